@@ -5,8 +5,8 @@ One objective is what `ig` runs; a pair, with equal weights, is what `tp-pls` ru
 
 import time
 
-from flowfront_solvers.algorithms.ig import GreedyParams, iterated_greedy, settings
-from flowfront_solvers.algorithms.neh import neh
+from flowfront_solvers.algorithms.parts.neh import neh
+from flowfront_solvers.algorithms.tp_pls.ig import GreedyParams, iterated_greedy, settings
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.kernels.goal import new_goal
 from flowfront_solvers.kernels.tables import choose_layout

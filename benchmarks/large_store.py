@@ -25,12 +25,12 @@ def fill(study_file):
     import numpy as np
 
     from flowfront import Store
-    from flowfront.store.attempt import Attempt, RunRecord
-    from flowfront.store.columns import run_table
-    from flowfront.store.files import new_name
+    from flowfront.campaign.plan import Plan
+    from flowfront.store.files.columns import run_table
+    from flowfront.store.files.names import new_name
+    from flowfront.store.files.records import Attempt, RunRecord
     from flowfront.store.store import files_of
-    from flowfront.study.definition import load_study
-    from flowfront.study.plan import Plan
+    from flowfront.study.loading import load_study
 
     plan = Plan(load_study(study_file))
     store = Store.create(plan.study.store)

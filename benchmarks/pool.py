@@ -13,10 +13,10 @@ import time
 import psutil
 
 from flowfront import Store
-from flowfront.execution.pooling import Pooling, usable_cores
-from flowfront.execution.runner import Runner
-from flowfront.study.definition import load_study
-from flowfront.study.sweep import run_sweep
+from flowfront.campaign.sweep import run_sweep
+from flowfront.execution.driver.placement import Placement, usable_cores
+from flowfront.execution.driver.runner import Runner
+from flowfront.study.loading import load_study
 
 
 def cpu_seconds(process):
@@ -46,7 +46,7 @@ def main():
     workers, scale = options.workers, options.scale
     with (
         tempfile.TemporaryDirectory() as folder,
-        Runner(Store.create(folder), Pooling(workers)) as runner,
+        Runner(Store.create(folder), Placement(workers)) as runner,
     ):
         measure(runner, "warm-up", "tp-pls", {"seconds": 0.2}, 10 * workers)
         measure(runner, "warm-up-neh", "neh", {"evaluations": 999}, 100 * workers)

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flowfront.study.definition import load_study
+from flowfront.study.loading import load_study
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from stores import fill_store, made_up

@@ -8,7 +8,8 @@ import argparse
 
 import numpy as np
 
-from flowfront_solvers.algorithms import enumeration, vns_pa
+from flowfront_solvers.algorithms.exact import enumeration
+from flowfront_solvers.algorithms.vns_pa import vns_pa
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.shop.generators import generate
 from flowfront_solvers.solve import solve

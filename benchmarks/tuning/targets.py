@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from flowfront.study.definition import load_study
-from flowfront.study.tuning.loss import Yardstick
-from flowfront.study.tuning.setup import read_setup
+from flowfront.campaign.tuning.loss import Yardstick
+from flowfront.campaign.tuning.setup import read_setup
+from flowfront.study.loading import load_study
 from flowfront_solvers.solve import solve
-from flowfront_tuning.declarations import declared_space
+from flowfront_tuning.space.declarations import declared_space
 
 TRAINING, UNSEEN, TEST_SEEDS = 20, 50, 2
 

@@ -9,7 +9,7 @@ import numpy as np
 import optuna
 from targets import TRAINING
 
-from flowfront_tuning.domains import Choices
+from flowfront_tuning.space.domains import Choices
 from flowfront_tuning.tuner import Tuner
 
 # Plain Optuna and random search score every configuration on the same few instance-seed pairs.

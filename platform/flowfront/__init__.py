@@ -8,46 +8,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from flowfront.analysis.attainment import attainment_surface, eaf_difference
-    from flowfront.analysis.indicators import INDICATORS, indicators
-    from flowfront.analysis.measures import pareto_better
-    from flowfront.analysis.statistics import paired_test
-    from flowfront.api import evaluate, read, solve
-    from flowfront.report.evidence import compare
-    from flowfront.report.exporting import export
-    from flowfront.report.importing import import_fronts
-    from flowfront.report.writing import write_report
-    from flowfront.store.store import Store
-    from flowfront.study.sweep import sweep
-    from flowfront.study.tune import tune
-    from flowfront_solvers.errors import InputError
-    from flowfront_solvers.interface import Search
-    from flowfront_solvers.parameters import Params, parameter
-    from flowfront_solvers.solver import Solver
-
-__all__ = [
-    "INDICATORS",
-    "InputError",
-    "Params",
-    "Search",
-    "Solver",
-    "Store",
-    "attainment_surface",
-    "compare",
-    "eaf_difference",
-    "evaluate",
-    "export",
-    "import_fronts",
-    "indicators",
-    "paired_test",
-    "parameter",
-    "pareto_better",
-    "read",
-    "solve",
-    "sweep",
-    "tune",
-    "write_report",
-]
+    from flowfront.analysis.attainment import attainment_surface as attainment_surface
+    from flowfront.analysis.attainment import eaf_difference as eaf_difference
+    from flowfront.analysis.indicators import INDICATORS as INDICATORS
+    from flowfront.analysis.indicators import indicators as indicators
+    from flowfront.analysis.measures import pareto_better as pareto_better
+    from flowfront.analysis.statistics import paired_test as paired_test
+    from flowfront.campaign.sweep import sweep as sweep
+    from flowfront.campaign.tune import tune as tune
+    from flowfront.exchange.exporting import export as export
+    from flowfront.exchange.importing import import_fronts as import_fronts
+    from flowfront.one_instance import evaluate as evaluate
+    from flowfront.one_instance import read as read
+    from flowfront.one_instance import solve as solve
+    from flowfront.report.evidence import compare as compare
+    from flowfront.report.writing import write_report as write_report
+    from flowfront.store.store import Store as Store
+    from flowfront_solvers.errors import InputError as InputError
+    from flowfront_solvers.interface import Search as Search
+    from flowfront_solvers.parameters import Params as Params
+    from flowfront_solvers.parameters import parameter as parameter
+    from flowfront_solvers.solver import Solver as Solver
 
 _MODULES = {
     "INDICATORS": "flowfront.analysis.indicators",
@@ -59,19 +40,20 @@ _MODULES = {
     "attainment_surface": "flowfront.analysis.attainment",
     "compare": "flowfront.report.evidence",
     "eaf_difference": "flowfront.analysis.attainment",
-    "evaluate": "flowfront.api",
-    "export": "flowfront.report.exporting",
-    "import_fronts": "flowfront.report.importing",
+    "evaluate": "flowfront.one_instance",
+    "export": "flowfront.exchange.exporting",
+    "import_fronts": "flowfront.exchange.importing",
     "indicators": "flowfront.analysis.indicators",
     "paired_test": "flowfront.analysis.statistics",
     "parameter": "flowfront_solvers.parameters",
     "pareto_better": "flowfront.analysis.measures",
-    "read": "flowfront.api",
-    "solve": "flowfront.api",
-    "sweep": "flowfront.study.sweep",
-    "tune": "flowfront.study.tune",
+    "read": "flowfront.one_instance",
+    "solve": "flowfront.one_instance",
+    "sweep": "flowfront.campaign.sweep",
+    "tune": "flowfront.campaign.tune",
     "write_report": "flowfront.report.writing",
 }
+__all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,6 @@ import inspect
 import sys
 from dataclasses import replace
 from importlib.metadata import entry_points
-from importlib.util import find_spec
 from pathlib import Path
 
 from flowfront_solvers.errors import InputError, suggestion
@@ -14,34 +13,35 @@ from flowfront_solvers.solver import Solver
 
 ENTRY_POINT_GROUP = "flowfront.solvers"
 
-# Each is the `SOLVER` of the module of that name in `algorithms`, imported on use.
-BUILT_IN = (
-    *("auto", "neh", "ig", "tpls", "pls", "tp-pls", "mosa", "mogls"),
-    *("pabovns", "mopga", "nsga2", "vns-pa", "sa", "hmh", "mohm", "rndsa", "boga"),
-    *("enumeration", "exact"),
-)
+# Each is the `SOLVER` of the module of its name, in this folder of `algorithms`.
+BUILT_IN = {
+    "auto": "auto",
+    "neh": "parts",
+    **dict.fromkeys(("ig", "tpls", "pls", "tp-pls", "mosa", "mogls"), "tp_pls"),
+    **dict.fromkeys(("pabovns", "mopga", "nsga2"), "pabovns"),
+    **dict.fromkeys(("vns-pa", "sa"), "vns_pa"),
+    **dict.fromkeys(("hmh", "mohm", "rndsa"), "hmh"),
+    "boga": "boga",
+    **dict.fromkeys(("enumeration", "exact"), "exact"),
+}
 
 
 def solver_names() -> list[str]:
     """The built-in solvers, then those that installed packages register."""
     registered = entry_points(group=ENTRY_POINT_GROUP).names
-    present = [name for name in BUILT_IN if find_spec(_module(name))]
-    return [*present, *sorted(registered - set(BUILT_IN))]
+    return [*BUILT_IN, *sorted(registered - set(BUILT_IN))]
 
 
 def find_solver(name: str, folder: Path | None = None) -> Solver:
     """The solver of that name. A `module:name` is looked for in `folder` first."""
     if name in BUILT_IN:
-        return importlib.import_module(_module(name)).SOLVER
+        module = f"flowfront_solvers.algorithms.{BUILT_IN[name]}.{name.replace('-', '_')}"
+        return importlib.import_module(module).SOLVER
     if ":" in name:
         return _plug_in(name, name, folder)
     for entry in entry_points(group=ENTRY_POINT_GROUP, name=name):
         return _plug_in(name, entry.value, None)
     raise InputError(f"There is no solver '{name}'. {suggestion(name, solver_names())}")
-
-
-def _module(name: str) -> str:
-    return f"flowfront_solvers.algorithms.{name.replace('-', '_')}"
 
 
 def _plug_in(name: str, target: str, folder: Path | None) -> Solver:

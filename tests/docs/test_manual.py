@@ -16,7 +16,7 @@ import typer.main
 import flowfront
 import manual
 from flowfront.cli.app import app
-from flowfront.study.definition import load_study
+from flowfront.study.loading import load_study
 from stores import solve_into_store
 
 ROOT = Path(__file__).parents[2]

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from flowfront.study.definition import load_study
+from flowfront.study.loading import load_study
 from flowfront_solvers.shop.schedule import build_schedule
 from stores import fill_store, made_up
 

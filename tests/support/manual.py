@@ -66,7 +66,7 @@ def run_page(page):
 
 def _load(studies):
     for name in studies:
-        from flowfront.study.definition import load_study
+        from flowfront.study.loading import load_study
 
         load_study(name)
 

@@ -4,10 +4,10 @@ import json
 import subprocess
 import sys
 
-from flowfront.execution.environment import private_environment
+from flowfront.execution.broker.ray_start import leave_out_monitoring
+from flowfront.execution.driver.ray_environment import private_environment
 from flowfront.execution.processes import end_session
-from flowfront.execution.starting import leave_out_monitoring
-from flowfront.store.cache import cache_folder
+from flowfront_solvers.cache import cache_folder
 
 
 def node_environment(home, gate):

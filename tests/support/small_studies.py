@@ -2,7 +2,7 @@
 
 import random
 
-from flowfront.study.definition import load_study
+from flowfront.study.loading import load_study
 
 
 def mapping(**changes):

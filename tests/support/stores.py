@@ -4,14 +4,14 @@ import pickle
 
 import numpy as np
 
+from flowfront.campaign.plan import Plan, survey
+from flowfront.execution.driver.tasks import Packer
 from flowfront.execution.messages import Cargo
-from flowfront.execution.packing import Packer
-from flowfront.execution.worker import Worker
-from flowfront.store.attempt import Attempt, RunRecord
-from flowfront.store.columns import run_table
-from flowfront.store.files import new_name
+from flowfront.execution.worker.worker import Worker
+from flowfront.store.files.columns import run_table
+from flowfront.store.files.names import new_name
+from flowfront.store.files.records import Attempt, RunRecord
 from flowfront.store.store import Store, files_of
-from flowfront.study.plan import Plan, survey
 
 
 def made_up(front, **fields):

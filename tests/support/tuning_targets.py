@@ -5,8 +5,8 @@ import zlib
 
 import numpy as np
 
-from flowfront_tuning.declarations import declared_space
-from flowfront_tuning.ledger import Crash
+from flowfront_tuning.search.ledger import Crash
+from flowfront_tuning.space.declarations import declared_space
 from flowfront_tuning.tuner import Tuner
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import optuna
 import pytest
 
-from flowfront_tuning.dashboard import optuna_database
 from flowfront_tuning.errors import AllCrashedError, TuningError
-from flowfront_tuning.plan import LEAST_RUNS
+from flowfront_tuning.explain.dashboard import optuna_database
+from flowfront_tuning.search.budget import LEAST_RUNS
 from tuning_targets import Cluster, noise, tuner_for
 
 PLANE = {

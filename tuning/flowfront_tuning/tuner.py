@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from flowfront_tuning.ablation import LEAST_PAIRS, Step, ablation_path, measured
 from flowfront_tuning.errors import TuningError
-from flowfront_tuning.estimates import estimate
-from flowfront_tuning.finals import first_sound, race_finalists
-from flowfront_tuning.importance import importance
-from flowfront_tuning.ledger import Ledger, Target, Trial
-from flowfront_tuning.model import Model
-from flowfront_tuning.plan import LEAST_RUNS, Plan
-from flowfront_tuning.proposals import Proposer
-from flowfront_tuning.racing import Milestone, Race
-from flowfront_tuning.space import Params, Space
+from flowfront_tuning.explain.ablation import LEAST_PAIRS, Step, ablation_path, measured
+from flowfront_tuning.explain.importance import importance
+from flowfront_tuning.search.budget import LEAST_RUNS, Plan
+from flowfront_tuning.search.estimates import estimate
+from flowfront_tuning.search.finals import first_sound, race_finalists
+from flowfront_tuning.search.ledger import Ledger, Target, Trial
+from flowfront_tuning.search.proposals import Proposer
+from flowfront_tuning.search.racing import Milestone, Race
+from flowfront_tuning.search.surrogate import Model
+from flowfront_tuning.space.space import Params, Space
 
 
 @dataclass(frozen=True)

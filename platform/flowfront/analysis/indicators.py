@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from flowfront.analysis import measures
-from flowfront.analysis.fronts import Fronts
+from flowfront.analysis.measures import Fronts
 from flowfront.analysis.scoring import (
     HYPERVOLUME_BOUND,
     SCORES,

@@ -4,22 +4,19 @@ import atexit
 import gc
 import logging
 import sys
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from flowfront.cli.compact import compact
-from flowfront.cli.ending import with_exit_status
 from flowfront.cli.evaluate import evaluate
 from flowfront.cli.exchange import export, import_
+from flowfront.cli.exit_status import with_exit_status
 from flowfront.cli.generate import generate
 from flowfront.cli.init import init
-from flowfront.cli.query import query
 from flowfront.cli.report import report
 from flowfront.cli.solve import solve
 from flowfront.cli.solvers import solvers
-from flowfront.cli.status import status
+from flowfront.cli.store import compact, query, status
 from flowfront.cli.sweep import sweep
 from flowfront.cli.tune import tune
 
@@ -32,22 +29,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-COMMANDS: list[Callable[..., Any]] = [  # in the order of --help
-    init,
-    solve,
-    evaluate,
-    sweep,
-    tune,
-    status,
-    query,
-    report,
-    import_,
-    export,
-    compact,
-    solvers,
-    generate,
-]
-for command in COMMANDS:
+_STUDYING = init, solve, evaluate, sweep, tune
+_READING = status, query, report, import_, export, compact
+for command in (*_STUDYING, *_READING, solvers, generate):  # in the order of --help
     app.command(command.__name__.rstrip("_"))(with_exit_status(command))
 
 

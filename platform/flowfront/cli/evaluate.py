@@ -7,12 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from flowfront.cli.orders import parse_order
-from flowfront.cli.reader_options import reads_instance
-from flowfront.cli.text import print_table
+from flowfront.cli.options import reads_instance
+from flowfront.cli.terminal import parse_order, print_table
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.decoding import decode, read_text
 from flowfront_solvers.formats.json_file import parse_json
-from flowfront_solvers.formats.text import decode, read_text
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.schedule import Schedule, build_schedule
 
@@ -48,7 +47,7 @@ def evaluate(
         raise InputError("Give either --order, such as 2,0,1, or --solution.")
     schedule = build_schedule(instance, _pick(given, point))
     if gantt:
-        from flowfront.report.gantt import write_gantt
+        from flowfront.figures.gantt import write_gantt
 
         write_gantt(instance, schedule, gantt)
     if as_json:

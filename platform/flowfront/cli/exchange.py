@@ -1,12 +1,13 @@
 """`flowfront import` and `flowfront export`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from flowfront.cli.query import StoreArgument
-from flowfront.cli.report import StudyOption
+from flowfront.cli.options import StoreArgument, StudyOption
+from flowfront.output.amounts import plural
+from flowfront.output.escaping import without_controls
 
 
 def import_(
@@ -36,8 +37,7 @@ def import_(
     ] = None,
 ) -> None:
     """Add fronts from elsewhere to a study, as a rival solver or as the reference."""
-    from flowfront.report.importing import import_fronts
-    from flowfront.report.text import plural, printable
+    from flowfront.exchange.importing import import_fronts
 
     stored = import_fronts(
         store,
@@ -53,7 +53,7 @@ def import_(
     for owner, rows in stored.groupby("label", sort=False):
         runs = "" if reference else f" in {plural(rows.runs.sum(), 'run')}"
         print(
-            f"{printable(owner)}: {plural(rows.points.sum(), 'non-dominated point')}{runs} "
+            f"{without_controls(owner)}: {plural(rows.points.sum(), 'non-dominated point')}{runs} "
             f"on {plural(len(rows), 'instance')}"
         )
 
@@ -84,14 +84,7 @@ def export(
     ] = None,
 ) -> None:
     """Write a study's fronts, schedules or attainment functions for other tools."""
-    from flowfront.report import exporting
+    from flowfront.exchange import exporting
 
-    exporting.export(
-        store,
-        study,
-        out,
-        format=format,
-        labels=label or (),
-        instances=instance or (),
-        seeds=seed or (),
-    )
+    kept: Any = {"labels": label or (), "instances": instance or (), "seeds": seed or ()}
+    exporting.export(store, study, out, format=format, **kept)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from flowfront.cli.text import assignments, print_table
+from flowfront.cli.terminal import assignments, print_table
 from flowfront_solvers.errors import InputError
 
 _Values = Annotated[str | None, typer.Option(metavar="N,...", help="One number or several.")]

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from flowfront.cli.text import print_table
+from flowfront.cli.terminal import print_table
 from flowfront.study.bundled import bundled_studies, description
 from flowfront_solvers.errors import InputError, suggestion
 
@@ -29,7 +29,7 @@ def init(
         print_table(["name", "study"], [[key, description(path)] for key, path in studies.items()])
         return
     if schema:
-        from flowfront.study.schema import schema_text
+        from flowfront.study.json_schema import schema_text
 
         _write(out or Path("study.schema.json"), schema_text())
         return

@@ -5,11 +5,7 @@ from typing import Annotated
 
 import typer
 
-from flowfront.cli.query import StoreArgument
-
-StudyOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The study, if the store has several.")
-]
+from flowfront.cli.options import StoreArgument, StudyOption
 
 
 def report(

@@ -8,9 +8,8 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from flowfront.cli.orders import order_names
-from flowfront.cli.reader_options import reads_instance
-from flowfront.cli.text import assignments, print_table
+from flowfront.cli.options import reads_instance
+from flowfront.cli.terminal import assignments, order_names, print_table
 from flowfront_solvers.result import Result
 from flowfront_solvers.shop.instance import Instance
 
@@ -45,14 +44,14 @@ def solve(
     ] = None,
 ) -> None:
     """Find the front of one instance."""
-    from flowfront import api
+    from flowfront import one_instance
 
     if gantt:
-        from flowfront.report.gantt import check_gantt_path, write_gantt
+        from flowfront.figures.gantt import check_gantt_path, write_gantt
 
         check_gantt_path(gantt)
     params = assignments("--param", param)
-    result = api.solve(
+    result = one_instance.solve(
         instance,
         solver,
         objectives,
@@ -67,7 +66,7 @@ def solve(
         _print_front(instance, result)
     if gantt:
         point = _compromise(result)
-        write_gantt(instance, api.evaluate(instance, result.front[point]), gantt)
+        write_gantt(instance, one_instance.evaluate(instance, result.front[point]), gantt)
         print(f"Drew point {point} in {gantt}.", file=sys.stderr)
 
 

@@ -7,57 +7,32 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flowfront.cli.ending import resumable
-from flowfront.cli.sweep import (
-    AddressOption,
-    DryRunOption,
-    QuickOption,
-    ReportOption,
-    RetryOption,
-    StoreOption,
-    TimeoutOption,
-    WorkersOption,
-    print_frame,
-    print_summary,
-)
+from flowfront.cli.exit_status import resumable
+from flowfront.cli.options import runs_study
+from flowfront.cli.sweep import print_summary
+from flowfront.cli.terminal import print_frame
 
 if TYPE_CHECKING:
-    from flowfront.study.tune import TuneSummary
+    from flowfront.campaign.tune import TuneSummary
 
 
+@runs_study
 def tune(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study with a `tune` block.")],
-    store: StoreOption = None,
-    workers: WorkersOption = None,
-    address: AddressOption = None,
-    dry_run: DryRunOption = False,
-    quick: QuickOption = False,
-    retry_failed: RetryOption = False,
-    timeout: TimeoutOption = None,
-    report: ReportOption = True,
+    **options: Any,
 ) -> None:
     """Tune parameters, then rank tuned, default and the study's solvers on the test instances.
 
     Stored runs are not run again, so the same command resumes, and a larger `runs` goes on.
     """
-    from flowfront.study import tune as tuning
+    from flowfront.campaign import tune as tuning
 
     with resumable():
-        summary = tuning.tune(
-            study,
-            store=store,
-            workers=workers,
-            address=address,
-            quick=quick,
-            dry_run=dry_run,
-            retry_failed=retry_failed,
-            timeout=timeout,
-            report=report,
-        )
-    if not dry_run:
+        summary = tuning.tune(study, **options)
+    if not options["dry_run"]:
         _print_tuning(summary)
     print_summary(summary)
-    if not dry_run:
+    if not options["dry_run"]:
         print(f"Tuned entry: {summary.entry_file}")
         print(f"Trials: optuna-dashboard {shlex.quote(str(summary.optuna_storage))}")
         if summary.failed:

@@ -1,1 +1,1 @@
-"""Runs on Ray actors."""
+"""Runs on Ray actors: a folder for each process, and their messages beside them."""

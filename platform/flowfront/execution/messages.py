@@ -3,8 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from flowfront.store.attempt import Attempt
+from flowfront.store.files.records import Attempt
 from flowfront_solvers.budget import Budget
+from flowfront_solvers.errors import InputError
+
+# A batch that turns out slower than expected is cut short, so that its results get saved.
+BATCH_CUT_SECONDS = 0.5
+MASKS = "flowfront-masks"  # a folder on a private Ray's import path, which workers take off
 
 
 @dataclass(frozen=True)
@@ -64,3 +69,7 @@ class Notice:
 @dataclass(frozen=True)
 class Fatal:
     text: str
+
+
+class PoolError(InputError):
+    """Ray cannot be started, reached or used. The runs that have finished are stored."""

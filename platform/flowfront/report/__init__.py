@@ -1,1 +1,1 @@
-"""The HTML report, its figures and tables, and fronts that come from or go to other tools."""
+"""The HTML report on a stored study."""

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from flowfront.report.text import latex
-from flowfront.store.tables import spreadsheet_safe
+from flowfront.output.escaping import latex, spreadsheet_safe
 
 _MOST_ROWS_ON_A_PAGE = 45
 
@@ -102,24 +101,6 @@ class Section:
     blocks: list[Block]
 
 
-def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """Numbers in full, and text that a spreadsheet cannot take for a formula."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    for row in (frame.columns, *frame.itertuples(index=False)):
-        writer.writerow(map(_csv_cell, row))
-    return buffer.getvalue().encode(errors="replace")
-
-
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return spreadsheet_safe(value)
-    if pd.isna(value):
-        return ""
-    whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
-    return int(value) if whole else value
-
-
 def _format_for(column: pd.Series) -> str:
     """The same number of decimals down a column: four digits of its greatest value."""
     if not pd.api.types.is_float_dtype(column) or not (greatest := column.abs().max()) > 0:
@@ -140,3 +121,21 @@ def _shown(value: Any, form: str) -> tuple[str, float | None]:
 
 def _latex_cell(cell: Cell) -> str:
     return rf"\textbf{{{latex(cell.text)}}}" if cell.best else latex(cell.text)
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """Numbers in full, and text that a spreadsheet cannot take for a formula."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    for row in (frame.columns, *frame.itertuples(index=False)):
+        writer.writerow(map(_csv_cell, row))
+    return buffer.getvalue().encode(errors="replace")
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return spreadsheet_safe(value)
+    if pd.isna(value):
+        return ""
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+    return int(value) if whole else value

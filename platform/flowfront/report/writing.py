@@ -8,15 +8,17 @@ from pathlib import Path
 import jinja2
 
 from flowfront.analysis.indicators import require_normalisation
-from flowfront.report import comparison_sections, drawing, record_sections
-from flowfront.report.anytime_section import anytime_section
+from flowfront.figures import drawing
+from flowfront.output.amounts import plural
+from flowfront.output.escaping import file_stem
+from flowfront.output.saving import write_file
 from flowfront.report.blocks import Chart, Note, Section, Table
 from flowfront.report.evidence import Evidence, gather, open_study, require_known
-from flowfront.report.files import write_file
-from flowfront.report.indicator_section import indicator_section
-from flowfront.report.instance_sections import instance_section, typical_instance
-from flowfront.report.text import file_stem, plural
-from flowfront.report.tuning_section import tuning_section
+from flowfront.report.sections import comparison, records
+from flowfront.report.sections.anytime import anytime_section
+from flowfront.report.sections.indicators import indicator_section
+from flowfront.report.sections.instance import instance_section, typical_instance
+from flowfront.report.sections.tuning import tuning_section
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError
 
@@ -82,15 +84,15 @@ def _sections(
         )
         close[0].blocks.insert(0, Note(text))
     sections = [
-        comparison_sections.ranking_section(evidence, looks),
-        comparison_sections.statistics_section(evidence, looks),
+        comparison.ranking_section(evidence, looks),
+        comparison.statistics_section(evidence, looks),
         indicator_section(evidence, _scale(evidence, normalisation)),
-        comparison_sections.factor_section(evidence, looks),
+        comparison.factor_section(evidence, looks),
         *close,
         anytime_section(evidence, looks),
         tuning_section(evidence.study),
-        record_sections.failure_section(evidence),
-        record_sections.provenance_section(evidence),
+        records.failure_section(evidence),
+        records.provenance_section(evidence),
     ]
     return [section for section in sections if section.blocks]
 
@@ -127,15 +129,14 @@ def _page(evidence: Evidence, sections: Sequence[Section], files: dict[str, byte
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    comparison = evidence.comparison
     return templates.get_template("report.html").render(
         name=evidence.study.name,
         version=version("flowfront"),
-        facts=record_sections.facts(evidence),
-        verdict=comparison.verdict,
-        decided=comparison.pairs.better.notna().any(),
-        tuning=((evidence.study.tuning or {}).get("comparison") or {}).get("text"),
-        warnings=record_sections.warnings(evidence),
+        facts=records.facts(evidence),
+        verdict=evidence.comparison.verdict,
+        decided=evidence.comparison.pairs.better.notna().any(),
+        tuning=((evidence.study.tuning[1] or {}).get("comparison") or {}).get("text"),
+        warnings=records.warnings(evidence),
         sections=sections,
         files={name: b64encode(content).decode() for name, content in files.items()},
         kind=lambda block: type(block).__name__,

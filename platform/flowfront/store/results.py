@@ -10,13 +10,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from flowfront.store.catalog import choose_study, read_catalog
-from flowfront.store.columns import Floats, fronts_in, traces_in
 from flowfront.store.errors import Vanished
-from flowfront.store.files import consistently
-from flowfront.store.index import RunIndex
-from flowfront.store.instances import SIZES, load_instance
-from flowfront.store.scores import default_scoring, score_study
+from flowfront.store.files.columns import Floats, fronts_in, traces_in
+from flowfront.store.files.filesystem import consistently
+from flowfront.store.files.instances import SIZES, load_instance
+from flowfront.store.reading.catalog import choose_study, read_catalog
+from flowfront.store.reading.index import RunIndex
+from flowfront.store.reading.scores import default_scoring, score_study
 from flowfront.store.store import Store, files_of
 from flowfront.store.tuning import read_tuning
 from flowfront_solvers.shop.instance import Instance
@@ -131,16 +131,9 @@ class StudyResults:
         return load_instance(self._files, key) if key else None
 
     @cached_property
-    def _tuning(self) -> tuple[pd.DataFrame, dict[str, Any] | None]:
+    def tuning(self) -> tuple[pd.DataFrame, dict[str, Any] | None]:
+        """The trials, and the tuning's record."""
         return read_tuning(self._store, self.name)
-
-    @property
-    def trials(self) -> pd.DataFrame:
-        return self._tuning[0]
-
-    @property
-    def tuning(self) -> dict[str, Any] | None:
-        return self._tuning[1]
 
     def unlike_cpus(self) -> list[str]:
         """The CPU models, if budgets in seconds ran on more than one."""

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from flowfront.store.errors import StoreError
-from flowfront.store.files import Files, consistently
-from flowfront.store.schema import FORMAT, MARKER
+from flowfront.store.files.filesystem import Files, consistently
+from flowfront.store.files.schema import FORMAT, MARKER
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +47,7 @@ class Store:
 
     def studies(self) -> list[str]:
         """The names of the studies, in alphabetical order."""
-        from flowfront.store.catalog import read_catalog
+        from flowfront.store.reading.catalog import read_catalog
 
         return list(consistently(lambda: read_catalog(self._files)))
 
@@ -55,7 +55,7 @@ class Store:
         self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
     ) -> "pd.DataFrame":
         """Answer one SELECT over the views. `parameters` fill its `?` or `$name` places."""
-        from flowfront.store.sql import answer
+        from flowfront.store.views.sql import answer
 
         return answer(self._files, sql, parameters, lambda result: result.df())
 

@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from flowfront.store.files import Files, consistently, new_name
-from flowfront.store.revisions import latest, revisions, study_tag
-from flowfront.store.schema import TRIAL, TUNINGS
+from flowfront.store.files.filesystem import consistently
+from flowfront.store.files.names import new_name, revisions, study_tag
+from flowfront.store.files.schema import TRIAL, TUNINGS
+from flowfront.store.reading.trials import latest_tunings, trials_of
 from flowfront.store.store import Store, files_of
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_TRIALS = pa.schema([("study", pa.string()), *TRIAL])
 
 
 def write_tuning(
@@ -38,23 +37,9 @@ def write_tuning(
 def read_tuning(store: Store, study: str) -> tuple["pd.DataFrame", dict[str, Any] | None]:
     """The trials, and the result if tuning has ended."""
     files = files_of(store)
-    rows = consistently(lambda: _read(files, revisions(files, "tunings", study)))
+    rows = consistently(lambda: latest_tunings(files, revisions(files, "tunings", study)))
     result = rows[0]["result"] if rows else None
-    return _trials(rows).to_pandas(), json.loads(result) if result else None
-
-
-def trial_table(files: Files) -> pa.Table:
-    """The trials of all studies."""
-    return _trials(_read(files, list(files.sizes("tunings"))))
-
-
-def _read(files: Files, names: Sequence[str]) -> list[dict[str, Any]]:
-    return [row for name in latest(names) for row in files.read(name).to_pylist()]
-
-
-def _trials(rows: Sequence[Mapping[str, Any]]) -> pa.Table:
-    trials = [{"study": row["study"], **trial} for row in rows for trial in row["trials"]]
-    return pa.Table.from_pylist(trials, _TRIALS)
+    return trials_of(rows).to_pandas(), json.loads(result) if result else None
 
 
 def _trial(trial: Mapping[str, Any]) -> dict[str, Any]:

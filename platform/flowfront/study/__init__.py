@@ -1,1 +1,1 @@
-"""Study files, and the runs that they ask for."""
+"""Reads and checks a study file. It runs nothing."""

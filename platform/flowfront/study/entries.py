@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from flowfront.execution.program import Program
-from flowfront.study.document import read_document
+from flowfront.outside.program import Program
+from flowfront.study.commands import read_program
 from flowfront.study.keys import EntryKeys, MethodKeys, listed, lower_keys, shown
 from flowfront.study.limits import MOST_ENTRIES
 from flowfront.study.model import Entry
 from flowfront.study.place import Place
-from flowfront.study.programs import read_program
+from flowfront.study.yaml_document import read_document
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.registry import BUILT_IN, find_solver
 from flowfront_solvers.solver import Solver

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from flowfront.execution.program import Program
+from flowfront.outside.program import Program
 from flowfront.study.place import Place
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.shop.instance import Instance

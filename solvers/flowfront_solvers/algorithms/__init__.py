@@ -1,1 +1,1 @@
-"""One file per algorithm, each with its parameters."""
+"""A folder for each paper, with its solver, its own parts and its rivals; and our own."""

@@ -13,7 +13,8 @@ from flowfront_solvers.formats.columns import BLANKS
 from flowfront_solvers.formats.headings import folded, is_time, split_unit
 from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.options import Options
-from flowfront_solvers.formats.sheets import Row, Sheet, read_sheet
+from flowfront_solvers.formats.sheet_reading import read_sheet
+from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.shop import limits, values
 from flowfront_solvers.shop.instance import Floats
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.formats.decoding import Explain
 from flowfront_solvers.formats.options import OPTIONS, parse_options
 from flowfront_solvers.formats.recognition import FORMATS, read_shops
-from flowfront_solvers.formats.text import Explain
 from flowfront_solvers.shop import values
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.taillard import NAMES, taillard

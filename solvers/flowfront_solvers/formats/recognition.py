@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.decoding import Explain, decode, read_bytes, require_few_lines
 from flowfront_solvers.formats.headings import has_header
 from flowfront_solvers.formats.json_file import parse_json
 from flowfront_solvers.formats.layouts import LAYOUTS, Shop
 from flowfront_solvers.formats.lines import Cursor, Lines, Misfit
 from flowfront_solvers.formats.options import TABLE_OPTIONS, Options
-from flowfront_solvers.formats.sheets import text_sheet
+from flowfront_solvers.formats.sheet_reading import text_sheet
 from flowfront_solvers.formats.table import MOST_ROWS, read_table
-from flowfront_solvers.formats.text import Explain, decode, read_bytes, require_few_lines
 from flowfront_solvers.formats.workbook import is_workbook, workbook_sheets
 from flowfront_solvers.shop.values import shown
 

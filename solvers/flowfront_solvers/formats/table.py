@@ -7,6 +7,7 @@ from typing import Any
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.cells import CellReader
 from flowfront_solvers.formats.columns import BLANKS, Column, Columns, assign_columns
+from flowfront_solvers.formats.decoding import Explain
 from flowfront_solvers.formats.equipment import is_further_sheet, read_machines, read_setups
 from flowfront_solvers.formats.headings import (
     find_header,
@@ -19,7 +20,6 @@ from flowfront_solvers.formats.headings import (
 from flowfront_solvers.formats.numerals import is_number
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Row, Sheet, sheet_titled
-from flowfront_solvers.formats.text import Explain
 from flowfront_solvers.shop import limits
 from flowfront_solvers.shop.values import errors_at, shown
 

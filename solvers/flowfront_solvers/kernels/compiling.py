@@ -2,7 +2,6 @@
 
 import hashlib
 import importlib
-import os
 import re
 import tempfile
 import threading
@@ -21,7 +20,8 @@ from numba.core import cgutils, event
 from numba.core.imputils import lower_builtin
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from platformdirs import user_cache_path
+
+from flowfront_solvers.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -125,8 +125,7 @@ def _widest(argument: types.Type) -> types.Type:
 
 @cache
 def _cache_root() -> Path:
-    chosen = os.environ.get("FLOWFRONT_CACHE")
-    root = Path(chosen) if chosen else user_cache_path("flowfront")
+    root = cache_folder("")
     try:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()

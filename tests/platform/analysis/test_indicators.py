@@ -4,10 +4,16 @@ import numpy as np
 import pytest
 
 import flowfront
-from flowfront.analysis.anytime import hypervolume_curve
 from flowfront.analysis.indicators import INDICATORS, indicator_table
 from flowfront.analysis.measures import provisions_met
-from flowfront.analysis.scoring import SCORES, distances, hypervolume, nondominated, score_fronts
+from flowfront.analysis.scoring import (
+    SCORES,
+    distances,
+    hypervolume,
+    hypervolume_curve,
+    nondominated,
+    score_fronts,
+)
 
 STAIRS = [(1, 3), (2, 2), (3, 1)]
 

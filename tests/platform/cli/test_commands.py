@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import flowfront
 from flowfront.cli.app import app
 from flowfront.study.bundled import bundled_studies
-from flowfront.study.definition import load_study
+from flowfront.study.loading import load_study
 
 SOLVE = ("solve", "ta001", "--solver", "tp-pls", "--evaluations", "20000")
 

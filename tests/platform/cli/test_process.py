@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 import pytest
 
-from flowfront.study.definition import load_study
+from flowfront.study.loading import load_study
 from stores import fill_store
 
 FLOWFRONT = [sys.executable, "-m", "flowfront"]

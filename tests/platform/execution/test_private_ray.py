@@ -14,11 +14,11 @@ import psutil
 import pytest
 
 from flowfront import Store, sweep
-from flowfront.execution import runner
-from flowfront.execution.pooling import Pooling
-from flowfront.execution.run import Run
-from flowfront.study.definition import load_study
-from flowfront.study.sweep import run_sweep
+from flowfront.campaign.sweep import run_sweep
+from flowfront.execution.driver import runner
+from flowfront.execution.driver.placement import Placement
+from flowfront.study.loading import load_study
+from flowfront.study.run import Run
 from namespaces import own_mounts
 from small_studies import contents, mapping, rows
 from stores import solve_into_store
@@ -115,7 +115,7 @@ def shared(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TEST_GATE", str(folder))
         study = load_study(mapping(solvers=["gated_solver:FAULTY"]), store=folder / "results")
-        with runner.Runner(Store.create(study.store), Pooling(workers=1)) as running:
+        with runner.Runner(Store.create(study.store), Placement(workers=1)) as running:
             yield running, study, folder / "faults"
 
 

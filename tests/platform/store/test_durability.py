@@ -13,13 +13,13 @@ import pyarrow.parquet as pq
 import pytest
 
 from flowfront import InputError, Store, sweep
-from flowfront.store import compaction, writer
-from flowfront.store.attempt import RunRecord
-from flowfront.store.files import Files
-from flowfront.store.index import RunIndex
+from flowfront.campaign.plan import Plan
+from flowfront.store.files.filesystem import Files
+from flowfront.store.files.records import RunRecord
+from flowfront.store.reading.index import RunIndex
 from flowfront.store.results import read_study
 from flowfront.store.store import files_of
-from flowfront.study.plan import Plan
+from flowfront.store.writing import compaction, writer
 from namespaces import own_mounts
 from small_studies import contents, mapping, rows, some_front, study_in
 from stores import add_runs, fill_store, made_up
@@ -230,7 +230,7 @@ def test_a_read_only_store_answers_queries_and_refuses_a_sweep_before_ray(tmp_pa
     code = """
 import sys, flowfront, small_studies
 print(len(flowfront.Store(sys.argv[1]).query("from scores")))
-from flowfront.execution import runner
+from flowfront.execution.driver import runner
 runner.Link = None
 flowfront.sweep(small_studies.mapping(), store=sys.argv[1])
 """

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from flowfront import InputError
-from flowfront.study.definition import load_study
+from flowfront.study.loading import load_study
 
 VALID = {
     "objectives": "[makespan, flowtime]",

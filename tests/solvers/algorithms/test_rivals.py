@@ -6,7 +6,8 @@ from math import exp
 import numpy as np
 import pytest
 
-from flowfront_solvers.algorithms import mogls, mopga, mosa
+from flowfront_solvers.algorithms.pabovns import mopga
+from flowfront_solvers.algorithms.tp_pls import mogls, mosa
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.taillard import taillard
 from flowfront_solvers.shop.validation import instance_from_dict

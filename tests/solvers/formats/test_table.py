@@ -6,7 +6,7 @@ import pytest
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.reading import read_instance
-from flowfront_solvers.formats.sheets import read_sheet
+from flowfront_solvers.formats.sheet_reading import read_sheet
 
 CLEAN = "Job,Fräsen,Paint,Due date,Weight\nGear box,1.5,3,1200,2\nB,4,,12,1\nC,2,0,7,3\n"
 ROWS = [

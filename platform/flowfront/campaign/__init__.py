@@ -1,0 +1,1 @@
+"""Sweeps and tunings: their plans, forecasts and progress."""

@@ -1,0 +1,50 @@
+"""The arguments that `sweep` and `tune` share."""
+
+import inspect
+import os
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from flowfront.execution.driver.placement import Placement
+from flowfront.study.loading import load_study
+
+Arguments = ParamSpec("Arguments")
+Summary = TypeVar("Summary")
+
+
+class Campaign:
+    """A loaded study, and how it is to be run."""
+
+    def __init__(
+        self,
+        study: str | os.PathLike[str] | Mapping[str, Any],
+        *,
+        store: str | os.PathLike[str] | None = None,
+        workers: int | None = None,
+        address: str | None = None,
+        quick: bool = False,
+        dry_run: bool = False,
+        retry_failed: bool = False,
+        timeout: float | None = None,
+        report: bool = True,
+    ) -> None:
+        self.placement = Placement(workers, address, timeout)
+        source = study if isinstance(study, Mapping) else os.fspath(study)
+        location = None if store is None else os.fspath(store)
+        self.study = load_study(source, quick=quick, store=location)
+        self.dry_run, self.retry_failed, self.report = dry_run, retry_failed, report
+
+
+def with_arguments_of(
+    make: Callable[Arguments, Campaign],
+) -> Callable[[Callable[[Campaign], Summary]], Callable[Arguments, Summary]]:
+    """Turns a function of a campaign into one that takes, and shows, the arguments of `make`."""
+
+    def decorate(run: Callable[[Campaign], Summary]) -> Callable[Arguments, Summary]:
+        verb: Any = wraps(run)(lambda *given, **named: run(make(*given, **named)))
+        result = inspect.signature(run).return_annotation
+        verb.__signature__ = inspect.signature(make).replace(return_annotation=result)
+        return verb
+
+    return decorate

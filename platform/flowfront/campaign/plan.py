@@ -1,0 +1,140 @@
+"""The runs that a study asks for, which of them a store still lacks, and what those would cost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from flowfront.store.files.filesystem import consistently
+from flowfront.store.files.schema import ID_LENGTH
+from flowfront.store.reading.index import Positions, RunIndex
+from flowfront.store.store import Store, files_of
+from flowfront.store.writing.design import Design, save_study
+from flowfront.study.model import Study
+from flowfront.study.run import Run, entry_columns
+
+_CHUNK = 10_000
+
+
+class Plan:
+    """A row for every instance, entry and seed, in that order. Only the ids are kept."""
+
+    def __init__(self, study: Study) -> None:
+        if not study.entries:
+            raise study.place["solvers"].error(
+                "A sweep needs `solvers`. To tune, use `flowfront tune`."
+            )
+        self.study = study
+        self.shape = len(study.instances), len(study.entries), len(study.seeds)
+        self.budgets = [study.budget(each.instance) for each in study.instances]
+        ids = np.empty(self.shape, f"S{ID_LENGTH}")
+        for instance, entry in np.ndindex(*self.shape[:2]):
+            ids[instance, entry] = self._run(instance, entry, 0).ids_for(study.seeds)
+        self.ids = ids.ravel()
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def _run(self, instance: int, entry: int, seed: int) -> Run:
+        study = self.study
+        return Run(
+            study=study.name,
+            entry=study.entries[entry],
+            instance=study.instances[instance],
+            objectives=study.objectives,
+            budget=self.budgets[instance],
+            seed=study.seeds[seed],
+        )
+
+    def runs(self, rows: Positions) -> Iterator[Run]:
+        for start in range(0, len(rows), _CHUNK):
+            places = np.unravel_index(rows[start : start + _CHUNK], self.shape)
+            for place in np.column_stack(places).tolist():
+                yield self._run(*place)
+
+    def fair_order(self) -> Positions:
+        """Seed by seed, with instances shuffled and each one's entries together, shuffled too.
+
+        Rivals then run side by side, on whichever nodes there are and however busy they are. An
+        unfinished sweep is a fair sample, and so is its pace.
+        """
+        instances, entries, seeds = self.shape
+        random = np.random.default_rng(0)
+        instance = random.permuted(np.tile(np.arange(instances), (seeds, 1)), axis=1)
+        entry = random.permuted(np.tile(np.arange(entries), (seeds, instances, 1)), axis=2)
+        seed = np.arange(seeds)[:, None, None]
+        return ((instance[:, :, None] * entries + entry) * seeds + seed).ravel()
+
+    def save(self, store: Store) -> None:
+        """Make this what the study's name stands for in the store."""
+        study = self.study
+        instances = [each.instance for each in study.instances]
+        entries = [entry_columns(each) for each in study.entries]
+        design = Design(
+            study.name, study.objectives, study.text, instances, entries, study.seeds, self.ids
+        )
+        consistently(lambda: save_study(files_of(store), design))
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A plan's rows against a store."""
+
+    index: RunIndex | None
+    positions: Positions  # in the store, or -1
+    failed: NDArray[np.bool_]
+    to_do: Positions  # rows in a fair order, each run once even if two labels share it
+
+
+def survey(plan: Plan, store: Store | None, retry_failed: bool) -> Survey:
+    index = consistently(lambda: RunIndex(files_of(store))) if store else None
+    positions = index.find(plan.ids) if index else np.full(len(plan), -1)
+    ok = index.succeeded(positions) if index else np.zeros(len(plan), dtype=bool)
+    lacking = ~ok if retry_failed else positions < 0
+    rows = plan.fair_order()
+    rows = rows[lacking[rows]]
+    _, first = np.unique(plan.ids[rows], return_index=True)
+    return Survey(index, positions, (positions >= 0) & ~ok, rows[np.sort(first)])
+
+
+def forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFrame:
+    """A row per label: planned, stored, failed, to_run, cpu_seconds and evaluations.
+
+    The last two are for the runs to do. Under a budget of evaluations, the time is the mean of the
+    label's stored runs, and NaN if there are none.
+    """
+    return consistently(lambda: _forecast(plan, store, retry_failed))
+
+
+def _forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFrame:
+    found = survey(plan, store, retry_failed)
+    to_run = np.zeros(len(plan), dtype=bool)
+    to_run[found.to_do] = True
+
+    def by_label(values: np.ndarray) -> np.ndarray:
+        return values.reshape(plan.shape).sum(axis=(0, 2))
+
+    counts = to_run.reshape(plan.shape).sum(axis=2)
+    seconds = np.array([budget.seconds or 0.0 for budget in plan.budgets]) @ counts
+    evaluations = np.array([float(budget.evaluations or 0) for budget in plan.budgets]) @ counts
+    if evaluations.any():
+        spent = np.full(len(plan), np.nan)
+        if found.index:
+            stored = found.index.take(found.positions, ["cpu_seconds"])
+            spent = stored["cpu_seconds"].to_numpy()
+        with np.errstate(invalid="ignore"):
+            mean = by_label(np.nan_to_num(spent)) / by_label(~np.isnan(spent))
+        seconds = np.where(evaluations > 0, mean * by_label(to_run), 0.0)
+    return pd.DataFrame(
+        {
+            "label": [entry.label for entry in plan.study.entries],
+            "planned": len(plan) // plan.shape[1],
+            "stored": by_label((found.positions >= 0) & ~(found.failed & retry_failed)),
+            "failed": by_label(found.failed),
+            "to_run": by_label(to_run),
+            "cpu_seconds": seconds,
+            "evaluations": evaluations,
+        }
+    )

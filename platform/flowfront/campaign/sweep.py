@@ -1,0 +1,121 @@
+"""Runs every entry of a study on every instance with every seed."""
+
+import logging
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from flowfront.analysis.ranking import ranking
+from flowfront.campaign.options import Campaign, with_arguments_of
+from flowfront.campaign.plan import Plan, forecast, survey
+from flowfront.campaign.progress import progress_bar
+from flowfront.execution.driver.runner import Runner
+from flowfront.store.results import read_study
+from flowfront.store.store import Store, existing_store
+from flowfront.study.model import Study
+from flowfront_solvers.errors import InputError
+
+_log = logging.getLogger("flowfront")
+
+# A report holds all of a study's fronts in memory, which the end of a sweep must not.
+MOST_RUNS_REPORTED = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class SweepSummary:
+    """What a sweep did or, in a dry run, would do."""
+
+    study: str
+    store: str
+    planned: int
+    reused: int  # answered from the store, or by an equal run under another name
+    ran: int
+    failed: int  # of the planned runs, whenever they ran
+    cpu_seconds: float  # of the runs done; in a dry run, of those to do, and NaN if unknown
+    ranking: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    failures: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    forecast: pd.DataFrame | None = field(default=None, repr=False)  # of a dry run, by label
+    report: Path | None = None
+
+
+@with_arguments_of(Campaign)
+def sweep(campaign: Campaign) -> SweepSummary:
+    """Run what the store lacks of a study, then rank its solvers and write its report.
+
+    `study` is a study file or a mapping with its keys, and `store` replaces the study's own. With
+    no `address`, a private Ray runs `workers` runs at a time, by default one per core. `timeout`
+    is the wall-clock seconds after which a run counts as hanging. A failed run raises nothing: it
+    is stored, and counted in the summary.
+    """
+    loaded, retry_failed = campaign.study, campaign.retry_failed
+    plan = Plan(loaded)
+    if campaign.dry_run:
+        return dry_summary(loaded, forecast(plan, existing_store(loaded.store), retry_failed))
+    opened = Store.create(loaded.store)
+    with Runner(opened, campaign.placement, retry_failed=retry_failed) as runner:
+        summary = run_plan(plan, runner)
+    del plan
+    return conclude(opened, loaded.name, summary, campaign.report)
+
+
+def run_sweep(study: Study, runner: Runner) -> SweepSummary:
+    return run_plan(Plan(study), runner)
+
+
+def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
+    """Run what the store lacks. The summary has no ranking yet."""
+    runner.flush()
+    name, store = plan.study.name, runner.store
+    found = survey(plan, store, runner.retry_failed)
+    to_do, failed = found.to_do, 0 if runner.retry_failed else int(found.failed.sum())
+    del found
+    plan.save(store)
+    reused, seconds = len(plan) - len(to_do), 0.0
+    if len(to_do):
+        with progress_bar(name, len(plan), reused) as advance:
+            for outcomes in runner.stream(plan.runs(to_do), len(to_do)):
+                errors = [each.error for each in outcomes if each.error]
+                if errors and not failed:
+                    _log.warning("A run failed, and the sweep goes on: %s", errors[0])
+                failed += len(errors)
+                seconds += sum(each.cpu_seconds for each in outcomes)
+                advance(len(outcomes), _note(runner.workers, failed))
+    return SweepSummary(name, store.location, len(plan), reused, len(to_do), failed, seconds)
+
+
+def conclude(store: Store, study: str, summary: SweepSummary, report: bool = True) -> SweepSummary:
+    """Add the ranking and the failures, and write the report."""
+    results = read_study(store, study)
+    runs = results.scores(results.columns(["status", "error"])).drop(columns="run_id")
+    failures = runs.loc[runs.status == "failed", ["label", "instance", "seed", "error"]]
+    summary = replace(
+        summary,
+        failed=len(failures),
+        ranking=ranking(runs[["label", "instance", "seed", "status", "hypervolume"]]),
+        failures=failures.reset_index(drop=True),
+    )
+    if models := results.unlike_cpus():
+        _log.warning("Budgets in seconds ran on unlike CPUs: %s.", "; ".join(models))
+    if report and len(runs) > MOST_RUNS_REPORTED:
+        _log.warning("A study this large gets its report on request: `flowfront report`.")
+    elif report:
+        from flowfront.report.writing import write_report
+
+        try:
+            summary = replace(summary, report=write_report(store, study))
+        except InputError as error:
+            _log.warning("The runs are stored, but there is no report. %s", error)
+    return summary
+
+
+def dry_summary(study: Study, table: pd.DataFrame) -> SweepSummary:
+    planned, to_run, failed = (int(table[name].sum()) for name in ("planned", "to_run", "failed"))
+    seconds = float(table.cpu_seconds.sum(skipna=False))
+    counts = planned, planned - to_run, 0, failed
+    return SweepSummary(study.name, study.store, *counts, seconds, forecast=table)
+
+
+def _note(workers: int, failed: int) -> str:
+    pool = f"{workers:,} worker{'s' * (workers > 1)}" if workers else "starting workers"
+    return f"{pool}, {failed:,} failed" if failed else pool

@@ -1,0 +1,119 @@
+"""Tunes a study's solver, then compares it with the defaults and the other solvers."""
+
+import logging
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from flowfront.campaign.options import Campaign, with_arguments_of
+from flowfront.campaign.progress import progress_bar
+from flowfront.campaign.sweep import SweepSummary, conclude, run_sweep
+from flowfront.campaign.tuning.comparison import compare
+from flowfront.campaign.tuning.forecast import forecast_tuning
+from flowfront.campaign.tuning.records import Records
+from flowfront.campaign.tuning.setup import Setup, read_setup
+from flowfront.campaign.tuning.target import RunnerTarget
+from flowfront.execution.driver.runner import Runner
+from flowfront.store.reading.recall import Outcome
+from flowfront.store.results import read_study
+from flowfront.store.store import Store
+from flowfront.store.tuning import read_tuning
+from flowfront_solvers.errors import InputError
+from flowfront_tuning.errors import AllCrashedError
+from flowfront_tuning.tuner import Tuned, Tuner
+
+_log = logging.getLogger("flowfront")
+
+_SNAPSHOT_SECONDS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class TuneSummary(SweepSummary):
+    """The counts of runs are those of the test sweep; in a dry run they include the tuning's."""
+
+    params: dict[str, Any] = field(default_factory=dict)  # the tuned values
+    defaults: dict[str, Any] = field(default_factory=dict)
+    comparison: dict[str, Any] = field(default_factory=dict, repr=False)
+    importance: dict[str, float] = field(default_factory=dict, repr=False)
+    ablation: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    trials: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    entry_file: Path | None = None  # tuned.yaml
+    optuna_storage: str | None = None
+
+
+@with_arguments_of(Campaign)
+def tune(campaign: Campaign) -> TuneSummary:
+    """Tune on the training instances, then sweep `tuned`, `default` and the study's solvers.
+
+    The arguments are those of `sweep`. Stored runs are replayed, so calling it again resumes, and
+    a larger `runs` goes on. Raises `InputError` if every configuration crashes.
+    """
+    loaded, retry_failed = campaign.study, campaign.retry_failed
+    setup = read_setup(loaded)
+    if overlap := setup.overlap:
+        _log.warning(
+            "Warning: training and test instances overlap (%s), so the gain will look too large.",
+            ", ".join(overlap[:5]) + (f" and {len(overlap) - 5} more" if overlap[5:] else ""),
+        )
+    if campaign.dry_run:
+        return TuneSummary(**vars(forecast_tuning(setup, retry_failed)))
+
+    opened = Store.create(loaded.store)
+    records = Records(setup, opened)
+    with Runner(opened, campaign.placement, retry_failed=retry_failed) as runner:
+        tuner, tuned = _search(setup, runner, records)
+        records.finish(tuner, tuned)
+        if not tuned.baseline.items() <= setup.defaults.items():
+            _log.warning("The command needs values, so `default` stands for %s.", tuned.baseline)
+        summary = run_sweep(setup.test_study(tuned.winner.params, tuned.baseline), runner)
+    comparison = compare(
+        setup, read_study(opened, loaded.name), tuned.winner.params == tuned.baseline
+    )
+    records.document["comparison"] = comparison
+    records.save(tuner)
+    return TuneSummary(
+        **vars(conclude(opened, loaded.name, summary, campaign.report)),
+        params=tuned.winner.params,
+        defaults=tuned.baseline,
+        comparison=comparison or {},
+        importance=tuned.importance,
+        ablation=pd.DataFrame(records.document["ablation"]),
+        trials=read_tuning(opened, loaded.name)[0],
+        entry_file=records.entry_file,
+        optuna_storage=f"sqlite:///{records.database}",
+    )
+
+
+def _search(setup: Setup, runner: Runner, records: Records) -> tuple[Tuner, Tuned]:
+    saved_at: float | None = None  # a mere replay leaves the stored result as it is
+    crashes = 0
+
+    def on_outcome(outcome: Outcome) -> None:
+        nonlocal saved_at, crashes
+        if outcome.error and not crashes:
+            _log.warning("A configuration crashed, and tuning goes on: %s", outcome.error)
+        crashes += outcome.error is not None
+        advance(1, f"{len(tuner.ledger.trials):,} configurations")
+        if not outcome.reused and time.monotonic() - (saved_at or -1e9) > _SNAPSHOT_SECONDS:
+            records.save(tuner)
+            saved_at = time.monotonic()
+
+    tuner = setup.tuner(RunnerTarget(setup, runner, on_outcome))
+    with progress_bar(f"{setup.study.name}, tuning", setup.tune.runs) as advance:
+        try:
+            for runs in records.budgets:
+                tuned = tuner.tune(runs)
+        except AllCrashedError as error:
+            records.save(tuner)
+            hint = "Crashes are stored: if the cause lay outside the study, add --retry-failed."
+            raise setup.tune.place.error(f"{error}\n{hint}") from None
+        except KeyboardInterrupt:
+            if saved_at is not None:
+                with suppress(InputError):
+                    records.save(tuner)
+            raise
+    return tuner, tuned

@@ -1,0 +1,118 @@
+"""Tuned against default on the test instances, in figures and in plain words."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from flowfront.analysis.scoring import SCORES, Floats, hypervolume_curve, scaled
+from flowfront.analysis.statistics import mean_interval
+from flowfront.campaign.tuning.loss import objective_sizes, spent_shares
+from flowfront.campaign.tuning.setup import Setup
+from flowfront.store.results import StudyResults
+
+_LABELS = ["tuned", "default"]
+_FEW_INSTANCES = 5
+_NAMES = {"igd": "IGD", "igd_plus": "IGD+", "anytime": "hypervolume over time"}
+
+
+@dataclass(frozen=True)
+class _Measure:
+    name: str
+    values: pd.Series  # by row of the runs; a failed run has the worst value on its instance
+    sign: int  # 1 if more is better
+
+
+def compare(setup: Setup, results: StudyResults, unchanged: bool) -> dict[str, Any] | None:
+    """In the terms of the loss that was tuned for. None until both have run everywhere."""
+    runs = results.scores()
+    ours = runs[runs.label.isin(_LABELS)]
+    if (ours.status == "missing").any():
+        return None
+    measure = _measure(setup, results, runs)
+    # A few instances give no useful interval. The seeds then give one, for those instances only.
+    few = ours.instance.nunique() < min(_FEW_INSTANCES, ours.seed.nunique())
+    unit = "seed" if few else "instance"
+    means = ours.assign(value=measure.values).groupby([unit, "label"]).value.mean().unstack()
+    gain, low, high = mean_interval(measure.sign * (means["tuned"] - means["default"]) + 0.0)
+    verdict = "same" if unchanged else "better" if low > 0 else "worse" if high < 0 else "unclear"
+    figures = {
+        "measure": measure.name,
+        "unit": f"{unit}s",
+        "pairs": len(means),
+        "tuned": float(means["tuned"].mean()),
+        "default": float(means["default"].mean()),
+        "gain": gain,
+        "low": None if np.isnan(low) else low,
+        "high": None if np.isnan(high) else high,
+        "verdict": verdict,
+    }
+    failed = ours[ours.status == "failed"].label.value_counts()
+    sentences = _sentences(figures, measure.sign) + [
+        f"{label} failed in {count} of its test runs, which count as the worst."
+        for label, count in failed.items()
+    ]
+    if setup.overlap and not unchanged:
+        sentences.append("The tuner trained on test instances, which flatters it.")
+    return figures | {"text": " ".join(sentences)}
+
+
+def _sentences(figures: dict[str, Any], sign: int) -> list[str]:
+    if figures["verdict"] == "same":
+        return ["No gain: tuning found nothing better than the defaults, so tuned is the defaults."]
+    opening = {
+        "better": "Tuned is better than the defaults.",
+        "worse": "No gain: tuned is worse than the defaults on the test instances. Keep them.",
+        "unclear": "No real gain is shown: the difference between tuned and default may be chance.",
+    }[figures["verdict"]]
+    means = (
+        f"Mean {figures['measure']} ({'more' if sign > 0 else 'less'} is better): "
+        f"tuned {figures['tuned']:.4g}, default {figures['default']:.4g}."
+    )
+    if figures["low"] is None:
+        return [opening, means, "One run gives no confidence interval: add instances or seeds."]
+    interval = (
+        f"The gain is {figures['gain']:.3g}, with a 95% confidence interval of "
+        f"{figures['low']:.3g} to {figures['high']:.3g} over {figures['pairs']} {figures['unit']}."
+    )
+    scope = ["That holds for these instances only."] if figures["unit"] == "seeds" else []
+    return [opening, means, interval, *scope]
+
+
+def _measure(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> _Measure:
+    loss, name = setup.loss, _NAMES.get(setup.loss, setup.loss)
+    if loss in SCORES:
+        values = runs[loss]
+    else:
+        values = _from_fronts(setup, results, runs[runs.status == "ok"]).reindex(runs.index)
+        name = name if loss == "anytime" else f"{loss} in % above the best found"
+    if loss in ("hypervolume", "anytime"):
+        return _Measure(name, values.fillna(0.0), 1)
+    # Worse than any run that ended, or failing could tie with the only result there is.
+    worst = values.groupby(runs.instance).transform("max").fillna(0.0)
+    return _Measure(name, values.fillna(worst + 1), -1)
+
+
+def _from_fronts(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> pd.Series:
+    study, fronts = setup.study, results.fronts()
+    shops = {member.instance.name: member.instance for member in study.instances}
+    ours = runs.label.isin(_LABELS)
+    traces = results.traces(runs.run_id[ours]) if setup.loss == "anytime" else {}
+    values = {}
+    for name, group in runs[runs.instance.isin(shops)].groupby("instance"):
+        shop, pooled = shops[str(name)], np.concatenate([fronts[run] for run in group.run_id])
+        least, greatest = pooled.min(axis=0), pooled.max(axis=0)
+        size = objective_sizes(least, shop, study.objectives)
+        for row, run in group.run_id[ours].items():
+            if setup.loss == "anytime":
+                shares = spent_shares(traces[run], study.budget(shop))
+                values[row] = _area(shares, scaled(traces[run][:, 2:], least, greatest))
+            else:
+                above = (fronts[run].min(axis=0) - least) / size
+                values[row] = 100 * above[study.objectives.index(setup.loss)]
+    return pd.Series(values, dtype=float)
+
+
+def _area(shares: Floats, points: Floats) -> float:
+    return float(hypervolume_curve(shares, points, np.linspace(0, 1, 101)[1:]).mean())

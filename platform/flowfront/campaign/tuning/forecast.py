@@ -1,0 +1,77 @@
+"""What a tuning would do, found by replaying it for as long as the store has its runs."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from flowfront.campaign.plan import Plan, forecast
+from flowfront.campaign.sweep import SweepSummary, dry_summary
+from flowfront.campaign.tuning.records import budget_steps
+from flowfront.campaign.tuning.setup import Setup
+from flowfront.campaign.tuning.target import Losses, training_run
+from flowfront.store.reading.recall import Outcome, Recall
+from flowfront.store.store import Store, existing_store, files_of
+from flowfront.store.tuning import read_tuning
+from flowfront_tuning.errors import AllCrashedError
+from flowfront_tuning.search.ledger import Crash, Request
+from flowfront_tuning.tuner import Tuned
+
+
+class _NotStoredError(Exception):
+    pass
+
+
+class _StoredTarget:
+    def __init__(self, setup: Setup, store: Store, retry_failed: bool) -> None:
+        self.found: dict[int, Outcome] = {}
+        self._setup, self._retry_failed = setup, retry_failed
+        self._recall, self._losses = Recall(files_of(store)), Losses(setup)
+
+    def submit(self, request: Request) -> None:
+        outcome = self._recall.find(training_run(self._setup, request).id)
+        if outcome and not (outcome.error and self._retry_failed):
+            self.found[request.ticket] = outcome
+
+    def result(self, request: Request) -> float | Crash:
+        if request.ticket not in self.found:
+            raise _NotStoredError
+        return self._losses.of(request, self.found[request.ticket])
+
+
+def forecast_tuning(setup: Setup, retry_failed: bool) -> SweepSummary:
+    """A sweep's forecast, after a first row for the tuning's own runs."""
+    study, store = setup.study, existing_store(setup.study.store)
+    tuned, stored = _replay(setup, store, retry_failed) if store else (None, [])
+    chosen = (tuned.winner.params, tuned.baseline) if tuned else (setup.defaults,) * 2
+    test = setup.test_study(*chosen)
+    budgets = [setup.tune.budget(member.instance) for member in setup.tune.instances]
+    to_run = 0 if tuned else setup.tune.runs - len(stored)
+    seconds = [each.seconds for each in budgets if each.seconds] or [o.cpu_seconds for o in stored]
+    tuning = {
+        "label": "(tuning)",
+        "planned": len(stored) + to_run,
+        "stored": len(stored),
+        "failed": sum(outcome.error is not None for outcome in stored),
+        "to_run": to_run,
+        "cpu_seconds": to_run * np.mean(seconds or np.nan),
+        "evaluations": round(to_run * np.mean([budget.evaluations or 0 for budget in budgets])),
+    }
+    if tuned:
+        rows = [forecast(Plan(test), store, retry_failed)]
+    else:  # the winner is unknown, so none of its runs can be taken as stored
+        rows = [
+            forecast(Plan(replace(test, entries=test.entries[:1])), None, retry_failed),
+            forecast(Plan(replace(test, entries=test.entries[1:])), store, retry_failed),
+        ]
+    return dry_summary(study, pd.concat([pd.DataFrame([tuning]), *rows], ignore_index=True))
+
+
+def _replay(setup: Setup, store: Store, retry_failed: bool) -> tuple[Tuned | None, list[Outcome]]:
+    target, tuned = _StoredTarget(setup, store, retry_failed), None
+    tuner = setup.tuner(target)
+    with suppress(_NotStoredError, AllCrashedError):
+        budgets = budget_steps(setup, read_tuning(store, setup.study.name)[1])
+        tuned = [tuner.tune(runs) for runs in budgets][-1]
+    return tuned, list(target.found.values())

@@ -1,0 +1,71 @@
+"""The tuner's runs, taken the same way as a sweep's: from the store, or else run and stored."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from flowfront.campaign.tuning.loss import Yardstick
+from flowfront.campaign.tuning.setup import Setup
+from flowfront.execution.driver.runner import Runner
+from flowfront.store.reading.recall import Outcome
+from flowfront.study.run import Run
+from flowfront_tuning.search.ledger import Crash, Request
+
+
+def training_run(setup: Setup, request: Request) -> Run:
+    study, member = setup.study, setup.tune.instances[request.instance]
+    entry = setup.entry(f"trial {request.trial}", request.params)
+    budget = setup.tune.budget(member.instance)
+    return Run(study.name, entry, member, study.objectives, budget, request.seed, training=True)
+
+
+class Losses:
+    """Outcomes must come in the order of their requests: the first front sets the yardstick."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._yardsticks: dict[int, Yardstick] = {}
+
+    def of(self, request: Request, outcome: Outcome) -> float | Crash:
+        setup = self._setup
+        instance = setup.tune.instances[request.instance].instance
+        if outcome.error is not None:
+            return Crash(f"trial {request.trial} on {instance.name}: {outcome.error}")
+        if request.instance not in self._yardsticks:
+            yardstick = Yardstick(instance, setup.study.objectives, outcome.front)
+            self._yardsticks[request.instance] = yardstick
+        budget = setup.tune.budget(instance)
+        yardstick = self._yardsticks[request.instance]
+        return yardstick.loss(setup.loss, outcome.front, outcome.trace, budget)
+
+
+class RunnerTarget:
+    """`on_outcome` hears of each run as it ends, which is earlier than the tuner does."""
+
+    def __init__(self, setup: Setup, runner: Runner, on_outcome: Callable[[Outcome], None]) -> None:
+        self._setup, self._runner, self._on_outcome = setup, runner, on_outcome
+        self._losses = Losses(setup)
+        self._run_ids: dict[int, str] = {}
+        self._outcomes: dict[str, Outcome] = {}
+        self._claims: Counter[str] = Counter()  # two trials may resolve to the same run
+
+    def submit(self, request: Request) -> None:
+        run = training_run(self._setup, request)
+        self._run_ids[request.ticket] = run.id
+        self._claims[run.id] += 1
+        self._runner.submit(run)
+
+    def result(self, request: Request) -> float | Crash:
+        run_id = self._run_ids.pop(request.ticket)
+        while run_id not in self._outcomes:
+            self._collect()
+        outcome = self._outcomes[run_id]
+        self._claims[run_id] -= 1
+        if not self._claims[run_id]:
+            del self._claims[run_id], self._outcomes[run_id]
+        return self._losses.of(request, outcome)
+
+    def _collect(self) -> None:
+        for outcome in self._runner.collect():
+            if outcome.run_id in self._claims:
+                self._outcomes[outcome.run_id] = outcome
+            self._on_outcome(outcome)

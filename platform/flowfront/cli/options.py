@@ -1,0 +1,70 @@
+"""Arguments and options that several commands take."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from flowfront_solvers.formats.reading import FORMATS, OPTIONS
+
+Command = Callable[..., None]
+StoreArgument = Annotated[
+    str, Argument(metavar="STORE", help="The store: a folder or s3://bucket/folder.")
+]
+StudyOption = Annotated[
+    str | None, Option(metavar="NAME", help="The study, if the store has several.")
+]
+_FORMAT = f"The file's layout, if its content fits two: {', '.join(FORMATS)}."
+_READER = {"format": _FORMAT, **OPTIONS}
+_SOURCE = Argument(help="A name such as ta001, a file, or file#name for one of several.")
+_ADDRESS = "A Ray cluster: auto or HOST:PORT. By default a private Ray on this machine."
+_TIMEOUT = "The wall-clock time after which a run counts as hanging. By default from its budget."
+_CAMPAIGN = (  # name, type or a switch's default, metavar, help
+    ("store", str, "STORE", "A folder or s3://..., in place of the study's."),
+    ("workers", int, "N", "The most runs at a time. By default one per core."),
+    ("address", str, "ADDRESS", _ADDRESS),
+    ("dry_run", False, None, "Count the runs and their CPU time, and run nothing."),
+    ("quick", False, None, "Scale down by the `quick` block."),
+    ("retry_failed", False, None, "Run again what is stored as failed."),
+    ("timeout", float, "SECONDS", _TIMEOUT),
+    ("report", True, None, "Write the HTML report."),
+)
+
+
+def reads_instance(command: Command) -> Command:
+    """Give a command the reader options, and its `instance` already read."""
+
+    @wraps(command)
+    def with_options(instance: str, **given: Any) -> None:
+        from flowfront.one_instance import read
+
+        options = {name: given.pop(name) for name in _READER}
+        command(read(instance, **options), **given)
+
+    declared = {"instance": (Annotated[str, _SOURCE], inspect.Parameter.empty)}
+    options = {n: (Annotated[str | None, Option(help=text)], None) for n, text in _READER.items()}
+    return _declaring(with_options, declared | options)
+
+
+def runs_study(command: Command) -> Command:
+    """Give a command the options of `sweep` and `tune`, which it takes as `**options`."""
+    declared: dict[str, Any] = {}
+    for name, kind, metavar, text in _CAMPAIGN:
+        flag = f"--{name.replace('_', '-')}" + f"/--no-{name}" * (kind is True)
+        held, default = (bool, kind) if isinstance(kind, bool) else (kind | None, None)
+        declared[name] = Annotated[held, Option(flag, metavar=metavar, help=text)], default
+    return _declaring(command, declared)
+
+
+def _declaring(command: Any, declared: Mapping[str, tuple[Any, Any]]) -> Command:
+    """Add these annotations and defaults to the signature, which is what typer reads."""
+    own = inspect.signature(command).parameters
+    parameters = {name: each for name, each in own.items() if each.kind != each.VAR_KEYWORD}
+    for name, (annotation, default) in declared.items():
+        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+        parameters[name] = inspect.Parameter(name, kind, default=default, annotation=annotation)
+    command.__signature__ = inspect.Signature(list(parameters.values()))
+    command.__annotations__ = {name: each.annotation for name, each in parameters.items()}
+    return command

@@ -1,0 +1,1 @@
+"""Fronts that come from other tools, and results that go to them."""

@@ -1,0 +1,174 @@
+"""A study's fronts, schedules and attainment functions, in the formats of other tools."""
+
+import logging
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from flowfront.analysis.attainment import attainment_surface, eaf_difference
+from flowfront.output.escaping import file_stem
+from flowfront.output.saving import write_file
+from flowfront.report.blocks import csv_bytes
+from flowfront.report.evidence import fronts_of, open_study, require_known
+from flowfront.store.results import StudyResults
+from flowfront.store.store import Store
+from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.schedule import Operation, build_schedule
+
+_log = logging.getLogger(__name__)
+_RUN = ["label", "instance", "seed"]
+_SURFACES = {"best": 0, "median": 50, "worst": 100}
+
+
+def export(
+    store: Store | str | Path,
+    study: str | None = None,
+    out: str | Path | None = None,
+    *,
+    format: str = "csv",
+    labels: Sequence[str] = (),
+    instances: Sequence[str] = (),
+    seeds: Sequence[int] = (),
+) -> None:
+    """Write a study's results to `out`, or else to standard output.
+
+    `format` is csv or moocore for fronts, or schedules, attainment or eaf-difference. The last
+    three arguments keep only some runs. moocore's format holds one solver on one instance; for
+    more, `out` is a folder with a file per solver and instance.
+    """
+    if format not in (formats := [*_TABLES, "moocore"]):
+        raise InputError(f"There is no format '{format}'. {suggestion(format, formats)}")
+    results = open_study(store, study)
+    runs = results.runs
+    labels = require_known("solver", labels, runs.label)
+    instances = require_known("instance", instances, runs.instance)
+    for column, kept in (("label", labels), ("instance", instances), ("seed", seeds)):
+        runs = runs[runs[column].isin(kept)] if kept else runs
+    order = {label: place for place, label in enumerate(labels or results.labels)}
+    runs = runs.sort_values("label", key=lambda label: label.map(order), kind="stable")
+    failed, missing = (int((runs.status == status).sum()) for status in ("failed", "missing"))
+    if not (runs.status == "ok").any():
+        raise InputError(f"No such run has a result: {failed} failed and {missing} are missing.")
+    if failed or missing:
+        _log.warning("Runs without a front: %d failed and %d are missing.", failed, missing)
+    runs = runs[runs.status != "missing"]
+    if format == "moocore":
+        _write_moocore(results, runs[runs.status == "ok"], out)
+    else:
+        _write(csv_bytes(_TABLES[format](results, runs)), out)
+
+
+def _fronts(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
+    fronts = fronts_of(runs, results.fronts(runs.run_id))
+    rows = [
+        (*run, *point)
+        for run, front in zip(runs[_RUN].itertuples(index=False), fronts, strict=True)
+        for point in front.tolist()
+    ]
+    return pd.DataFrame(rows, columns=[*_RUN, *results.objectives])
+
+
+def _schedules(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
+    solutions, rows = results.solutions(runs.run_id), []
+    for name, group in runs.groupby("instance", sort=False):
+        if (instance := results.instance(name)) is None:
+            continue
+        for run in group.itertuples():
+            for point, solution in enumerate(solutions.get(run.run_id, [])):
+                if not solution:
+                    continue
+                schedule = build_schedule(instance, solution)
+                values = [schedule.objectives[objective] for objective in results.objectives]
+                key = (run.label, name, run.seed, point, *values)
+                rows += [(*key, *_cells(instance, each)) for each in schedule.operations]
+    if not rows:
+        raise InputError("These runs have objective values only, and no schedules.")
+    operation = ["job_name", "job", "step", "stage_name", "stage", "machine"]
+    times = ["setup_start", "setup", "start", "end"]
+    return pd.DataFrame(rows, columns=[*_RUN, "point", *results.objectives, *operation, *times])
+
+
+def _cells(instance: Instance, operation: Operation) -> tuple[str | float, ...]:
+    job, step, stage, machine, setup_start, start, end, setup = operation
+    where = (instance.jobs[job], job, step, instance.stages[stage], stage, machine)
+    return (*where, setup_start, setup, start, end)
+
+
+def _attainment(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
+    fronts = results.fronts(runs.run_id)
+    rows = [
+        (*key, surface, *point)
+        for key, group in runs.groupby(["label", "instance"], sort=False)
+        for surface, percent in _SURFACES.items()
+        for point in attainment_surface(fronts_of(group, fronts), percent).tolist()
+    ]
+    return pd.DataFrame(rows, columns=["label", "instance", "surface", *results.objectives])
+
+
+def _eaf_differences(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
+    labels, fronts = runs.label.unique(), results.fronts(runs.run_id)
+    if len(labels) != 2:
+        raise InputError("An EAF difference is between two solvers. Give --label twice.")
+    tables = {
+        (*labels, name): eaf_difference(
+            *(fronts_of(group[group.label == label], fronts) for label in labels)
+        )
+        for name, group in runs.groupby("instance", sort=False)
+        if group.label.nunique() == 2
+    }
+    if not tables:
+        raise InputError(f"{labels[0]} and {labels[1]} have no instance in common.")
+    keys = ["first", "second", "instance"]
+    return pd.concat(tables, names=keys).reset_index(keys)
+
+
+_TABLES: dict[str, Callable[[StudyResults, pd.DataFrame], pd.DataFrame]] = {
+    "csv": _fronts,
+    "schedules": _schedules,
+    "attainment": _attainment,
+    "eaf-difference": _eaf_differences,
+}
+
+
+def _write_moocore(results: StudyResults, runs: pd.DataFrame, out: str | Path | None) -> None:
+    fronts, texts = results.fronts(runs.run_id), {}
+    for key, group in runs.groupby(["label", "instance"], sort=False):
+        lines = [f"# {' '.join(results.objectives)}"]
+        for seed, front in zip(group.seed, fronts_of(group, fronts), strict=True):
+            points = (" ".join(repr(v).removesuffix(".0") for v in row) for row in front.tolist())
+            lines += [f"# seed {seed}", *points, ""]
+        texts[key] = "\n".join(lines).encode()
+    if len(texts) == 1 and not (out and Path(out).is_dir()):
+        _write(next(iter(texts.values())), out)
+        return
+    if out is None or (Path(out).suffix in (".txt", ".dat") and not Path(out).is_dir()):
+        raise InputError(
+            "A moocore file holds one solver on one instance. Choose them with --label and "
+            "--instance, or give a folder with --out."
+        )
+    folders, names = _stems(runs.label), _stems(runs.instance)
+    for (label, instance), text in texts.items():
+        write_file(Path(out) / folders[label] / f"{names[instance]}.txt", text)
+
+
+def _stems(names: pd.Series) -> dict[str, str]:
+    """A file name for each name, distinct even where letter case does not count."""
+    stems: dict[str, str] = {}
+    taken = set()
+    for name in names.unique():
+        stem = file_stem(name)
+        while stem.casefold() in taken:
+            stem += "+"
+        taken.add(stem.casefold())
+        stems[name] = stem
+    return stems
+
+
+def _write(content: bytes, out: str | Path | None) -> None:
+    if out is None:
+        sys.stdout.write(content.decode().replace("\r\n", "\n"))
+    else:
+        write_file(Path(out), content)

@@ -1,0 +1,82 @@
+"""Workers as Ray actors. This is all that the pool needs of Ray."""
+
+from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import Future
+from typing import Any
+
+import ray
+from ray.exceptions import OutOfMemoryError
+
+from flowfront.execution.messages import Task
+
+_INLINE_BYTES = 100_000
+
+
+def _actor_class() -> type:
+    # A local class travels whole, so even a node without Flowfront can say what is wrong with it.
+    class FlowfrontWorker:
+        def greet(self, surroundings: Any) -> dict[str, Any]:
+            import socket
+
+            node = {"node": ray.get_runtime_context().get_node_id(), "host": socket.gethostname()}
+            try:
+                from flowfront.execution.worker import machine, worker
+
+                if surroundings:
+                    worker.adopt(surroundings)
+                self.worker = worker.Worker()
+                return node | {"code": machine.code_digest(), "cpu_model": machine.cpu_model()}
+            except Exception as error:
+                return node | {"fault": f"{type(error).__name__}: {error}"}
+
+        def prepare(self, tasks: Any, forget: bool, keys: Any, *cargo: bytes) -> None:
+            self.worker.prepare(tasks, dict(zip(keys, cargo, strict=True)), forget)
+
+        def run(self, tasks: Any) -> Any:
+            return self.worker.run(tasks)
+
+    return FlowfrontWorker
+
+
+class Actors:
+    def __init__(self, surroundings: Mapping[str, Any] | None) -> None:
+        self._surroundings = surroundings
+        # The pool retries by itself: Ray would do it without counting, and without a clean start.
+        options = {"num_cpus": 1, "max_restarts": 0, "enable_task_events": False}
+        self._class: Any = ray.remote(**options)(_actor_class())  # type: ignore[call-overload]
+
+    def start(self, avoided_nodes: Collection[str]) -> tuple[Any, Future[dict[str, Any]]]:
+        """An actor, and its greeting. Until it has a CPU, it is demand for the autoscaler."""
+        selector = {"ray.io/node-id": f"!in({','.join(avoided_nodes)})"} if avoided_nodes else None
+        actor = self._class.options(label_selector=selector).remote()
+        return actor, actor.greet.remote(self._surroundings).future()
+
+    def share(self, content: bytes) -> Any:
+        """Cargo in the form to pass to `prepare`. Large cargo crosses to each node only once."""
+        return content if len(content) < _INLINE_BYTES else ray.put(content)
+
+    def prepare(
+        self, actor: Any, tasks: Sequence[Task], cargo: Mapping[str, Any], forget: bool
+    ) -> Future[None]:
+        return actor.prepare.remote(tasks, forget, list(cargo), *cargo.values()).future()
+
+    def run(self, actor: Any, tasks: Sequence[Task]) -> Future[Any]:
+        return actor.run.remote(tasks).future()
+
+    def stop(self, actor: Any) -> None:
+        ray.kill(actor)
+
+    def cpus_by_node(self) -> dict[str, int]:
+        alive = (node for node in ray.nodes() if node["Alive"])
+        return {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in alive}
+
+    def cause(self, error: BaseException) -> str:
+        """Why an actor is lost, in a few words."""
+        text = str(error)
+        if isinstance(error, OutOfMemoryError) or "running low on memory" in text:
+            return "Ray ended its worker because the node ran out of memory"
+        if "node" in type(error).__name__.lower() or "node has died" in text or "node was" in text:
+            return "its node was lost"
+        if isinstance(error, ray.exceptions.RayTaskError):
+            return f"its worker failed with {error.cause!r}"
+        return "its worker died: it crashed, was killed, ran out of memory or lost its node"

@@ -1,0 +1,199 @@
+"""A pool of long-lived workers that follows the backlog and outlives their loss."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
+
+from flowfront.execution.broker.backlog import Backlog
+from flowfront.execution.broker.members import IDLE_SECONDS, Member, dispensable, worth_asking
+from flowfront.execution.messages import (
+    BATCH_CUT_SECONDS,
+    Cargo,
+    Finished,
+    Notice,
+    PoolError,
+    Setup,
+    Task,
+    Workers,
+)
+from flowfront.execution.worker.machine import code_digest
+from flowfront.store.files.records import Attempt
+
+if TYPE_CHECKING:
+    from flowfront.execution.broker.actors import Actors
+
+_REVIEW_SECONDS = 0.25
+_PREPARE_SECONDS = 1800.0
+_MOST_STARTING = 256
+_MOST_FAILED_STARTS = 10
+
+
+class Pool:
+    """Everything happens on the thread that calls `step`, one event at a time."""
+
+    def __init__(
+        self,
+        actors: "Actors",
+        setup: Setup,
+        events: SimpleQueue[Any],
+        send: Callable[[object], None],
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._actors, self._setup, self._events = actors, setup, events
+        self._send, self._clock = send, clock
+        self._code = code_digest()
+        self._backlog = Backlog()
+        self._cargo: dict[str, tuple[Any, int]] = {}
+        self._members: set[Member] = set()
+        self._idle: list[Member] = []  # the longest idle come first, and are used last
+        self._refused: dict[str, str] = {}
+        self._failed_starts = 0
+        self._told: set[str] = set()
+        self._alive = 0
+        self._reviewed = self._all_needed = -math.inf
+
+    def step(self, wait: float = _REVIEW_SECONDS) -> None:
+        # All that has arrived comes first, so that no result in hand is taken for a hang.
+        with suppress(Empty):
+            self._handle(self._events.get(timeout=wait))
+            while True:
+                self._handle(self._events.get_nowait())
+        if self._clock() - self._reviewed >= _REVIEW_SECONDS:
+            self._reviewed = self._clock()
+            self._watch()
+            self._resize()
+        self._dispatch()
+
+    def _handle(self, event: Any) -> None:
+        if isinstance(event, Task):
+            self._backlog.add(event)
+        elif isinstance(event, Cargo):
+            self._cargo[event.key] = self._actors.share(event.content), len(event.content)
+        else:
+            event()
+            self._dispatch()
+
+    def _await(self, member: Member, state: str, limit: float, reply: Future[Any]) -> None:
+        member.state, member.since, member.limit = state, self._clock(), limit
+        reply.add_done_callback(lambda _: self._events.put(partial(self._answered, member, reply)))
+
+    def _answered(self, member: Member, reply: Future[Any]) -> None:
+        if member not in self._members:
+            return
+        if error := reply.exception():
+            self._lose(member, self._actors.cause(error))
+        elif member.state == "starting":
+            self._admit(member, reply.result())
+        elif member.state == "preparing":
+            self._run(member)
+        else:
+            self._finish(member, reply.result())
+
+    def _admit(self, member: Member, greeting: dict[str, Any]) -> None:
+        member.greeting, self._failed_starts = greeting, 0
+        if "fault" in greeting:
+            reason = f"it cannot load Flowfront ({greeting['fault']})"
+        elif self._setup.address and greeting["code"] != self._code:
+            reason = f"it has other solver code ({greeting['code']}, here {self._code})"
+        else:
+            return self._rest(member)
+        refusal = f"The node {greeting['host']} ({greeting['node'][:8]}) is refused: {reason}."
+        self._refused[greeting["node"]] = refusal
+        self._tell(refusal)
+        self._dismiss(member)
+
+    def _rest(self, member: Member) -> None:
+        member.state, member.since, member.limit, member.tasks = "idle", self._clock(), math.inf, []
+        self._idle.append(member)
+
+    def _dispatch(self) -> None:
+        while self._idle and self._backlog:
+            member = self._idle.pop()
+            member.tasks = self._backlog.take(max(self._alive, len(self._idle) + 1))
+            new, cargo, forget = member.load(self._cargo)
+            if new:
+                reply = self._actors.prepare(member.actor, new, cargo, forget)
+                self._await(member, "preparing", _PREPARE_SECONDS, reply)
+            else:
+                self._run(member)
+
+    def _run(self, member: Member) -> None:
+        limit = max(task.wall_limit for task in member.tasks)
+        limit += BATCH_CUT_SECONDS if len(member.tasks) > 1 else 0
+        self._await(member, "running", limit, self._actors.run(member.actor, member.tasks))
+
+    def _finish(self, member: Member, attempts: list[Attempt]) -> None:
+        done = list(zip(member.tasks, attempts, strict=False))
+        for task, attempt in done:
+            self._backlog.finish(task, attempt.wall_seconds or 0.0)
+        self._backlog.put_back(member.tasks[len(done) :])
+        self._rest(member)
+        self._dispatch()
+        self._send(Finished([(task.run_id, attempt) for task, attempt in done]))
+
+    def _lose(self, member: Member, cause: str, hung: bool = False) -> None:
+        self._dismiss(member)
+        if member.state == "starting":
+            self._failed_starts += 1
+            if self._failed_starts >= _MOST_FAILED_STARTS and not self._alive:
+                raise PoolError(f"Ray cannot start a worker. With the last one, {cause}.")
+        elif attempts := self._backlog.retry(member.tasks, hung):
+            where = {key: member.greeting[key] for key in ("host", "cpu_model")}
+            failure = Attempt(f"Given up after {attempts} attempts. In the last, {cause}.", **where)
+            self._send(Finished([(member.tasks[0].run_id, failure)]))
+        else:
+            self._tell(f"A run is tried again, because {cause}.")
+
+    def _dismiss(self, member: Member) -> None:
+        self._members.remove(member)
+        with suppress(ValueError):
+            self._idle.remove(member)
+        self._actors.stop(member.actor)
+
+    def _watch(self) -> None:
+        for member in list(self._members):
+            waited = self._clock() - member.since
+            if waited > member.limit:
+                cause = f"it hung past its time limit of {member.limit:.4g} s (see --timeout)"
+                self._lose(member, cause, hung=True)
+            elif member.state == "preparing" and waited > 5:
+                self._tell("Compiling, which is done once on each machine and is off the clock.")
+            elif member.state == "starting" and waited > 30 and not self._alive:
+                self._tell("Waiting for a free CPU. `ray status` shows what the cluster is doing.")
+
+    def _resize(self) -> None:
+        now = self._clock()
+        starting = [member for member in self._members if member.state == "starting"]
+        if self._alive != len(self._members) - len(starting):
+            self._alive = len(self._members) - len(starting)
+            self._send(Workers(self._alive))
+        lacking = self._wanted(self._alive - len(self._idle)) - len(self._members)
+        for _ in range(min(lacking, _MOST_STARTING - len(starting))):
+            actor, greeting = self._actors.start(self._refused)
+            self._members.add(member := Member(actor, now))
+            self._await(member, "starting", math.inf, greeting)
+        if lacking >= 0 or not self._setup.address:
+            self._all_needed = now
+        elif now - self._all_needed > IDLE_SECONDS:
+            for member in dispensable(starting, self._idle, now)[:-lacking]:
+                self._dismiss(member)
+
+    def _wanted(self, busy: int) -> int:
+        wanted = min(busy + len(self._backlog), self._setup.workers or 2**62)
+        if not self._backlog or not (self._setup.address or self._refused):
+            return wanted
+        nodes = self._actors.cpus_by_node()
+        cpus = sum(count for node, count in nodes.items() if node not in self._refused)
+        if not cpus and (refusals := [self._refused[n] for n in nodes if n in self._refused]):
+            raise PoolError(f"{refusals[0]} No other node is left. Install this Flowfront on all.")
+        return min(wanted, worth_asking(cpus, self._backlog, self._members, self._clock()))
+
+    def _tell(self, text: str) -> None:
+        if text not in self._told:
+            self._told.add(text)
+            self._send(Notice(text))

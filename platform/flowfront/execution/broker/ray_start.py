@@ -1,0 +1,61 @@
+"""Starts a private Ray or joins a cluster. The environment must have been set for it."""
+
+import logging
+import os
+from typing import Any
+
+from flowfront.execution.messages import PoolError
+from flowfront.execution.processes import end_session
+
+_QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.ERROR}
+_OBJECT_STORE_BYTES = 256 * 2**20
+_STARTS = 3
+
+
+def start_private(workers: int | None, scratch: str) -> None:
+    import ray
+
+    leave_out_monitoring()
+    for attempts_left in reversed(range(_STARTS)):
+        try:
+            ray.init(
+                address="local",
+                num_cpus=workers,
+                num_gpus=0,
+                resources={"TPU": 0},  # or Ray would ask a cloud's metadata address
+                include_dashboard=False,
+                object_store_memory=_OBJECT_STORE_BYTES,
+                _temp_dir=scratch,
+                **_QUIET,
+            )
+            return
+        except Exception as error:  # Ray's own time limits are fixed, and short for a busy machine
+            if not attempts_left:
+                raise PoolError(f"Ray could not start on this machine. {error}") from None
+            end_session(os.getpid())
+
+
+def leave_out_monitoring() -> None:
+    """Spare a private Ray the processes that serve only dashboards, logs and the autoscaler.
+
+    They take most of its start-up time, and `ray.init` has no argument for them. If Ray renames
+    these, the lines below do nothing and it merely starts more slowly.
+    """
+    from ray._private.node import Node
+
+    for starter in ("start_api_server", "start_monitor", "start_log_monitor"):
+        setattr(Node, starter, lambda *_, **__: None)
+
+
+def join_cluster(address: str) -> None:
+    import ray
+
+    try:
+        ray.init(address=address, **_QUIET)
+    except ray.exceptions.AuthenticationError:
+        raise PoolError(
+            f"Cannot join the Ray cluster at {address}: the token is wrong or missing. "
+            "Put the cluster's token in ~/.ray/auth_token or in RAY_AUTH_TOKEN."
+        ) from None
+    except (ConnectionError, RuntimeError) as error:
+        raise PoolError(f"Cannot join a Ray cluster at {address}. {error}") from None

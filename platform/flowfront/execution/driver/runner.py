@@ -1,0 +1,165 @@
+"""Answers runs from the store if they are there, and otherwise runs and stores them."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from queue import Empty, SimpleQueue
+from typing import Any, Self
+
+from flowfront.execution.driver.broker_link import Link
+from flowfront.execution.driver.placement import Placement
+from flowfront.execution.driver.signals import endings_interrupt, uninterrupted
+from flowfront.execution.driver.tasks import Packer
+from flowfront.execution.messages import Fatal, Finished, Notice, PoolError, Workers
+from flowfront.store.files.instances import instance_key, save_instances
+from flowfront.store.files.records import RunRecord
+from flowfront.store.reading.recall import Outcome, Recall
+from flowfront.store.store import Store, files_of
+from flowfront.store.writing.writer import RunWriter
+from flowfront.study.run import Run
+from flowfront_solvers.shop.instance import Instance
+
+_log = logging.getLogger("flowfront")
+
+# Runs under way or queued. This keeps a large pool fed, and is all of a sweep that is in memory.
+_WINDOW = 2000
+_WINDOW_PER_WORKER = 16
+_POLL_SECONDS = 0.25
+
+
+class Runner:
+    """Use it in a `with` block. Ray starts at the first run that is not stored."""
+
+    def __init__(
+        self, store: Store, placement: Placement | None = None, *, retry_failed: bool = False
+    ) -> None:
+        self.store, self.retry_failed = store, retry_failed
+        self.workers = 0
+        self._placement = placement or Placement()
+        self._files = files_of(store)
+        self._recall = Recall(self._files)
+        self._packer = Packer(self._placement.timeout)
+        self._link: Link | None = None
+        self._inbox: SimpleQueue[Any] = SimpleQueue()
+        self._identities: dict[str, dict[str, Any]] = {}  # of runs under way
+        self._asked: dict[str, int] = {}  # how many submissions each of them answers
+        self._known: dict[str, Outcome] = {}
+        self._ready: list[Outcome] = []
+        self._training: dict[str, Instance | None] = {}  # None once it is saved
+
+    def __enter__(self) -> Self:
+        self._stack = ExitStack()
+        self._stack.enter_context(endings_interrupt())
+        self._writer = RunWriter(self._files)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._stack, uninterrupted(), ExitStack() as closing:
+            closing.callback(self._writer.close)
+            if self._link:
+                closing.callback(self._link.close)
+            self.flush()  # first, in case a scheduler's SIGKILL is about to follow
+
+    def submit(self, run: Run) -> None:
+        if run.id in self._asked:
+            self._asked[run.id] += 1
+        elif outcome := self._known.get(run.id) or self._stored(run.id):
+            self._ready.append(outcome)
+        else:
+            if run.training:
+                instance = run.instance.instance
+                self._training.setdefault(instance_key(instance), instance)
+            self._start(run, unsent=0)
+            self._asked[run.id] = 1
+
+    def collect(self) -> list[Outcome]:
+        """One outcome for each submission that has been answered. Waits if there is none yet."""
+        self._save_training()
+        self._receive(wait=0)
+        while self._asked and not self._ready:
+            self._receive(wait=_POLL_SECONDS)
+        ready, self._ready = self._ready, []
+        return ready
+
+    def stream(self, runs: Iterable[Run], count: int) -> Iterator[list[Outcome]]:
+        """Run `count` distinct runs, stored or not. Yields what has ended, if only to show life."""
+        under_way: set[str] = set()
+
+        def ended() -> list[Outcome]:
+            outcomes = [each for each in self._receive(_POLL_SECONDS) if each.run_id in under_way]
+            under_way.difference_update(each.run_id for each in outcomes)
+            return outcomes
+
+        for number, run in enumerate(runs, 1):
+            while len(under_way) >= _WINDOW + _WINDOW_PER_WORKER * self.workers:
+                yield ended()
+            under_way.add(run.id)
+            if run.id not in self._identities:
+                self._start(run, unsent=count - number)
+        while under_way:
+            yield ended()
+        self.flush()
+
+    def flush(self) -> None:
+        """Return once every finished run is in the store."""
+        self._writer.flush()
+        self._save_training()
+
+    def _stored(self, run_id: str) -> Outcome | None:
+        outcome = self._recall.find(run_id)
+        return None if outcome and outcome.error and self.retry_failed else outcome
+
+    def _save_training(self) -> None:
+        if unsaved := [instance for instance in self._training.values() if instance]:
+            save_instances(self._files, unsaved, training=True)
+            self._training = dict.fromkeys(self._training)
+
+    def _start(self, run: Run, unsent: int) -> None:
+        if self._link is None:
+            self._files.require_writable()
+            self._link = Link(self._placement, self._arrived)
+        self._identities[run.id] = run.identity()
+        for message in self._packer.messages(run, unsent):
+            self._link.send(message)
+
+    def _arrived(self, message: object) -> None:
+        """On the link's thread, so that runs are saved however busy the caller is."""
+        try:
+            if isinstance(message, Finished):
+                done = message.attempts
+                self._writer.add([RunRecord(self._identities[key], each) for key, each in done])
+        except Exception as error:
+            message = error
+        self._inbox.put(message)
+
+    def _receive(self, wait: float) -> list[Outcome]:
+        self._writer.check()
+        if self._link:
+            self._link.check()
+        outcomes: list[Outcome] = []
+        with suppress(Empty):
+            outcomes += self._handle(self._inbox.get(timeout=wait))
+            for _ in range(self._inbox.qsize()):
+                outcomes += self._handle(self._inbox.get_nowait())
+        return outcomes
+
+    def _handle(self, message: object) -> Iterator[Outcome]:
+        match message:
+            case Exception():
+                raise message
+            case Fatal(text):
+                raise PoolError(text)
+            case Notice(text):
+                _log.warning("%s", text)
+            case Workers(count):
+                self.workers = count
+            case Finished(attempts):
+                for run_id, each in attempts:
+                    del self._identities[run_id]
+                    spent = each.cpu_seconds or 0.0, each.evaluations or 0
+                    outcome = Outcome(run_id, each.error, each.front, each.trace, *spent, False)
+                    if asked := self._asked.pop(run_id, 0):
+                        self._known[run_id] = again = replace(outcome, reused=True)
+                        self._ready += [outcome, *[again] * (asked - 1)]
+                    yield outcome

@@ -1,0 +1,64 @@
+"""Turns runs into tasks, each preceded by the cargo that has not been sent yet."""
+
+import pickle
+from collections.abc import Iterator
+from typing import Any
+
+from flowfront.execution.messages import Cargo, Task
+from flowfront.outside.launch import wall_limit
+from flowfront.outside.plug_in import PlugIn
+from flowfront.outside.program import Program
+from flowfront.store.files.instances import instance_key
+from flowfront.study.run import Run, portable_method, solver_version
+
+# These only have to catch a run that will never end, so they are far above what any takes.
+_SLOWDOWN = 10
+_PLUG_IN_GRACE = 30.0
+_GRACE = 600.0
+_SECONDS_PER_EVALUATION = 1e-3
+_SECONDS_PER_OPERATION = 1e-7
+
+
+class Packer:
+    def __init__(self, timeout: float | None) -> None:
+        self._timeout = timeout
+        self._sent: set[str] = set()
+
+    def messages(self, run: Run, unsent: int) -> Iterator[Cargo | Task]:
+        instance, file = run.instance.instance, run.instance_file()
+        method_key = f"{run.entry.solver} {solver_version(run.entry)}"
+        shop_key = instance_key(instance)
+        file_key = f"{file.digest} {file.name}" if file else None
+        method = portable_method(run.entry)
+        cargo: dict[Any, Any] = {method_key: method, shop_key: instance, file_key: file}
+        for key, content in cargo.items():
+            if key and key not in self._sent:
+                self._sent.add(key)
+                yield Cargo(key, pickle.dumps(content))
+        size = instance.job_count, instance.step_count
+        yield Task(
+            run_id=run.id,
+            method=method_key,
+            instance=shop_key,
+            instance_file=file_key,
+            params=run.entry.params,
+            objectives=run.objectives,
+            budget=run.budget,
+            seed=run.seed,
+            wall_limit=self._timeout or hang_limit(run),
+            kind=hash((method_key, repr(run.entry.params), size, run.budget)),
+            unsent=unsent,
+        )
+
+
+def hang_limit(run: Run) -> float:
+    """The wall-clock seconds after which a run counts as hanging."""
+    method, budget, instance = portable_method(run.entry), run.budget, run.instance.instance
+    if isinstance(method, Program):  # it is ended at its own limit, well before this one
+        return wall_limit(method, budget) + 60
+    if budget.evaluations:
+        operations = instance.job_count * instance.step_count
+        each = _SECONDS_PER_EVALUATION + _SECONDS_PER_OPERATION * operations
+        return _GRACE + each * budget.evaluations
+    grace = _PLUG_IN_GRACE if isinstance(method, PlugIn) else _GRACE
+    return grace + _SLOWDOWN * (budget.seconds or 0)

@@ -1,0 +1,1 @@
+"""The processes that do the runs, one on each core."""

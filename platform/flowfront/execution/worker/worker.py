@@ -1,0 +1,134 @@
+"""What happens inside an actor: tasks in, attempts out."""
+
+import json
+import os
+import pickle
+import socket
+import sys
+import time
+import traceback
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import flowfront_solvers
+from flowfront.execution.messages import BATCH_CUT_SECONDS, MASKS, Task
+from flowfront.execution.worker.machine import PACKAGE, cpu_model
+from flowfront.outside.launch import ProgramError, run_program
+from flowfront.outside.plug_in import PlugIn
+from flowfront.outside.program import Program
+from flowfront.store.files.records import Attempt
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.registry import find_solver
+from flowfront_solvers.result import Result
+from flowfront_solvers.solver import Solver
+
+_MOST_ERROR_CHARACTERS = 2000
+_COMPACT_JSON = json.JSONEncoder(separators=(",", ":"))
+
+
+class Worker:
+    def __init__(self) -> None:
+        self._cargo: dict[str, Any] = {}
+        self._solvers: dict[str, Solver] = {}
+        self._host = socket.gethostname()
+
+    def prepare(self, tasks: Sequence[Task], cargo: Mapping[str, bytes], forget: bool) -> None:
+        """Take in cargo, and compile what these tasks need."""
+        if forget:
+            self._cargo.clear()
+        self._cargo |= {key: pickle.loads(content) for key, content in cargo.items()}
+        for task in tasks:
+            if not isinstance(self._cargo[task.method], Program):
+                with suppress(Exception, SystemExit):  # the run meets it again, and reports it
+                    from flowfront_solvers.solve import prepare
+
+                    instance = self._instance(task)
+                    prepare(instance, self._solver(task), task.objectives, task.params)
+
+    def run(self, tasks: Sequence[Task]) -> list[Attempt]:
+        """Attempts at the first tasks: at least one, and all if they are quick."""
+        start = time.monotonic()
+        attempts = []
+        for task in tasks:
+            attempts.append(self._attempt(task))
+            if time.monotonic() - start > BATCH_CUT_SECONDS:
+                break
+        return attempts
+
+    def _attempt(self, task: Task) -> Attempt:
+        start = time.monotonic()
+        try:
+            fields = _fields(self._result(task))
+        except (Exception, SystemExit) as error:
+            fields = {"error": _explain(error)[:_MOST_ERROR_CHARACTERS]}
+        wall = time.monotonic() - start
+        return Attempt(**fields, wall_seconds=wall, host=self._host, cpu_model=cpu_model())
+
+    def _result(self, task: Task) -> Result:
+        method, instance = self._cargo[task.method], self._instance(task)
+        asked = task.objectives, task.budget, task.seed, task.params
+        if isinstance(method, Program):
+            file = self._cargo[task.instance_file] if task.instance_file else None
+            return run_program(method, instance, *asked, file)
+        from flowfront_solvers.solve import solve  # a sweep of programs needs no numba
+
+        return solve(instance, self._solver(task), *asked)
+
+    def _instance(self, task: Task) -> Any:
+        instance = self._cargo[task.instance]
+        # Pickling drops the flag that keeps one run from changing the shop under the next.
+        for value in (*vars(instance).values(), *(instance.speed or ())):
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        return instance
+
+    def _solver(self, task: Task) -> Solver:
+        if task.method not in self._solvers:
+            method = self._cargo[task.method]
+            found = method.load() if isinstance(method, PlugIn) else find_solver(method)
+            self._solvers[task.method] = found
+        return self._solvers[task.method]
+
+
+def adopt(surroundings: Mapping[str, Any]) -> None:
+    """Give a worker of a private Ray the user's home, folder and import path."""
+    os.environ["HOME"] = surroundings["home"]
+    search_path = os.environ.pop("PYTHONPATH", "").split(os.pathsep)
+    if kept := [entry for entry in search_path if not entry.endswith(MASKS)]:
+        os.environ["PYTHONPATH"] = os.pathsep.join(kept)
+    entries = dict.fromkeys([*sys.path, *surroundings["path"]])
+    sys.path[:] = [entry for entry in entries if not entry.endswith(MASKS)]
+    with suppress(OSError):
+        os.chdir(surroundings["folder"])
+
+
+def _fields(result: Result) -> dict[str, Any]:
+    front = np.array([point.values for point in result.front], dtype=np.float64)
+    if not len(front):
+        raise InputError("The solver ended without pricing a complete solution.")
+    if not np.isfinite(front).all():
+        raise InputError("The solver's front holds a value that is not a finite number.")
+    return {
+        "front": front,
+        "solutions": [
+            _COMPACT_JSON.encode(p.solution) if p.solution else None for p in result.front
+        ],
+        "trace": np.asarray(result.trace, dtype=np.float64).reshape(-1, 2 + front.shape[1]),
+        "cpu_seconds": result.cpu_seconds,
+        "evaluations": result.evaluations,
+        "notes": json.dumps(result.notes),
+    }
+
+
+def _explain(error: BaseException) -> str:
+    if isinstance(error, InputError | ProgramError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = *flowfront_solvers.__path__, str(PACKAGE), sys.base_prefix
+    theirs = [frame for frame in frames if not frame.filename.startswith((*ours, sys.prefix))]
+    frame = (theirs or frames)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}:{frame.lineno})"

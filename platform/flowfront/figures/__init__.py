@@ -1,0 +1,1 @@
+"""Every plot, as a function from data to a matplotlib figure."""

@@ -1,0 +1,114 @@
+"""Figures that compare the solvers over all instances."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from flowfront.analysis.scoring import Floats
+from flowfront.analysis.statistics import mean_interval
+from flowfront.figures.drawing import INK, MUTED, Look, new_figure, short, side_legend, thousands
+
+_MOST_DOTS = 120
+
+
+def critical_difference(
+    ranks: pd.Series, groups: Sequence[tuple[int, int]], looks: Mapping[str, Look]
+) -> Figure:
+    """Mean ranks on one axis, with a bar across each group that the tests cannot tell apart."""
+    count = len(ranks)
+    half, top = (count + 1) // 2, 0.7 + 0.42 * len(groups)
+    figure = new_figure(0.65 + 0.22 * (top + half))
+    axes = figure.subplots()
+    margin = 0.03 * (count - 1)
+    for place, (label, rank) in enumerate(ranks.items()):
+        left = place < half
+        depth = top + (place if left else count - 1 - place)
+        edge = 1 - margin if left else count + margin
+        colour = looks[label].colour
+        axes.plot([rank, rank, edge], [0, depth, depth], color=colour, lw=1.2, clip_on=False)
+        axes.plot(rank, 0, "o", color=colour, clip_on=False, zorder=5)
+        axes.annotate(
+            f"{short(label, 36)} ({rank:.2f})",
+            (edge, depth),
+            xytext=(-4 if left else 4, 0),
+            textcoords="offset points",
+            ha="right" if left else "left",
+            va="center",
+            annotation_clip=False,
+        )
+    for row, (first, last) in enumerate(groups):
+        ends = [ranks.iloc[first] - margin / 3, ranks.iloc[last] + margin / 3]
+        axes.plot(ends, [0.5 + 0.42 * row] * 2, color=INK, lw=3, solid_capstyle="round", zorder=4)
+    axes.set(xlim=(1 - margin, count + margin), ylim=(top + half - 0.5, 0), yticks=[])
+    axes.set_xticks(range(1, count + 1, 1 + count // 21))
+    axes.set_xlabel("mean rank (1 is best)")
+    axes.xaxis.tick_top()
+    axes.xaxis.set_label_position("top")
+    axes.grid(visible=False)
+    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines["top"].set(visible=True, bounds=(1, count))
+    return figure
+
+
+def paired_differences(means: pd.DataFrame, title: str, looks: Mapping[str, Look]) -> Figure:
+    """Each solver less the first, per instance and on average."""
+    leader, *others = means.columns
+    figure = new_figure(0.75 + 0.3 * len(others))
+    axes = figure.subplots()
+    jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(means))
+    dots: dict[str, Any] = {"lw": 0, "alpha": 0.35, "s": 12 if len(means) <= _MOST_DOTS else 4}
+    for row, label in enumerate(others):
+        gaps = means[label] - means[leader]
+        crowded = len(means) > _MOST_DOTS
+        axes.scatter(gaps, row + jitter, color=looks[label].colour, rasterized=crowded, **dots)
+        mean, low, high = mean_interval(gaps)
+        axes.plot([low, high], [row, row], color=INK, lw=1.6)
+        axes.plot(mean, row, "o", color=looks[label].colour, mec=INK, ms=5.5)
+    axes.axvline(0, color=MUTED, lw=1)
+    axes.set_yticks(range(len(others)), [short(label) for label in others])
+    axes.set(ylim=(len(others) - 0.5, -0.5), xlabel=f"{title}, less that of {short(leader)}")
+    axes.xaxis.set_major_formatter(thousands())
+    return figure
+
+
+def factor_means(table: pd.DataFrame, title: str, looks: Mapping[str, Look]) -> Figure:
+    """A panel per factor, with each solver's mean and confidence interval at each level."""
+    factors, labels = table.factor.unique(), table.label.unique()
+    figure = new_figure(max(2.9, 0.4 + 0.18 * len(labels)))
+    panels = figure.subplots(1, len(factors), sharey=True, squeeze=False)[0]
+    handles = {}
+    for axes, factor in zip(panels, factors, strict=True):
+        rows = table[table.factor == factor]
+        levels = rows.level.unique()
+        for shift, label in zip(np.linspace(-0.15, 0.15, len(labels)), labels, strict=True):
+            own, (colour, marker, dashes) = rows[rows.label == label], looks[label]
+            places = np.arange(len(levels)) + shift
+            axes.vlines(places, own.low, own.high, color=colour, lw=0.9, alpha=0.6)
+            (handles[label],) = axes.plot(places, own["mean"], marker + dashes, color=colour, lw=1)
+        axes.set_xticks(range(len(levels)), [short(level, 12) for level in levels])
+        axes.set(xlabel=factor, xlim=(-0.45, len(levels) - 0.55))
+    panels[0].set_ylabel(title)
+    panels[0].yaxis.set_major_formatter(thousands())
+    side_legend(figure, list(handles.values()), list(handles))
+    return figure
+
+
+def anytime(shares: Floats, curves: Mapping[str, Floats], looks: Mapping[str, Look]) -> Figure:
+    figure = new_figure(max(3.0, 0.4 + 0.18 * len(curves)))
+    axes = figure.subplots()
+    handles = [
+        axes.plot(100 * shares, curve, marker + dashes, color=colour, markevery=[-1])[0]
+        for label, curve in curves.items()
+        for colour, marker, dashes in [looks[label]]
+    ]
+    axes.set(xscale="log", xlabel="share of the budget", ylabel="mean hypervolume")
+    axes.set_xticks([0.1, 0.3, 1, 3, 10, 30, 100])
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}%"))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.yaxis.set_major_locator(MaxNLocator(6))
+    side_legend(figure, handles, list(curves))
+    return figure

@@ -1,0 +1,189 @@
+"""The Gantt chart of a schedule: machines above, and below them each job against its due date."""
+
+from base64 import b64encode
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from flowfront.figures import drawing
+from flowfront.figures.drawing import ALARM, INK, MUTED, short
+from flowfront.output.saving import write_file
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.schedule import Schedule
+
+FORMS = ("svg", "pdf", "png", "html")
+_WIDTH = 10.0
+_JOB_COLOURS = (
+    *("#77aadd", "#ee8866", "#44bb99", "#eedd88", "#c2a5cf", "#99ddff"),
+    *("#ffaabb", "#bbcc33", "#d8b08c", "#8fa3ef", "#f6b656", "#a6dba0"),
+)
+_SETUP = "#56616c"
+_MOST_NAMED_ROWS = 60
+_MOST_VECTOR_BARS = 4000
+_MOST_MACHINES_SHOWN_IDLE = 12
+
+
+def check_gantt_path(path: Path) -> None:
+    """Refuse a file that could not be written, before time is spent on solving."""
+    if path.suffix[1:].lower() not in FORMS:
+        raise InputError(f"{path}: a Gantt chart's file ends in .svg, .pdf, .png or .html.")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file.")
+    if not next(parent for parent in path.absolute().parents if parent.exists()).is_dir():
+        raise InputError(f"Cannot write {path}: it would lie inside a file.")
+
+
+def write_gantt(instance: Instance, schedule: Schedule, path: Path) -> None:
+    check_gantt_path(path)
+    form = path.suffix[1:].lower()
+    with drawing.house_style():
+        content = drawing.render(gantt(instance, schedule), "svg" if form == "html" else form)
+    if form == "html":
+        content = (
+            f'<!doctype html><meta charset="utf-8"><title>{escape(instance.name)}</title>'
+            '<link rel="icon" href="data:,"><img alt="Gantt chart" style="width:100%" '
+            f'src="data:image/svg+xml;base64,{b64encode(content).decode()}">'
+        ).encode(errors="replace")
+    write_file(path, content)
+
+
+def gantt(instance: Instance, schedule: Schedule) -> Figure:
+    rows = _machine_rows(instance, schedule)
+    heights = [float(np.clip(0.24 * len(rows), 0.8, 11))]
+    if instance.due is not None or instance.jobs != tuple(map(str, range(instance.job_count))):
+        heights.append(float(np.clip(0.135 * instance.job_count, 0.6, 6)))
+    figure = drawing.new_figure(sum(heights) + 1.15, _WIDTH)
+    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    makespan = schedule.objectives["makespan"] or 1.0
+    latest_due = 0.0 if instance.due is None else float(instance.due.max())
+    horizon = 1.01 * max(makespan, min(latest_due, 1.15 * makespan))
+    legend = _draw_machines(panels[0], instance, schedule, rows, horizon, heights[0] / len(rows))
+    if len(panels) > 1:
+        legend |= _draw_jobs(panels[1], instance, schedule, horizon)
+    for panel in panels:
+        panel.grid(visible=False, axis="y")
+        panel.tick_params(axis="y", length=0)
+    panels[-1].set(xlim=(0, horizon), xlabel="time")
+    panels[-1].xaxis.set_major_formatter(drawing.thousands())
+    shown = [name for name in schedule.objectives if name not in ("weighted_flowtime", "time_cost")]
+    if (instance.weight == 1).all():
+        shown = [name for name in shown if not name.startswith("weighted")]
+    values = [
+        f"{name.replace('_', ' ')} {round(schedule.objectives[name], 2):,.12g}" for name in shown
+    ]
+    panels[0].set_title(f"{short(instance.name, 80)}\n{' · '.join(values)}")
+    if legend:
+        figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=8)
+    return figure
+
+
+def _machine_rows(instance: Instance, schedule: Schedule) -> dict[tuple[int, int], int]:
+    machines = {(operation.stage, operation.machine) for operation in schedule.operations}
+    for stage, count in enumerate(instance.machines):
+        idle = count if count <= _MOST_MACHINES_SHOWN_IDLE else 1
+        machines.update((stage, machine) for machine in range(idle))
+    return {machine: row for row, machine in enumerate(sorted(machines))}
+
+
+def _draw_machines(
+    axes: Axes,
+    instance: Instance,
+    schedule: Schedule,
+    rows: dict[tuple[int, int], int],
+    horizon: float,
+    row_inches: float,
+) -> dict[str, Any]:
+    passes = [instance.route[:step].count(stage) for step, stage in enumerate(instance.route)]
+    work, colours, setups, stripes = [], [], [], []
+    for operation in schedule.operations:
+        row, start, end = rows[operation.stage, operation.machine], operation.start, operation.end
+        work.append(_bar(start, end, row, 0.4))
+        colours.append(_job_colour(operation.job))
+        if operation.setup:
+            setups.append(
+                _bar(operation.setup_start, operation.setup_start + operation.setup, row, 0.17)
+            )
+        if max(passes):
+            stripes.append((_bar(start, end, row + 0.33, 0.07), passes[operation.step]))
+        name = short(instance.jobs[operation.job], 24)
+        inches = (end - start) / horizon * (_WIDTH - 1.4)
+        if row_inches > 0.12 and inches > 0.058 * len(name) + 0.015:
+            axes.text(
+                (start + end) / 2, row, name, ha="center", va="center", size=6.3, in_layout=False
+            )
+    crowded = len(work) > _MOST_VECTOR_BARS
+    edges: dict[str, Any] = {
+        "edgecolors": "white",
+        "linewidths": 0.4 if instance.job_count <= 100 else 0,
+    }
+    axes.add_collection(PolyCollection(work, facecolors=colours, rasterized=crowded, **edges))
+    legend: dict[str, Any] = {}
+    if setups:
+        axes.add_collection(PolyCollection(setups, facecolors=_SETUP, rasterized=crowded))
+        legend["setup"] = Patch(color=_SETUP)
+    for number in sorted({number for _, number in stripes}):
+        colour = drawing.COLOURS[(6, 1, 2, 7, 4, 0)[number % 6]]
+        bars = [bar for bar, its_pass in stripes if its_pass == number]
+        axes.add_collection(PolyCollection(bars, facecolors=colour, rasterized=crowded))
+        if number < 6:
+            legend[f"pass {number + 1}"] = Line2D([], [], color=colour, linewidth=2.5)
+    named = [key for key in rows if len(rows) <= _MOST_NAMED_ROWS or key[1] == 0]
+    named = named[:: 1 + (len(named) - 1) // _MOST_NAMED_ROWS]
+    axes.set_yticks([rows[key] for key in named], [_machine_name(instance, *key) for key in named])
+    borders = [row - 0.5 for (_, machine), row in rows.items() if machine == 0 and row]
+    if len(rows) > instance.stage_count:
+        axes.hlines(borders, 0, horizon, colors="#c5ccd3", linewidths=0.6)
+    axes.set_ylim(len(rows) - 0.45, -0.55)
+    return legend
+
+
+def _draw_jobs(
+    axes: Axes, instance: Instance, schedule: Schedule, horizon: float
+) -> dict[str, Any]:
+    first, last = np.full(instance.job_count, np.inf), np.zeros(instance.job_count)
+    for operation in schedule.operations:
+        first[operation.job] = min(first[operation.job], operation.start)
+        last[operation.job] = max(last[operation.job], operation.end)
+    first = np.minimum(first, last)
+    jobs = np.lexsort((last, first))
+    bars = [_bar(first[job], last[job], row, 0.36) for row, job in enumerate(jobs)]
+    axes.add_collection(PolyCollection(bars, facecolors=[_job_colour(job) for job in jobs]))
+    rows = np.arange(len(jobs))
+    named = rows[:: 1 + (len(jobs) - 1) // _MOST_NAMED_ROWS]
+    axes.set_yticks(named, [short(instance.jobs[job], 24) for job in jobs[named]], size=6.5)
+    axes.set(ylim=(len(jobs) - 0.3, -0.7), ylabel="job")
+    if instance.due is None:
+        return {}
+    due, size = instance.due[jobs], 3.6 if len(jobs) <= _MOST_NAMED_ROWS else 1.8
+    late, beyond = last[jobs] > due, due > horizon
+    legend: dict[str, Any] = {}
+    (legend["due date"],) = axes.plot(due[~beyond], rows[~beyond], "D", color=INK, ms=size)
+    if late.any():
+        legend["late"] = axes.hlines(rows[late], due[late], last[jobs][late], ALARM, lw=size / 2.4)
+    if beyond.any():
+        edge = np.full(beyond.sum(), 0.996 * horizon)
+        (legend["due later"],) = axes.plot(edge, rows[beyond], ">", color=MUTED, ms=size)
+    return legend
+
+
+def _machine_name(instance: Instance, stage: int, machine: int) -> str:
+    name = instance.stages[stage]
+    name = f"stage {name}" if name == str(stage) else short(name, 24)
+    return name if instance.machines[stage] == 1 else f"{name} · M{machine}"
+
+
+def _job_colour(job: int) -> tuple[float, float, float]:
+    return to_rgb(_JOB_COLOURS[job % len(_JOB_COLOURS)])
+
+
+def _bar(start: float, end: float, row: float, reach: float) -> list[tuple[float, float]]:
+    return [(start, row - reach), (end, row - reach), (end, row + reach), (start, row + reach)]

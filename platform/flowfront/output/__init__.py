@@ -1,0 +1,1 @@
+"""Text and files for people to read."""

@@ -1,0 +1,1 @@
+"""Users' programs and Python solvers: packing them, running them, reading their output."""

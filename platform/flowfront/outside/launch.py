@@ -1,0 +1,240 @@
+"""Runs an external program as a solver."""
+
+import errno
+import math
+import os
+import selectors
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flowfront.outside.packed_file import PackedFile
+from flowfront.outside.printout import PrintedPoint, Printout
+from flowfront.outside.program import PLACEHOLDER, Program, named_file
+from flowfront_solvers.budget import Budget
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.json_file import parse_json, write_instance
+from flowfront_solvers.result import Point, Result
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.schedule import build_schedule
+
+MOST_OUTPUT_BYTES = 64 * 2**20
+_KEPT_ERROR_BYTES = 1000
+_SUPERVISOR = Path(__file__).with_name("supervisor.py")
+
+
+class ProgramError(Exception):
+    """A run of an external program failed. Running it again would not help."""
+
+
+@dataclass(frozen=True)
+class _Ending:
+    how: str  # exited, late or unstarted
+    status: int
+    cpu_seconds: float
+    wall_seconds: float
+    errors: str  # the end of standard error
+
+
+def wall_limit(program: Program, budget: Budget) -> float:
+    """The wall-clock seconds after which a run is ended."""
+    return program.time_limit or (3 * budget.seconds + 10 if budget.seconds else 600.0)
+
+
+def run_program(
+    program: Program,
+    instance: Instance,
+    objectives: tuple[str, ...],
+    budget: Budget,
+    seed: int,
+    params: Mapping[str, Any],
+    instance_file: PackedFile | None = None,
+) -> Result:
+    """One run. No process that it starts outlives it. Raises `ProgramError`."""
+    printout = Printout(len(objectives))
+    limit = wall_limit(program, budget)
+    with tempfile.TemporaryDirectory(prefix="flowfront-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name)
+        values = {
+            "instance": str(scratch / "instance.json"),
+            "objectives": ",".join(objectives),
+            "seed": str(seed),
+            "seconds": _text(budget.seconds),
+            "evaluations": _text(budget.evaluations),
+        }
+        if program.uses("instance"):
+            write_instance(instance, scratch / "instance.json")
+        if instance_file:
+            copy = scratch / "original" / Path(instance_file.name).name
+            values["instance_file"] = str(instance_file.unpack(copy))
+        folder, template = _install(program, scratch / "program")
+        arguments = _expand(template, values, _options(params, dict(program.switches)))
+        ending = _supervise(arguments, folder, scratch, limit, printout)
+    if cause := _failure(ending, printout, program, objectives, limit):
+        raise ProgramError(f"{cause} Its errors end: {ending.errors}" if ending.errors else cause)
+    # Only the total of CPU time is measured, so it is spread evenly over the wall-clock time.
+    pace = ending.cpu_seconds / ending.wall_seconds
+    trace = np.array([(wall * pace, 0, *found) for wall, *found in printout.full_trace()])
+    front = tuple(_point(each, instance, objectives) for each in printout.front)
+    notes = {"ended_at_time_limit": True} if ending.how == "late" else {}
+    return Result(objectives, front, ending.cpu_seconds, 0, trace, notes)
+
+
+def _install(program: Program, root: Path) -> tuple[Path, list[str]]:
+    """The folder to run in, and the arguments that fit it.
+
+    That is the study's folder wherever it holds the very files that the run's id was made from.
+    On another machine, or after an edit, it is a copy of those files.
+    """
+    if os.path.isdir(program.folder) and all(
+        file.is_at(program.folder / file.name) for file in program.files
+    ):
+        return program.folder, list(program.arguments)
+
+    def mirrored(name: str) -> Path:
+        return root / os.path.abspath(program.folder / name).lstrip(os.sep)
+
+    copies = {file.name: file.unpack(mirrored(file.name)) for file in program.files}
+    arguments = []
+    for argument in program.arguments:
+        name = named_file(argument)
+        moved = name in copies and os.path.isabs(name)
+        arguments.append(argument.removesuffix(name) + str(copies[name]) if moved else argument)
+    mirrored(".").mkdir(parents=True, exist_ok=True)
+    return mirrored("."), arguments
+
+
+def _expand(template: list[str], values: Mapping[str, str], params: list[str]) -> list[str]:
+    arguments = []
+    for argument in template:
+        if argument == "{params}":
+            arguments += params
+        else:
+            arguments.append(
+                PLACEHOLDER.sub(
+                    lambda match: match["escaped"] or values.get(match["name"], match[0]), argument
+                )
+            )
+    return arguments
+
+
+def _options(params: Mapping[str, Any], switches: Mapping[str, str]) -> list[str]:
+    arguments = []
+    for name, switch in switches.items():
+        if name in params:
+            arguments += (switch + _text(params[name])).split()
+    # A run's id does not depend on the order of its parameters, so nor may the run.
+    for name in sorted(params.keys() - switches.keys()):
+        arguments += [f"--{name}", _text(params[name])]
+    return arguments
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    # Without an exponent or a trailing `.0`, the simplest of parsers can read it.
+    return np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)
+
+
+def _supervise(
+    arguments: list[str], folder: Path, scratch: Path, limit: float, printout: Printout
+) -> _Ending:
+    read_end, write_end = os.pipe()
+    supervisor = [sys.executable, "-IS", str(_SUPERVISOR), str(write_end), str(limit), str(scratch)]
+    start = time.monotonic()
+    with open(read_end, "rb") as report:
+        try:
+            process = subprocess.Popen(
+                [*supervisor, *arguments],
+                cwd=folder,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                pass_fds=[write_end],
+                start_new_session=True,
+            )
+        finally:
+            os.close(write_end)
+        with process:  # leaving closes the supervisor's input, and waits until all has ended
+            errors = _listen(process, report.fileno(), printout, start)
+        words = report.read().split()
+    if not words:
+        raise ProgramError(f"The process that watched the program was ended. {errors}".strip())
+    how, status, wall_seconds = words[0].decode(), int(words[1]), time.monotonic() - start
+    if how == "exited":  # otherwise the last line may be cut off in the middle of a number
+        printout.finish(wall_seconds)
+    return _Ending(how, status, float(words[2]), wall_seconds, errors)
+
+
+def _listen(process: subprocess.Popen[bytes], report: int, printout: Printout, start: float) -> str:
+    """Read both outputs until the supervisor has reported. Returns the end of standard error."""
+    errors, printed, timeout = b"", 0, None
+    with selectors.DefaultSelector() as selector:
+        for source in (process.stdout, process.stderr, report):
+            selector.register(source, selectors.EVENT_READ)  # type: ignore[arg-type]
+        while selector.get_map() and (events := selector.select(timeout)):
+            for key, _ in events:
+                chunk = b"" if key.fd == report else os.read(key.fd, 2**16)
+                if not chunk:
+                    selector.unregister(key.fileobj)
+                    timeout = 0 if key.fd == report else timeout
+                elif key.fileobj is process.stderr:
+                    errors = (errors + chunk)[-_KEPT_ERROR_BYTES:]
+                elif (printed := printed + len(chunk)) > MOST_OUTPUT_BYTES:
+                    raise ProgramError(f"The program printed over {MOST_OUTPUT_BYTES >> 20} MiB.")
+                else:
+                    printout.feed(chunk, time.monotonic() - start)
+    return errors.decode(errors="replace").strip()
+
+
+def _failure(
+    ending: _Ending, printout: Printout, program: Program, objectives: tuple[str, ...], limit: float
+) -> str | None:
+    if ending.how == "unstarted":
+        hint = {
+            errno.ENOENT: " Is it, or the interpreter in its #! line, installed on the worker?",
+            errno.ENOEXEC: " A script needs a #! line, and a binary must suit the worker.",
+        }.get(ending.status, "")
+        return f"Cannot start '{program.arguments[0]}': {os.strerror(ending.status)}.{hint}"
+    if ending.status < 0:
+        number = -ending.status
+        return f"The program was ended by signal {number} ({signal.strsignal(number)})."
+    if ending.status > 0:
+        return f"The program exited with status {ending.status}."
+    if printout.front:
+        return None
+    if ending.how == "late":
+        return f"The program gave no point within its time limit of {limit:g} s."
+    if not printout.last_ignored:
+        return "The program printed nothing."
+    return (
+        f"The program printed no point: a line of finite numbers for {' and '.join(objectives)}. "
+        f"Its last line was {printout.last_ignored!r}."
+    )
+
+
+def _point(printed: PrintedPoint, instance: Instance, objectives: tuple[str, ...]) -> Point:
+    """The point, provided that any solution printed with it has those values."""
+    if not printed.solution:
+        return Point(printed.values, {})
+    try:
+        solution = parse_json(printed.solution, "its output")
+        schedule = build_schedule(instance, solution)
+    except InputError as error:
+        raise ProgramError(f"The program printed a solution that is not valid: {error}") from None
+    values = tuple(schedule.objectives[name] for name in objectives)
+    for name, claimed, actual in zip(objectives, printed.values, values, strict=True):
+        if not math.isclose(claimed, actual, rel_tol=1e-5):  # %g prints six digits
+            raise ProgramError(
+                f"The program printed {name} {_text(claimed)}, "
+                f"but its solution has {_text(actual)}."
+            )
+    return Point(printed.values, solution)

@@ -1,0 +1,66 @@
+"""The report's section on how quickly each solver gets to its result."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from flowfront.analysis.ranking import comparable_runs
+from flowfront.analysis.scoring import Floats, hypervolume_curve, scaled
+from flowfront.figures import comparisons
+from flowfront.figures.drawing import Look
+from flowfront.output.amounts import plural
+from flowfront.report.blocks import Chart, Section
+from flowfront.report.evidence import Evidence
+
+SHARES = np.geomspace(0.001, 1, 46)
+# Traces are many times larger than fronts, and a mean curve does not need them all.
+_MOST_RUNS = 1500
+
+
+def anytime_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
+    runs = _sample(comparable_runs(evidence.runs[~evidence.runs.imported], "hypervolume", True))
+    curves = mean_curves(evidence, runs)
+    if not curves:
+        return Section("anytime", "Over time", [])
+    caption = (
+        "The hypervolume of all that a run had found so far, with the final fronts on [0, 1], "
+        f"averaged over {plural(len(runs), 'run')} on {plural(runs.instance.nunique(), 'instance')}"
+        ". It is 0 until a run comes near those fronts, and throughout for a failed run."
+    )
+    if len(curves) < len(evidence.labels):
+        caption += " Solvers that are unranked or log no progress are left out."
+    figure = comparisons.anytime(SHARES, curves, looks)
+    return Section("anytime", "Over time", [Chart("anytime", "Anytime curves", caption, figure)])
+
+
+def mean_curves(evidence: Evidence, runs: pd.DataFrame) -> dict[str, Floats]:
+    """Each solver's mean hypervolume at `SHARES` of the budget, with instances weighted alike."""
+    traces = evidence.study.traces(list(runs.run_id[runs.status == "ok"])) if len(runs) else {}
+    scored = evidence.runs[evidence.runs.status == "ok"]
+    curves, logged = np.zeros((len(runs), len(SHARES))), set()
+    runs, bounds = runs.reset_index(drop=True), {}
+    for instance, ids in scored[scored.instance.isin(runs.instance)].groupby("instance").run_id:
+        pooled = [evidence.fronts[run_id] for run_id in ids]
+        if instance in evidence.study.references:
+            pooled.append(evidence.study.references[instance])
+        bounds[instance] = np.concatenate(pooled).min(axis=0), np.concatenate(pooled).max(axis=0)
+    for run in runs[runs.status == "ok"].itertuples():
+        trace, timed = traces[run.run_id], pd.notna(run.budget_seconds)
+        spent = trace[:, 0] / run.budget_seconds if timed else trace[:, 1] / run.budget_evaluations
+        if (spent > 0).any():
+            logged.add(run.label)
+        points = scaled(trace[:, 2:], *bounds[run.instance])
+        # A run's last batch may end just past its budget.
+        curves[run.Index] = hypervolume_curve(np.minimum(spent, 1.0), points, SHARES)
+    means = pd.DataFrame(curves).groupby([runs.label, runs.instance]).mean().groupby(level=0).mean()
+    return {label: means.loc[label].to_numpy() for label in evidence.labels if label in logged}
+
+
+def _sample(runs: pd.DataFrame) -> pd.DataFrame:
+    """At most about `_MOST_RUNS`, with the same instances and seeds for every solver."""
+    if len(runs) <= _MOST_RUNS:
+        return runs
+    pairs = runs[["instance", "seed"]].drop_duplicates()
+    kept = pairs.sample(max(1, len(pairs) * _MOST_RUNS // len(runs)), random_state=0)
+    return runs.merge(kept)

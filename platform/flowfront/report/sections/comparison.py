@@ -1,0 +1,162 @@
+"""The report's sections on all instances together: ranking, tests and factors."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from flowfront.analysis.indicators import INDICATORS
+from flowfront.analysis.statistics import FEWEST_INSTANCES, mean_interval
+from flowfront.analysis.verdict import Comparison, alike_groups
+from flowfront.figures import comparisons
+from flowfront.figures.drawing import Look
+from flowfront.output.amounts import plural
+from flowfront.report.blocks import Block, Chart, Note, Section, Table
+from flowfront.report.evidence import Evidence
+from flowfront_solvers.shop.generators import factors_of
+
+_MOST_LEVELS, _MOST_FACTOR_PANELS = 8, 3
+_POST_HOC = {
+    "wilcoxon": "Wilcoxon's signed-rank test",
+    "ranks": "the test of mean ranks (Wilcoxon's would need more instances for this many pairs)",
+}
+
+
+def heading(indicator: str) -> str:
+    known = INDICATORS[indicator]
+    return f"{known.title} {'↑' if known.higher_is_better else '↓'}"
+
+
+def ranking_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
+    comparison = evidence.comparison
+    table, means, pairs = comparison.ranking, comparison.means, comparison.pairs
+    intervals = pd.DataFrame(
+        [mean_interval(means[label]) for label in means],
+        columns=["mean", "low", "high"],
+        dtype=float,
+    )
+    frame = pd.DataFrame(
+        {
+            "Rank": table.mean_rank.rank(method="min"),
+            "Solver": table.label,
+            "Mean rank": table.mean_rank,
+            heading(comparison.indicator): table["mean"],
+            "95% from": intervals.low,
+            "to": intervals.high,
+            "Best on": table.wins,
+            "Beats": table.label.map(pairs.better.value_counts()).fillna(0).astype(int),
+            "Runs": table.ok,
+            "Failed": table.failed,
+            "Missing": table.missing,
+        }
+    )
+    caption = (
+        f"Solvers are ranked on each of {plural(len(means), 'instance')} by their mean over seeds. "
+        "“Best on” counts instances, ties included, and “Beats” the solvers that are significantly "
+        "worse. The interval is that of the mean over instances."
+    )
+    formats = {"Rank": ".0f", "Mean rank": ".2f"}
+    blocks: list[Block] = [Table("ranking", "Ranking", caption, frame, formats)]
+    if comparison.post_hoc != "none":
+        ranks = table.set_index("label").mean_rank.dropna()
+        figure = comparisons.critical_difference(ranks, alike_groups(comparison), looks)
+        caption = "A black bar joins solvers that the corrected tests cannot tell apart."
+        blocks.append(Chart("critical-difference", "Critical differences", caption, figure))
+    return Section("ranking", "Ranking", blocks)
+
+
+def statistics_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
+    comparison = evidence.comparison
+    means, pairs = comparison.means, comparison.pairs
+    if pairs.empty:
+        return Section("statistics", "Statistics", [])
+    blocks: list[Block] = [Note(_method(comparison))]
+    title = heading(comparison.indicator)
+    if len(means) > 1:
+        caption = "A dot per instance, and their mean with its 95% confidence interval."
+        figure = comparisons.paired_differences(means, title, looks)
+        blocks.append(Chart("differences", "Distance from the first", caption, figure))
+    columns = {
+        "first": "A",
+        "second": "B",
+        "difference": "A − B",
+        "low": "95% from",
+        "high": "to",
+        "rank_biserial": "Effect r",
+        "cohen_d": "Cohen's d",
+        "p_t": "p, t-test",
+        "p_wilcoxon": "p, Wilcoxon",
+        "p_holm": "p, Holm" if comparison.post_hoc == "wilcoxon" else "p, ranks, Holm",
+        "better": "Better",
+    }
+    if comparison.post_hoc != "none":
+        formats = {name: "p" for name in columns.values() if name.startswith("p, ")}
+        formats |= {"Effect r": ".2f", "Cohen's d": ".2f"}
+        caption = (
+            f"{title}, paired by instance. r is the rank-biserial correlation. Only the p after "
+            "Holm's correction allows for the number of pairs; the intervals do not."
+        )
+        frame = pairs.assign(better=pairs.better.notna().map({True: "A", False: None}))
+        frame = frame[list(columns)].rename(columns=columns)
+        blocks.append(Table("pairs", "Pairs of solvers", caption, frame, formats))
+    return Section("statistics", "Statistics", blocks)
+
+
+def factor_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
+    comparison = evidence.comparison
+    factors = _factors(evidence)
+    if not factors:
+        return Section("factors", "By factor", [])
+    table = pd.concat(
+        comparison.by_factor(levels).astype({"level": object}).assign(factor=name)
+        for name, levels in factors.items()
+    ).reset_index(drop=True)
+    table["level"] = [f"{v:g}" if isinstance(v, float) else str(v) for v in table.level]
+    title = heading(comparison.indicator)
+    drawn = table[table.factor.isin(list(factors)[:_MOST_FACTOR_PANELS])]
+    caption = "Means over the instances of each level, with 95% confidence intervals."
+    columns = {"factor": "Factor", "level": "Level", "label": "Solver", "instances": "Instances"}
+    columns |= {"mean": title, "low": "95% from", "high": "to"}
+    frame = table[list(columns)].rename(columns=columns)
+    figure = comparisons.factor_means(drawn, title, looks)
+    blocks: list[Block] = [
+        Chart("factors", "Results by kind of instance", caption, figure),
+        Table("factors", "Means by factor", caption, frame, folded=True),
+    ]
+    return Section("factors", "By factor", blocks)
+
+
+def _method(comparison: Comparison) -> str:
+    instances, solvers = comparison.means.shape
+    if comparison.post_hoc == "none":
+        return (
+            f"No test was made: the solvers share {plural(instances, 'instance')}, and a test "
+            f"needs {FEWEST_INSTANCES}. More seeds do not help, since runs on one instance say "
+            "little about another."
+        )
+    if solvers == 2:
+        return f"The solvers are compared on {instances} instances by Wilcoxon's test, at 5%."
+    p = comparison.friedman_p
+    return (
+        f"Friedman's test over {instances} instances and {solvers} solvers gives "
+        f"{'p < 0.0001' if p < 1e-4 else f'p = {p:.4f}'}. A difference is claimed only if that is "
+        f"at most 0.05 and the pair also differs, after Holm's correction, by "
+        f"{_POST_HOC[comparison.post_hoc]}."
+    )
+
+
+def _factors(evidence: Evidence) -> dict[str, pd.Series]:
+    """The properties that split the instances into a few groups, each split only once."""
+    names = evidence.comparison.means.index
+    sizes = evidence.study.instances.set_index("instance").reindex(names)[["jobs", "stages"]]
+    generated = pd.DataFrame([factors_of(name) for name in names], index=names)
+    factors: dict[str, pd.Series] = {}
+    splits = set()
+    for name, column in sizes.join(generated.drop(columns=sizes.columns, errors="ignore")).items():
+        levels = column.dropna()
+        if not pd.api.types.is_numeric_dtype(levels):
+            levels = levels.astype(str)
+        split = tuple(pd.factorize(levels.reindex(names))[0])
+        if 1 < levels.nunique() <= min(_MOST_LEVELS, len(levels) // 2) and split not in splits:
+            factors[str(name)] = levels
+            splits.add(split)
+    return factors

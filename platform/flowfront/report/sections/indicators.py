@@ -1,0 +1,96 @@
+"""The report's tables of indicators."""
+
+import numpy as np
+import pandas as pd
+
+from flowfront.analysis.indicators import INDICATORS
+from flowfront.analysis.measures import better_percentages
+from flowfront.analysis.ranking import comparable_runs, instance_means
+from flowfront.analysis.verdict import Comparison
+from flowfront.report.blocks import Block, Note, Section, Table
+from flowfront.report.evidence import Evidence
+from flowfront.report.sections.comparison import heading
+
+_GROUPS = {
+    "indicators": ("hypervolume", "igd", "igd_plus", "epsilon", "rpd", "rpd_f1", "rpd_f2"),
+    "paper-indicators": (
+        *("hypervolume_tp_pls", "mid", "sns", "ras", "alc", "nps", "nds", "fdh"),
+        *("z_score", "pareto_better"),
+    ),
+}
+
+
+def indicator_section(evidence: Evidence, scale: str) -> Section:
+    if evidence.comparison.means.empty:
+        return Section("indicators", "Indicators", [])
+    two = len(evidence.study.objectives) == 2
+    groups = (
+        _GROUPS if two else {"indicators": ("rpd", *_GROUPS["indicators"][:4], "pareto_better")}
+    )
+    titles = {"indicators": "Quality of the results", "paper-indicators": "The papers' indicators"}
+    blocks: list[Block] = [Note(scale)]
+    blocks += [
+        _indicator_table(evidence, name, titles[name], group) for name, group in groups.items()
+    ]
+    if two and len(evidence.comparison.means.columns) > 1:
+        blocks.append(_pareto_table(evidence))
+    return Section("indicators", "Indicators", [*blocks, *_per_instance(evidence.comparison)])
+
+
+def _indicator_table(evidence: Evidence, name: str, title: str, group: tuple[str, ...]) -> Table:
+    ranking = evidence.comparison.ranking.dropna(subset="mean_rank")
+    runs = evidence.runs[evidence.runs.label.isin(ranking.label)]
+    frame, best, meanings = pd.DataFrame({"Solver": ranking.label}), {}, []
+    for indicator in group:
+        known = INDICATORS[indicator]
+        means = instance_means(comparable_runs(runs, indicator, known.higher_is_better)).mean()
+        column = frame[heading(indicator)] = ranking.label.map(means).astype(float)
+        best[heading(indicator)] = column == (
+            column.max() if known.higher_is_better else column.min()
+        )
+        meanings.append(f"{known.title}: {known.meaning}.")
+    if ranking.failed.any() or ranking.missing.any():
+        frame["Failed"], frame["Missing"] = ranking.failed, ranking.missing
+        meanings.append("A failed run counts as worse than every other on its instance.")
+    caption = " ".join(["Means over instances; ↑ higher is better, ↓ lower is.", *meanings])
+    return Table(name, title, caption, frame, best=pd.DataFrame(best))
+
+
+def _per_instance(comparison: Comparison) -> list[Block]:
+    means = comparison.means.rename(columns={"Instance": "Instance "}).rename_axis(columns=None)
+    gain = means if INDICATORS[comparison.indicator].higher_is_better else -means
+    lag = gain.rsub(gain.max(axis=1), axis=0).reset_index(drop=True)
+    shade = (1 - lag.div(lag.max(axis=1), axis=0)) ** 2
+    caption = f"{heading(comparison.indicator)}, the mean over seeds. Darker is better in its row."
+    frame = means.rename_axis("Instance").reset_index()
+    greatest = means.abs().max().max()
+    formats = dict.fromkeys(means.columns, ".4f" if greatest < 10 else ",.1f")
+    return [Table("instances", "Each instance", caption, frame, formats, lag == 0, shade)]
+
+
+def _pareto_table(evidence: Evidence) -> Table:
+    labels = evidence.comparison.means.columns
+    runs = evidence.runs[evidence.runs.label.isin(labels)]
+    runs = comparable_runs(runs, "hypervolume", True)
+    labels = labels[labels.isin(runs.label)]
+    fronts, solver = evidence.fronts_of(runs), labels.get_indexer(runs.label)
+    shares = np.mean(
+        [
+            better_percentages([fronts[row] for row in rows], solver[rows])
+            for rows in runs.groupby("instance").indices.values()
+        ],
+        axis=0,
+    )
+    np.fill_diagonal(shares, np.nan)
+    columns = [f"{place + 1}" for place in range(len(labels))]
+    table = pd.DataFrame(shares, columns=columns)
+    names = [f"{number}. {label}" for number, label in zip(columns, labels, strict=True)]
+    caption = (
+        "The % of pairs of runs in which the row's front is better than the column's: it covers "
+        "every point, and the two differ. Averaged over instances."
+    )
+    frame = pd.concat([pd.DataFrame({"Solver": names}), table], axis=1)
+    formats = dict.fromkeys(columns, ".1f")
+    return Table(
+        "pareto-better", "Better in the Pareto sense", caption, frame, formats, shade=table / 100
+    )

@@ -1,0 +1,101 @@
+"""The report's sections on the runs themselves: what went wrong, and where they came from."""
+
+import numpy as np
+import pandas as pd
+
+from flowfront.analysis.scoring import nondominated
+from flowfront.output.amounts import plural
+from flowfront.report.blocks import Block, Note, Section, Table
+from flowfront.report.evidence import Evidence
+
+_MOST_CAUSES, _MOST_CHARACTERS = 200, 600
+
+
+def warnings(evidence: Evidence) -> list[str]:
+    """What a reader has to know before trusting the numbers, beyond failed and missing runs."""
+    notes = []
+    if cpus := evidence.study.unlike_cpus():
+        notes.append(
+            f"Budgets in CPU time ran on unlike CPUs ({', '.join(cpus)}), "
+            "so some runs did more work than others."
+        )
+    beaten = 0
+    for instance, runs in evidence.runs[evidence.runs.status == "ok"].groupby("instance"):
+        if (reference := evidence.study.references.get(instance)) is not None:
+            joined = nondominated(np.concatenate([reference, *evidence.fronts_of(runs)]))
+            beaten += not np.array_equal(joined, nondominated(reference))
+    if beaten:
+        notes.append(
+            f"On {plural(beaten, 'instance')}, runs improve on the imported reference. "
+            "IGD counts that against them; IGD+, epsilon and hypervolume do not."
+        )
+    if evidence.runs.imported.any():
+        labels = ", ".join(evidence.runs.label[evidence.runs.imported].unique())
+        notes.append(f"Imported, so the budget and the hardware are unknown: {labels}.")
+    return notes
+
+
+def failure_section(evidence: Evidence) -> Section:
+    runs, blocks = evidence.runs, list[Block]()
+    failed, missing = runs[runs.status == "failed"], runs[runs.status == "missing"]
+    if len(failed):
+        causes = failed.assign(cause=failed.error.fillna("").str[:_MOST_CHARACTERS])
+        counts = causes.groupby(["label", "cause"], sort=False).agg(
+            Runs=("seed", "size"), instance=("instance", "first"), seed=("seed", "first")
+        )
+        counts = counts.sort_values("Runs", ascending=False, kind="stable").reset_index()
+        frame = counts[["label", "Runs", "instance", "seed", "cause"]].head(_MOST_CAUSES)
+        frame = frame.astype({"seed": str})
+        frame.columns = ["Solver", "Runs", "First instance", "Seed", "Cause"]
+        caption = (
+            f"{plural(len(failed), 'run')} failed. The SQL view “runs” holds each cause in full."
+        )
+        blocks.append(Table("failures", "Failed runs", caption, frame))
+    if len(missing):
+        frame = missing.groupby("label", sort=False).instance.agg(["size", "nunique"]).reset_index()
+        frame.columns = ["Solver", "Runs", "Instances"]
+        caption = "Planned, but not in the store. Running the study again adds them."
+        blocks.append(Table("missing", "Missing runs", caption, frame))
+    return Section(
+        "failures", "Failed runs", blocks or [Note("No run failed, and none is missing.")]
+    )
+
+
+def provenance_section(evidence: Evidence) -> Section:
+    study, runs = evidence.study, evidence.runs
+    done = runs[(runs.status != "missing") & ~runs.imported].drop_duplicates("run_id")
+    solvers = runs.drop_duplicates("label")[["label", "solver", "solver_version", "params"]]
+    solvers = solvers.astype(object).reset_index(drop=True)
+    solvers.columns = ["Label", "Solver", "Version", "Parameters"]
+    by_label = runs[runs.status == "ok"].groupby("label")
+    for title, column in (("CPU seconds", "cpu_seconds"), ("Evaluations", "evaluations")):
+        solvers[title] = solvers.Label.map(by_label[column].mean()).astype(float)
+    caption = "CPU seconds and evaluations are means per run."
+    blocks: list[Block] = [Table("solvers", "Solvers", caption, solvers, folded=True)]
+    if len(done):
+        cpus = done.groupby(done.cpu_model.fillna("unknown")).agg(
+            Hosts=("host", "nunique"), Runs=("run_id", "size"), seconds=("cpu_seconds", "sum")
+        )
+        cpus = cpus.rename_axis("CPU").reset_index().rename(columns={"seconds": "CPU seconds"})
+        blocks.append(Table("cpus", "CPUs", "", cpus, {"CPU seconds": ",.1f"}))
+    if study.versions:
+        versions = ", ".join(f"{name} {version}" for name, version in study.versions.items())
+        blocks.append(Note(f"Versions: {versions}."))
+    if study.definition:
+        blocks.append(Note(study.definition, "code", "The study file"))
+    return Section("provenance", "Provenance", blocks)
+
+
+def facts(evidence: Evidence) -> list[str]:
+    runs: pd.DataFrame = evidence.runs
+    items = [
+        " and ".join(evidence.study.objectives).replace("_", " "),
+        plural(runs.label.nunique(), "solver"),
+        plural(runs.instance.nunique(), "instance"),
+        plural(len(runs), "run"),
+    ]
+    for column, unit in (("budget_seconds", "CPU seconds"), ("budget_evaluations", "evaluations")):
+        if len(budgets := runs[column].dropna()):
+            ends = dict.fromkeys(f"{end:,.10g}" for end in (budgets.min(), budgets.max()))
+            items.append(f"{' to '.join(ends)} {unit} a run")
+    return items

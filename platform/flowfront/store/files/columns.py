@@ -1,0 +1,85 @@
+"""Runs to Arrow columns and back, without a Python object for each point."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from flowfront.store.files.records import RunRecord
+from flowfront.store.files.schema import RUNS, TRACE_POINT
+
+Floats = NDArray[np.float64]
+
+_MEASURED = (
+    "cpu_seconds",
+    "evaluations",
+    "wall_seconds",
+    "host",
+    "cpu_model",
+    "notes",
+    "solutions",
+)
+
+
+def run_table(records: Sequence[RunRecord]) -> pa.Table:
+    attempts = [record.attempt for record in records]
+    columns = {name: [getattr(each, name) for each in attempts] for name in _MEASURED}
+    columns["status"] = ["ok" if each.error is None else "failed" for each in attempts]
+    # A program's output may hold bytes that are no text.
+    columns["error"] = [each.error and each.error.encode(errors="replace") for each in attempts]
+    columns["finished_at"] = [round(each.finished_at * 1e6) for each in attempts]
+    columns["front"] = front_column([each.front for each in attempts])
+    columns["trace"] = _trace_column([each.trace for each in attempts])
+    for name in set(RUNS.names) - set(columns):
+        columns[name] = [record.identity.get(name) for record in records]
+    return pa.table(columns, schema=RUNS)
+
+
+def front_column(fronts: Sequence[Floats]) -> pa.Array:
+    return pa.ListArray.from_arrays(_offsets([len(front) for front in fronts]), _points(fronts))
+
+
+def _trace_column(traces: Sequence[Floats]) -> pa.Array:
+    seconds, evaluations = np.concatenate([trace[:, :2] for trace in traces]).T
+    parts = [seconds, evaluations.astype(np.int64), _points([trace[:, 2:] for trace in traces])]
+    points = pa.StructArray.from_arrays(parts, fields=list(TRACE_POINT))
+    return pa.ListArray.from_arrays(_offsets([len(trace) for trace in traces]), points)
+
+
+def _points(blocks: Sequence[Floats]) -> pa.Array:
+    rows, widths = np.array([block.shape for block in blocks]).T
+    values = np.concatenate([block.ravel() for block in blocks], dtype=np.float64)
+    return pa.ListArray.from_arrays(_offsets(np.repeat(widths, rows)), values)
+
+
+def _offsets(lengths: Sequence[int] | NDArray[np.integer]) -> NDArray[np.int32]:
+    return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32)
+
+
+def fronts_in(column: pa.ChunkedArray) -> list[Floats]:
+    """A row per point and a column per objective, for each run."""
+    runs = column.combine_chunks()
+    return _blocks(runs, runs.flatten())
+
+
+def traces_in(column: pa.ChunkedArray) -> list[Floats]:
+    """The rows cpu_seconds, evaluations and the values, for each run."""
+    runs = column.combine_chunks()
+    seconds, evaluations, points = runs.flatten().flatten()
+    spent = np.column_stack([seconds.to_numpy(), evaluations.to_numpy()])
+    starts = _offsets(runs.value_lengths().to_numpy()).tolist()
+    return [
+        np.hstack([spent[start : start + len(values)], values])
+        for start, values in zip(starts, _blocks(runs, points), strict=False)
+    ]
+
+
+def _blocks(runs: pa.ListArray, points: pa.ListArray) -> list[Floats]:
+    counts = runs.value_lengths().to_numpy()
+    bounds = _offsets(points.value_lengths().to_numpy())[_offsets(counts)].tolist()
+    values = points.flatten().to_numpy().copy()
+    return [
+        values[start:end].reshape(count, -1) if count else np.empty((0, 1))
+        for start, end, count in zip(bounds, bounds[1:], counts.tolist(), strict=False)
+    ]

@@ -1,0 +1,69 @@
+"""The instances that a store carries, so that it stands alone."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flowfront.store.files.filesystem import Files, in_parallel
+from flowfront.store.files.names import new_name
+from flowfront.store.files.schema import ID_LENGTH, INSTANCES
+from flowfront_solvers.shop.instance import Instance
+
+SIZES = ("jobs", "stages", "steps", "machines")
+_FILE_BYTES = 16 * 2**20
+
+
+def instance_id(instance: Instance) -> str:
+    return instance.digest[:ID_LENGTH]
+
+
+def instance_key(instance: Instance) -> str:
+    named = json.dumps([instance.digest, instance.name, instance.jobs, instance.stages])
+    return hashlib.sha256(named.encode()).hexdigest()[:ID_LENGTH]
+
+
+def instance_table(files: Files, with_json: bool = False) -> pa.Table:
+    """Every stored instance. One that two writers added at once stands twice."""
+    columns = [name for name in INSTANCES.names if with_json or name != "json"]
+    parts = in_parallel(lambda name: files.read(name, columns), list(files.sizes("instances")))
+    return pa.concat_tables([INSTANCES.empty_table().select(columns), *parts])
+
+
+def save_instances(files: Files, instances: Iterable[Instance], training: bool = False) -> None:
+    """Add those that are not there yet."""
+    table = instance_table(files)
+    stored = set(table.filter(pc.equal(table["training"], training))["instance_key"].to_pylist())
+    rows, size = [], 0
+    for instance in instances:
+        if (key := instance_key(instance)) in stored:
+            continue
+        stored.add(key)
+        text = json.dumps(instance.to_dict(), separators=(",", ":"))
+        sizes = (
+            instance.job_count,
+            instance.stage_count,
+            instance.step_count,
+            sum(instance.machines),
+        )
+        values = key, instance.name, instance_id(instance), *sizes, training, text
+        rows.append(dict(zip(INSTANCES.names, values, strict=True)))
+        size += len(text)
+        if size > _FILE_BYTES:
+            files.write(new_name("instances"), pa.Table.from_pylist(rows, INSTANCES))
+            rows, size = [], 0
+    if rows:
+        files.write(new_name("instances"), pa.Table.from_pylist(rows, INSTANCES))
+
+
+def load_instance(files: Files, key: str) -> Instance | None:
+    from flowfront_solvers.shop.validation import instance_from_dict
+
+    for name in files.sizes("instances"):
+        keys = files.read(name, ["instance_key"])["instance_key"].to_pylist()
+        if key in keys:
+            text = files.read(name, ["json"])["json"][keys.index(key)].as_py()
+            return instance_from_dict(json.loads(text), files.path(name))
+    return None

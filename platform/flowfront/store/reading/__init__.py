@@ -1,0 +1,1 @@
+"""Finds the runs that count, the studies that they belong to, and their scores."""

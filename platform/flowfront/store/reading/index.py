@@ -1,0 +1,135 @@
+"""Where each stored run is, and which attempt counts when there are several.
+
+Retries, concurrent writers and interrupted merges all leave several rows with one id. The one
+that counts is the first success or, with none, the last failure. Among copies of that row, it is
+the one in the latest file. Merging relies on this being one order that every process agrees on.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flowfront.store.files.filesystem import Files, in_parallel
+from flowfront.store.files.names import stamp_of
+from flowfront.store.files.schema import ID_LENGTH, RUNS
+
+Positions = NDArray[np.int64]
+
+_COLUMNS = ("run_id", "status", "finished_at")
+_ID = f"S{ID_LENGTH}"
+
+
+class RunIndex:
+    """One listing of the run files. A position counts rows through all of them in order."""
+
+    def __init__(self, files: Files, names: Sequence[str] | None = None) -> None:
+        self.files = files
+        listed = files.sizes("runs") if names is None else names
+        self.names = sorted(listed, key=lambda name: (stamp_of(name), name))
+        parts = in_parallel(self._read, self.names)
+        self.starts = np.cumsum([0, *(len(ids) for ids, _, _ in parts)])
+        nothing = np.empty(0, _ID), np.empty(0, bool), np.empty(0, np.int64)
+        self.ids, self.ok, self.finished_at = map(np.concatenate, zip(nothing, *parts, strict=True))
+        self.superseded = self._superseded()
+
+    def _read(self, name: str) -> tuple[NDArray[np.bytes_], NDArray[np.bool_], Positions]:
+        with self.files.open(name) as file:
+            table = file.read(_COLUMNS, use_threads=False)
+            return (
+                id_array(table["run_id"]),
+                pc.equal(table["status"], "ok").to_numpy(),
+                table["finished_at"].cast(pa.int64()).to_numpy(),
+            )
+
+    def _superseded(self) -> Positions:
+        # Sorting 64-bit hashes finds the few ids worth a closer look far sooner than sorting text.
+        hashes = _hashes(self.ids)
+        ordered = np.sort(hashes)
+        repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+        rows = np.flatnonzero(np.isin(hashes, repeated))
+        ok, finished = self.ok[rows], self.finished_at[rows]
+        rows = rows[np.lexsort((-rows, np.where(ok, finished, -finished), ~ok, self.ids[rows]))]
+        return np.sort(rows[1:][self.ids[rows[1:]] == self.ids[rows[:-1]]])
+
+    @cached_property
+    def counted(self) -> Positions:
+        """The position of each run's attempt that counts."""
+        return np.delete(np.arange(len(self.ids)), self.superseded)
+
+    @cached_property
+    def _by_id(self) -> tuple[NDArray[np.bytes_], Positions]:
+        positions = self.counted[np.argsort(self.ids[self.counted])]
+        return self.ids[positions], positions
+
+    def find(self, run_ids: pa.ChunkedArray | NDArray[np.bytes_]) -> Positions:
+        """The position of each run, or -1 if it is not stored."""
+        known = id_column(self.ids[self.counted])
+        wanted = id_column(run_ids) if isinstance(run_ids, np.ndarray) else run_ids
+        found = pc.index_in(wanted, value_set=known).fill_null(-1).to_numpy()
+        return np.append(self.counted, -1)[found]
+
+    def find_one(self, run_id: str) -> int | None:
+        ids, positions = self._by_id
+        place = int(np.searchsorted(ids, run_id.encode()))
+        return (
+            int(positions[place]) if ids[place : place + 1].tolist() == [run_id.encode()] else None
+        )
+
+    def succeeded(self, positions: Positions) -> NDArray[np.bool_]:
+        """Whether each run is stored and ended well."""
+        return np.append(self.ok, False)[positions]
+
+    def file_of(self, positions: Positions) -> Positions:
+        return np.searchsorted(self.starts, positions, side="right") - 1
+
+    def place_of(self, position: int) -> tuple[str, int]:
+        """The file, and the row within it."""
+        number = int(self.file_of(np.asarray(position)))
+        return self.names[number], int(position - self.starts[number])
+
+    def rows(
+        self, positions: Positions, columns: Sequence[str]
+    ) -> Iterator[tuple[Positions, pa.Table]]:
+        """The rows at these positions, each once and in ascending order, a row group at a time."""
+        wanted = np.unique(positions)
+        schema = pa.schema([RUNS.field(name) for name in columns])
+        for number in np.unique(self.file_of(wanted)):
+            start = self.starts[number]
+            with self.files.open(self.names[number]) as file:
+                for group in range(file.num_row_groups):
+                    end = start + file.metadata.row_group(group).num_rows
+                    inside = wanted[slice(*np.searchsorted(wanted, [start, end]))]
+                    if len(inside):
+                        table = file.read_row_group(group, columns)
+                        yield inside, table.take(inside - start).cast(schema)
+                    start = end
+
+    def take(self, positions: Positions, columns: Sequence[str]) -> pa.Table:
+        """A row for each position, in their order. Position -1 gives nulls."""
+        stored = np.unique(positions[positions >= 0])
+        parts = [table for _, table in self.rows(stored, columns)]
+        table = pa.concat_tables(parts) if parts else RUNS.empty_table().select(columns)
+        return table.take(pa.array(np.searchsorted(stored, positions), mask=positions < 0))
+
+
+def id_array(column: pa.Array | pa.ChunkedArray) -> NDArray[np.bytes_]:
+    fixed = column.cast(pa.binary(ID_LENGTH))
+    if isinstance(fixed, pa.ChunkedArray):
+        fixed = fixed.combine_chunks()
+    if not len(fixed):
+        return np.empty(0, _ID)
+    return np.frombuffer(fixed.buffers()[1], _ID, len(fixed), fixed.offset * ID_LENGTH)
+
+
+def id_column(ids: NDArray[np.bytes_]) -> pa.Array:
+    offsets = np.arange(len(ids) + 1, dtype=np.int32) * ID_LENGTH
+    return pa.StringArray.from_buffers(len(ids), pa.py_buffer(offsets), pa.py_buffer(ids.tobytes()))
+
+
+def _hashes(ids: NDArray[np.bytes_]) -> NDArray[np.uint64]:
+    words = ids.view(np.uint64).reshape(-1, ID_LENGTH // 8)
+    return words[:, -1] * np.uint64(0x9E3779B97F4A7C15) + words[:, -2]

@@ -1,0 +1,183 @@
+"""The SQL views. Each is built only when a query names it."""
+
+import json
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.dataset as ds
+from duckdb import DuckDBPyConnection
+
+from flowfront.store.files.filesystem import Files
+from flowfront.store.files.instances import SIZES, instance_table
+from flowfront.store.files.schema import INSTANCES, PLANS, RUNS, STUDIES
+from flowfront.store.reading.catalog import StoredStudy, read_catalog
+from flowfront.store.reading.index import RunIndex, id_column
+from flowfront.store.reading.scores import Scoring, default_scoring, further_indicators, score_study
+from flowfront.store.reading.trials import trial_table
+
+VIEWS = (
+    *("runs", "points", "traces", "instances", "scores", "indicators", "trials"),
+    *("studies", "planned", "stored_runs"),
+)
+
+_RUN_COLUMNS = """
+    run_id, {names}.study, {names}.label, solver, params, {names}.instance, {names}.seed, status,
+    error, cpu_seconds, evaluations, host, cpu_model, {names}.instance_id, objectives,
+    solver_version, budget_seconds, budget_evaluations, wall_seconds,
+    finished_at::timestamp AS finished_at, notes, {training} AS training
+"""
+_FORMAT = ds.ParquetFileFormat(
+    default_fragment_scan_options=ds.ParquetFragmentScanOptions(page_checksum_verification=True)
+)
+
+
+class Views:
+    """Each method that is named after a view gives its SELECT, or its table."""
+
+    def __init__(self, files: Files, connection: DuckDBPyConnection) -> None:
+        self._files, self._connection = files, connection
+        self.scanned: list[str] = []  # the files that the engine reads by itself
+
+    def create(self, view: str) -> None:
+        build: Callable[[], str | pa.Table] = getattr(self, view)
+        content = build()
+        if isinstance(content, str):
+            self._connection.execute(f"CREATE TEMP VIEW {view} AS {content}")
+        else:
+            self._connection.register(view, content)
+
+    def runs(self) -> str:
+        planned = _RUN_COLUMNS.format(names="member", training="false")
+        return f"""
+            SELECT {planned} FROM {self._attempts} JOIN {self._members} AS member USING (run_id)
+            UNION ALL {self.stored_runs()} WHERE training
+        """
+
+    def stored_runs(self) -> str:
+        columns = _RUN_COLUMNS.format(names="stored", training="training")
+        return f"SELECT {columns} FROM {self._attempts} AS stored"
+
+    def planned(self) -> str:
+        return f"""
+            SELECT member.*, coalesce(status, 'missing') AS status
+            FROM {self._members} AS member LEFT JOIN {self._attempts} USING (run_id)
+        """
+
+    def points(self) -> str:
+        return f"""
+            SELECT run_id, point[1] AS f1, point[2] AS f2, solution
+            FROM (SELECT run_id, unnest(front) AS point, unnest(solutions) AS solution
+                  FROM {self._attempts})
+        """
+
+    def traces(self) -> str:
+        return f"""
+            SELECT run_id, point.cpu_seconds AS cpu_seconds, point.evaluations AS evaluations,
+                   point['values'][1] AS f1, point['values'][2] AS f2
+            FROM (SELECT run_id, unnest(trace) AS point FROM {self._attempts})
+        """
+
+    def instances(self) -> str:
+        rows = [row for study in self._catalog.values() for row in study.instances.values()]
+        stored = instance_table(self._files)
+        used = pa.Table.from_pylist(rows, stored.schema)
+        self._connection.register(
+            "_used", pa.concat_tables([used, stored.filter(stored["training"])])
+        )
+        self._register("_instances", list(self._files.sizes("instances")), INSTANCES)
+        return f"""
+            SELECT instance, {", ".join(f"used.{size}" for size in SIZES)}, used.instance_id,
+                   any_value(json) AS json
+            FROM _used AS used
+            LEFT JOIN (SELECT instance_key, json FROM _instances) USING (instance_key)
+            GROUP BY ALL
+        """
+
+    def scores(self) -> pa.Table:
+        return self._scored(default_scoring())
+
+    def indicators(self) -> pa.Table:
+        return self._scored(further_indicators())
+
+    def trials(self) -> pa.Table:
+        return trial_table(self._files)
+
+    def studies(self) -> pa.Table:
+        columns = [
+            STUDIES.field(name) for name in ("study", "objectives", "definition", "versions")
+        ]
+        rows = [
+            {**vars(study), "study": study.name, "versions": json.dumps(study.versions)}
+            for study in self._catalog.values()
+        ]
+        return pa.Table.from_pylist(rows, pa.schema([*columns, ("written_at", pa.timestamp("us"))]))
+
+    @cached_property
+    def _catalog(self) -> dict[str, StoredStudy]:
+        return read_catalog(self._files)
+
+    @cached_property
+    def _index(self) -> RunIndex:
+        return RunIndex(self._files)
+
+    @cached_property
+    def _attempts(self) -> str:
+        """The name of the relation with each run's attempt that counts."""
+        index = self._index
+        self._register("_rows", index.names, RUNS)
+        if not len(index.superseded):
+            return "_rows"
+        superseded = {
+            "file": index.file_of(index.superseded),
+            "run_id": id_column(index.ids[index.superseded]),
+        }
+        self._connection.register("_superseded", pa.table(superseded))
+        self._connection.execute(
+            "CREATE TEMP VIEW _attempts AS FROM _rows ANTI JOIN _superseded USING (file, run_id)"
+        )
+        return "_attempts"
+
+    @cached_property
+    def _members(self) -> str:
+        """The name of the relation with the planned and imported runs of all studies."""
+        studies = self._catalog.values()
+        self._register("_plans", [each.plan_file for each in studies if each.plan_file], PLANS)
+        imported = [PLANS.empty_table(), *(study.imported_runs() for study in studies)]
+        self._connection.register("_imported", pa.concat_tables(imported))
+        self._connection.execute(
+            "CREATE TEMP VIEW _members AS "
+            "SELECT * EXCLUDE (file) FROM _plans UNION ALL FROM _imported"
+        )
+        return "_members"
+
+    def _register(self, relation: str, names: Sequence[str], schema: pa.Schema) -> None:
+        """Files as a relation, with the further column `file`: its position in `names`."""
+        self.scanned += names
+        dataset = ds.FileSystemDataset.from_paths(
+            [self._files.path(name) for name in names],
+            schema=schema.append(pa.field("file", pa.int64())),
+            format=_FORMAT,
+            filesystem=self._files.filesystem,
+            partitions=[pc.field("file") == number for number in range(len(names))],
+        )
+        self._connection.register(relation, dataset)
+
+    def _scored(self, scoring: Scoring) -> pa.Table:
+        parts = [_with_scores(PLANS.empty_table(), scoring, np.empty((0, len(scoring.columns))))]
+        for study in self._catalog.values():
+            members = study.members(self._files)
+            positions = self._index.find(members["run_id"])
+            scores = score_study(self._index, study, members, positions, scoring)
+            ok = self._index.succeeded(positions)
+            parts.append(_with_scores(members.filter(ok), scoring, scores[ok]))
+        return pa.concat_tables(parts)
+
+
+def _with_scores(members: pa.Table, scoring: Scoring, scores: np.ndarray) -> pa.Table:
+    table = members.drop_columns("instance_id")
+    for name, values in zip(scoring.columns, scores.T, strict=True):
+        table = table.append_column(name, pa.array(values, mask=np.isnan(values)))
+    return table

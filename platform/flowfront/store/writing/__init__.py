@@ -1,0 +1,1 @@
+"""Adds runs and plans, and merges small files."""

@@ -1,0 +1,82 @@
+"""Records what a study asks for, in place of what it asked for before."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from flowfront.store.files.filesystem import Files
+from flowfront.store.files.instances import instance_id, instance_key, save_instances
+from flowfront.store.files.names import new_name, plan_of, revisions, study_tag
+from flowfront.store.files.schema import PLANS, STUDIES
+from flowfront.store.reading.index import id_column
+from flowfront_solvers.shop.instance import Instance
+
+_PACKAGES = ("flowfront", "numpy", "numba", "ray", "optuna", "moocore", "pyarrow", "ortools")
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    study: str
+    objectives: Sequence[str]
+    definition: str
+    instances: Sequence[Instance]
+    entries: Sequence[Mapping[str, str]]
+    seeds: Sequence[int]
+    run_ids: NDArray[np.bytes_]  # by instance, then entry, then seed
+
+
+def save_study(files: Files, design: Design) -> None:
+    """Make this the study's current plan. Nothing is written if it is so already."""
+    save_instances(files, design.instances)
+    row = {
+        "study": design.study,
+        "objectives": list(design.objectives),
+        "definition": design.definition,
+        "entries": list(design.entries),
+        "instance_keys": [instance_key(instance) for instance in design.instances],
+        "plan_digest": hashlib.sha256(design.run_ids.tobytes()).hexdigest(),
+    }
+    earlier, plans = (revisions(files, folder, design.study) for folder in ("studies", "plans"))
+    unchanged = earlier and files.read(earlier[-1], list(row)).to_pylist() == [row]
+    if unchanged and plan_of(earlier[-1]) in plans:
+        current = earlier[-1]
+    else:
+        current = new_name("studies", after=[*earlier, *plans], tag=study_tag(design.study))
+        written = {"written_at": datetime.now(UTC), "versions": json.dumps(_versions())}
+        # The plan counts from the moment its study file exists, so it goes first.
+        files.write(plan_of(current), _plan_table(design))
+        files.write(current, pa.Table.from_pylist([row | written], STUDIES))
+    for replaced in plans:
+        if replaced < plan_of(current):
+            files.delete(replaced)
+
+
+def _plan_table(design: Design) -> pa.Table:
+    shape = len(design.instances), len(design.entries), len(design.seeds)
+    instance, entry, seed = np.unravel_index(np.arange(len(design.run_ids)), shape)
+    columns = {
+        "run_id": id_column(design.run_ids),
+        "study": pa.repeat(design.study, len(design.run_ids)),
+        "label": pa.array([each["label"] for each in design.entries]).take(entry),
+        "instance": pa.array([each.name for each in design.instances]).take(instance),
+        "instance_id": pa.array([instance_id(each) for each in design.instances]).take(instance),
+        "seed": np.array(design.seeds, dtype=np.int64)[seed],
+    }
+    return pa.table(columns, schema=PLANS)
+
+
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(PackageNotFoundError):
+            versions[package] = version(package)
+    return versions

@@ -1,0 +1,223 @@
+"""Loads a study, and refuses whatever could not run, before anything starts."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from flowfront.study.budget_rule import BudgetRule
+from flowfront.study.entries import EntryList, EntryReader
+from flowfront.study.instances import InstanceList
+from flowfront.study.keys import BudgetKeys, StudyKeys, TuneKeys, listed, lower_keys, shown
+from flowfront.study.limits import MOST_RUNS, MOST_SEED
+from flowfront.study.model import Entry, Study, StudyInstance, Tuning
+from flowfront.study.place import Place
+from flowfront.study.yaml_document import Document, mapping_document, read_document
+from flowfront_solvers.shop.objectives import parse_objectives, require_objectives
+from flowfront_solvers.solver import Solver
+
+
+def load_study(
+    source: str | Path | Mapping[str, Any], *, quick: bool = False, store: str | Path | None = None
+) -> Study:
+    """The study in a file or a mapping.
+
+    `quick` applies the study's `quick` block. `store` replaces the study's own, and like the
+    paths in a mapping it is relative to the current folder.
+    """
+    if isinstance(source, Mapping):
+        document, folder, name = mapping_document(source), Path.cwd(), "study"
+    else:
+        path = Path(source).expanduser()
+        document, folder, name = read_document(path), Path(os.path.abspath(path)).parent, path.stem
+    if document.data is None:
+        raise document.place.error(
+            "This study is empty. `flowfront init` writes one to start from."
+        )
+    scaled_down = _scaled_down(document, name, required=quick)
+    document = scaled_down if quick else document
+    place = document.place
+    keys = StudyKeys.read(document.data, place, "A study")
+
+    objectives = _objectives(keys.objectives, place["objectives"])
+    budget = _budget(keys.budget, place["budget"])
+    seeds = _seeds(keys.seeds, place["seeds"])
+    reader = EntryReader(objectives, folder)
+    entry_list = EntryList(keys.solvers, place["solvers"], reader)
+    if not entry_list.count and keys.tune is None:
+        raise place["solvers"].error("A study needs 'solvers', such as [tp-pls], or 'tune'.")
+    instance_list = InstanceList(keys.instances, place["instances"], folder)
+
+    entry_count = entry_list.count + (0 if keys.tune is None else 2)  # tuned and default
+    _require_few(entry_count, instance_list.least_count, len(seeds), place)
+    entries = entry_list.read()
+    instances = instance_list.read()
+    _require_few(entry_count, len(instances), len(seeds), place)
+
+    _check_instances(instances, objectives, place["objectives"], budget, place["budget"])
+    for entry, at in entries:
+        _check_entry(entry, at, instances, objectives, budget)
+    tune = None
+    if keys.tune is not None:
+        tune = _tuning(keys.tune, place, reader, budget)
+        _check_entry(tune.entry, tune.place, instances, objectives, budget)
+    return Study(
+        name=keys.name or name,
+        objectives=objectives,
+        budget=budget,
+        seeds=seeds,
+        instances=instances,
+        entries=tuple(entry for entry, _ in entries),
+        tune=tune,
+        store=_store(keys.store, folder, place["store"], store),
+        folder=folder,
+        text=document.text,
+        place=place,
+    )
+
+
+def _scaled_down(document: Document, name: str, required: bool) -> Document:
+    """The document with its `quick` block applied, and errors pointing into that block."""
+    place = document.place
+    data = lower_keys(document.data, place, "A study")
+    keys = StudyKeys.read(data, place, "A study")
+    if keys.quick is None:
+        if required:
+            raise place.error("--quick needs a 'quick' block, such as `quick: {seeds: 1}`.")
+        return document
+    changes = lower_keys(keys.quick, place["quick"], "'quick'")
+    if "quick" in changes:
+        raise place["quick"]["quick"].error("'quick' cannot hold another.")
+    replaced: list[tuple[str, ...]] = [(key,) for key in changes if key != "tune"]
+    if changes.get("tune") is not None:
+        tune = lower_keys(changes["tune"], place["quick"]["tune"], "'tune'")
+        replaced += [("tune", key) for key in tune]
+        changes["tune"] = lower_keys(keys.tune or {}, place["tune"], "'tune'") | tune
+
+    def is_replaced(path: tuple[Any, ...]) -> bool:
+        return path[:1] in replaced or path[:2] in replaced
+
+    lines = {path: line for path, line in place.lines.items() if not is_replaced(path)}
+    for path, line in place.lines.items():
+        if path[:1] == ("quick",) and is_replaced(path[1:]):
+            lines[path[1:]] = line
+    data |= {"name": f"{(keys.name or name)[:190]}-quick"} | changes
+    place = Place(place.source, lines)
+    StudyKeys.read(data, place, "A study")
+    return replace(document, data=data, place=place)
+
+
+def _objectives(names: Any, place: Place) -> tuple[str, ...]:
+    with place.blame():
+        return parse_objectives(",".join(map(str, listed(names))).lower())
+
+
+def _budget(data: Any, place: Place) -> BudgetRule:
+    if not isinstance(data, Mapping):
+        raise place.error(
+            f"A budget is {{seconds: 0.5}} or {{evaluations: 20000}}, not {shown(data)}."
+        )
+    given = BudgetKeys.read(data, place, "A budget").model_dump(exclude_none=True)
+    if len(given) != 1:
+        raise place.error("A budget is either seconds or evaluations. Give exactly one.")
+    [(unit, amount)] = given.items()
+    return BudgetRule(unit, str(amount))
+
+
+def _seeds(value: Any, place: Place) -> Sequence[int]:
+    def whole(number: Any, least: int) -> int | None:
+        if isinstance(number, str) and number.strip().isdecimal() and len(number) < 30:
+            number = int(number)
+        valid = type(number) in (int, float) and least <= number <= MOST_SEED and number % 1 == 0
+        return int(number) if valid else None
+
+    if count := whole(value, least=1):
+        return range(1, count + 1)
+    if not isinstance(value, list) or not value:
+        raise place.error(f"'seeds' is a count from 1, or a list of seeds, not {shown(value)}.")
+    seeds: dict[int, None] = {}
+    for index, item in enumerate(value):
+        seed = whole(item, least=0)
+        if seed is None:
+            raise place[index].error(f"A seed is a whole number below 2^63, not {shown(item)}.")
+        if seed in seeds:
+            raise place[index].error(f"The seed {seed} is listed twice. Keep one.")
+        seeds[seed] = None
+    return tuple(seeds)
+
+
+def _require_few(entries: int, instances: int, seeds: int, place: Place) -> None:
+    if (runs := entries * instances * seeds) > MOST_RUNS:
+        raise place["seeds"].error(
+            f"{entries:,} solvers × {instances:,} instances × {seeds:,} seeds make {runs:,} runs, "
+            f"and the limit is {MOST_RUNS:,}. Split the study; the parts can share a store."
+        )
+
+
+def _check_instances(
+    instances: Sequence[StudyInstance],
+    objectives: tuple[str, ...],
+    objectives_place: Place,
+    budget: BudgetRule,
+    budget_place: Place,
+) -> None:
+    for member in instances:
+        with objectives_place.blame():
+            require_objectives(member.instance, objectives)
+        with budget_place[budget.unit].blame():
+            budget(member.instance)
+
+
+def _check_entry(
+    entry: Entry,
+    place: Place,
+    instances: Sequence[StudyInstance],
+    objectives: tuple[str, ...],
+    budget: BudgetRule,
+) -> None:
+    method = entry.method
+    if isinstance(method, Solver):
+        with place.blame():
+            for member in instances:
+                method.check(member.instance, objectives, entry.given)
+        return
+    for unit in ("seconds", "evaluations"):
+        if method.uses(unit) and unit != budget.unit:
+            raise place["command"].error(
+                f"The budget is in {budget.unit}, so {{{unit}}} has no value. "
+                f"Use {{{budget.unit}}}, or change the budget."
+            )
+    if method.uses("instance_file"):
+        for member in instances:
+            if member.file is None:
+                raise place["command"].error(
+                    f"{member.instance.name} has no file to itself, so {{instance_file}} has no "
+                    "value. Use {instance}, which is the instance as JSON."
+                )
+
+
+def _tuning(data: Any, study_place: Place, reader: EntryReader, budget: BudgetRule) -> Tuning:
+    place, budget_place = study_place["tune"], study_place["budget"]
+    keys = TuneKeys.read(data, place, "'tune'")
+    if keys.budget is not None:
+        budget, budget_place = _budget(keys.budget, place["budget"]), place["budget"]
+    entry = reader.entry(keys, "default", place, {})
+    if not isinstance(entry.method, Solver) and not entry.method.uses("params"):
+        raise place["command"].error('This command never gets its parameters. Add "{params}".')
+    instances = InstanceList(keys.instances, place["instances"], reader.folder).read()
+    _check_instances(instances, reader.objectives, place["instances"], budget, budget_place)
+    _check_entry(entry, place, instances, reader.objectives, budget)
+    block = lower_keys(data, place, "'tune'")
+    return Tuning(entry, instances, keys.runs, keys.seed, budget, block, place)
+
+
+def _store(own: str, folder: Path, place: Place, override: str | Path | None) -> str:
+    location = own.strip()
+    if override is not None:
+        location, folder, place = str(override), Path.cwd(), Place("--store")
+    if location.startswith("s3://"):
+        return location
+    if not location or "://" in location or "\0" in location:
+        raise place.error(f"A store is a folder or s3://bucket/prefix, not {shown(location)}.")
+    return os.path.abspath(folder / os.path.expanduser(location))

@@ -1,0 +1,100 @@
+"""A run that a study asks for, and its id."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+from flowfront.outside.packed_file import PackedFile
+from flowfront.outside.plug_in import PlugIn, pack_plug_in
+from flowfront.outside.program import Program
+from flowfront.store.files.instances import instance_id
+from flowfront.store.files.schema import ID_LENGTH
+from flowfront.study.model import Entry, StudyInstance
+from flowfront_solvers.budget import Budget
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.registry import BUILT_IN
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One entry on one instance with one seed. Only `study`, the label and `training` are names."""
+
+    study: str
+    entry: Entry
+    instance: StudyInstance
+    objectives: tuple[str, ...]
+    budget: Budget
+    seed: int
+    training: bool = False
+
+    @cached_property
+    def id(self) -> str:
+        return self.ids_for([self.seed])[0]
+
+    def ids_for(self, seeds: Iterable[int]) -> list[str]:
+        """The ids of this run under other seeds. Stores depend on this recipe staying as it is."""
+        decisive = [
+            *(self.instance.instance.digest, self.objectives),
+            *(self.entry.solver, solver_version(self.entry), self.entry.params),
+            *(self.budget.seconds, self.budget.evaluations),
+        ]
+        if file := self.instance_file():
+            decisive.append(file.digest)
+        start = json.dumps(decisive, sort_keys=True).encode()
+        return [hashlib.sha256(b"%b%d" % (start, seed)).hexdigest()[:ID_LENGTH] for seed in seeds]
+
+    def instance_file(self) -> PackedFile | None:
+        """The user's own file, for a program that reads it."""
+        method, path = self.entry.method, self.instance.file
+        if not (isinstance(method, Program) and path and method.uses("instance_file")):
+            return None
+        try:
+            return _packed(path, path.stat().st_mtime_ns)
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+    def identity(self) -> dict[str, Any]:
+        """The store's columns that say which run this is."""
+        return {
+            "run_id": self.id,
+            "study": f"{self.study}/tuning" if self.training else self.study,
+            "instance": self.instance.instance.name,
+            "instance_id": instance_id(self.instance.instance),
+            "training": self.training,
+            "objectives": self.objectives,
+            "budget_seconds": self.budget.seconds,
+            "budget_evaluations": self.budget.evaluations,
+            "seed": self.seed,
+            **entry_columns(self.entry),
+        }
+
+
+def portable_method(entry: Entry) -> str | PlugIn | Program:
+    """What a worker needs in order to run the entry: for a built-in solver, just the name."""
+    method = entry.method
+    if isinstance(method, Program):
+        return method
+    return method.name if method.name in BUILT_IN else pack_plug_in(method)
+
+
+def solver_version(entry: Entry) -> str:
+    method = portable_method(entry)
+    return entry.version + (f".{method.code_digest[:16]}" if isinstance(method, PlugIn) else "")
+
+
+def entry_columns(entry: Entry) -> dict[str, str]:
+    return {
+        "label": entry.label,
+        "solver": entry.solver,
+        "solver_version": solver_version(entry),
+        "params": json.dumps(entry.params, sort_keys=True),
+    }
+
+
+@lru_cache(maxsize=256)
+def _packed(path: Path, modified: int) -> PackedFile:
+    return PackedFile(path.name, path.read_bytes())

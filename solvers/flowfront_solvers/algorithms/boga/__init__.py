@@ -1,0 +1,1 @@
+"""BOGA, a bi-objective genetic algorithm."""

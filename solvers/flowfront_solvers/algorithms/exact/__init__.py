@@ -1,0 +1,1 @@
+"""Proven fronts of small shops, by enumeration and by CP-SAT."""

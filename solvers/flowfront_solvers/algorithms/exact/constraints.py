@@ -1,0 +1,207 @@
+"""Constraints that allow all schedules of a shop. The papers' printed models are not valid ones."""
+
+from collections.abc import Iterator
+from itertools import combinations, pairwise, permutations
+from math import isnan
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from flowfront_solvers.algorithms.exact.model import NO_JOB, ShopModel, Step, Task
+from flowfront_solvers.algorithms.exact.scale import fraction
+
+
+def build(model: ShopModel) -> Iterator[None]:
+    """Add the constraints, pausing often so that the caller can look at the budget."""
+    for one, other in combinations(range(len(model.rank)), 2):
+        earlier = model.before[one, other] = model.flag()
+        model.before[other, one] = ~earlier
+        model.cp.add(model.rank[one] < model.rank[other]).only_enforce_if(earlier)
+        model.cp.add(model.rank[other] < model.rank[one]).only_enforce_if(~earlier)
+    for index in range(model.shop.step_count):
+        yield from _add_step(model, index)
+    for stage in set(model.shop.route):
+        _order_visits(model, stage)
+    if any(step.arcs for step in model.steps):
+        times = [*model.rank, *(each.begin for step in model.steps for each in step.operations)]
+        model.cp.add_decision_strategy(times, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
+    for name, measure in zip(model.names, model.scale.measures, strict=True):
+        terms = _terms(model, name)
+        model.objectives.append(cp_model.LinearExpr.weighted_sum(terms, measure.coefficients))
+
+
+def _add_step(model: ShopModel, index: int) -> Iterator[None]:
+    shop, cp, step = model.shop, model.cp, _new_step(model, index)
+    model.steps.append(step)
+    works = {}
+    for operation in step.operations:
+        works[operation.job] = _add_work(model, index, operation)
+        yield
+    # Start times alone cannot order operations that take no time, and cuts are made of arcs.
+    instant = any(least == 0 for _, least in works.values())
+    if shop.has_setups or shop.learning or instant or model.scale.rounded:
+        yield from _add_chains(model, index, step)
+    for operation in step.operations:
+        work, least = works[operation.job]
+        operation.size = work
+        if shop.has_setups:
+            operation.size = cp.new_int_var(least, model.scale.horizon, "")
+            cp.add(operation.size == operation.setup + work)
+        early = operation.setup if shop.anticipatory_setups else 0
+        cp.add(operation.begin + early >= model.ready[operation.job])
+        model.ready[operation.job] = operation.end
+    yield from _share_machines(model, step)
+
+
+def _new_step(model: ShopModel, index: int) -> Step:
+    shop, stage = model.shop, model.shop.route[index]
+    jobs = [job for job, time in enumerate(shop.processing[:, index]) if not isnan(time)]
+    machines = shop.machines[stage]
+    unlike = shop.speed is not None
+    named = machines == 1 or unlike or shop.permutation or shop.route.count(stage) > 1
+    operations = [
+        Task(
+            job,
+            model.time(),
+            model.time(),
+            model.one_of(machines if named else 1),
+            model.one_of(len(jobs) if shop.learning else 1),
+        )
+        for job in jobs
+    ]
+    return Step(operations, machines, named)
+
+
+def _add_work(model: ShopModel, index: int, operation: Task) -> tuple[Any, int]:
+    """The processing time, by machine, position and resources; and its least value."""
+    resources, stage = model.shop.resources, model.shop.route[index]
+    units, most = (model.units[stage], resources.most[stage]) if resources else (1, 1)
+    machines = operation.on if model.shop.speed is not None else [True]
+    cases = [
+        (on, at, *model.scale.work(operation.job, index, machine, position))
+        for machine, on in enumerate(machines)
+        for position, at in enumerate(operation.at)
+    ]
+    least = min(whole - saving * most for _, _, whole, saving in cases)
+    longest = max(whole - saving for _, _, whole, saving in cases)
+    work = model.cp.new_int_var(least, longest, "")
+    for on, at, whole, saving in cases:
+        model.cp.add(work == whole - saving * units).only_enforce_if(on, at)
+    return work, least
+
+
+def _share_machines(model: ShopModel, step: Step) -> Iterator[None]:
+    cp, operations = model.cp, step.operations
+    spans = [cp.new_interval_var(each.begin, each.size, each.end, "") for each in operations]
+    if step.machines == 1:
+        cp.add_no_overlap(spans)
+    else:
+        cp.add_cumulative(spans, [1] * len(spans), step.machines)
+    for machine in range(step.machines if step.named else 0):
+        if step.machines > 1:
+            cp.add_no_overlap(
+                cp.new_optional_interval_var(op.begin, op.size, op.end, op.on[machine], "")
+                for op in operations
+            )
+        for one, other in permutations(operations if model.shop.permutation else (), 2):
+            flags = model.before[one.job, other.job], one.on[machine], other.on[machine]
+            cp.add(one.end <= other.begin).only_enforce_if(flags)
+        yield
+
+
+def _order_visits(model: ShopModel, stage: int) -> None:
+    """On each machine, all work of an earlier step precedes that of a later one."""
+    visits = [step for step, own in zip(model.steps, model.shop.route, strict=True) if own == stage]
+    for machine in range(model.shop.machines[stage]):
+        last: Any = 0
+        for earlier, later in pairwise(visits):
+            free = model.time()
+            model.cp.add(free >= last)
+            for each in earlier.operations:
+                model.cp.add(each.end <= free).only_enforce_if(each.on[machine])
+            for each in later.operations:
+                model.cp.add(each.begin >= free).only_enforce_if(each.on[machine])
+            last = free
+
+
+def _terms(model: ShopModel, objective: str) -> list[Any]:
+    if objective == "resource_cost":
+        return model.units
+    if objective == "setup_time":
+        return [sum(each.setup for step in model.steps for each in step.operations)]
+    if objective.endswith("flowtime"):
+        return model.ready
+    if objective.endswith("tardiness") and model.shop.due is not None:
+        dates = (model.scale.ticks(fraction(date)) for date in model.shop.due.tolist())
+        pairs = zip(model.ready, dates, strict=True)
+        return [_at_least(model, [end - min(date, model.scale.horizon)]) for end, date in pairs]
+    return [_at_least(model, model.ready)]
+
+
+def _at_least(model: ShopModel, times: list[Any]) -> Any:
+    latest = model.time()
+    model.cp.add_max_equality(latest, [0, *times])
+    return latest
+
+
+def _add_chains(model: ShopModel, index: int, step: Step) -> Iterator[None]:
+    """Each machine's jobs form a chain, which gives their setups and positions."""
+    shop, cp, arcs = model.shop, model.cp, step.arcs
+    for later in step.operations:
+        first = arcs[NO_JOB, later.job] = model.flag()
+        arcs[later.job, NO_JOB] = model.flag()
+        setup = 0.0 if shop.first_setup is None else shop.first_setup.item(index, later.job)
+        setups = [([first], model.scale.setup(setup, 0))]
+        if shop.learning:
+            cp.add(later.at[0] == first)
+        for earlier in step.operations:
+            if earlier is not later:
+                arc = arcs[earlier.job, later.job] = _link(model, earlier, later)
+                pair = index, earlier.job, later.job
+                setup = 0.0 if shop.setup is None else shop.setup.item(*pair)
+                setups += [
+                    ([arc, at], model.scale.setup(setup, position))
+                    for position, at in enumerate(later.at)
+                    if position or not shop.learning
+                ]
+        if shop.has_setups:
+            later.setup = _chosen(model, setups)
+        yield
+    if not step.operations:
+        return
+    node = {NO_JOB: 0} | {each.job: number for number, each in enumerate(step.operations, 1)}
+    cp.add_multiple_circuit([(node[a], node[b], arc) for (a, b), arc in arcs.items()])
+    cp.add(sum(arcs[NO_JOB, each.job] for each in step.operations) <= step.machines)
+    for machine in range(step.machines if step.named and step.machines > 1 else 0):
+        heads = [model.flag() for _ in step.operations]
+        for head, each in zip(heads, step.operations, strict=True):
+            cp.add_bool_or(head, ~arcs[NO_JOB, each.job], ~each.on[machine])
+        cp.add_at_most_one(heads)
+
+
+def _link(model: ShopModel, earlier: Task, later: Task) -> Any:
+    """A flag for one job following the other at once, on the same machine."""
+    cp, arc = model.cp, model.flag()
+    cp.add(earlier.end <= later.begin).only_enforce_if(arc)
+    if model.shop.permutation:
+        cp.add_implication(arc, model.before[earlier.job, later.job])
+    if len(later.on) > 1:
+        for one, other in zip(earlier.on, later.on, strict=True):
+            cp.add_bool_or(~arc, ~one, other)
+    if model.shop.learning:
+        cp.add_bool_or(~arc, ~earlier.at[-1])
+        for one, other in zip(earlier.at, later.at[1:], strict=False):
+            cp.add_bool_or(~arc, ~one, other)
+    return arc
+
+
+def _chosen(model: ShopModel, cases: list[tuple[list[Any], int]]) -> Any:
+    """The time of the one case whose flags are all true."""
+    times = sorted({time for _, time in cases})
+    chosen = model.cp.new_int_var_from_domain(cp_model.Domain.from_values(times), "")
+    if model.shop.learning:
+        for flags, time in cases:
+            model.cp.add(chosen == time).only_enforce_if(flags)
+    else:
+        model.cp.add(chosen == sum(time * flags[0] for flags, time in cases))
+    return chosen

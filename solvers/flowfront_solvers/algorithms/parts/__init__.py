@@ -1,0 +1,1 @@
+"""What the solvers of several papers share."""

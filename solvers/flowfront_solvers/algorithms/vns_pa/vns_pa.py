@@ -1,0 +1,179 @@
+"""VNS-PA: variable neighbourhood search on a decision-maker's provisions (Mousavi et al., 2018)."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from flowfront_solvers.algorithms.parts.rules import RuleParams
+from flowfront_solvers.algorithms.vns_pa.provisions import angle_bounds, provisions
+from flowfront_solvers.kernels.archive import copy
+from flowfront_solvers.kernels.clock import exhausted
+from flowfront_solvers.kernels.codes import Jobs, Values
+from flowfront_solvers.kernels.compiling import inline, leaf
+from flowfront_solvers.kernels.evaluator import CHUNK, price, price_one
+from flowfront_solvers.kernels.goal import Pair
+from flowfront_solvers.kernels.moves import exchange, reverse, shift
+from flowfront_solvers.kernels.randomness import random_order, two_below
+from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.parameters import parameter
+from flowfront_solvers.search import Search
+from flowfront_solvers.solver import Solver
+
+_provisions = inline(provisions)
+_SWAP, _SHIFT, _INVERSION = range(3)
+
+
+class Params(RuleParams):
+    iterations: int | None = parameter(
+        None,
+        "Rounds of the three neighbourhoods (max_it; the paper has 10); by default to the budget.",
+        least=1,
+        most=10**15,
+        tune=False,
+    )
+    neighbours: int | None = parameter(
+        None,
+        "Random neighbours per step; by default one per job.",
+        low=8,
+        high=512,
+        log=True,
+        least=1,
+        most=100_000,
+    )
+    threshold: int = parameter(
+        4, "Provisions that a neighbour must meet.", low=2, high=7, least=1, most=7
+    )
+    weight: float = parameter(
+        0.5, "The first objective's weight in provisions 5 and 6 (λ).", least=0, most=1, tune=False
+    )
+    angle: float = parameter(
+        45, "The trade-off that provision 1 wants, in degrees.", least=0, most=90, tune=False
+    )
+    angle_band: float = parameter(
+        10, "Degrees to either side of that angle.", low=1, high=45, least=0, most=90
+    )
+    trade_off: bool = parameter(True, "Provision 1: the angle is within the band.", tune=False)
+    distance: bool = parameter(True, "Provision 2: no further from the origin.", tune=False)
+    improvement: bool = parameter(True, "Provision 3: better in one objective.", tune=False)
+    rpd: bool = parameter(True, "Provision 4: less deviation from the minima.", tune=False)
+    convex: bool = parameter(True, "Provision 5: a lower weighted sum.", tune=False)
+    normalised: bool = parameter(True, "Provision 6: the same, normalised.", tune=False)
+    deviation: bool = parameter(True, "Provision 7: relative gains outweigh losses.", tune=False)
+
+    def switches(self) -> tuple[bool, ...]:
+        return (
+            *(self.trade_off, self.distance, self.improvement, self.rpd),
+            *(self.convex, self.normalised, self.deviation),
+        )
+
+    @model_validator(mode="after")
+    def _threshold_can_be_met(self) -> Self:
+        if self.threshold > (count := sum(self.switches())):
+            raise ValueError(
+                f"'threshold' is {self.threshold}, but only {count} provisions are switched on."
+            )
+        return self
+
+
+class Preferences(NamedTuple):
+    """The decision-maker's views, as a kernel reads them."""
+
+    switches: tuple[bool, ...]
+    weight: float
+    bounds: tuple[float, float]
+
+
+def preferences(params: Params) -> Preferences:
+    bounds = angle_bounds(params.angle, params.angle_band)
+    return Preferences(params.switches(), float(params.weight), bounds)
+
+
+def run(search: Search, params: Params) -> None:
+    search.use_rules(params.dispatch, params.assignment)
+    state, jobs, views = search.state, search.instance.job_count, preferences(params)
+    neighbours = params.neighbours or jobs
+    room = Struct(
+        current=random_order(state),
+        orders=np.empty((CHUNK, jobs), np.int32),
+        places=np.empty((neighbours, 2), np.int32),
+        values=np.empty((neighbours, 2)),
+    )
+    _search(state, room, views, params.iterations or 2**62, params.threshold)
+    search.notes["preferred"] = preferred(state.front[: state.size], views)
+
+
+@leaf
+def _search(state: Struct, room: Struct, views: Preferences, rounds: int, threshold: int) -> None:
+    """Section 4.2. A neighbourhood is kept for as long as it yields an acceptable schedule."""
+    value, values = price_one(state, room.current), room.values
+    for _ in range(rounds):
+        for move in (_SWAP, _SHIFT, _INVERSION):
+            while not exhausted(state):
+                priced = _price_neighbours(state, room, move)
+                least = state.front[0, 0], state.front[state.size - 1, 1]
+                best, highest = 0, 0
+                for row in range(priced):
+                    score = _z((values[row, 0], values[row, 1]), value, least, views, False)
+                    if score > highest:
+                        best, highest = row, score
+                if highest < threshold:
+                    break
+                _apply(room.current, move, room.places[best])
+                value = values[best, 0], values[best, 1]
+        if exhausted(state):
+            return
+
+
+@leaf
+def _price_neighbours(state: Struct, room: Struct, move: int) -> int:
+    """Step 1. Only each move's two places are kept, since whole orders would take n² numbers."""
+    places, orders, priced = room.places, room.orders, 0
+    while priced < places.shape[0] and not exhausted(state):
+        count = min(CHUNK, places.shape[0] - priced)
+        for row in range(count):
+            places[priced + row, 0], places[priced + row, 1] = two_below(state, state.jobs)
+            copy(room.current, orders[row])
+            _apply(orders[row], move, places[priced + row])
+        priced += price(state, orders[:count], room.values[priced:])
+    return priced
+
+
+@leaf
+def _apply(order: Jobs, move: int, places: Jobs) -> None:
+    if move == _SWAP:
+        exchange(order, places[0], places[1])
+    elif move == _SHIFT:
+        shift(order, places[0], places[1])
+    else:
+        reverse(order, places[0], places[1])
+
+
+@leaf
+def _z(new: Pair, old: Pair, least: Pair, views: Preferences, ties: bool) -> int:
+    """Eq. 43."""
+    met, score = _provisions(new, old, least, views.weight, views.bounds, ties), 0
+    for provision in range(7):
+        score += met[provision] & views.switches[provision]
+    return score
+
+
+@leaf
+def preferred(front: Values, views: Preferences) -> int:
+    """The point of highest total Z against all the others; of equals, the first."""
+    best, highest = 0, -1
+    for point in range(front.shape[0]):
+        own, total = (front[point, 0], front[point, 1]), 0
+        for other in range(front.shape[0]):
+            if other != point:
+                rival = front[other, 0], front[other, 1]
+                least = min(own[0], rival[0]), min(own[1], rival[1])
+                total += _z(own, rival, least, views, True)
+        if total > highest:
+            best, highest = point, total
+    return best
+
+
+SOLVER = Solver(
+    "vns-pa", run, Params, "Neighbourhood search for the schedule that meets most provisions"
+)

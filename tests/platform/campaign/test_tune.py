@@ -1,0 +1,214 @@
+import json
+import math
+import random
+import subprocess
+import sys
+from contextlib import AbstractContextManager
+
+import optuna
+import pytest
+import yaml
+
+import flowfront
+from flowfront.campaign import tune as tuning
+from flowfront.store.reading.recall import Outcome, Recall
+from flowfront.store.store import files_of
+from flowfront.study.loading import load_study
+from stores import add_runs, made_up
+
+TRAINING = {"generate": {"family": "taillard", "jobs": 12, "stages": 4, "count": 3, "seed": 2}}
+
+
+def study_of(store, **tune):
+    return {
+        "objectives": ["makespan", "flowtime"],
+        "budget": {"evaluations": 1000},
+        "seeds": 2,
+        "instances": ["ta001..ta006"],
+        "tune": {"solver": "ig", "instances": [TRAINING], "runs": 60} | tune,
+        "store": str(store),
+    }
+
+
+def planted(run):
+    """Eight removed jobs are best."""
+    noise = random.Random(run.id).random()
+    level = 100 + 3 * abs(run.entry.params["removed_jobs"] - 8) + noise
+    return [[level, 20 * level], [1.1 * level, 19 * level]]
+
+
+@pytest.fixture
+def pretend(monkeypatch):
+    """Replaces the workers by `front(run)`. Runs end in random order. Gives those that ran."""
+
+    def install(front=planted, interrupt_after=math.inf):
+        ran = []
+
+        class Runner(AbstractContextManager):
+            workers, retry_failed = 0, False
+
+            def __init__(self, store, placement, retry_failed):
+                self.store, self.queue, self.unsaved = store, [], []
+                self.recall = Recall(files_of(store))
+
+            def __exit__(self, *_):
+                self.flush()
+
+            def submit(self, run):
+                self.queue.append(run)
+
+            def collect(self):
+                return [self.answer(self.queue.pop(random.randrange(len(self.queue))))]
+
+            def stream(self, runs, count):
+                yield [self.answer(run) for run in runs]
+
+            def answer(self, run):
+                if stored := self.recall.find(run.id):
+                    return stored
+                if len(ran) >= interrupt_after:
+                    raise KeyboardInterrupt
+                ran.append(run)
+                self.unsaved.append((run, attempt := made_up(front(run))))
+                return Outcome(run.id, attempt.error, attempt.front, attempt.trace, 1.0, 1, False)
+
+            def flush(self):
+                add_runs(self.store, self.unsaved)
+                self.unsaved = []
+
+        monkeypatch.setattr(tuning, "Runner", Runner)
+        return ran
+
+    return install
+
+
+def tune(study, **options):
+    return flowfront.tune(study, report=False, **options)
+
+
+def test_stopped_half_way_and_resumed_it_has_the_same_trials_and_winner(tmp_path, pretend):
+    whole = pretend()
+    unbroken = tune(study_of(tmp_path / "unbroken"))
+    study = study_of(tmp_path / "broken")
+    first = pretend(interrupt_after=30)
+    with pytest.raises(KeyboardInterrupt):
+        tune(study)
+    assert len(flowfront.Store(study["store"]).query("select * from trials")) > 5
+    assert list(tune(study, dry_run=True).forecast.loc[0, ["stored", "to_run"]]) == [30, 30]
+    second = pretend()
+    resumed = tune(study)
+
+    assert resumed.trials.equals(unbroken.trials)
+    assert resumed.params == unbroken.params
+    assert sorted(run.id for run in first + second) == sorted(run.id for run in whole)
+    assert resumed.params["removed_jobs"] == 8
+    assert resumed.comparison["verdict"] == "better"
+    assert 0 < resumed.comparison["low"] < resumed.comparison["gain"] < resumed.comparison["high"]
+    means = resumed.ranking.set_index("label")["mean"]
+    assert resumed.comparison["gain"] == pytest.approx(means["tuned"] - means["default"])
+
+
+def test_raising_runs_spends_only_the_difference_and_then_replays(tmp_path, pretend):
+    ran = pretend()
+    tune(study_of(tmp_path, runs=30))
+    raised = tune(study_of(tmp_path, runs=70))
+    assert 60 < sum(run.training for run in ran) == raised.trials.runs.sum() <= 70
+
+    again = pretend()
+    assert tune(study_of(tmp_path, runs=70), dry_run=True).forecast.to_run.sum() == 0
+    assert tune(study_of(tmp_path, runs=70)).trials.equals(raised.trials)
+    assert not again
+
+
+def test_a_dry_run_counts_tuning_and_test_runs_and_writes_nothing(tmp_path):
+    summary = tune(study_of(tmp_path / "new") | {"budget": {"seconds": 2}}, dry_run=True)
+    assert list(summary.forecast.to_run) == [60, 12, 12]
+    assert summary.cpu_seconds == 168
+    assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize("loss", ["igd_plus", "anytime", "flowtime"])
+def test_a_gain_that_does_not_carry_over_is_called_no_gain(tmp_path, pretend, loss):
+    def front(run):
+        changed = run.entry.params["removed_jobs"] != 5
+        return planted(run) if run.training else [[100 + changed, 2000 + 20 * changed]]
+
+    pretend(front)
+    comparison = tune(study_of(tmp_path, loss=loss, runs=20)).comparison
+    assert comparison["verdict"] == "worse"
+    assert comparison["text"].startswith("No gain")
+    assert loss != "flowtime" or comparison["gain"] == pytest.approx(-1)
+
+
+def test_unbeaten_defaults_and_overlapping_instances_are_said_plainly(tmp_path, pretend, caplog):
+    pretend(lambda run: [[1, 2]])
+    tuning._log.addHandler(caplog.handler)
+    try:
+        summary = tune(study_of(tmp_path, instances=["ta002"], runs=12))
+    finally:
+        tuning._log.removeHandler(caplog.handler)
+    assert "overlap (ta002)" in caplog.text
+    assert summary.params == summary.defaults
+    assert "nothing better than the defaults" in summary.comparison["text"]
+
+
+def test_if_all_crash_it_stops_early_with_the_first_cause(tmp_path, pretend):
+    ran = pretend(lambda run: "no licence")
+    with pytest.raises(flowfront.InputError, match=r"first cause: trial 0 on .*no licence"):
+        tune(study_of(tmp_path, runs=1000))
+    assert len(ran) < 100
+
+
+def test_one_worker_or_four_give_the_same_trials_and_winner(tmp_path):
+    one, four = (tune(study_of(tmp_path / str(n)), workers=n) for n in (1, 4))
+    assert one.trials.equals(four.trials)
+    assert one.params == four.params
+    assert one.comparison == four.comparison
+
+
+SCRIPT = """\
+BEGIN {
+    x = 0.9; y = 0.1; mode = "plain"
+    for (i = 2; i < ARGC; i++) {
+        if (ARGV[i] == "-x") x = ARGV[++i]
+        else if (sub(/^--y=/, "", ARGV[i])) y = ARGV[i]
+        else if (sub(/^--/, "", ARGV[i])) mode = ARGV[i]
+    }
+    if (x + 0 < 0.25) { print "x is too small" > "/dev/stderr"; exit 3 }
+    if (mode == "plain") y = 0.1
+    print 100 + 100 * ((x - 0.3) ^ 2 + (y - 0.7) ^ 2) + ARGV[1] % 7 / 10
+}
+"""
+PARAMETERS = """\
+mode "--"   c (plain, clever)
+x    "-x "  r (0, 1)
+y    "--y=" r (0, 1) | mode == "clever"
+"""
+
+
+def test_tuning_a_script_finds_a_planted_optimum_beside_a_crashing_region(tmp_path):
+    study = study_of("results", runs=200, space={"irace": "parameters.txt"})
+    study["objectives"] = ["makespan"]
+    del study["tune"]["solver"]
+    study["tune"]["command"] = ["awk", "-f", "script.awk", "--", "{seed}", "{params}"]
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
+    (tmp_path / "script.awk").write_text(SCRIPT)
+    (tmp_path / "parameters.txt").write_text(PARAMETERS)
+
+    command = [sys.executable, "-m", "flowfront", "tune", "study.yaml", "--workers", "2"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=900)
+
+    assert done.returncode == 0, done.stderr
+    assert "Tuned is better than the defaults" in done.stdout
+    assert "x is too small" in done.stderr
+    (tmp_path / "next.yaml").write_text(yaml.safe_dump(study | {"solvers": ["results/tuned.yaml"]}))
+    [entry] = load_study(tmp_path / "next.yaml").entries
+    assert entry.params["mode"] == "clever"
+    assert math.hypot(entry.params["x"] - 0.3, entry.params["y"] - 0.7) < 0.08
+    trials = flowfront.Store(tmp_path / "results").query("select * from trials")
+    assert json.loads(trials[trials.state == "winner"].params.item()) == entry.params
+    assert (trials.state == "failed").any()
+    assert trials.runs.sum() <= 200
+    storage = f"sqlite:///{tmp_path}/results/tuning/study/optuna.db"
+    assert len(optuna.load_study(study_name="study", storage=storage).trials) == len(trials)
+    assert "Ablation" in (tmp_path / "results/reports/study.html").read_text()

@@ -1,0 +1,187 @@
+"""The pool's decisions, with a clock and actors that the test controls."""
+
+from concurrent.futures import Future
+from queue import SimpleQueue
+from types import SimpleNamespace
+
+import pytest
+from ray.exceptions import ActorDiedError, NodeDiedError, OutOfMemoryError
+
+from flowfront.execution.broker.actors import Actors
+from flowfront.execution.broker.members import IDLE_SECONDS
+from flowfront.execution.broker.pool import Pool
+from flowfront.execution.messages import Cargo, Finished, Notice, PoolError, Setup, Task
+from flowfront.execution.worker.machine import code_digest
+from flowfront.store.files.records import Attempt
+from flowfront_solvers.budget import Budget
+
+
+class Cluster:
+    """Stands in for `Actors`. A call stays open until the test answers it."""
+
+    cause = Actors.cause
+
+    def __init__(self, cpus, workers=None):
+        self.cpus, self.actors, self.sent, self.now = {"node": cpus}, [], [], 0.0
+        self.events = SimpleQueue()
+        setup = Setup("head:6379", workers, None)
+        self.pool = Pool(self, setup, self.events, self.sent.append, lambda: self.now)
+        for key in ("solver", "shop"):
+            self.events.put(Cargo(key, b""))
+
+    def start(self, avoided):
+        actor = SimpleNamespace(call="greet", reply=Future(), avoided=set(avoided), tasks=[])
+        self.actors.append(actor)
+        return actor, actor.reply
+
+    def _call(self, actor, call, tasks):
+        actor.call, actor.tasks, actor.reply = call, tasks, Future()
+        return actor.reply
+
+    def prepare(self, actor, tasks, cargo, forget):
+        return self._call(actor, "prepare", tasks)
+
+    def run(self, actor, tasks):
+        return self._call(actor, "run", tasks)
+
+    def stop(self, actor):
+        self.actors.remove(actor)
+
+    def share(self, content):
+        return content
+
+    def cpus_by_node(self):
+        return self.cpus
+
+    def submit(self, count, seconds=1.0, unsent=0):
+        for seed in range(count):
+            names = str(seed), "solver", "shop", None
+            self.events.put(Task(*names, {}, ("makespan",), Budget(seconds), seed, 60.0, 0, unsent))
+        self.wait(1)
+
+    def wait(self, seconds):
+        self.now += seconds
+        self.pool.step(wait=0)
+
+    def open(self, call):
+        return [each for each in self.actors if each.call == call and not each.reply.done()]
+
+    def greet(self, count=None, **changes):
+        greeting = {"node": "node", "host": "host", "cpu_model": "cpu", "code": code_digest()}
+        for actor in self.open("greet")[:count]:
+            actor.reply.set_result(greeting | changes)
+        self.wait(0)
+
+    def ready(self, count=None):
+        """Bring waiting actors as far as their first run."""
+        self.wait(1)
+        self.greet(count)
+        for actor in self.open("prepare"):
+            actor.reply.set_result(None)
+        self.wait(0)
+
+    def answer(self, actor, seconds=1.0, count=None):
+        actor.reply.set_result([Attempt(wall_seconds=seconds) for _ in actor.tasks[:count]])
+        self.wait(0)
+
+    def errors(self):
+        done = [pair for each in self.sent if isinstance(each, Finished) for pair in each.attempts]
+        assert len(dict(done)) == len(done)
+        return {run_id: attempt.error for run_id, attempt in done}
+
+
+@pytest.mark.parametrize(
+    ("runs", "seconds", "unsent", "workers", "asked"),
+    [
+        (3, 600, 0, None, 3),  # no more than there are runs
+        (100, 0.01, 0, None, 4),  # a moment's work is not worth a new node
+        (100, 1, 0, None, 20),
+        (100, 1, 900, None, 100),
+        (100, 600, 0, 7, 7),
+    ],
+)
+def test_the_demand_follows_the_backlog(runs, seconds, unsent, workers, asked):
+    cluster = Cluster(cpus=4, workers=workers)
+    cluster.submit(runs, seconds, unsent)
+    assert len(cluster.actors) == asked
+
+
+def test_demand_is_withdrawn_and_idle_workers_go_after_a_while():
+    cluster = Cluster(cpus=2)
+    cluster.submit(3, seconds=600)
+    cluster.ready(2)
+    first, second = cluster.open("run")
+    cluster.answer(first)
+    cluster.answer(first)
+    cluster.wait(1)
+    assert len(cluster.actors) == 3
+    cluster.wait(IDLE_SECONDS)
+    assert cluster.actors == [second]
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        (OutOfMemoryError("killed"), "ran out of memory"),
+        (NodeDiedError("gone"), "node was lost"),
+        (ActorDiedError(), "worker died"),
+    ],
+)
+def test_each_kind_of_loss_gets_three_attempts(fault, cause):
+    cluster = Cluster(cpus=1)
+    cluster.submit(1)
+    for _ in range(3):
+        assert not cluster.errors()
+        cluster.ready()
+        cluster.open("run")[0].reply.set_exception(fault)
+    cluster.wait(1)
+    assert cause in cluster.errors()["0"] and not cluster.actors
+
+
+def test_compiling_does_not_count_towards_a_hang_and_nor_does_a_result_in_hand():
+    cluster = Cluster(cpus=1)
+    cluster.submit(1)
+    cluster.greet()
+    cluster.wait(600)
+    cluster.ready()
+    cluster.open("run")[0].reply.set_result([Attempt()])
+    cluster.wait(600)
+    assert cluster.errors() == {"0": None}
+    assert not any("tried again" in each.text for each in cluster.sent if isinstance(each, Notice))
+
+
+def test_quick_runs_go_in_batches_and_only_the_one_that_crashes_fails():
+    cluster = Cluster(cpus=1, workers=1)
+    cluster.submit(100)
+    sizes = []
+    while len(cluster.errors()) < 100:
+        cluster.ready()
+        for actor in cluster.open("run"):
+            sizes.append(len(actor.tasks))
+            if any(task.run_id == "42" for task in actor.tasks):
+                actor.reply.set_exception(ActorDiedError())
+            else:
+                cluster.answer(actor, seconds=0.003, count=10)  # cut short, as a slow batch is
+    assert sizes[0] == 1 and max(sizes) == 16
+    assert [run_id for run_id, error in cluster.errors().items() if error] == ["42"]
+
+
+def test_a_refused_node_is_avoided_and_ends_the_sweep_if_it_is_the_last():
+    cluster = Cluster(cpus=1)
+    cluster.cpus["bare"] = 1
+    cluster.submit(2, seconds=600)
+    cluster.greet(1, node="bare", fault="ModuleNotFoundError: flowfront")
+    cluster.wait(1)
+    assert cluster.actors[-1].avoided == {"bare"}
+    del cluster.cpus["node"]
+    with pytest.raises(PoolError, match="cannot load Flowfront"):
+        cluster.wait(1)
+
+
+def test_workers_that_never_start_end_the_sweep():
+    cluster = Cluster(cpus=1)
+    cluster.submit(1)
+    with pytest.raises(PoolError, match="cannot start a worker"):
+        for _ in range(20):
+            cluster.open("greet")[0].reply.set_exception(ActorDiedError())
+            cluster.wait(1)

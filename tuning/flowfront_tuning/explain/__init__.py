@@ -1,0 +1,1 @@
+"""Why the winner won: ablation, importance, and the trials for optuna-dashboard."""

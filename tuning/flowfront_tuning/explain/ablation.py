@@ -1,0 +1,103 @@
+"""A path from the defaults to the winner, the most valuable change first (Fawcett, Hoos 2016)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from flowfront_tuning.search.ledger import Ledger, Trial
+from flowfront_tuning.search.surrogate import Model
+from flowfront_tuning.space.space import Params, Space
+
+LEAST_PAIRS = 3
+
+
+@dataclass(frozen=True)
+class Step:
+    """Losses are relative to the defaults'. `measured` is a mean over `runs` fresh pairs."""
+
+    changed: Params
+    params: Params
+    predicted: float | None
+    measured: float | None = None
+    runs: int = 0
+
+
+def ablation_path(
+    ledger: Ledger, model: Model, start: Trial, winner: Trial, valid: Callable[[Params], bool]
+) -> list[Step]:
+    """Ordered by the model, which costs no run."""
+    space = ledger.space
+
+    def loss(params: Params) -> float:
+        """NaN if the model cannot tell."""
+        trial = ledger.find(params)
+        if model.estimates and trial in model.score:
+            return float(model.estimates.as_loss(np.array(model.score[trial])))
+        if model.estimates and model.scores and space.contains(params):
+            return float(model.estimates.as_loss(model.scores.mean(space.encode(params)[None]))[0])
+        return np.nan
+
+    current, base = start.params, loss(start.params)
+    steps = [Step({}, current, 0.0)]
+    while ledger.find(current) is not winner:
+        options = _next_configurations(space, current, winner.params, valid)
+        following = min(
+            options, key=lambda params: np.nan_to_num(loss(params), nan=np.inf).round(9)
+        )
+        changed = {name: following.get(name) for name in _differing(current, following)}
+        changed = {n: v for n, v in changed.items() if n in following} or changed
+        gap = loss(following) - base
+        steps.append(Step(changed, following, None if np.isnan(gap) else gap))
+        current = following
+    return steps
+
+
+def measured(ledger: Ledger, steps: list[Step], end: int) -> list[Step]:
+    """The path with each step run on the same fresh pairs, if enough runs are left."""
+    if len(steps) < 2 or (count := (end - ledger.spent) // len(steps)) < LEAST_PAIRS:
+        return steps
+    known = len(ledger.trials)
+    trials = [ledger.enter(step.params) for step in steps]
+    for trial in ledger.trials[known:]:
+        trial.state = "ablation"
+    pairs = [ledger.fresh_pair() for _ in range(count)]
+    for pair in pairs:
+        for trial in trials:
+            if trial.error is None:
+                ledger.submit(trial, pair)
+    ledger.settle()
+    means = [None if t.error else np.mean([t.losses[pair] for pair in pairs]) for t in trials]
+    if (base := means[0]) is None:
+        return steps
+    return [
+        step if mean is None else replace(step, measured=float(mean - base), runs=count)
+        for step, mean in zip(steps, means, strict=True)
+    ]
+
+
+def _differing(params: Params, other: Params) -> list[str]:
+    shared = params.keys() & other.keys()
+    names = params.keys() | other.keys()
+    return sorted(name for name in names if name not in shared or params[name] != other[name])
+
+
+def _next_configurations(
+    space: Space, current: Params, goal: Params, valid: Callable[[Params], bool]
+) -> list[Params]:
+    """One change each, with what it activates; two at once where every single one is forbidden."""
+    for size in (1, 2):
+        options = []
+        for names in combinations([n for n in _differing(current, goal) if n in goal], size):
+            dormant = {
+                name: goal[name] for name in goal if name not in space.active(goal | current)
+            }
+            moved = {name: goal[name] for name in (*names, *dormant)}
+            option = space.active(current | moved)
+            closer = len(_differing(option, goal)) < len(_differing(current, goal))
+            if closer and not space.forbids(option) and valid(option):
+                options.append(option)
+        if options:
+            return options
+    return [goal]

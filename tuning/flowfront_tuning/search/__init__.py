@@ -1,0 +1,1 @@
+"""Proposes configurations and races them."""

@@ -1,0 +1,1 @@
+"""What may be tried, and how it is read from a study or from irace's files."""

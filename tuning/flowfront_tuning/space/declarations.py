@@ -1,0 +1,137 @@
+"""Reads a space from plain mappings, as a study file gives them."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from flowfront_tuning.errors import TuningError, suggestion
+from flowfront_tuning.space.domains import Choices, Interval
+from flowfront_tuning.space.expressions import parse_rule
+from flowfront_tuning.space.rules import Rule, as_number
+from flowfront_tuning.space.space import Parameter, Params, Space
+
+_KEYS = {
+    "value": ("value", "when"),
+    "choices": ("choices", "ordered", "default", "when"),
+    "low": ("low", "high", "log", "type", "digits", "default", "when"),
+}
+
+
+def declared_space(
+    entries: Mapping[str, Any], forbidden: Any = (), types: Mapping[str, str] | None = None
+) -> tuple[Space, Params]:
+    """The space, and the defaults that its entries state.
+
+    `types` says which parameters are known to be an `integer` or a `real`. Other ranges are
+    integers if both bounds are. An error's keys start with a name, or with `forbidden`.
+    """
+    domains, conditions, defaults = {}, {}, {}
+    for name, given in entries.items():
+        if not isinstance(name, str) or not name:
+            raise TuningError(f"A parameter's name must be text, not {name!r}.", name)
+        entry = given if isinstance(given, Mapping) else _shorthand(given)
+        try:
+            domains[name] = _domain(entry, (types or {}).get(name))
+            if "default" in entry or "value" in entry:
+                defaults[name] = _scalar(entry.get("default", entry.get("value")))
+        except TuningError as error:
+            raise TuningError(f"'{name}': {error}", name, *error.keys) from None
+        conditions[name] = entry.get("when")
+    parameters = [
+        Parameter(name, domains[name], None if when is None else _rule(when, domains, name, "when"))
+        for name, when in conditions.items()
+    ]
+    listed = forbidden if isinstance(forbidden, list | tuple) else [forbidden]
+    rules = [_rule(rule, domains, "forbidden", position) for position, rule in enumerate(listed)]
+    return Space(parameters, rules), defaults
+
+
+def _shorthand(given: Any) -> dict[str, Any]:
+    return {"choices": given} if isinstance(given, list | tuple) else {"value": given}
+
+
+def _domain(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choices:
+    _require_keys(entry, dict.fromkeys(key for keys in _KEYS.values() for key in keys))
+    kind = next((key for key in _KEYS if key in entry), None)
+    if kind is None or (kind == "low" and "high" not in entry):
+        raise TuningError("give `low` and `high`, or `choices`, or a fixed `value`.")
+    for key in entry:
+        if key not in _KEYS[kind]:
+            raise TuningError(f"`{key}` does not go with `{kind}`.", key)
+    if kind == "value":
+        return Choices((_scalar(entry["value"]),))
+    if kind == "choices":
+        if not isinstance(entry["choices"], list | tuple):
+            raise TuningError(f"`choices` must be a list, not {entry['choices']!r}.", "choices")
+        return Choices(tuple(map(_scalar, entry["choices"])), _flag(entry, "ordered"))
+    return _interval(entry, known_type)
+
+
+def _interval(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choices:
+    low, high = _bound(entry, "low"), _bound(entry, "high")
+    whole = isinstance(entry["low"], int) and isinstance(entry["high"], int)
+    kind = entry.get("type", known_type or ("integer" if whole else "real"))
+    if kind not in ("integer", "real"):
+        raise TuningError(f"`type` is integer or real, not {kind!r}.", "type")
+    if known_type == "integer" and kind == "real":
+        raise TuningError("it takes whole numbers only.", "type")
+    digits = entry.get("digits")
+    if digits is not None and (type(digits) is not int or not 0 <= digits <= 15):
+        raise TuningError(f"`digits` is a whole number from 0 to 15, not {digits!r}.", "digits")
+    if low == high:
+        return Choices((int(low) if kind == "integer" and low.is_integer() else low,))
+    return Interval(low, high, kind == "integer", _flag(entry, "log"), digits)
+
+
+def _require_keys(entry: Mapping[str, Any], known: Collection[str]) -> None:
+    for key in entry:
+        if key not in known:
+            raise TuningError(f"there is no key '{key}'. {suggestion(key, known)}", key)
+
+
+def _bound(entry: Mapping[str, Any], key: str) -> float:
+    number = None if isinstance(entry[key], bool) else as_number(entry[key])
+    if number is None:
+        raise TuningError(f"`{key}` must be a finite number, not {entry[key]!r}.", key)
+    return number
+
+
+def _flag(entry: Mapping[str, Any], key: str) -> bool:
+    if not isinstance(flag := entry.get(key, False), bool):
+        raise TuningError(f"`{key}` is true or false, not {flag!r}.", key)
+    return flag
+
+
+def _scalar(value: Any) -> Any:
+    number = isinstance(value, int | float) and as_number(value) is not None
+    if not (number or value is None or isinstance(value, str)):
+        raise TuningError(f"a value is text, a finite number, true or false, not {value!r}.")
+    return value
+
+
+def _rule(given: Any, domains: Mapping[str, Interval | Choices], *keys: str | int) -> Rule:
+    """From an expression, or from a mapping of names to the values that each must have."""
+    try:
+        if isinstance(given, str):
+            return parse_rule(given)
+        if not isinstance(given, Mapping) or not given:
+            raise TuningError(
+                f"A rule is a mapping such as {{mode: [a, b]}} or an expression such as "
+                f'"size > 2", not {given!r}.'
+            )
+        return Rule(
+            "&", tuple(_among(name, given[name], domains) for name in sorted(given, key=str))
+        )
+    except TuningError as error:
+        raise TuningError(str(error), *keys) from None
+
+
+def _among(name: str, given: Any, domains: Mapping[str, Interval | Choices]) -> Rule:
+    if name not in domains:
+        raise TuningError(f"'{name}' is not a parameter of the space. {suggestion(name, domains)}")
+    values = list(given) if isinstance(given, list | tuple) else [given]
+    for value in values:
+        if domains[name].code(_scalar(value)) is None:
+            choices = getattr(domains[name], "values", None)
+            hint = f" {suggestion(value, choices)}" if choices else ""
+            raise TuningError(f"'{name}' never takes the value {value!r}.{hint}")
+    return Rule("%in%", (Rule("name", leaf=name), *(Rule("value", leaf=each) for each in values)))

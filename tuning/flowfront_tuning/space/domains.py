@@ -1,0 +1,101 @@
+"""The values that one parameter can take.
+
+Arrays hold a value as its code: a number is its own code, and a choice's is its position.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flowfront_tuning.errors import TuningError
+from flowfront_tuning.space.rules import as_number, same
+
+Floats = NDArray[np.float64]
+
+_LARGEST = 2.0**53
+# Reals get about this many digits of their range: easy to quote, and finer than any race resolves.
+_SIGNIFICANT_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Integers or reals from `low` to `high`. Reals are rounded to `digits` decimals if given."""
+
+    low: float
+    high: float
+    integer: bool = False
+    log: bool = False
+    digits: int | None = None
+
+    ordered = True
+
+    def __post_init__(self) -> None:
+        if not -_LARGEST <= self.low < self.high <= _LARGEST:
+            raise TuningError(
+                f"low must be below high, and both within ±2^53, not {self.low} and {self.high}."
+            )
+        if self.log and self.low <= 0:
+            raise TuningError(f"a log scale needs a low above 0, not {self.low}.")
+        if self.integer and (self.low % 1 or self.high % 1):
+            raise TuningError(f"an integer needs whole bounds, not {self.low} and {self.high}.")
+
+    def code(self, value: Any) -> float | None:
+        number = as_number(value)
+        inside = number is not None and self.low <= number <= self.high
+        return number if inside and not (self.integer and float(value) % 1) else None
+
+    def value(self, code: float) -> Any:
+        return int(code) if self.integer else float(code)
+
+    def to_unit(self, codes: Floats) -> Floats:
+        start, end = self._ends()
+        return ((np.log(codes) if self.log else codes) - start) / (end - start)
+
+    def from_unit(self, units: Floats) -> Floats:
+        start, end = self._ends()
+        numbers = start + np.clip(units, 0, 1) * (end - start)
+        numbers = np.exp(numbers) if self.log else numbers
+        if self.integer or self.digits is not None:
+            rounded = np.round(numbers, 0 if self.integer else self.digits or 0)
+        else:
+            size = numbers if self.log else self.high - self.low
+            decimals = _SIGNIFICANT_DIGITS - 1 - np.floor(np.log10(size) + 1e-9)
+            up, down = 10.0 ** np.clip(decimals, 0, 300), 10.0 ** np.maximum(-decimals, 0)
+            rounded = np.round(numbers * up / down) * down / up
+        return np.clip(rounded, self.low, self.high) + 0.0  # adding 0 turns -0.0 into 0.0
+
+    def _ends(self) -> tuple[float, float]:
+        margin = 0.5 if self.integer else 0.0  # so that the end values are as likely as others
+        start, end = self.low - margin, self.high + margin
+        return (np.log(start), np.log(end)) if self.log else (start, end)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A list of values. With `ordered`, neighbours in the list are taken to behave alike."""
+
+    values: tuple[Any, ...]
+    ordered: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.values:
+            raise TuningError("there must be at least one value to choose from.")
+        for position, value in enumerate(self.values):
+            if value in self.values[:position]:
+                raise TuningError(f"the value {value!r} is listed twice.")
+
+    def code(self, value: Any) -> float | None:
+        if value in self.values:
+            return self.values.index(value)
+        return next((code for code, each in enumerate(self.values) if same(each, value)), None)
+
+    def value(self, code: float) -> Any:
+        return self.values[int(code)]
+
+    def to_unit(self, codes: Floats) -> Floats:
+        return (codes + 0.5) / len(self.values)
+
+    def from_unit(self, units: Floats) -> Floats:
+        return np.clip(np.floor(units * len(self.values)), 0, len(self.values) - 1)

@@ -1,0 +1,133 @@
+"""Parses the part of R that irace's conditions use. Nothing is ever evaluated as code."""
+
+import re
+
+from flowfront_tuning.errors import TuningError
+from flowfront_tuning.space.rules import Rule
+
+_TOKEN = re.compile(
+    r"""\s*(?:(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)L?
+    |(?P<text>"[^"]*"|'[^']*')
+    |(?P<name>[^\W\d][\w.]*|\.[\w.]+)
+    |(?P<symbol>%in%|%%|&&|\|\||[=!<>]=|[-+*/^<>!&|(),:])
+    |(?P<other>\S))""",
+    re.VERBOSE,
+)
+# How tightly each operator binds, in R's order.
+_BINDING = {
+    **{"|": 1, "&": 2},
+    **dict.fromkeys(("==", "!=", "<", "<=", ">", ">="), 4),
+    **{"+": 5, "-": 5, "*": 6, "/": 6, "%in%": 7, "%%": 7, ":": 8, "^": 10},
+}
+_NOT, _NEGATE = 3, 9
+_UNARY_FUNCTIONS = ("is.na", "as.numeric", "as.integer", "abs")
+_FUNCTIONS = ("c", "min", "max", *_UNARY_FUNCTIONS)
+_TESTS = ("|", "&", "!", "==", "!=", "<", "<=", ">", ">=", "%in%", "is.na")
+_TRUTHS = {"TRUE": True, "FALSE": False, "true": True, "false": False}
+_MOST_TOKENS = 600
+_LONGEST_RANGE = 10_000
+
+
+def parse_rule(text: str) -> Rule:
+    """The rule that `text` states, such as `mode %in% c("a", "b") & size > 2`."""
+    try:
+        parser = _Parser(text)
+        rule = parser.expression(0)
+        parser.expect("")
+        if any(node.operator == "c" for node in rule.walk()):
+            raise TuningError("a list of values is only supported after %in%")
+        _require_test(rule)
+    except RecursionError:
+        raise TuningError(f"Cannot read `{text[:60]}`: it is nested too deeply.") from None
+    except TuningError as error:
+        raise TuningError(f"Cannot read `{text.strip()[:200]}`: {error}.") from None
+    return rule
+
+
+def _require_test(rule: Rule) -> None:
+    if rule.operator not in _TESTS and not isinstance(rule.leaf, bool):
+        raise TuningError("a comparison is needed, such as name == 1")
+    if rule.operator in ("|", "&", "!"):
+        for operand in rule.operands:
+            _require_test(operand)
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        found = [(str(match.lastgroup), match) for match in _TOKEN.finditer(text)]
+        tokens = [(kind, match[kind]) for kind, match in found]
+        if len(tokens) > _MOST_TOKENS:
+            raise TuningError("it is too long")
+        short = {"&&": "&", "||": "|"}
+        self._tokens = [("end", ""), *((kind, short.get(t, t)) for kind, t in reversed(tokens))]
+
+    def expression(self, binding: int) -> Rule:
+        left = self._operand()
+        while _BINDING.get(self._tokens[-1][1], 0) > binding:
+            symbol = self._tokens.pop()[1]
+            right = self.expression(_BINDING[symbol] - (symbol == "^"))  # ^ groups rightwards
+            if symbol == ":":
+                left = _range(left, right)
+            elif symbol == "%in%":
+                left = Rule(symbol, (left, *_members(right)))
+            else:
+                left = Rule(symbol, (left, right))
+        return left
+
+    def expect(self, symbol: str) -> None:
+        if not self._take(symbol):
+            raise self._unexpected(self._tokens[-1][1])
+
+    def _take(self, symbol: str) -> bool:
+        return self._tokens[-1][1] == symbol and bool(self._tokens.pop())
+
+    def _operand(self) -> Rule:
+        kind, token = self._tokens.pop()
+        if kind == "number":
+            return Rule("value", leaf=float(token))
+        if kind == "text":
+            return Rule("value", leaf=token[1:-1])
+        if token in _TRUTHS:
+            return Rule("value", leaf=_TRUTHS[token])
+        if kind == "name":
+            return self._call(token) if self._take("(") else Rule("name", leaf=token)
+        if token == "!":
+            return Rule("!", (self.expression(_NOT),))
+        if token == "-":
+            return Rule("negate", (self.expression(_NEGATE),))
+        if token == "(":
+            inner = self.expression(0)
+            self.expect(")")
+            return inner
+        raise self._unexpected(token)
+
+    def _call(self, function: str) -> Rule:
+        if function not in _FUNCTIONS:
+            known = ", ".join(_FUNCTIONS)
+            raise TuningError(f"the function {function}() is not supported, only {known}")
+        arguments = [self.expression(0)]
+        while function not in _UNARY_FUNCTIONS and self._take(","):
+            arguments.append(self.expression(0))
+        self.expect(")")
+        if function == "c":
+            arguments = [member for argument in arguments for member in _members(argument)]
+        return Rule(function, tuple(arguments))
+
+    @staticmethod
+    def _unexpected(token: str) -> TuningError:
+        if token == "=":
+            return TuningError("write == to compare")
+        return TuningError(f"{token!r} is not supported here" if token else "it ends too early")
+
+
+def _members(rule: Rule) -> tuple[Rule, ...]:
+    return rule.operands if rule.operator == "c" else (rule,)
+
+
+def _range(first: Rule, last: Rule) -> Rule:
+    ends = [end.leaf for end in (first, last) if isinstance(end.leaf, float)]
+    whole = len(ends) == 2 and all(end.is_integer() for end in ends)
+    if not whole or max(ends) - min(ends) > _LONGEST_RANGE:
+        raise TuningError(f"a range needs two whole numbers at most {_LONGEST_RANGE} apart")
+    numbers = range(int(min(ends)), int(max(ends)) + 1)
+    return Rule("c", tuple(Rule("value", leaf=number) for number in numbers))
