@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special  # scipy.stats takes seconds to import, and every sweep would wait
 
 from flowfront.analysis.scoring import Floats
+from flowfront.analysis.signed_ranks import wilcoxon
 from flowfront_solvers.errors import InputError
 
 ALPHA = 0.05
@@ -37,6 +38,8 @@ def paired_test(a: ArrayLike, b: ArrayLike) -> PairedTest:
     if not np.isfinite([first, second]).all():
         raise InputError("A paired test needs finite values. Give failed runs the worst score.")
     differences = first - second
+    # 0.1 + 0.2 ties with 0.3.
+    differences[np.abs(differences) <= 4 * np.spacing(np.abs(first))] = 0
     count = len(differences)
     mean, low, high = mean_interval(differences)
     effect = p_t = np.nan
@@ -97,24 +100,3 @@ def holm(p: ArrayLike) -> Floats:
     adjusted = np.empty_like(raw)
     adjusted[order] = np.maximum.accumulate(raw[order] * np.arange(len(raw), 0, -1))
     return np.minimum(adjusted, 1.0)
-
-
-def wilcoxon(differences: Floats) -> tuple[float, float]:
-    """The p and the rank-biserial correlation. Instances that tie are dropped."""
-    differences = differences[differences != 0]
-    if not len(differences):
-        return 1.0, 0.0
-    # Rounded, so that differences that are equal on paper share a rank.
-    sizes = np.round(np.abs(differences) / np.abs(differences).max(), 11)
-    ranks = row_ranks(sizes[None])[0]
-    signed = np.sign(differences) * ranks
-    effect = float(signed.sum() / ranks.sum())
-    if len(signed) > 15:
-        from scipy import stats
-
-        return float(stats.wilcoxon(signed).pvalue), effect
-    # Every choice of signs: scipy's exact tables assume no ties, and its enumeration is slow.
-    sums = np.zeros(1)
-    for rank in ranks:
-        sums = np.concatenate([sums + rank, sums - rank])
-    return float(np.mean(np.abs(sums) >= abs(signed.sum()))), effect
