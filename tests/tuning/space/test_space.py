@@ -117,3 +117,26 @@ def test_a_faulty_entry_is_refused_with_its_keys(entry, message, keys):
     with pytest.raises(TuningError, match=message) as caught:
         declared_space({"mode": ["fast", "slow"], "x": entry})
     assert caught.value.keys == keys
+
+
+def values_of(entry):
+    space, _ = declared_space({"x": entry})
+    return {space.decode(row)["x"] for row in space.from_unit(np.linspace(0, 1, 99)[:, None])}
+
+
+def test_digits_keep_values_on_their_grid_and_within_the_range():
+    assert values_of({"low": 0.012, "high": 0.048, "digits": 2}) == {0.02, 0.03, 0.04}
+    assert values_of({"low": 0.07, "high": 0.079, "digits": 2}) == {0.07}
+    assert min(values_of({"low": 1e-4, "high": 1, "digits": 1, "log": True})) == 0.1
+    with pytest.raises(TuningError, match="Raise `digits`"):
+        values_of({"low": 0.011, "high": 0.019, "digits": 2})
+
+
+@pytest.mark.parametrize("chosen", [0, False, None])
+def test_zero_false_and_null_are_three_values_also_in_conditions(chosen):
+    entries = {"x": [0, False, None], "y": {"value": 1, "when": {"x": [chosen]}}}
+    space, _ = declared_space(entries)
+    tried = [space.decode(row) for row in space.from_unit(np.array([[0, 0], [0.5, 0], [1, 0]]))]
+    assert [repr(params["x"]) for params in tried] == ["0", "False", "None"]
+    assert [params["x"] is chosen for params in tried] == ["y" in params for params in tried]
+    assert [space.encode(params)[0] for params in tried] == [0, 1, 2]

@@ -8,6 +8,7 @@ import numpy as np
 
 from flowfront_tuning.search.ledger import Ledger, Trial
 from flowfront_tuning.search.surrogate import Model
+from flowfront_tuning.space.rules import identical
 from flowfront_tuning.space.space import Params, Space
 
 LEAST_PAIRS = 3
@@ -80,7 +81,9 @@ def measured(ledger: Ledger, steps: list[Step], end: int) -> list[Step]:
 def _differing(params: Params, other: Params) -> list[str]:
     shared = params.keys() & other.keys()
     names = params.keys() | other.keys()
-    return sorted(name for name in names if name not in shared or params[name] != other[name])
+    return sorted(
+        name for name in names if name not in shared or not identical(params[name], other[name])
+    )
 
 
 def _next_configurations(

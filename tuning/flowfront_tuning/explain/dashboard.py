@@ -70,7 +70,10 @@ def _rows(
 
 def _distribution(domain: Interval | Choices) -> BaseDistribution:
     if isinstance(domain, Choices):
-        return CategoricalDistribution(domain.values)
+        alike = len(set(domain.values)) < len(domain.values)  # Optuna takes false for 0
+        return CategoricalDistribution(
+            list(map(json.dumps, domain.values)) if alike else domain.values
+        )
     if domain.integer:
         return IntDistribution(int(domain.low), int(domain.high), log=domain.log)
     return FloatDistribution(domain.low, domain.high, log=domain.log)

@@ -1,6 +1,8 @@
 """Reads a space from plain mappings, as a study file gives them."""
 
+import math
 from collections.abc import Collection, Mapping
+from fractions import Fraction
 from typing import Any
 
 from flowfront_tuning.errors import TuningError, suggestion
@@ -77,9 +79,23 @@ def _interval(entry: Mapping[str, Any], known_type: str | None) -> Interval | Ch
     digits = entry.get("digits")
     if digits is not None and (type(digits) is not int or not 0 <= digits <= 15):
         raise TuningError(f"`digits` is a whole number from 0 to 15, not {digits!r}.", "digits")
+    if digits is not None and kind == "real" and low <= high:
+        low, high = _on_grid(low, high, digits)
     if low == high:
         return Choices((int(low) if kind == "integer" and low.is_integer() else low,))
     return Interval(low, high, kind == "integer", _flag(entry, "log"), digits)
+
+
+def _on_grid(low: float, high: float, digits: int) -> tuple[float, float]:
+    """The least and the greatest number of so many decimals within the range."""
+    least = math.ceil(Fraction(str(low)) * 10**digits) / 10**digits
+    most = math.floor(Fraction(str(high)) * 10**digits) / 10**digits
+    if least > most:
+        raise TuningError(
+            f"no number from {low:g} to {high:g} has only {digits} decimals. Raise `digits`.",
+            "digits",
+        )
+    return least, most
 
 
 def _require_keys(entry: Mapping[str, Any], known: Collection[str]) -> None:
@@ -134,4 +150,10 @@ def _among(name: str, given: Any, domains: Mapping[str, Interval | Choices]) -> 
             choices = getattr(domains[name], "values", None)
             hint = f" {suggestion(value, choices)}" if choices else ""
             raise TuningError(f"'{name}' never takes the value {value!r}.{hint}")
-    return Rule("%in%", (Rule("name", leaf=name), *(Rule("value", leaf=each) for each in values)))
+    operator = "%in%"
+    # Only where R's equality would confuse values, since rules are part of a tuning's fingerprint.
+    if choices := getattr(domains[name], "values", None):
+        own = [choices[int(domains[name].code(value) or 0)] for value in values]
+        if None in own or len(set(choices)) < len(choices):
+            operator, values = "among", own
+    return Rule(operator, (Rule("name", leaf=name), *(Rule("value", leaf=each) for each in values)))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowfront_tuning.errors import TuningError
-from flowfront_tuning.space.rules import as_number, same
+from flowfront_tuning.space.rules import as_number, identical, same
 
 Floats = NDArray[np.float64]
 
@@ -83,13 +83,15 @@ class Choices:
         if not self.values:
             raise TuningError("there must be at least one value to choose from.")
         for position, value in enumerate(self.values):
-            if value in self.values[:position]:
+            if any(identical(value, other) for other in self.values[:position]):
                 raise TuningError(f"the value {value!r} is listed twice.")
 
     def code(self, value: Any) -> float | None:
-        if value in self.values:
-            return self.values.index(value)
-        return next((code for code, each in enumerate(self.values) if same(each, value)), None)
+        for matches in (identical, same):
+            for code, each in enumerate(self.values):
+                if matches(each, value):
+                    return code
+        return None
 
     def value(self, code: float) -> Any:
         return self.values[int(code)]

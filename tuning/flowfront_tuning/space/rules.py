@@ -64,6 +64,9 @@ class Rule:
                 return values[0] is None
             case "%in%":
                 return any(same(values[0], value) for value in values[1:])
+            case "among":  # which also tells false from 0, and a choice of null from no choice
+                held = self.operands[0].leaf in params
+                return held and any(identical(values[0], value) for value in values[1:])
             case "&" if any(value is not None and not value for value in values):
                 return False
             case "|" if any(values):
@@ -80,6 +83,11 @@ class Rule:
             return (ORDERINGS.get(self.operator) or ARITHMETIC[self.operator])(*map(float, values))
         except (ArithmeticError, TypeError, ValueError):
             return None
+
+
+def identical(left: Any, right: Any) -> bool:
+    """Equality in which 2 is 2.0 but 0 is not false, since a program gets `0` or `false`."""
+    return bool(left == right) and isinstance(left, bool) == isinstance(right, bool)
 
 
 def same(left: Any, right: Any) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from flowfront_tuning.errors import TuningError, suggestion
 from flowfront_tuning.space.domains import Choices, Floats, Interval
-from flowfront_tuning.space.rules import ARITHMETIC, ORDERINGS, Rule, as_number
+from flowfront_tuning.space.rules import ARITHMETIC, ORDERINGS, Rule, as_number, identical
 
 Params = dict[str, Any]
 
@@ -137,3 +137,7 @@ class Space:
                 if any(as_number(value) is None for value in values):
                     message = f"'{node.operator}' needs numbers, and '{operand.leaf}' is text."
                     raise TuningError(f"{message} Use == or %in%.", *keys)
+
+
+def same_params(one: Params, other: Params) -> bool:
+    return one.keys() == other.keys() and all(identical(one[name], other[name]) for name in one)
