@@ -13,7 +13,8 @@ from flowfront.output.escaping import without_controls
 def import_(
     store: StoreArgument,
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="moocore's text format, CSV or xlsx.")
+        list[Path],
+        typer.Argument(metavar="FILE...", help="moocore's format, CSV, xlsx, or jMetal's folders."),
     ],
     study: StudyOption = None,
     label: Annotated[

@@ -1,17 +1,20 @@
 """Reading fronts from moocore's text format, or from a table with a header."""
 
-import logging
+import io
 import re
 from collections.abc import Iterator, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.formats.decoding import read_text
-from flowfront_solvers.formats.sheet_reading import read_sheet
+from flowfront_solvers.formats.decoding import MOST_BYTES, Explain, decode, read_bytes
+from flowfront_solvers.formats.sheet_reading import text_sheet
 from flowfront_solvers.formats.sheets import Row, Sheet
+from flowfront_solvers.formats.workbook import is_workbook, workbook_sheets
 
-_log = logging.getLogger(__name__)
+_COMPRESSED = {b"\xfd7zXZ": "lzma", b"\x1f\x8b": "gzip", b"BZh": "bz2"}
+_NUMBERS = re.compile(r"[-+.,0-9eE \t]*")
 _COMMENT = re.compile("#+( |$)")
 _KEYS = {
     "label": ("label", "algorithm", "solver"),
@@ -28,23 +31,57 @@ class ReadPoint(NamedTuple):
 
 
 def read_points(
-    path: Path, objectives: Sequence[str], decimal: str | None = None, encoding: str | None = None
+    path: Path, objectives: Sequence[str], decimal: str | None, encoding: str | None, say: Explain
 ) -> list[ReadPoint]:
-    sheet = read_sheet(path, encoding=encoding, spaces=True, decimal=decimal)
-    if sheet.title is None and path.is_file():
-        read_text(path, encoding=encoding, explain=_log.warning)  # says if the encoding is a guess
+    """`say` hears of all in the file that is not used."""
+    sheet = _sheet(path, decimal, encoding, say)
     rows = [Row(row.line, _trimmed(row.cells)) for row in sheet.rows]
     header = next((row for row in rows if _objective_columns(row.cells, objectives)), None)
     if header is None or header.cells[0].startswith("#"):
         rows = [row for row in rows if not row.cells[0].startswith("#")]
         points = list(_bare_points(sheet, rows, objectives, header))
     else:
+        if any(row.line < header.line and _is_point(sheet, row) for row in rows):
+            say(f"{sheet.place(header.line)}: the numbers above this header are left out.")
         # Under a header a comment needs a blank after its mark, since "#1" may be a label.
         rows = [row for row in rows if row.line > header.line and not _COMMENT.match(row.cells[0])]
-        points = list(_table_points(sheet, header, rows, objectives))
+        points = list(_table_points(sheet, header, rows, objectives, say))
     if not points:
         raise InputError(f"{path} holds no points.")
     return points
+
+
+def _sheet(path: Path, decimal: str | None, encoding: str | None, say: Explain) -> Sheet:
+    data, place = _unpacked(read_bytes(path), path), str(path)
+    if is_workbook(data):
+        sheet, *others = workbook_sheets(data, place, decimal)
+        if others:
+            titles = ", ".join(str(other.title) for other in others)
+            say(f"{path}: only the first sheet is read, and not {titles}.")
+        return sheet
+    text = decode(data, place, encoding=encoding, explain=say)
+    # Between bare numbers, tabs and spaces are all the same, as they are to moocore.
+    if all(_NUMBERS.fullmatch(line) for line in text.split("\n") if line.strip()[:1] != "#"):
+        text = re.sub(r"(?m)^[ \t]+", "", text).replace("\t", " ")
+    return text_sheet(text, place, spaces=True, decimal=decimal)
+
+
+def _unpacked(data: bytes, path: Path) -> bytes:
+    for start, module in _COMPRESSED.items():
+        if data.startswith(start):
+            try:
+                with import_module(module).open(io.BytesIO(data)) as file:
+                    data = file.read(MOST_BYTES + 1)
+            except Exception as error:  # each module has errors of its own
+                raise InputError(f"{path}: The file cannot be unpacked: {error}.") from None
+            if len(data) > MOST_BYTES:
+                raise InputError(f"{path}: The file unpacks to over {MOST_BYTES >> 20} MB.")
+            break
+    return data
+
+
+def _is_point(sheet: Sheet, row: Row) -> bool:
+    return all(sheet.number(cell) is not None for cell in row.filled)
 
 
 def _bare_points(
@@ -73,7 +110,7 @@ def _bare_points(
 
 
 def _table_points(
-    sheet: Sheet, header: Row, rows: list[Row], objectives: Sequence[str]
+    sheet: Sheet, header: Row, rows: list[Row], objectives: Sequence[str], say: Explain
 ) -> Iterator[ReadPoint]:
     names = [_plain(cell) for cell in header.cells]
     columns = _objective_columns(header.cells, objectives) or []
@@ -84,8 +121,17 @@ def _table_points(
     for place in (*columns, *keys.values()):
         if place is not None and names.count(names[place]) > 1:
             raise InputError(f"{sheet.place(header.line)}: two columns are '{names[place]}'.")
+    unused = [place for place in range(len(names)) if place not in (*columns, *keys.values())]
+    # A run is told by every column that numbers runs, such as both seed and run.
+    further = [place for place in unused if names[place] in _KEYS["seed"]]
+    if ignored := [header.cells[place] for place in unused if place not in further]:
+        say(f"{sheet.label}: these columns are not read: {', '.join(ignored)}.")
+    part, runs = 0, dict[tuple[object, ...], dict[object, None]]()
     for row in rows:
         if row.cells == header.cells:  # files that were joined end to end
+            part += keys["seed"] is None
+            then = "a new run begins" if keys["seed"] is None else "runs go on by their numbers"
+            say(f"{sheet.place(row.line)}: the header is repeated, and {then}.")
             continue
         if len(row.cells) > len(names):
             raise InputError(
@@ -95,7 +141,12 @@ def _table_points(
         values = _values(sheet, row, columns, objectives)
         label, instance, run = (_key(sheet, row, key, place) for key, place in keys.items())
         number = None if run is None else _whole(run)
-        yield ReadPoint(label, instance, run if number is None else number, values)
+        rest = part, *(row.cells[place] for place in further if place < len(row.cells))
+        told = run if number is None else number
+        variants = runs.setdefault((label, instance, told), {})
+        variants.setdefault(rest)
+        first = next(iter(variants)) == rest
+        yield ReadPoint(label, instance, told if first else f"{told} {rest}", values)
 
 
 def _objective_columns(cells: Sequence[str], objectives: Sequence[str]) -> list[int] | None:

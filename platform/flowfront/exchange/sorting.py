@@ -1,0 +1,135 @@
+"""Sorts the points of many files into solvers, instances and runs, and says what it assumed."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from flowfront.analysis.scoring import Floats, nondominated
+from flowfront.exchange.front_files import ReadPoint
+from flowfront.exchange.origins import Origin, known_instance, no_such_instance, origin_of
+from flowfront.output.amounts import plural
+from flowfront_solvers.errors import InputError, suggestion
+
+REFERENCE = "(reference)"
+Place = tuple[str, str]  # a solver and an instance
+Runs = dict[tuple[Path, object], list[tuple[float, ...]]]
+
+
+@dataclass
+class Sorter:
+    label: str | None
+    instance: str | None
+    reference: bool
+    known: list[str]  # the study's instances
+    closed: bool  # the study was swept, so no other instance can be added
+    notes: list[str] = field(default_factory=list)
+    _runs: dict[Place, Runs] = field(default_factory=lambda: defaultdict(dict))
+    _guessed: dict[Place, dict[Path, Origin]] = field(default_factory=lambda: defaultdict(dict))
+
+    def wanted(self, paths: list[Path]) -> list[Path]:
+        """An option picks from among jMetal's folders as it does from a column."""
+        for key, option in (("label", self.label), ("name", self.instance)):
+            origins = {path: origin_of(path) for path in paths}
+            values = {path: getattr(each, key) for path, each in origins.items() if each.label}
+            what = key.replace("name", "instance")
+            if option and self._picks(list(values.values()), what, option, "The folders have"):
+                paths = [path for path in paths if values.get(path, option) == option]
+        return paths
+
+    def add(self, path: Path, points: list[ReadPoint]) -> None:
+        for key, option in (("label", self.label), ("instance", self.instance)):
+            if option and self._picks(
+                [getattr(p, key) for p in points], key, option, f"{path} has"
+            ):
+                points = [point for point in points if getattr(point, key) == option]
+        origin = origin_of(path)
+        given = dict.fromkeys(self.instance or point.instance for point in points)
+        names = {name: self._instance_name(name, path, origin) for name in given}
+        if len(set(names.values())) < len(names):
+            raise InputError(f"{path} spells one instance in several ways. Keep to one.")
+        alone = len({point.run for point in points}) == 1
+        for point in points:
+            owner = REFERENCE if self.reference else self.label or point.label or origin.label
+            if not owner or not owner.strip():
+                raise InputError(f"{path} names no solver. Give --label NAME, or --reference.")
+            place = owner, names[self.instance or point.instance]
+            run = origin.run if alone and origin.run is not None else point.run
+            self._runs[place].setdefault((path, run), []).append(point.values)
+            if not (self.instance or point.instance):
+                self._guessed[place][path] = origin
+
+    def fronts(self) -> dict[Place, dict[int, Floats]]:
+        """By solver and instance, then by seed."""
+        self._check_guesses()
+        fronts = {place: self._by_seed(runs) for place, runs in self._runs.items()}
+        read = sum(len(points) for runs in self._runs.values() for points in runs.values())
+        if dropped := read - sum(len(f) for runs in fronts.values() for f in runs.values()):
+            self.notes.append(f"Left out as dominated or repeated: {plural(dropped, 'point')}.")
+        new = list(dict.fromkeys(name for _, name in fronts if name not in self.known))
+        if new and self.known:
+            self.notes.append(
+                f"The study had no fronts on {_some(new)} so far, only on {_some(self.known)}."
+            )
+        return fronts
+
+    def _picks(self, values: list[str | None], key: str, option: str, subject: str) -> bool:
+        """An option renames an only solver or instance, and picks one from among several."""
+        present = [value for value in dict.fromkeys(values) if value is not None]
+        if len(present) > 1 and option not in present:
+            raise InputError(
+                f"{subject} several values of {key}, and '{option}' is none of them. "
+                f"Leave out --{key} to import all. {suggestion(option, present[:30])}"
+            )
+        if len(present) > 1:
+            others = _some([value for value in present if value != option])
+            self.notes.append(f"{subject} more than the {key} '{option}'. Left out: {others}.")
+        return len(present) > 1
+
+    def _instance_name(self, given: str | None, path: Path, origin: Origin) -> str:
+        name = given or origin.name
+        loosely = given is None and (self.closed or self.reference)
+        # Where any name is welcome, another spelling may well be meant as another instance.
+        found = known_instance(name, self.known, loosely) if self.closed or not given else None
+        if found is None and loosely:  # such as run7.txt on an instance run7, or ta001/front.txt
+            tried = (path.stem, *origin.folders[-1:])
+            found = next(filter(None, (known_instance(n, self.known, False) for n in tried)), None)
+        if found is None and self.closed:
+            raise no_such_instance(path, name, self.known, from_path=given is None)
+        if found and found != name and not self.closed:
+            self.notes.append(f"{path} is taken to be on the instance '{found}'.")
+        return found or name
+
+    def _check_guesses(self) -> None:
+        """A file's name alone must not merge two instances, nor hide a reference from its runs."""
+        for (owner, name), origins in self._guessed.items():
+            (path, first), *others = origins.items()
+            apart = [other for other, each in others if each.folders != first.folders]
+            if apart and name not in self.known:
+                raise InputError(
+                    f"{path} and {apart[0]} would both be the instance '{name}'. If they are, give "
+                    "--instance. Otherwise import each with an --instance of its own."
+                )
+            if others and (apart or not first.in_own_folder):
+                self.notes.append(
+                    f"Taken together for {owner} on '{name}': {_some(list(map(str, origins)))}."
+                )
+        lost = [name for _, name in self._guessed if name not in self.known]
+        if self.reference and self.known and len(lost) == len(self._runs) > 0:
+            path = next(iter(self._guessed[REFERENCE, lost[0]]))
+            raise no_such_instance(path, lost[0], self.known, from_path=True)
+
+    def _by_seed(self, runs: Runs) -> dict[int, Floats]:
+        """The files' own numbers are the seeds if they tell all runs apart, else 1, 2, 3, ..."""
+        fronts = [np.array(points) for points in runs.values()]
+        if self.reference:
+            return {1: nondominated(np.concatenate(fronts))}
+        numbers = [run for _, run in runs if isinstance(run, int)]
+        seeds = numbers if len(set(numbers)) == len(runs) else range(1, len(runs) + 1)
+        return {seed: nondominated(front) for seed, front in zip(seeds, fronts, strict=True)}
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
