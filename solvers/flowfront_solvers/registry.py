@@ -3,12 +3,12 @@
 import hashlib
 import importlib
 import inspect
-import sys
 from dataclasses import replace
 from importlib.metadata import entry_points
 from pathlib import Path
 
 from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.reloading import fresh_import
 from flowfront_solvers.solver import Solver
 
 ENTRY_POINT_GROUP = "flowfront.solvers"
@@ -46,10 +46,8 @@ def find_solver(name: str, folder: Path | None = None) -> Solver:
 
 def _plug_in(name: str, target: str, folder: Path | None) -> Solver:
     module_name, _, attribute = target.partition(":")
-    if folder is not None and str(folder) not in sys.path:
-        sys.path.insert(0, str(folder))
     try:
-        module = importlib.import_module(module_name)
+        module = fresh_import(module_name, folder)
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
         raise InputError(f"Solver '{name}': cannot import '{module_name}'. {cause}") from error

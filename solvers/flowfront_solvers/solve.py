@@ -55,12 +55,13 @@ def prepare(
     if objectives not in layouts:
         layouts[objectives] = choose_layout(instance, objectives)
     layout = layouts[objectives]
-    kernels = solver.run, objectives, layout.plain, layout.time, bool(instance.resources)
+    # A user's function may have side effects, or count on the shop's size.
+    stand_in = solver if solver.rehearse else _WARM_UP
+    kernels = stand_in.run, objectives, layout.plain, layout.time, bool(instance.resources)
     if kernels not in _rehearsed:
         with guarded_compiler(announce=on_compile):
             search = Search(_first_jobs(instance), objectives, layout, _REHEARSAL, seed=0)
-            # A user's function may have side effects, or count on the shop's size.
-            _run(search, solver if solver.rehearse else _WARM_UP, {})
+            _run(search, stand_in, {})
         _rehearsed.add(kernels)
     return layout
 

@@ -15,7 +15,7 @@ def study_of(folder, labels, instances="ta001..ta006", **keys):
         "objectives": ["makespan", "flowtime"],
         "budget": {"evaluations": 10},
         "seeds": 2,
-        "instances": [instances],
+        "instances": instances if isinstance(instances, list) else [instances],
         "solvers": [
             {"solver": "ig", "label": label, "params": {"removed_jobs": 2 + place}}
             for place, label in enumerate(labels)

@@ -106,7 +106,8 @@ def provisions_met(schedule: Floats, rival: Floats, weight: float = 0.5) -> NDAr
     """
     new, old = (schedule[..., 0], schedule[..., 1]), (rival[..., 0], rival[..., 1])
     least = np.minimum(new[0], old[0]), np.minimum(new[1], old[1])
-    return np.sum(provisions(new, old, least, weight, angle_bounds(), ties=True), axis=0)
+    with np.errstate(all="ignore"):  # values below 0, which a program may print, can divide by 0
+        return np.sum(provisions(new, old, least, weight, angle_bounds(), ties=True), axis=0)
 
 
 def z_totals(schedules: Floats, rivals: NDArray[np.bool_], weight: float) -> Floats:

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from flowfront.analysis.flags import FLAGS, counted
+
 # Means of equal scores differ in their last bits with the order of summing, and must still tie.
 _TIE_DIGITS = 12
 
@@ -40,7 +42,8 @@ def ranking(
 ) -> pd.DataFrame:
     """A row per solver, best first: label, mean_rank, mean, wins, instances, ok, failed, missing.
 
-    A solver that cannot be compared comes last, with no rank and no mean.
+    If `runs` has `flags`, a count of runs follows for each flag. A solver that cannot be compared
+    comes last, with no rank and no mean.
     """
     means = instance_means(comparable_runs(runs, indicator, higher_is_better))
     return ranked(runs, means, higher_is_better)
@@ -52,11 +55,24 @@ def ranked(runs: pd.DataFrame, means: pd.DataFrame, higher_is_better: bool) -> p
     counts = {"wins": ranks.eq(ranks.min(axis=1), axis=0).sum(), "instances": means.count()}
     for status in ("ok", "failed", "missing"):
         counts[status] = runs.label[runs.status == status].value_counts()
+    if "flags" in runs:
+        flagged = runs[runs["flags"].map(len) > 0].explode("flags")
+        for flag in FLAGS:
+            counts[flag] = flagged.label[flagged["flags"] == flag].value_counts()
     columns = {"mean_rank": ranks.mean().reindex(labels), "mean": means.mean().reindex(labels)}
     columns |= {name: n.reindex(labels, fill_value=0).astype(int) for name, n in counts.items()}
     order = [True, not higher_is_better]
     table = pd.DataFrame(columns).sort_values(["mean_rank", "mean"], ascending=order, kind="stable")
     return table.reset_index()
+
+
+def flagged_solvers(table: pd.DataFrame) -> dict[str, str]:
+    """For each solver of a ranking that has flagged runs, how many have which flag."""
+    return {
+        row["label"]: counted({flag: row[flag] for flag in FLAGS}, row["ok"] + row["failed"])
+        for row in table.to_dict("records")
+        if any(row.get(flag) for flag in FLAGS)
+    }
 
 
 def _penalised(runs: pd.DataFrame, indicator: str, higher_is_better: bool) -> pd.Series:

@@ -1,6 +1,6 @@
 """Which solver is better, and whether that is chance."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import astuple, dataclass, field
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -10,8 +10,9 @@ import pandas as pd
 
 from flowfront.analysis import statistics
 from flowfront.analysis.indicators import find_indicator
-from flowfront.analysis.ranking import comparable_runs, instance_means, ranked
+from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means, ranked
 from flowfront.analysis.scoring import Floats
+from flowfront.analysis.signed_ranks import wilcoxon
 from flowfront.analysis.statistics import ALPHA, FEWEST_INSTANCES
 
 _TEST_COLUMNS = ["instances", *list(statistics.PairedTest.__annotations__)[1:]]
@@ -58,9 +59,8 @@ def compare_runs(runs: pd.DataFrame, indicator: str) -> Comparison:
         )
     ]
     pairs = pd.DataFrame(rows, columns=["first", "second", *_TEST_COLUMNS, "p_holm", "better"])
-    verdict = " ".join(
-        [_claim(labels, pairs, len(means), indicator), *_caveats(table, runs.instance.nunique())]
-    )
+    claim = _claim(labels, pairs, len(means), indicator, flagged_solvers(table))
+    verdict = " ".join([claim, *_caveats(table, runs.instance.nunique())])
     return Comparison(
         indicator, verdict, table, means, pairs, decision.friedman_p, decision.post_hoc
     )
@@ -76,9 +76,7 @@ def decide(gains: Floats) -> Decision:
     if solvers < 2 or instances < FEWEST_INSTANCES:
         return Decision(np.nan, "none", np.full(len(first), np.nan), np.zeros(len(first), bool))
     friedman_p = statistics.friedman(gains)[1]
-    p, effect = np.transpose(
-        [statistics.wilcoxon(gap) for gap in (gains[:, first] - gains[:, second]).T]
-    )
+    p, effect = np.transpose([wilcoxon(gap) for gap in (gains[:, first] - gains[:, second]).T])
     ranks = statistics.row_ranks(gains).mean(axis=0)
     lead = ranks[first] - ranks[second]
     # Chosen by the size of the study, never by its results: Wilcoxon's test unless its least
@@ -109,7 +107,9 @@ def alike_groups(comparison: Comparison) -> list[tuple[int, int]]:
     return groups
 
 
-def _claim(labels: list[str], pairs: pd.DataFrame, instances: int, indicator: str) -> str:
+def _claim(
+    labels: list[str], pairs: pd.DataFrame, instances: int, indicator: str, flagged: Container[str]
+) -> str:
     if not labels:
         return "No run has a score, so there is nothing to compare."
     leader = labels[0]
@@ -122,6 +122,8 @@ def _claim(labels: list[str], pairs: pd.DataFrame, instances: int, indicator: st
         )
     title = find_indicator(indicator).title.replace("Hyper", "hyper").replace("Eps", "eps")
     basis = f"by {title} over {instances} instances"
+    if leader in flagged:
+        return f"{leader} ranks first {basis}, but it has flagged runs, so there is no winner."
     shown = pairs[pairs.better.notna()]
     if shown.empty:
         return f"No difference is shown {basis}: the order of the ranking may be chance."
@@ -144,7 +146,9 @@ def _claim(labels: list[str], pairs: pd.DataFrame, instances: int, indicator: st
 
 def _caveats(table: pd.DataFrame, instances: int) -> list[str]:
     total = int(table[["ok", "failed", "missing"]].sum().sum())
-    notes = []
+    flagged = [f"{label} has {counts}" for label, counts in flagged_solvers(table).items()]
+    more = f"; and {len(flagged) - 8} more solvers" if len(flagged) > 8 else ""
+    notes = [f"Flagged: {'; '.join(flagged[:8])}{more}."] if flagged else []
     if missing := int(table.missing.sum()):
         notes.append(
             f"The study is unfinished: {missing:,} of {total:,} runs are missing, "

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from flowfront.store.files.filesystem import consistently
 from flowfront.store.files.schema import ID_LENGTH
+from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.index import Positions, RunIndex
 from flowfront.store.store import Store, files_of
 from flowfront.store.writing.design import Design, save_study
@@ -73,7 +73,14 @@ class Plan:
         instances = [each.instance for each in study.instances]
         entries = [entry_columns(each) for each in study.entries]
         design = Design(
-            study.name, study.objectives, study.text, instances, entries, study.seeds, self.ids
+            study.name,
+            study.objectives,
+            study.text,
+            instances,
+            entries,
+            study.seeds,
+            self.ids,
+            study.rules,
         )
         consistently(lambda: save_study(files_of(store), design))
 

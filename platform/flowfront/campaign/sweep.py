@@ -6,13 +6,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from flowfront.analysis.ranking import ranking
+from flowfront.analysis.ranking import flagged_solvers, ranking
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.plan import Plan, forecast, survey
 from flowfront.campaign.progress import progress_bar
 from flowfront.execution.driver.runner import Runner
+from flowfront.output.escaping import printable
+from flowfront.outside.packed_file import PackedFile
+from flowfront.outside.program import Program
+from flowfront.report.cautions import left_out, meaning_of_flags
+from flowfront.store.files.filesystem import Files
 from flowfront.store.results import read_study
 from flowfront.store.store import Store, existing_store
+from flowfront.store.writing.spill import Spill
 from flowfront.study.model import Study
 from flowfront_solvers.errors import InputError
 
@@ -81,20 +87,27 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
                 failed += len(errors)
                 seconds += sum(each.cpu_seconds for each in outcomes)
                 advance(len(outcomes), _note(runner.workers, failed))
+        _warn_of_edits(plan.study)
     return SweepSummary(name, store.location, len(plan), reused, len(to_do), failed, seconds)
 
 
 def conclude(store: Store, study: str, summary: SweepSummary, report: bool = True) -> SweepSummary:
     """Add the ranking and the failures, and write the report."""
     results = read_study(store, study)
-    runs = results.scores(results.columns(["status", "error"])).drop(columns="run_id")
+    runs = results.scores(results.columns(["status", "error", "flags"])).drop(columns="run_id")
     failures = runs.loc[runs.status == "failed", ["label", "instance", "seed", "error"]]
     summary = replace(
         summary,
         failed=len(failures),
-        ranking=ranking(runs[["label", "instance", "seed", "status", "hypervolume"]]),
+        ranking=ranking(runs[["label", "instance", "seed", "status", "hypervolume", "flags"]]),
         failures=failures.reset_index(drop=True),
     )
+    if flagged := flagged_solvers(summary.ranking):
+        for label, counts in flagged.items():
+            _log.warning("Flagged: %s has %s.", printable(label), counts)
+        _log.warning("%s", meaning_of_flags(results.rules))
+    for note in left_out(results):
+        _log.warning("%s", printable(note))
     if models := results.unlike_cpus():
         _log.warning("Budgets in seconds ran on unlike CPUs: %s.", "; ".join(models))
     if report and len(runs) > MOST_RUNS_REPORTED:
@@ -110,10 +123,26 @@ def conclude(store: Store, study: str, summary: SweepSummary, report: bool = Tru
 
 
 def dry_summary(study: Study, table: pd.DataFrame) -> SweepSummary:
+    if kept := Spill(Files(study.store)).files():
+        _log.warning("Not counted: finished runs in %s, which a sweep takes in.", kept[0].parent)
     planned, to_run, failed = (int(table[name].sum()) for name in ("planned", "to_run", "failed"))
     seconds = float(table.cpu_seconds.sum(skipna=False))
     counts = planned, planned - to_run, 0, failed
     return SweepSummary(study.name, study.store, *counts, seconds, forecast=table)
+
+
+def _warn_of_edits(study: Study) -> None:
+    homes: dict[Path, PackedFile] = {}
+    for method in (entry.portable for entry in study.entries):
+        if not isinstance(method, str):
+            folder = method.folder if isinstance(method, Program) else method.root
+            homes |= {folder / file.name: file for file in method.files}
+    for path in [path for path, file in homes.items() if not file.is_at(path)][:5]:
+        _log.warning(
+            "%s changed during the sweep, so the next one will make new runs. If a solver writes "
+            "it, end its name in .log.",
+            path,
+        )
 
 
 def _note(workers: int, failed: int) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from flowfront.analysis.flags import counted
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.progress import progress_bar
 from flowfront.campaign.sweep import SweepSummary, conclude, run_sweep
@@ -18,12 +19,14 @@ from flowfront.campaign.tuning.records import Records
 from flowfront.campaign.tuning.setup import Setup, read_setup
 from flowfront.campaign.tuning.target import RunnerTarget
 from flowfront.execution.driver.runner import Runner
+from flowfront.store.errors import StoreError
 from flowfront.store.reading.recall import Outcome
 from flowfront.store.results import read_study
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning
 from flowfront_solvers.errors import InputError
 from flowfront_tuning.errors import AllCrashedError
+from flowfront_tuning.space.space import same_params
 from flowfront_tuning.tuner import Tuned, Tuner
 
 _log = logging.getLogger("flowfront")
@@ -71,7 +74,7 @@ def tune(campaign: Campaign) -> TuneSummary:
             _log.warning("The command needs values, so `default` stands for %s.", tuned.baseline)
         summary = run_sweep(setup.test_study(tuned.winner.params, tuned.baseline), runner)
     comparison = compare(
-        setup, read_study(opened, loaded.name), tuned.winner.params == tuned.baseline
+        setup, read_study(opened, loaded.name), same_params(tuned.winner.params, tuned.baseline)
     )
     records.document["comparison"] = comparison
     records.save(tuner)
@@ -99,10 +102,12 @@ def _search(setup: Setup, runner: Runner, records: Records) -> tuple[Tuner, Tune
         crashes += outcome.error is not None
         advance(1, f"{len(tuner.ledger.trials):,} configurations")
         if not outcome.reused and time.monotonic() - (saved_at or -1e9) > _SNAPSHOT_SECONDS:
-            records.save(tuner)
+            with suppress(StoreError):  # the runs matter, and their writer knows what to do
+                records.save(tuner, waiting=False)
             saved_at = time.monotonic()
 
-    tuner = setup.tuner(RunnerTarget(setup, runner, on_outcome))
+    target = RunnerTarget(setup, runner, on_outcome)
+    tuner = setup.tuner(target)
     with progress_bar(f"{setup.study.name}, tuning", setup.tune.runs) as advance:
         try:
             for runs in records.budgets:
@@ -114,6 +119,12 @@ def _search(setup: Setup, runner: Runner, records: Records) -> tuple[Tuner, Tune
         except KeyboardInterrupt:
             if saved_at is not None:
                 with suppress(InputError):
-                    records.save(tuner)
+                    records.save(tuner, waiting=False)
             raise
+    if flags := target.losses.flags.get(tuned.winner.number):
+        records.document["flags"] = text = (
+            f"The winner is flagged: in training it had {counted(flags, len(tuned.winner.pairs))}. "
+            "Its lead may not be real. With `strict: true`, such a configuration cannot win."
+        )
+        _log.warning("Warning: %s", text)
     return tuner, tuned

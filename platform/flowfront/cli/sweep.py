@@ -40,10 +40,14 @@ def sweep(
 
 
 def print_summary(summary: "SweepSummary") -> None:
+    from flowfront.analysis.flags import FLAGS, REJECTED, in_words
 
     if summary.forecast is not None:
         return _print_forecast(summary, summary.forecast)
-    print_frame(summary.ranking.rename(columns={"mean": "hypervolume"}).round(4))
+    ranking = summary.ranking.rename(columns={"mean": "hypervolume"}).round(4)
+    flags = [in_words(name for name in FLAGS if row[name]) for row in ranking.to_dict("records")]
+    ranking = ranking.drop(columns=list(FLAGS))
+    print_frame(ranking.assign(flags=flags) if any(flags) else ranking)
     print(
         f"\n{printable(summary.study)}: {summary.planned:,} runs, of which {summary.ran:,} ran now "
         f"({duration(summary.cpu_seconds)} of CPU) and {summary.reused:,} were already stored."
@@ -52,7 +56,10 @@ def print_summary(summary: "SweepSummary") -> None:
     if summary.report:
         print(f"Report: {summary.report}")
     if summary.failed:
-        print(f"\n{summary.failed:,} failed. --retry-failed runs them again.", file=sys.stderr)
+        rejected = summary.failures.error.str.startswith(REJECTED)
+        which = "those that are not flagged" if rejected.any() else "them"
+        hint = "" if rejected.all() else f" --retry-failed runs {which} again."
+        print(f"\n{summary.failed:,} failed.{hint}", file=sys.stderr)
         causes = summary.failures.groupby(["label", "error"], sort=False).instance
         worst = causes.agg(["size", "first"]).nlargest(_CAUSES_SHOWN, "size")
         for (label, error), count, instance in worst.itertuples():

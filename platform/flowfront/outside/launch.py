@@ -9,16 +9,18 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from flowfront.analysis.scoring import nondominated
+from flowfront.outside.named_files import names_in
 from flowfront.outside.packed_file import PackedFile
 from flowfront.outside.printout import PrintedPoint, Printout
-from flowfront.outside.program import PLACEHOLDER, Program, named_file
+from flowfront.outside.program import PLACEHOLDER, Program, as_text, parameter_words
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.json_file import parse_json, write_instance
@@ -67,28 +69,35 @@ def run_program(
             "instance": str(scratch / "instance.json"),
             "objectives": ",".join(objectives),
             "seed": str(seed),
-            "seconds": _text(budget.seconds),
-            "evaluations": _text(budget.evaluations),
+            "seconds": as_text(budget.seconds),
+            "evaluations": as_text(budget.evaluations),
         }
         if program.uses("instance"):
             write_instance(instance, scratch / "instance.json")
         if instance_file:
             copy = scratch / "original" / Path(instance_file.name).name
             values["instance_file"] = str(instance_file.unpack(copy))
-        folder, template = _install(program, scratch / "program")
-        arguments = _expand(template, values, _options(params, dict(program.switches)))
+        words = parameter_words(params, dict(program.switches))
+        arguments = _expand(program.arguments, values, words)
+        folder, arguments = _install(program, arguments, scratch / "program")
         ending = _supervise(arguments, folder, scratch, limit, printout)
     if cause := _failure(ending, printout, program, objectives, limit):
         raise ProgramError(f"{cause} Its errors end: {ending.errors}" if ending.errors else cause)
     # Only the total of CPU time is measured, so it is spread evenly over the wall-clock time.
     pace = ending.cpu_seconds / ending.wall_seconds
-    trace = np.array([(wall * pace, 0, *found) for wall, *found in printout.full_trace()])
-    front = tuple(_point(each, instance, objectives) for each in printout.front)
+    points = {each.values: _point(each, instance, objectives) for each in printout.front}
+    true = {printed: point.values for printed, point in points.items()}
+    rows = printout.full_trace()
+    trace = np.array([(row[0] * pace, 0, *true.get(row[1:], row[1:])) for row in rows])
+    # Rounding for print may have hidden that one point dominates another.
+    by_values = {point.values: point for point in points.values()}
+    kept = nondominated(np.array(list(by_values))).tolist()
+    front = tuple(by_values[tuple(values)] for values in kept)
     notes = {"ended_at_time_limit": True} if ending.how == "late" else {}
     return Result(objectives, front, ending.cpu_seconds, 0, trace, notes)
 
 
-def _install(program: Program, root: Path) -> tuple[Path, list[str]]:
+def _install(program: Program, arguments: list[str], root: Path) -> tuple[Path, list[str]]:
     """The folder to run in, and the arguments that fit it.
 
     That is the study's folder wherever it holds the very files that the run's id was made from.
@@ -97,22 +106,24 @@ def _install(program: Program, root: Path) -> tuple[Path, list[str]]:
     if os.path.isdir(program.folder) and all(
         file.is_at(program.folder / file.name) for file in program.files
     ):
-        return program.folder, list(program.arguments)
+        return program.folder, arguments
 
     def mirrored(name: str) -> Path:
         return root / os.path.abspath(program.folder / name).lstrip(os.sep)
 
     copies = {file.name: file.unpack(mirrored(file.name)) for file in program.files}
-    arguments = []
-    for argument in program.arguments:
-        name = named_file(argument)
-        moved = name in copies and os.path.isabs(name)
-        arguments.append(argument.removesuffix(name) + str(copies[name]) if moved else argument)
+    moved = {name: str(copy) for name, copy in copies.items() if os.path.isabs(name)}
+
+    def relocated(argument: str) -> str:
+        for name in moved.keys() & names_in(argument):
+            argument = argument.replace(name, moved[name])
+        return argument
+
     mirrored(".").mkdir(parents=True, exist_ok=True)
-    return mirrored("."), arguments
+    return mirrored("."), list(map(relocated, arguments))
 
 
-def _expand(template: list[str], values: Mapping[str, str], params: list[str]) -> list[str]:
+def _expand(template: Sequence[str], values: Mapping[str, str], params: list[str]) -> list[str]:
     arguments = []
     for argument in template:
         if argument == "{params}":
@@ -124,24 +135,6 @@ def _expand(template: list[str], values: Mapping[str, str], params: list[str]) -
                 )
             )
     return arguments
-
-
-def _options(params: Mapping[str, Any], switches: Mapping[str, str]) -> list[str]:
-    arguments = []
-    for name, switch in switches.items():
-        if name in params:
-            arguments += (switch + _text(params[name])).split()
-    # A run's id does not depend on the order of its parameters, so nor may the run.
-    for name in sorted(params.keys() - switches.keys()):
-        arguments += [f"--{name}", _text(params[name])]
-    return arguments
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    # Without an exponent or a trailing `.0`, the simplest of parsers can read it.
-    return np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)
 
 
 def _supervise(
@@ -222,7 +215,7 @@ def _failure(
 
 
 def _point(printed: PrintedPoint, instance: Instance, objectives: tuple[str, ...]) -> Point:
-    """The point, provided that any solution printed with it has those values."""
+    """The point. A solution must have the printed values, and its own then replace them."""
     if not printed.solution:
         return Point(printed.values, {})
     try:
@@ -234,7 +227,7 @@ def _point(printed: PrintedPoint, instance: Instance, objectives: tuple[str, ...
     for name, claimed, actual in zip(objectives, printed.values, values, strict=True):
         if not math.isclose(claimed, actual, rel_tol=1e-5):  # %g prints six digits
             raise ProgramError(
-                f"The program printed {name} {_text(claimed)}, "
-                f"but its solution has {_text(actual)}."
+                f"The program printed {name} {as_text(claimed)}, "
+                f"but its solution has {as_text(actual)}."
             )
-    return Point(printed.values, solution)
+    return Point(values, solution)

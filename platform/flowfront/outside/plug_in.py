@@ -1,27 +1,22 @@
-"""A user's solver with its source files, complete in itself so that it can travel to a worker."""
+"""A user's solver with its files, complete in itself so that it can travel to a worker."""
 
-import ast
-import hashlib
-import json
 import site
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from filelock import FileLock
-
+from flowfront.outside.named_files import digest_of, modules_from
 from flowfront.outside.packed_file import PackedFile
-from flowfront_solvers.cache import cache_folder
+from flowfront_solvers.cache import places, replace_file
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.registry import ENTRY_POINT_GROUP, find_solver
 from flowfront_solvers.solver import Solver
 
 MOST_PLUG_IN_BYTES = 256 * 2**20
-_ON_EVERY_NODE = {"flowfront", "flowfront_solvers", "flowfront_tuning"}
 
 
 @dataclass(frozen=True)
@@ -31,27 +26,28 @@ class PlugIn:
     files: tuple[PackedFile, ...]
 
     @cached_property
-    def code_digest(self) -> str:
-        """Changes with the module, and with any module of the user's that it imports."""
-        return _digest([file for file in self.files if file.name.endswith(".py")])
+    def digest(self) -> str:
+        """Changes with every file that is shipped: code, data and libraries."""
+        return digest_of(self.files)
 
     def load(self) -> Solver:
         """Import it from where it was if it is still the same there, or else from a copy."""
         if all(file.is_at(self.root / file.name) for file in self.files):
             return find_solver(self.target, self.root)
-        copy = cache_folder("plug-ins") / _digest(list(self.files))
-        copy.mkdir(parents=True, exist_ok=True)
-        with FileLock(copy / ".lock"):
-            for file in self.files:
-                if not file.is_at(copy / file.name):
-                    (copy / file.name).parent.mkdir(parents=True, exist_ok=True)
-                    (copy / file.name).write_bytes(file.content)
-        return find_solver(self.target, copy)
+        for copy in places(f"plug-ins/{self.digest}"):
+            with suppress(OSError):
+                for file in self.files:
+                    if not file.is_at(copy / file.name):
+                        replace_file(copy / file.name, file.content)
+                        (copy / file.name).chmod(0o755 if file.executable else 0o644)
+                return find_solver(self.target, copy)
+        raise InputError(
+            f"This node has no folder for a copy of '{self.target}'. Set FLOWFRONT_CACHE to one."
+        )
 
 
-@cache
-def pack_plug_in(solver: Solver) -> PlugIn:
-    """The solver's module or package, and what it imports from the same folder."""
+def pack_plug_in(solver: Solver, further: Iterable[Path] = ()) -> PlugIn:
+    """The solver's module or package, what it imports from the same folder, and `further`."""
     registered = entry_points(group=ENTRY_POINT_GROUP, name=solver.name)
     target = next((entry.value for entry in registered), solver.name)
     name = target.partition(":")[0]
@@ -65,46 +61,15 @@ def pack_plug_in(solver: Solver) -> PlugIn:
     root = path.parents[name.count(".") + (path.stem == "__init__")]
     # What stands beside an installed plug-in is other packages, which the nodes must have too.
     installed = str(root) in (*site.getsitepackages(), site.getusersitepackages())
-    files: list[PackedFile] = []
-    waiting, seen, size = [name.partition(".")[0]], set(_ON_EVERY_NODE), 0
-    while waiting:
-        if (top := waiting.pop()) in seen:
-            continue
-        seen.add(top)
-        for file in _files_of(root, top):
-            if (size := size + file.stat().st_size) > MOST_PLUG_IN_BYTES:
-                raise InputError(
-                    f"The files of '{solver.name}' go to every worker, and with {file} they pass "
-                    f"{MOST_PLUG_IN_BYTES >> 20} MiB. Move large data out of its package."
-                )
-            files.append(PackedFile(file.relative_to(root).as_posix(), file.read_bytes()))
-            if file.suffix == ".py" and not installed:
-                waiting += _imported_by(files[-1].content)
+    own = modules_from(root, [name.partition(".")[0]], follow=not installed)
+    files, size = [], 0
+    for file in dict.fromkeys([*own, *further]):
+        if not file.is_relative_to(root):
+            raise InputError(f"{file} lies outside {root}, the folder of '{solver.name}'.")
+        if (size := size + file.stat().st_size) > MOST_PLUG_IN_BYTES:
+            raise InputError(
+                f"The files of '{solver.name}' go to every worker, and with {file} they pass "
+                f"{MOST_PLUG_IN_BYTES >> 20} MiB. Move large data out of its package."
+            )
+        files.append(PackedFile.read(root, file.relative_to(root).as_posix()))
     return PlugIn(target, root, tuple(files))
-
-
-def _files_of(root: Path, top: str) -> list[Path]:
-    """A package with its data, or a module. A folder with no `__init__.py` gives only code."""
-    package = (root / top / "__init__.py").is_file()
-    found = [*root.glob(f"{top}.py"), *root.glob(f"{top}.*so")]
-    found += (root / top).rglob("*" if package else "*.py")
-    return [
-        file
-        for file in sorted(found)
-        if file.is_file()
-        and not any(part.startswith((".", "__pycache__")) for part in file.relative_to(root).parts)
-    ]
-
-
-def _imported_by(source: bytes) -> Iterator[str]:
-    with suppress(SyntaxError, ValueError):
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.partition(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                yield node.module.partition(".")[0]
-
-
-def _digest(files: list[PackedFile]) -> str:
-    content = sorted((file.name, file.digest) for file in files)
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]

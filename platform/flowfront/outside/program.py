@@ -3,9 +3,13 @@
 import hashlib
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from flowfront.outside.packed_file import PackedFile
 
@@ -44,6 +48,19 @@ class Program:
         )
 
 
-def named_file(argument: str) -> str:
-    """The part of an argument that may name a file: all of it, or the value of `--option=`."""
-    return argument.partition("=")[2] if argument.startswith("-") else argument
+def parameter_words(params: Mapping[str, Any], switches: Mapping[str, str]) -> list[str]:
+    arguments = []
+    for name, switch in switches.items():
+        if name in params:
+            arguments += (switch + as_text(params[name])).split()
+    # A run's id does not depend on the order of its parameters, so nor may the run.
+    for name in sorted(params.keys() - switches.keys()):
+        arguments += [f"--{name}", as_text(params[name])]
+    return arguments
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    # Without an exponent or a trailing `.0`, the simplest of parsers can read it.
+    return np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)

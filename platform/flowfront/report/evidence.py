@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from flowfront.analysis.flags import FLAGS
 from flowfront.analysis.indicators import INDICATORS, PER_RUN, find_indicator, indicator_table
 from flowfront.analysis.scoring import Floats
 from flowfront.analysis.verdict import Comparison, compare_runs
@@ -88,7 +89,7 @@ def compare(
 
     The indicator is hypervolume by default, or RPD for a stored study of one objective. A frame
     has the columns label, instance and the indicator, which is NaN for a failed run. It may
-    have seed, and status (ok, failed or missing).
+    have seed, status (ok, failed or missing), and flags as in the view `runs`.
     """
     if not isinstance(source, pd.DataFrame):
         return gather(open_study(source, study), indicator).comparison
@@ -105,6 +106,9 @@ def compare(
         runs = runs.assign(seed=runs.groupby(["label", "instance"]).cumcount())
     if "status" not in runs:
         runs = runs.assign(status=np.where(runs[indicator].notna(), "ok", "failed"))
+    if "flags" in runs:  # a CSV file or an outer join turns the lists into text or NaN
+        named = runs["flags"].map(lambda given: [flag for flag in FLAGS if flag in str(given)])
+        runs = runs.assign(flags=named)
     return compare_runs(runs, indicator)
 
 

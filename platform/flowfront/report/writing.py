@@ -1,13 +1,17 @@
 """One self-contained HTML page on a stored study, and its figures and tables as files."""
 
+import re
 from base64 import b64encode
 from collections.abc import Sequence
+from contextlib import suppress
+from html import unescape
 from importlib.metadata import version
 from pathlib import Path
 
 import jinja2
 
 from flowfront.analysis.indicators import require_normalisation
+from flowfront.analysis.ranking import flagged_solvers
 from flowfront.figures import drawing
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import file_stem
@@ -16,9 +20,11 @@ from flowfront.report.blocks import Chart, Note, Section, Table
 from flowfront.report.evidence import Evidence, gather, open_study, require_known
 from flowfront.report.sections import comparison, records
 from flowfront.report.sections.anytime import anytime_section
+from flowfront.report.sections.checks import checks_section
 from flowfront.report.sections.indicators import indicator_section
 from flowfront.report.sections.instance import instance_section, typical_instance
 from flowfront.report.sections.tuning import tuning_section
+from flowfront.store.files.names import study_tag
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError
 
@@ -55,7 +61,7 @@ def write_report(
         raise InputError(f"An EAF difference needs two different solvers, not {pair}.")
     require_normalisation(normalisation or "unit")
     folder = Path.cwd() if store.folder is None else store.folder / "reports"
-    path = folder / f"{file_stem(results.name)}.html" if out is None else Path(out)
+    path = _own_file(folder, results.name) if out is None else Path(out)
     if path.suffix.lower() in (".pdf", ".parquet", ".yaml", ".yml"):
         raise InputError(f"{path}: the report is an HTML file. For PDF figures, use --export.")
     evidence = gather(results, indicator, normalisation)
@@ -67,6 +73,16 @@ def write_report(
         for name, content in files.items():
             write_file(Path(export) / name, content)
     return path
+
+
+def _own_file(folder: Path, study: str) -> Path:
+    """Names such as n<50 and n>50 give one file name. It belongs to whichever was first."""
+    usual = folder / f"{file_stem(study)}.html"
+    with suppress(OSError), usual.open(encoding="utf-8", errors="replace", newline="") as page:
+        owner = re.search("<title>(.*) · Flowfront report</title>", page.read(10_000), re.DOTALL)
+        if owner and unescape(owner[1]) != study:
+            return usual.with_stem(usual.stem + study_tag(study)[:9])
+    return usual
 
 
 def _sections(
@@ -91,6 +107,7 @@ def _sections(
         *close,
         anytime_section(evidence, looks),
         tuning_section(evidence.study),
+        checks_section(evidence),
         records.failure_section(evidence),
         records.provenance_section(evidence),
     ]
@@ -134,7 +151,8 @@ def _page(evidence: Evidence, sections: Sequence[Section], files: dict[str, byte
         version=version("flowfront"),
         facts=records.facts(evidence),
         verdict=evidence.comparison.verdict,
-        decided=evidence.comparison.pairs.better.notna().any(),
+        decided=evidence.comparison.pairs.better.notna().any()
+        and evidence.labels[0] not in flagged_solvers(evidence.comparison.ranking),
         tuning=((evidence.study.tuning[1] or {}).get("comparison") or {}).get("text"),
         warnings=records.warnings(evidence),
         sections=sections,

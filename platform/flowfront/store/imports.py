@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from flowfront.analysis.scoring import as_front, nondominated
 from flowfront.store.files.columns import Floats, run_table
-from flowfront.store.files.filesystem import Files, consistently
+from flowfront.store.files.filesystem import Files
 from flowfront.store.files.names import new_name, revisions, study_tag
 from flowfront.store.files.records import Attempt, RunRecord
 from flowfront.store.files.schema import ID_LENGTH, IMPORTS
+from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.catalog import StoredStudy, read_catalog
 from flowfront.store.store import Store, files_of
 from flowfront_solvers.errors import InputError, suggestion

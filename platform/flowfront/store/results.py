@@ -9,12 +9,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
+from flowfront.analysis.flags import FLAGS, Marks, rejection
 from flowfront.store.errors import Vanished
 from flowfront.store.files.columns import Floats, fronts_in, traces_in
-from flowfront.store.files.filesystem import consistently
-from flowfront.store.files.instances import SIZES, load_instance
+from flowfront.store.files.instances import SIZES, each_instance
+from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.catalog import choose_study, read_catalog
+from flowfront.store.reading.flags import Referee, flag_column
 from flowfront.store.reading.index import RunIndex
 from flowfront.store.reading.scores import default_scoring, score_study
 from flowfront.store.store import Store, files_of
@@ -27,7 +30,7 @@ _MEMBER = ("run_id", "label", "instance", "seed")
 _STORED = (
     *("status", "error", "solver", "solver_version", "params"),
     *("budget_seconds", "budget_evaluations", "cpu_seconds", "evaluations"),
-    *("host", "cpu_model", "notes"),
+    *("host", "cpu_model", "notes", "flags"),
 )
 
 
@@ -43,7 +46,17 @@ class StudyResults:
         self._members = study.members(self._files)
         self._index = RunIndex(self._files)
         self._positions = self._index.find(self._members["run_id"])
-        self._ok = self._index.succeeded(self._positions)
+        self._ended_well = self._index.succeeded(self._positions)
+        self.rules, self.unfit, self._referee = study.rules, study.unfit, Referee(self._files)
+
+    @cached_property
+    def _marks(self) -> Marks:
+        return self._read(lambda: self._referee.marks_at(self._index, self._positions, self.rules))
+
+    @cached_property
+    def _ok(self) -> NDArray[np.bool_]:
+        """Whether each run counts as having ended well."""
+        return self._ended_well & (self._marks == 0) if self.rules.strict else self._ended_well
 
     def _read(self, read: Callable[[], T]) -> T:
         """Follow the runs to their new files if they have been merged meanwhile."""
@@ -54,17 +67,25 @@ class StudyResults:
             except Vanished:
                 self._index = RunIndex(self._files)
                 moved = self._index.find(self._members["run_id"])
-                unchanged = (self._positions >= 0) & (self._index.succeeded(moved) == self._ok)
+                unchanged = self._index.succeeded(moved) == self._ended_well
+                unchanged &= self._positions >= 0
                 self._positions = np.where(unchanged, moved, -1)
                 raise
 
         return consistently(attempt)
 
     def columns(self, names: Sequence[str]) -> pd.DataFrame:
-        """A row per planned or imported run, with these stored columns."""
-        stored = self._read(lambda: self._index.take(self._positions, names))
+        """A row per planned or imported run, with these stored columns, or `flags`."""
+        kept = [name for name in names if name != "flags"]
+        stored = self._read(lambda: self._index.take(self._positions, kept))
         columns = {name: self._members[name] for name in _MEMBER}
-        columns |= {name: stored[name] for name in names}
+        columns |= {name: stored[name] for name in kept}
+        if "flags" in names:
+            columns["flags"] = flag_column(self._marks)
+        for marks in range(1, 2 ** len(FLAGS)) if self.rules.strict else ():
+            for name, text in (("status", "failed"), ("error", rejection(marks))):
+                if name in columns:
+                    columns[name] = pc.if_else(self._marks == marks, text, columns[name])
         if "status" in columns:
             columns["status"] = columns["status"].fill_null("missing")
         entries = self._study.entries
@@ -82,10 +103,13 @@ class StudyResults:
 
     def scores(self, runs: pd.DataFrame | None = None) -> pd.DataFrame:
         """`runs`, or another frame from `columns`, with the default scores."""
-        scoring = default_scoring()
-        scores = self._read(
-            lambda: score_study(self._index, self._study, self._members, self._positions, scoring)
-        )
+        scoring, ok = default_scoring(), self._ok
+
+        def score() -> Floats:
+            positions = np.where(ok, self._positions, -1)
+            return score_study(self._index, self._study, self._members, positions, scoring)
+
+        scores = self._read(score)
         columns = dict(zip(scoring.columns, scores.T, strict=True))
         return (self.runs if runs is None else runs).assign(**columns)
 
@@ -128,7 +152,22 @@ class StudyResults:
 
     def instance(self, name: str) -> Instance | None:
         key = self._study.instances.get(name, {}).get("instance_key")
-        return load_instance(self._files, key) if key else None
+        found = each_instance(self._files, "instance_key", [key]) if key else ()
+        return next((instance for _, instance in found), None)
+
+    def bounds(self, name: str) -> Floats:
+        """The lower bound of each objective on an instance. NaN where the shop is unknown."""
+        shop = self._study.instances[name]["instance_id"]
+        known = self._referee.bounds({shop})[shop] if shop else {}
+        return np.array([known.get(objective, np.nan) for objective in self.objectives])
+
+    def points_with_solutions(self, run_ids: Iterable[str]) -> dict[str, int]:
+        def count(column: pa.ChunkedArray) -> list[int]:
+            runs = column.combine_chunks()
+            owners = runs.value_parent_indices().filter(runs.flatten().is_valid())
+            return np.bincount(owners.to_numpy(), minlength=len(runs)).tolist()
+
+        return self._nested("solutions", count, run_ids)
 
     @cached_property
     def tuning(self) -> tuple[pd.DataFrame, dict[str, Any] | None]:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from flowfront.store.errors import StoreError
-from flowfront.store.files.filesystem import Files, consistently
+from flowfront.store.files.filesystem import Files
 from flowfront.store.files.schema import FORMAT, MARKER
+from flowfront.store.files.waiting import consistently
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,10 +22,10 @@ class Store:
         self._files = Files(location)
         marker = self._files.read_bytes(MARKER)
         if marker is None:
-            raise StoreError(
-                f"There is no store at {self.location}: it has no {MARKER}. "
-                "Give the folder that a sweep wrote to, which is `results` by default."
-            )
+            hint = "Give the folder that a sweep wrote to, which is `results` by default."
+            if not self.folder and "#" in self.location:
+                hint = "The first release cut an address off at #, so try it without that part."
+            raise StoreError(f"There is no store at {self.location}: it has no {MARKER}.", hint)
         _require_format(self._files, marker)
 
     @classmethod

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from flowfront.store.files.filesystem import consistently
 from flowfront.store.files.names import new_name, revisions, study_tag
 from flowfront.store.files.schema import TRIAL, TUNINGS
+from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.trials import latest_tunings, trials_of
 from flowfront.store.store import Store, files_of
 
@@ -22,9 +22,10 @@ def write_tuning(
     study: str,
     trials: Sequence[Mapping[str, Any]],
     document: Mapping[str, Any] | None,
+    waiting: bool = True,
 ) -> None:
     """Replace what the store holds about this study's tuning."""
-    files = files_of(store)
+    files = files_of(store) if waiting else files_of(store).without_waiting()
     result = None if document is None else json.dumps(document)
     row = {"study": study, "trials": [_trial(trial) for trial in trials], "result": result}
     earlier = revisions(files, "tunings", study)

@@ -1,25 +1,22 @@
 """Reads a study's `command`, and packs the files that it needs."""
 
-import glob
 import hashlib
 import os
 import re
 import shutil
 import sys
-from collections.abc import Iterator
 from difflib import get_close_matches
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from flowfront.outside.packed_file import PackedFile
-from flowfront.outside.program import PLACEHOLDER, PLACEHOLDERS, Program, named_file
-from flowfront.study.keys import MethodKeys, listed, shown
-from flowfront.study.limits import MOST_PROGRAM_BYTES
+from flowfront.outside.named_files import SHELLS, inputs_among, names_in, read_by_shell
+from flowfront.outside.program import PLACEHOLDER, PLACEHOLDERS, Program
+from flowfront.study.entry_files import listed_files, pack, readable, warn_of_folders
+from flowfront.study.keys import MethodKeys, shown
 from flowfront.study.place import Place
 from flowfront_solvers.errors import suggestion
 
-# A program writes to these, so hashing them would make every stored run stale.
-_OUTPUT_SUFFIXES = (".log", ".out")
 _SCRIPT = re.compile(r"[\w./-]+\.(py|sh|R|jl|js|pl|rb)")
 _EXAMPLE = '[./mine, "{instance}", "{seed}"]'
 
@@ -32,17 +29,20 @@ def read_program(keys: MethodKeys, folder: Path, place: Place) -> Program:
     executable = _executable(arguments[0], folder, at)
     installed = _is_installed(arguments[0])
     names = [] if installed else [arguments[0]]
-    for name in map(named_file, arguments[1:]):
-        if os.path.isfile(folder / name) and not name.endswith(_OUTPUT_SUFFIXES):
-            names.append(name)
-        elif name == arguments[1] and _SCRIPT.fullmatch(name):
-            raise at[1].error(f"There is no file '{name}' in {folder}, where paths start.")
-    names += _further_files(keys.files, folder, place["files"])
-    try:
-        files = _pack(sorted(set(names)), folder, place)
-        digest = hashlib.sha256(executable.read_bytes()).hexdigest() if installed else ""
-    except OSError as error:
-        raise at.error(f"Cannot read {error.filename}: {error.strerror}.") from None
+    for script in filter(_SCRIPT.fullmatch, arguments[1:2]):
+        if not os.path.isfile(folder / script):
+            raise at[1].error(f"There is no file '{script}' in {folder}, where paths start.")
+    candidates = [name for argument in arguments[1:] for name in names_in(argument)]
+    if os.path.basename(arguments[0]) in SHELLS:
+        scripts = (text for flag, text in pairwise(arguments) if re.fullmatch("-[a-z]*c", flag))
+        candidates += [name for text in scripts for name in read_by_shell(text)]
+    names += listed_files(keys.files, folder, place["files"])
+    whole = {*names, *arguments, *(a.partition("=")[2] for a in arguments if a.startswith("-"))}
+    with at.blame():
+        files = pack(names + inputs_among(candidates, folder), folder, must_travel=whole)
+        with readable():
+            digest = hashlib.sha256(executable.read_bytes()).hexdigest() if installed else ""
+    warn_of_folders(candidates, files, folder)
     switches = tuple(keys.switches.items())
     return Program(arguments, folder, files, keys.time_limit, switches, digest)
 
@@ -92,34 +92,3 @@ def _is_installed(name: str) -> bool:
     if os.sep not in name:
         return True
     return os.path.dirname(name) in ("/bin", "/usr/bin", os.path.dirname(sys.executable))
-
-
-def _further_files(patterns: Any, folder: Path, place: Place) -> Iterator[str]:
-    for index, pattern in enumerate(listed(patterns)):
-        if not isinstance(pattern, str) or "\0" in pattern:
-            raise place[index].error(f"'files' should list names, not {shown(pattern)}.")
-        if os.path.isdir(folder / pattern):
-            pattern = os.path.join(glob.escape(pattern), "**")
-        elif os.path.isfile(folder / pattern):
-            pattern = glob.escape(pattern)
-        names = [
-            name
-            for name in glob.iglob(pattern, root_dir=folder, recursive=True)
-            if (folder / name).is_file() and "__pycache__" not in name
-        ]
-        if not names:
-            raise place[index].error(f"No file matches '{pattern}' in {folder}, where paths start.")
-        yield from names
-
-
-def _pack(names: list[str], folder: Path, place: Place) -> tuple[PackedFile, ...]:
-    size = sum((folder / name).stat().st_size for name in names)
-    if size > MOST_PROGRAM_BYTES:
-        raise place.error(
-            f"The command's files take {size >> 20:,} MiB, and at most {MOST_PROGRAM_BYTES >> 20} "
-            "can travel to workers. Install the large ones there, and open them from a script."
-        )
-    return tuple(
-        PackedFile(name, (folder / name).read_bytes(), os.access(folder / name, os.X_OK))
-        for name in names
-    )

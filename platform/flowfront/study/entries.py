@@ -1,14 +1,18 @@
 """A study's list of solvers: labels, parameters, grids and entries kept in other files."""
 
 import itertools
+import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from os.path import abspath
 from pathlib import Path
 from typing import Any
 
+from flowfront.outside.plug_in import pack_plug_in
 from flowfront.outside.program import Program
 from flowfront.study.commands import read_program
+from flowfront.study.entry_files import ParameterFiles, listed_files, readable
 from flowfront.study.keys import EntryKeys, MethodKeys, listed, lower_keys, shown
 from flowfront.study.limits import MOST_ENTRIES
 from flowfront.study.model import Entry
@@ -32,6 +36,15 @@ class EntryReader:
         """The entry of `keys`, with `first`, the first combination of its grid, set."""
         method = self._method(keys, place)
         blank = Entry(label, method, {})
+        if isinstance(method, Program):
+            blank = replace(blank, finder=ParameterFiles(self.folder))
+        elif method.name not in BUILT_IN:
+            further = list(listed_files(keys.files, self.folder, place["files"]))
+            with place["solver"].blame(), readable():
+                plug_in = pack_plug_in(method, (Path(abspath(self.folder / n)) for n in further))
+            # It runs in the current folder, but may well look beside its module.
+            finder = ParameterFiles(Path.cwd(), self.folder, plug_in.root)
+            blank = replace(blank, plug_in=plug_in, listed=tuple(further), finder=finder)
         return self.varied(blank, label, {"params": keys.params, "grid": first}, place)
 
     def varied(
@@ -57,10 +70,10 @@ class EntryReader:
             raise place.error("Give either 'solver' or 'command'.")
         if keys.solver is None:
             return read_program(keys, self.folder, place)
-        for name in ("files", "time_limit", "switches"):
-            if getattr(keys, name):
-                raise place[name].error(f"'{name}' belongs to a 'command', not to a 'solver'.")
         name = keys.solver.lower() if keys.solver.lower() in BUILT_IN else keys.solver
+        for key in ("time_limit", "switches", *["files"] * (name in BUILT_IN)):
+            if getattr(keys, key):
+                raise place[key].error(f"'{key}' belongs to a 'command', not to a 'solver'.")
         with place["solver"].blame():
             return find_solver(name, self.folder)
 
@@ -104,7 +117,11 @@ class EntryList:
         ]
         base = self._reader.entry(keys, "", place, combinations[0])
         label = keys.label or _default_label(base.method)
-        if isinstance(base.method, Program) and base.given and not base.method.uses("params"):
+        if (
+            isinstance(base.method, Program)
+            and (base.params or keys.grid)
+            and not base.method.uses("params")
+        ):
             raise place["command"].error('This command never gets its parameters. Add "{params}".')
         for combination in combinations:
             settings = (f"{name}={_text(value)}" for name, value in combination.items())
@@ -137,8 +154,10 @@ def _parameter(method: Solver | Program, name: str, value: Any, place: Place) ->
     """A parameter as its method spells it."""
     if isinstance(method, Program):
         finite = not isinstance(value, float) or math.isfinite(value)
-        if not (isinstance(value, str | int | float) and finite) or "\0" in f"{name}{value}":
-            raise place.error(f"'{name}' should be a number, text or true, not {shown(value)}.")
+        if not (isinstance(value, str | int | float | None) and finite) or "\0" in f"{name}{value}":
+            raise place.error(
+                f"'{name}' should be a number, text, true or null, not {shown(value)}."
+            )
         return name, value
     fields = method.params.model_fields
     if name not in fields and name.lower() in fields:
@@ -159,4 +178,4 @@ def _default_label(method: Solver | Program) -> str:
 
 
 def _text(value: Any) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    return json.dumps(value) if isinstance(value, bool | None) else str(value)

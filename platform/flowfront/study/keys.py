@@ -43,6 +43,7 @@ Text = Annotated[
 ]
 Seed = Annotated[int, Field(ge=0, le=MOST_SEED), BeforeValidator(_whole)]
 Runs = Annotated[int, Field(ge=1, le=MOST_RUNS), BeforeValidator(_whole)]
+Seconds = Annotated[float, Field(ge=0, le=1e8, strict=True)]
 Values = Annotated[dict[str, Any], BeforeValidator(_filled)]
 
 
@@ -112,7 +113,9 @@ class MethodKeys(Block):
     solver: Text | None = key(None, "A name from `flowfront solvers`, or module:name.")
     command: Any = key(None, "An external program and its arguments, as a list.")
     params: Values = key({}, "Parameter values.")
-    files: Any = key(None, "Further files, folders or patterns that the command needs.")
+    files: Any = key(
+        None, "Further files, folders or patterns that the command or your solver needs."
+    )
     time_limit: float | None = key(
         None, "Wall-clock seconds after which the command is ended.", gt=0, le=1e8
     )
@@ -143,5 +146,7 @@ class StudyKeys(Block):
     instances: Any = key(..., "Names such as ta001..ta010, files, patterns or `generate`.")
     solvers: Any = key(None, "The solvers to compare.")
     tune: Any = key(None, "What `flowfront tune` tunes, and on which instances.")
+    strict: bool = key(False, "Count a run that is over budget or impossible as failed.")
+    allowance: Seconds | None = key(None, "CPU seconds for start-up, on top of a run's budget.")
     store: str = key("results", "A folder, relative to this file, or s3://bucket/prefix.")
     quick: Any = key(None, "Keys that replace the study's under --quick.")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from flowfront.analysis.flags import Rules
 from flowfront.study.budget_rule import BudgetRule
 from flowfront.study.entries import EntryList, EntryReader
 from flowfront.study.instances import InstanceList
@@ -70,6 +71,7 @@ def load_study(
         instances=instances,
         entries=tuple(entry for entry, _ in entries),
         tune=tune,
+        rules=Rules(keys.strict, keys.allowance),
         store=_store(keys.store, folder, place["store"], store),
         folder=folder,
         text=document.text,

@@ -2,10 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from flowfront.outside.program import Program
+from flowfront.analysis.flags import Rules
+from flowfront.outside.named_files import digest_of
+from flowfront.outside.packed_file import PackedFile
+from flowfront.outside.plug_in import PlugIn
+from flowfront.outside.program import Program, parameter_words
+from flowfront.study.entry_files import ParameterFiles
 from flowfront.study.place import Place
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.shop.instance import Instance
@@ -28,23 +34,48 @@ class Entry:
     method: Solver | Program
     params: dict[str, Any]  # a solver's are resolved, defaults included
     given: dict[str, Any] = field(default_factory=dict)  # only those that the study sets
+    plug_in: PlugIn | None = None  # the files of a solver that is not built in
+    listed: tuple[str, ...] = ()  # those of them that only `files` names
+    finder: ParameterFiles | None = None
+    parameter_files: tuple[PackedFile, ...] = ()
 
     @property
     def solver(self) -> str:
         """The name for the store: `tp-pls`, `module:name`, or `command`."""
         return self.method.name if isinstance(self.method, Solver) else "command"
 
-    @property
+    @cached_property
+    def portable(self) -> str | PlugIn | Program:
+        """What a worker needs in order to run it: for a built-in solver, just the name."""
+        if isinstance(self.method, Program):
+            return replace(self.method, files=self.method.files + self.parameter_files)
+        return self.plug_in or self.method.name
+
+    @cached_property
     def version(self) -> str:
         """What a run's id takes from the method besides its name."""
-        return self.method.version if isinstance(self.method, Solver) else self.method.digest
+        if isinstance(portable := self.portable, Program):
+            return portable.digest
+        digests = [self.plug_in.digest] if self.plug_in else []
+        digests += [digest_of(self.parameter_files)] if self.parameter_files else []
+        return ".".join([cast(Solver, self.method).version, *(each[:16] for each in digests)])
 
     def varied(self, label: str, params: Mapping[str, Any], objectives: tuple[str, ...]) -> "Entry":
         """This entry with `params` set on top of the given ones. Raises `InputError`."""
-        given = {**self.given, **params}
-        method = self.method
-        resolved = method.resolve(given, objectives) if isinstance(method, Solver) else given
-        return replace(self, label=label, params=resolved, given=given)
+        given, method = {**self.given, **params}, self.method
+        if isinstance(method, Solver):
+            resolved, words = method.resolve(given, objectives), []
+            listed = self.plug_in.files if self.plug_in else ()
+        else:  # null leaves a switch out
+            resolved = {name: value for name, value in given.items() if value is not None}
+            words, listed = parameter_words(_texts(resolved), dict(method.switches)), method.files
+        words += _texts(resolved).values()
+        files = self.finder.named_by(words, listed) if self.finder else ()
+        return replace(self, label=label, params=resolved, given=given, parameter_files=files)
+
+
+def _texts(params: Mapping[str, Any]) -> dict[str, str]:
+    return {name: str(value) for name, value in params.items() if isinstance(value, str | Path)}
 
 
 @dataclass(frozen=True)
@@ -71,6 +102,7 @@ class Study:
     instances: tuple[StudyInstance, ...]  # with distinct names
     entries: tuple[Entry, ...]  # with distinct labels; may be empty if there is a `tune` block
     tune: Tuning | None
+    rules: Rules
     store: str  # an absolute folder, or s3://...
     folder: Path  # relative paths and plug-in modules are looked for here
     text: str  # the study file, or a mapping's YAML

@@ -9,14 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from flowfront.outside.packed_file import PackedFile
-from flowfront.outside.plug_in import PlugIn, pack_plug_in
 from flowfront.outside.program import Program
 from flowfront.store.files.instances import instance_id
 from flowfront.store.files.schema import ID_LENGTH
 from flowfront.study.model import Entry, StudyInstance
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.registry import BUILT_IN
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +37,7 @@ class Run:
         """The ids of this run under other seeds. Stores depend on this recipe staying as it is."""
         decisive = [
             *(self.instance.instance.digest, self.objectives),
-            *(self.entry.solver, solver_version(self.entry), self.entry.params),
+            *(self.entry.solver, self.entry.version, self.entry.params),
             *(self.budget.seconds, self.budget.evaluations),
         ]
         if file := self.instance_file():
@@ -53,7 +51,7 @@ class Run:
         if not (isinstance(method, Program) and path and method.uses("instance_file")):
             return None
         try:
-            return _packed(path, path.stat().st_mtime_ns)
+            return _packed(path, path.stat().st_ctime_ns)
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
@@ -73,28 +71,15 @@ class Run:
         }
 
 
-def portable_method(entry: Entry) -> str | PlugIn | Program:
-    """What a worker needs in order to run the entry: for a built-in solver, just the name."""
-    method = entry.method
-    if isinstance(method, Program):
-        return method
-    return method.name if method.name in BUILT_IN else pack_plug_in(method)
-
-
-def solver_version(entry: Entry) -> str:
-    method = portable_method(entry)
-    return entry.version + (f".{method.code_digest[:16]}" if isinstance(method, PlugIn) else "")
-
-
 def entry_columns(entry: Entry) -> dict[str, str]:
     return {
         "label": entry.label,
         "solver": entry.solver,
-        "solver_version": solver_version(entry),
+        "solver_version": entry.version,
         "params": json.dumps(entry.params, sort_keys=True),
     }
 
 
 @lru_cache(maxsize=256)
-def _packed(path: Path, modified: int) -> PackedFile:
+def _packed(path: Path, changed: int) -> PackedFile:
     return PackedFile(path.name, path.read_bytes())

@@ -98,7 +98,7 @@ def solver_space(
                 raise InputError(f"{solver.name} has no parameter '{name}'. {hint}")
             if isinstance(domain, Choices):
                 values = (_typed(solver, name, value, objectives) for value in domain.values)
-                domain = replace(domain, values=tuple(dict.fromkeys(values)))
+                domain = replace(domain, values=tuple({repr(v): v for v in values}.values()))
             else:
                 for code in (domain.low, domain.high, *domain.from_unit(np.array([0.371]))):
                     _typed(solver, name, domain.value(code), objectives)

@@ -1,32 +1,26 @@
-"""How kernels are compiled, cached on disk, and kept off the search's clock."""
+"""How kernels are compiled, linked, and kept off the search's clock."""
 
 import hashlib
 import importlib
-import re
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial, wraps
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
 from llvmlite.binding import add_symbol, address_of_symbol
 from numba import extending, types
 from numba.core import cgutils, event
 from numba.core.imputils import lower_builtin
-from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
-from flowfront_solvers.cache import cache_folder
+from flowfront_solvers.kernels.disk_cache import DiskCache, Turn
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from flowfront_solvers\.((?:kernels|algorithms)\.[\w.]+) import", re.M)
+_turn = cache(Turn)
 _dispatchers: dict[tuple[str, str], Any] = {}
 
 
@@ -65,9 +59,8 @@ def _separate(function: Function, allocates: bool) -> Function:
     doubles the time to compile.
     """
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    with _cache_folder(function):
-        dispatcher = numba.njit(cache=True, _nrt=allocates, **options)(function)  # type: ignore[call-overload]
-    dispatcher._cache.load_overload = partial(_load, dispatcher._cache)
+    dispatcher = numba.njit(_nrt=allocates, **options)(function)  # type: ignore[call-overload]
+    dispatcher._cache = DiskCache(function)
 
     @wraps(function)
     def wrapper(*args: Any) -> Any:
@@ -108,12 +101,6 @@ def _link(module: str, name: str, arguments: tuple[types.Type, ...]) -> str:
     return symbol
 
 
-def _load(disk_cache: Any, signature: Any, context: Any) -> Any:
-    """numba's own loader first imports all that compiling needs, which takes most of a second."""
-    rtsys.initialize(context)
-    return disk_cache._load_overload(signature, context)
-
-
 def _compiled(dispatcher: Any, arguments: tuple[types.Type, ...]) -> Any:
     dispatcher.compile(arguments)
     return dispatcher.overloads[arguments]
@@ -121,37 +108,6 @@ def _compiled(dispatcher: Any, arguments: tuple[types.Type, ...]) -> Any:
 
 def _widest(argument: types.Type) -> types.Type:
     return types.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
-
-
-@cache
-def _cache_root() -> Path:
-    root = cache_folder("")
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:  # a read-only home, as on some compute nodes: compile once per process
-        return Path(tempfile.mkdtemp(prefix="flowfront-"))
-    return root
-
-
-@cache
-def _source_hash(file: Path) -> str:
-    """Covers the compiled code that the file imports, which numba's own check ignores."""
-    source = file.read_text(encoding="utf-8")
-    imported = [_PACKAGE / f"{name.replace('.', '/')}.py" for name in _IMPORT.findall(source)]
-    content = "".join([source, numba.__version__, *map(_source_hash, imported)])
-    return hashlib.sha256(content.encode()).hexdigest()[:16]
-
-
-@contextmanager
-def _cache_folder(function: Callable[..., Any]) -> Iterator[None]:
-    config: Any = numba.config
-    users_own = config.CACHE_DIR
-    config.CACHE_DIR = str(_cache_root() / _source_hash(Path(function.__code__.co_filename)))
-    try:
-        yield
-    finally:
-        config.CACHE_DIR = users_own
 
 
 class _Compiler(event.Listener):
@@ -168,13 +124,13 @@ class _Compiler(event.Listener):
             self.depth += 1
             if self.depth == 1:
                 self.entered = time.thread_time()
-                _cache_lock().acquire()
+                _turn().take()
 
     def on_end(self, _: event.Event) -> None:
         if threading.get_ident() == self.thread:
             self.depth -= 1
             if self.depth == 0:
-                _cache_lock().release()
+                _turn().give_up()
                 self.refund(time.thread_time() - self.entered)
 
 
@@ -193,17 +149,12 @@ class _Announcer(event.Listener):
         pass
 
 
-@cache
-def _cache_lock() -> FileLock:
-    return FileLock(_cache_root() / "lock")
-
-
 @contextmanager
 def guarded_compiler(
     refund: Callable[[float], None] = lambda seconds: None,
     announce: Callable[[], None] | None = None,
 ) -> Iterator[None]:
-    """Let one process at a time use the cache, which has no lock of its own.
+    """Let one process at a time compile, so that the others find its work in the cache.
 
     `refund` is told the CPU seconds of each visit to the compiler.
     """

@@ -94,7 +94,6 @@ def test_a_plug_in_takes_its_own_modules_along_and_reruns_when_one_changes(tmp_p
     (tmp_path / "study.yaml").write_text(json.dumps(mapping(solvers=["planned_solver:SOLVER"])))
 
     def planned():
-        pack_plug_in.cache_clear()
         return set(Plan(load_study(tmp_path / "study.yaml")).ids)
 
     before = planned()

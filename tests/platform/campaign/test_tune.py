@@ -1,9 +1,11 @@
 import json
 import math
 import random
+import shutil
 import subprocess
 import sys
 from contextlib import AbstractContextManager
+from pathlib import Path
 
 import optuna
 import pytest
@@ -212,3 +214,32 @@ def test_tuning_a_script_finds_a_planted_optimum_beside_a_crashing_region(tmp_pa
     storage = f"sqlite:///{tmp_path}/results/tuning/study/optuna.db"
     assert len(optuna.load_study(study_name="study", storage=storage).trials) == len(trials)
     assert "Ablation" in (tmp_path / "results/reports/study.html").read_text()
+
+
+def claiming(run):
+    """Removing 6 jobs or more seems to give a makespan that no schedule has."""
+    return [[0, 0]] if run.entry.params["removed_jobs"] >= 6 else [[10**6, 10**7]]
+
+
+def test_a_flagged_winner_draws_a_warning_and_cannot_win_a_strict_study(tmp_path, pretend, caplog):
+    pretend(claiming)
+    lenient = tune(study_of(tmp_path))
+    assert lenient.params["removed_jobs"] >= 6
+    assert "The winner is flagged" in caplog.text and "impossible" in lenient.comparison["text"]
+    assert "The winner is flagged" in flowfront.write_report(lenient.store).read_text()
+    caplog.clear()
+    strict = tune(study_of(tmp_path) | {"strict": True})
+    assert strict.params["removed_jobs"] < 6 and "The winner is flagged" not in caplog.text
+
+
+def test_a_null_choice_leaves_the_switch_out_and_its_result_can_be_read_back(tmp_path):
+    study = shutil.copy(
+        Path(__file__).parents[2] / "support/faulty_studies/null-choice.yaml", tmp_path
+    )
+    summary = tune(study, workers=1)
+    values = "select distinct f1 from runs join points using (run_id) order by 1"
+    assert flowfront.Store(summary.store).query(values).f1.tolist() == [1400, 1450]
+    again = {"objectives": "makespan", "budget": {"seconds": 1}, "instances": "ta001"}
+    assert load_study(again | {"solvers": str(summary.entry_file)}).entries[0].params == {
+        "depth": 3
+    }

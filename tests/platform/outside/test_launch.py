@@ -209,3 +209,8 @@ def test_running_programs_loads_no_ray():
     modules = json.loads(subprocess.check_output([sys.executable, "-c", code]))
     assert "flowfront.outside.launch" in modules
     assert not {"ray", "numba"} & set(modules)
+
+
+def test_a_solutions_own_values_replace_those_that_were_rounded_for_print(script):
+    result = run(script("""echo '6.99995 13.0001 {"order": [0, 1]}'"""))
+    assert values(result) == [(7, 13)] and result.trace[:, 2:].tolist() == [[7, 13]]

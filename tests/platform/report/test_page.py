@@ -41,6 +41,9 @@ OFFLINE = [
     "--disable-sync",
 ]
 
+# Two instances of another size, on which the made-up fronts are possible too.
+SHORT = {"generate": {"family": "taillard", "stages": 10, "times": "1-9", "count": 2}}
+
 
 def mishaps(run, attempt):
     if run.instance.instance.name == "ta002" and run.entry.label == MATH:
@@ -51,7 +54,7 @@ def mishaps(run, attempt):
 @pytest.fixture(scope="module")
 def store(tmp_path_factory):
     store = graded_store(
-        tmp_path_factory.mktemp("store"), LABELS, mishaps, instances="ta001..ta012"
+        tmp_path_factory.mktemp("store"), LABELS, mishaps, instances=["ta001..ta010", SHORT]
     )
     trials = [
         {"number": n, "state": state, "params": {}, "loss": loss, "runs": 9, "first_run": 9 * n}
@@ -210,3 +213,11 @@ def test_a_study_without_any_result_says_so(tmp_path, outcome, words):
 def test_bad_options_are_refused(store, options, words):
     with pytest.raises(flowfront.InputError, match=words):
         flowfront.write_report(store, **options)
+
+
+def test_studies_whose_names_give_one_file_name_keep_a_report_each(tmp_path):
+    names = ["n<50", "n>50", "n<50", "n>50"]
+    stores = [graded_store(tmp_path, ["a"], instances="ta001", name=name) for name in names[:2]]
+    paths = [flowfront.write_report(stores[0], name) for name in names]
+    assert paths[0].name == "n-50.html" and paths[1] != paths[0] and paths[:2] == paths[2:]
+    assert "n&lt;50 ·" in paths[0].read_text() and "n&gt;50 ·" in paths[1].read_text()

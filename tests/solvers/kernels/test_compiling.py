@@ -2,7 +2,7 @@ import os
 import subprocess
 import sys
 
-from flowfront_solvers.kernels import compiling
+from flowfront_solvers.kernels import disk_cache
 
 CALLER = """
 from callee import answer
@@ -46,8 +46,8 @@ def test_the_cache_key_follows_the_kernels_that_a_file_imports(tmp_path, monkeyp
     (tmp_path / "kernels").mkdir()
     (tmp_path / "kernels/inner.py").write_text("WIDTH = 16\n")
     (tmp_path / "outer.py").write_text("from flowfront_solvers.kernels.inner import WIDTH\n")
-    monkeypatch.setattr(compiling, "_PACKAGE", tmp_path)
-    before = compiling._source_hash(tmp_path / "outer.py")
+    monkeypatch.setattr(disk_cache, "_PACKAGE", tmp_path)
+    before = disk_cache._source_hash(tmp_path / "outer.py")
     (tmp_path / "kernels/inner.py").write_text("WIDTH = 32\n")
-    compiling._source_hash.cache_clear()
-    assert compiling._source_hash(tmp_path / "outer.py") != before
+    disk_cache._source_hash.cache_clear()
+    assert disk_cache._source_hash(tmp_path / "outer.py") != before

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from flowfront.analysis.ranking import flagged_solvers, ranking
 from flowfront.analysis.scoring import SCORES, Floats, hypervolume_curve, scaled
 from flowfront.analysis.statistics import mean_interval
 from flowfront.campaign.tuning.loss import objective_sizes, spent_shares
@@ -53,6 +54,8 @@ def compare(setup: Setup, results: StudyResults, unchanged: bool) -> dict[str, A
         f"{label} failed in {count} of its test runs, which count as the worst."
         for label, count in failed.items()
     ]
+    for label, counts in flagged_solvers(ranking(ours)).items():
+        sentences.append(f"Do not rely on this: {label} has {counts}.")
     if setup.overlap and not unchanged:
         sentences.append("The tuner trained on test instances, which flatters it.")
     return figures | {"text": " ".join(sentences)}

@@ -9,7 +9,8 @@ import yaml
 
 from flowfront.campaign.tuning.setup import Setup
 from flowfront.output.saving import write_file
-from flowfront.outside.program import Program, named_file
+from flowfront.outside.named_files import names_in
+from flowfront.outside.program import Program
 from flowfront.store.files.names import study_tag
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning, write_tuning
@@ -40,7 +41,7 @@ def entry_yaml(entry: Entry) -> str:
     method = entry.method
     keys: dict[str, Any] = {"label": entry.label}
     if isinstance(method, Program):
-        named = {method.arguments[0], *map(named_file, method.arguments)}
+        named = {method.arguments[0], *(n for each in method.arguments for n in names_in(each))}
         optional = {
             "files": [file.name for file in method.files if file.name not in named],
             "time_limit": method.time_limit,
@@ -50,6 +51,8 @@ def entry_yaml(entry: Entry) -> str:
         keys |= {key: value for key, value in optional.items() if value}
     else:
         keys["solver"] = method.name
+        if entry.plug_in and entry.listed:
+            keys["files"] = list(entry.listed)
     keys["params"] = json.loads(json.dumps(entry.params))  # plain types only
     return yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, width=1000)
 
@@ -78,7 +81,7 @@ class Records:
         )
         self.database = self.entry_file.with_name("optuna.db")
 
-    def save(self, tuner: Tuner) -> None:
+    def save(self, tuner: Tuner, waiting: bool = True) -> None:
         losses, ledger = tuner.losses(), tuner.ledger
         trials = [
             {
@@ -95,7 +98,7 @@ class Records:
         self.document["spent"] = ledger.spent - ledger.in_flight
         self.document["crashed"] = sum(trial.error is not None for trial in ledger.trials)
         self.document["first_crash"] = ledger.first_crash
-        write_tuning(self._store, self._setup.study.name, trials, self.document)
+        write_tuning(self._store, self._setup.study.name, trials, self.document, waiting)
 
     def finish(self, tuner: Tuner, tuned: Tuned) -> None:
         losses = tuner.losses()

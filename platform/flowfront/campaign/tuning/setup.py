@@ -79,11 +79,14 @@ class Setup:
     @property
     def fingerprint(self) -> str:
         """A hash of all that decides the course of tuning, except the number of runs."""
+        method = self.base.method
+        version = method.version if isinstance(method, Solver) else method.digest
         content = (
-            (self.base.solver, self.base.version, sorted(self.base.params.items())),
+            (self.base.solver, version, sorted(self.base.params.items())),
             (self.space.parameters, self.space.forbidden, sorted(self.defaults.items())),
             [(m.instance.digest, self.tune.budget(m.instance)) for m in self.tune.instances],
             (self.study.objectives, self.loss, self.tune.seed),
+            *([self.study.rules] if self.study.rules.strict else []),
         )
         return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
 
@@ -131,7 +134,7 @@ def read_setup(study: Study) -> Setup:
         known = base.params | stated
         # A value that the space also sets must not reach the program while it is inactive.
         kept = {name: value for name, value in base.given.items() if name not in space.names}
-        base = replace(base, params=kept, given=kept)
+        base = replace(base, given={}).varied(base.label, kept, study.objectives)
     defaults = {name: known[name] for name in space.names if name in known}
     setup = Setup(study, tune, base, space, defaults, loss)
     _require_a_candidate(setup)

@@ -1,13 +1,16 @@
 """The tuner's runs, taken the same way as a sweep's: from the store, or else run and stored."""
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Callable
 
+from flowfront.analysis.flags import flag_names, marks_of, rejection
 from flowfront.campaign.tuning.loss import Yardstick
 from flowfront.campaign.tuning.setup import Setup
 from flowfront.execution.driver.runner import Runner
 from flowfront.store.reading.recall import Outcome
 from flowfront.study.run import Run
+from flowfront_solvers.shop.bounds import lower_bounds
 from flowfront_tuning.search.ledger import Crash, Request
 
 
@@ -24,12 +27,18 @@ class Losses:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._yardsticks: dict[int, Yardstick] = {}
+        self._bounds: dict[int, list[float]] = {}
+        self.flags: defaultdict[int, Counter[str]] = defaultdict(Counter)  # by trial
 
     def of(self, request: Request, outcome: Outcome) -> float | Crash:
         setup = self._setup
         instance = setup.tune.instances[request.instance].instance
-        if outcome.error is not None:
-            return Crash(f"trial {request.trial} on {instance.name}: {outcome.error}")
+        error = outcome.error
+        if error is None and (marks := self._marks(request, outcome)):
+            self.flags[request.trial].update(flag_names(marks))
+            error = rejection(marks) if setup.study.rules.strict else None
+        if error is not None:
+            return Crash(f"trial {request.trial} on {instance.name}: {error}")
         if request.instance not in self._yardsticks:
             yardstick = Yardstick(instance, setup.study.objectives, outcome.front)
             self._yardsticks[request.instance] = yardstick
@@ -37,13 +46,24 @@ class Losses:
         yardstick = self._yardsticks[request.instance]
         return yardstick.loss(setup.loss, outcome.front, outcome.trace, budget)
 
+    def _marks(self, request: Request, outcome: Outcome) -> int:
+        study, tune = self._setup.study, self._setup.tune
+        instance = tune.instances[request.instance].instance
+        if request.instance not in self._bounds:
+            bounds = lower_bounds(instance)
+            self._bounds[request.instance] = [bounds[name] for name in study.objectives]
+        seconds = tune.budget(instance).seconds or math.nan
+        limit = study.rules.limit(seconds, tune.entry.solver == "command")
+        best = outcome.front.min(axis=0)
+        return int(marks_of(outcome.cpu_seconds, limit, best, self._bounds[request.instance]))
+
 
 class RunnerTarget:
     """`on_outcome` hears of each run as it ends, which is earlier than the tuner does."""
 
     def __init__(self, setup: Setup, runner: Runner, on_outcome: Callable[[Outcome], None]) -> None:
         self._setup, self._runner, self._on_outcome = setup, runner, on_outcome
-        self._losses = Losses(setup)
+        self.losses = Losses(setup)
         self._run_ids: dict[int, str] = {}
         self._outcomes: dict[str, Outcome] = {}
         self._claims: Counter[str] = Counter()  # two trials may resolve to the same run
@@ -62,7 +82,7 @@ class RunnerTarget:
         self._claims[run_id] -= 1
         if not self._claims[run_id]:
             del self._claims[run_id], self._outcomes[run_id]
-        return self._losses.of(request, outcome)
+        return self.losses.of(request, outcome)
 
     def _collect(self) -> None:
         for outcome in self._runner.collect():

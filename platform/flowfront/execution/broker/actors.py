@@ -1,5 +1,6 @@
 """Workers as Ray actors. This is all that the pool needs of Ray."""
 
+import contextlib
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import Future
 from typing import Any
@@ -24,6 +25,9 @@ def _actor_class() -> type:
 
                 if surroundings:
                     worker.adopt(surroundings)
+                with contextlib.suppress(AttributeError):  # a private part of Ray
+                    session = ray._private.worker.global_worker.node.get_session_dir_path()
+                    worker.fall_back_on(session)
                 self.worker = worker.Worker()
                 return node | {"code": machine.code_digest(), "cpu_model": machine.cpu_model()}
             except Exception as error:

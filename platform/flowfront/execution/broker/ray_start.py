@@ -2,6 +2,7 @@
 
 import logging
 import os
+from contextlib import suppress
 from typing import Any
 
 from flowfront.execution.messages import PoolError
@@ -41,10 +42,11 @@ def leave_out_monitoring() -> None:
     They take most of its start-up time, and `ray.init` has no argument for them. If Ray renames
     these, the lines below do nothing and it merely starts more slowly.
     """
-    from ray._private.node import Node
+    with suppress(ImportError):
+        from ray._private.node import Node
 
-    for starter in ("start_api_server", "start_monitor", "start_log_monitor"):
-        setattr(Node, starter, lambda *_, **__: None)
+        for starter in ("start_api_server", "start_monitor", "start_log_monitor"):
+            setattr(Node, starter, lambda *_, **__: None)
 
 
 def join_cluster(address: str) -> None:

@@ -12,11 +12,13 @@ from flowfront.execution.driver.placement import Placement
 from flowfront.execution.driver.signals import endings_interrupt, uninterrupted
 from flowfront.execution.driver.tasks import Packer
 from flowfront.execution.messages import Fatal, Finished, Notice, PoolError, Workers
+from flowfront.store.errors import StoreError
+from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import instance_key, save_instances
 from flowfront.store.files.records import RunRecord
 from flowfront.store.reading.recall import Outcome, Recall
 from flowfront.store.store import Store, files_of
-from flowfront.store.writing.writer import RunWriter
+from flowfront.store.writing.writer import RunWriter, take_in_spill
 from flowfront.study.run import Run
 from flowfront_solvers.shop.instance import Instance
 
@@ -49,17 +51,38 @@ class Runner:
         self._training: dict[str, Instance | None] = {}  # None once it is saved
 
     def __enter__(self) -> Self:
+        take_in_spill(self._files)
         self._stack = ExitStack()
         self._stack.enter_context(endings_interrupt())
         self._writer = RunWriter(self._files)
         return self
 
-    def __exit__(self, *_: object) -> None:
-        with self._stack, uninterrupted(), ExitStack() as closing:
-            closing.callback(self._writer.close)
-            if self._link:
-                closing.callback(self._link.close)
-            self.flush()  # first, in case a scheduler's SIGKILL is about to follow
+    def __exit__(self, _: object, ending: BaseException | None, __: object) -> None:
+        """On any ending, the runs are saved or spilled. Only a good one waits for the store."""
+        with self._stack:
+            try:
+                if ending is None:
+                    self.flush()
+            except BaseException as error:
+                ending = error
+                raise
+            finally:
+                self._close(ending)
+
+    def _close(self, ending: BaseException | None) -> None:
+        with uninterrupted():
+            try:
+                self._writer.save()  # first, in case a scheduler's SIGKILL is about to follow
+                self._save_training(self._files.without_waiting(), or_later=True)
+            finally:
+                if self._link:
+                    self._link.close()
+            try:
+                self._writer.close()
+            except StoreError as error:
+                if ending is None or isinstance(ending, StoreError):
+                    raise error from None
+                _log.warning("%s", error)
 
     def submit(self, run: Run) -> None:
         if run.id in self._asked:
@@ -75,7 +98,7 @@ class Runner:
 
     def collect(self) -> list[Outcome]:
         """One outcome for each submission that has been answered. Waits if there is none yet."""
-        self._save_training()
+        self._save_training(self._files, or_later=True)
         self._receive(wait=0)
         while self._asked and not self._ready:
             self._receive(wait=_POLL_SECONDS)
@@ -104,16 +127,17 @@ class Runner:
     def flush(self) -> None:
         """Return once every finished run is in the store."""
         self._writer.flush()
-        self._save_training()
+        self._save_training(self._files)
 
     def _stored(self, run_id: str) -> Outcome | None:
         outcome = self._recall.find(run_id)
         return None if outcome and outcome.error and self.retry_failed else outcome
 
-    def _save_training(self) -> None:
+    def _save_training(self, files: Files, or_later: bool = False) -> None:
         if unsaved := [instance for instance in self._training.values() if instance]:
-            save_instances(self._files, unsaved, training=True)
-            self._training = dict.fromkeys(self._training)
+            with suppress(*[StoreError] * or_later):
+                save_instances(files, unsaved, training=True)
+                self._training = dict.fromkeys(self._training)
 
     def _start(self, run: Run, unsent: int) -> None:
         if self._link is None:

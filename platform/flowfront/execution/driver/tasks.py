@@ -9,7 +9,7 @@ from flowfront.outside.launch import wall_limit
 from flowfront.outside.plug_in import PlugIn
 from flowfront.outside.program import Program
 from flowfront.store.files.instances import instance_key
-from flowfront.study.run import Run, portable_method, solver_version
+from flowfront.study.run import Run
 
 # These only have to catch a run that will never end, so they are far above what any takes.
 _SLOWDOWN = 10
@@ -26,10 +26,10 @@ class Packer:
 
     def messages(self, run: Run, unsent: int) -> Iterator[Cargo | Task]:
         instance, file = run.instance.instance, run.instance_file()
-        method_key = f"{run.entry.solver} {solver_version(run.entry)}"
+        method_key = f"{run.entry.solver} {run.entry.version}"
         shop_key = instance_key(instance)
         file_key = f"{file.digest} {file.name}" if file else None
-        method = portable_method(run.entry)
+        method = run.entry.portable
         cargo: dict[Any, Any] = {method_key: method, shop_key: instance, file_key: file}
         for key, content in cargo.items():
             if key and key not in self._sent:
@@ -53,7 +53,7 @@ class Packer:
 
 def hang_limit(run: Run) -> float:
     """The wall-clock seconds after which a run counts as hanging."""
-    method, budget, instance = portable_method(run.entry), run.budget, run.instance.instance
+    method, budget, instance = run.entry.portable, run.budget, run.instance.instance
     if isinstance(method, Program):  # it is ended at its own limit, well before this one
         return wall_limit(method, budget) + 60
     if budget.evaluations:

@@ -17,10 +17,12 @@ import numpy as np
 import flowfront_solvers
 from flowfront.execution.messages import BATCH_CUT_SECONDS, MASKS, Task
 from flowfront.execution.worker.machine import PACKAGE, cpu_model
+from flowfront.outside.cpu_time import with_all_cpu_time
 from flowfront.outside.launch import ProgramError, run_program
 from flowfront.outside.plug_in import PlugIn
 from flowfront.outside.program import Program
 from flowfront.store.files.records import Attempt
+from flowfront_solvers import cache
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.registry import find_solver
 from flowfront_solvers.result import Result
@@ -76,7 +78,12 @@ class Worker:
             return run_program(method, instance, *asked, file)
         from flowfront_solvers.solve import solve  # a sweep of programs needs no numba
 
-        return solve(instance, self._solver(task), *asked)
+        solver = self._solver(task)
+        if isinstance(method, PlugIn):
+            return with_all_cpu_time(solver, lambda timed: solve(instance, timed, *asked))
+        if task.method != (here := f"{solver.name} {solver.version}"):
+            raise InputError(f"{self._host} has {here}, and the driver {task.method}.")
+        return solve(instance, solver, *asked)
 
     def _instance(self, task: Task) -> Any:
         instance = self._cargo[task.instance]
@@ -104,6 +111,11 @@ def adopt(surroundings: Mapping[str, Any]) -> None:
     sys.path[:] = [entry for entry in entries if not entry.endswith(MASKS)]
     with suppress(OSError):
         os.chdir(surroundings["folder"])
+
+
+def fall_back_on(session_folder: str) -> None:
+    """Where no cache can be written, a node's workers share one that ends with Ray's files."""
+    cache.last_resort[:] = [Path(session_folder) / "flowfront"]
 
 
 def _fields(result: Result) -> dict[str, Any]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from flowfront.analysis.indicators import INDICATORS
+from flowfront.analysis.ranking import flagged_solvers
 from flowfront.analysis.statistics import FEWEST_INSTANCES, mean_interval
 from flowfront.analysis.verdict import Comparison, alike_groups
 from flowfront.figures import comparisons
@@ -54,7 +56,11 @@ def ranking_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
         "“Best on” counts instances, ties included, and “Beats” the solvers that are significantly "
         "worse. The interval is that of the mean over instances."
     )
-    formats = {"Rank": ".0f", "Mean rank": ".2f"}
+    if flagged := flagged_solvers(table):
+        frame.insert(2, "Flags", table.label.map(flagged).fillna(""))
+        frame.loc[table.label.isin(flagged), "Best on"] = np.nan
+        caption += " A solver with flagged runs is not counted as best anywhere."
+    formats = {"Best on": ",.0f", "Rank": ".0f", "Mean rank": ".2f"}
     blocks: list[Block] = [Table("ranking", "Ranking", caption, frame, formats)]
     if comparison.post_hoc != "none":
         ranks = table.set_index("label").mean_rank.dropna()

@@ -5,7 +5,7 @@ import pandas as pd
 
 from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.measures import better_percentages
-from flowfront.analysis.ranking import comparable_runs, instance_means
+from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means
 from flowfront.analysis.verdict import Comparison
 from flowfront.report.blocks import Block, Note, Section, Table
 from flowfront.report.evidence import Evidence
@@ -41,17 +41,19 @@ def _indicator_table(evidence: Evidence, name: str, title: str, group: tuple[str
     ranking = evidence.comparison.ranking.dropna(subset="mean_rank")
     runs = evidence.runs[evidence.runs.label.isin(ranking.label)]
     frame, best, meanings = pd.DataFrame({"Solver": ranking.label}), {}, []
+    flagged = flagged_solvers(ranking)
     for indicator in group:
         known = INDICATORS[indicator]
         means = instance_means(comparable_runs(runs, indicator, known.higher_is_better)).mean()
         column = frame[heading(indicator)] = ranking.label.map(means).astype(float)
-        best[heading(indicator)] = column == (
-            column.max() if known.higher_is_better else column.min()
-        )
+        top = column.max() if known.higher_is_better else column.min()
+        best[heading(indicator)] = (column == top) & ~ranking.label.isin(flagged)
         meanings.append(f"{known.title}: {known.meaning}.")
     if ranking.failed.any() or ranking.missing.any():
         frame["Failed"], frame["Missing"] = ranking.failed, ranking.missing
         meanings.append("A failed run counts as worse than every other on its instance.")
+    if flagged:
+        frame["Flags"] = ranking.label.map(flagged).fillna("")
     caption = " ".join(["Means over instances; ↑ higher is better, ↓ lower is.", *meanings])
     return Table(name, title, caption, frame, best=pd.DataFrame(best))
 
@@ -65,7 +67,8 @@ def _per_instance(comparison: Comparison) -> list[Block]:
     frame = means.rename_axis("Instance").reset_index()
     greatest = means.abs().max().max()
     formats = dict.fromkeys(means.columns, ".4f" if greatest < 10 else ",.1f")
-    return [Table("instances", "Each instance", caption, frame, formats, lag == 0, shade)]
+    best = (lag == 0).drop(columns=list(flagged_solvers(comparison.ranking)), errors="ignore")
+    return [Table("instances", "Each instance", caption, frame, formats, best, shade)]
 
 
 def _pareto_table(evidence: Evidence) -> Table:

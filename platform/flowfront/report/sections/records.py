@@ -6,7 +6,9 @@ import pandas as pd
 from flowfront.analysis.scoring import nondominated
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Note, Section, Table
+from flowfront.report.cautions import left_out
 from flowfront.report.evidence import Evidence
+from flowfront.report.sections.checks import trusted
 
 _MOST_CAUSES, _MOST_CHARACTERS = 200, 600
 
@@ -29,6 +31,7 @@ def warnings(evidence: Evidence) -> list[str]:
             f"On {plural(beaten, 'instance')}, runs improve on the imported reference. "
             "IGD counts that against them; IGD+, epsilon and hypervolume do not."
         )
+    notes += trusted(evidence) + left_out(evidence.study)
     if evidence.runs.imported.any():
         labels = ", ".join(evidence.runs.label[evidence.runs.imported].unique())
         notes.append(f"Imported, so the budget and the hardware are unknown: {labels}.")
@@ -97,5 +100,5 @@ def facts(evidence: Evidence) -> list[str]:
     for column, unit in (("budget_seconds", "CPU seconds"), ("budget_evaluations", "evaluations")):
         if len(budgets := runs[column].dropna()):
             ends = dict.fromkeys(f"{end:,.10g}" for end in (budgets.min(), budgets.max()))
-            items.append(f"{' to '.join(ends)} {unit} a run")
+            items.append(f"a budget of {' to '.join(ends)} {unit} a run")
     return items

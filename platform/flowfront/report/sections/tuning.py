@@ -19,6 +19,8 @@ def tuning_section(study: StudyResults) -> Section:
     if overlap := document.get("overlap"):
         text = f"The tuner trained on {plural(len(overlap), 'test instance')}, which flatters it."
         blocks.append(Note(text, "warning"))
+    if flags := document.get("flags"):
+        blocks.append(Note(flags, "warning"))
     if tuned := document.get("tuned"):
         default = document["default"]
         rows = [

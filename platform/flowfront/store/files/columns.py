@@ -83,3 +83,15 @@ def _blocks(runs: pa.ListArray, points: pa.ListArray) -> list[Floats]:
         values[start:end].reshape(count, -1) if count else np.empty((0, 1))
         for start, end, count in zip(bounds, bounds[1:], counts.tolist(), strict=False)
     ]
+
+
+def best_values(column: pa.ChunkedArray) -> Floats:
+    """[run]: the least value of the first objective and of the last. NaN for an empty front."""
+    runs = column.combine_chunks()
+    counts, points = runs.value_lengths().to_numpy(), runs.flatten()
+    values, edges = points.flatten().to_numpy(), _offsets(points.value_lengths().to_numpy())
+    best = np.full((len(counts), 2), np.nan)
+    if len(values):
+        ends = np.column_stack([values[edges[:-1]], values[edges[1:] - 1]])
+        best[counts > 0] = np.minimum.reduceat(ends, _offsets(counts)[:-1][counts > 0])
+    return best

@@ -1,8 +1,10 @@
 """A store's files, on disk or on S3. Each appears whole or not at all, and never changes."""
 
+import copy
+import errno
 import os
+import re
 import secrets
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -14,15 +16,20 @@ import pyarrow.parquet as pq
 from pyarrow import fs
 
 from flowfront.output.saving import write_atomically
-from flowfront.store.errors import StoreError, Vanished
-from flowfront.store.files.schema import FOLDERS
+from flowfront.store.errors import Full, StoreError, Unavailable, Vanished
+from flowfront.store.files.schema import ADDED_COLUMNS, FOLDERS
+from flowfront.store.files.waiting import ATTEMPTS, patiently
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _ROW_GROUP_BYTES = 16 * 2**20
 _READERS = 8
-_ATTEMPTS = 20
+_CUT_OFF = (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EHOSTDOWN)
+_BUSY = re.compile(
+    r"AWS Error (SLOW_DOWN|SERVICE_UNAVAILABLE|INTERNAL_FAILURE|THROTTLING|REQUEST_TIMEOUT)"
+    r"|HTTP status (5\d\d|429)"
+)
 
 
 class Files:
@@ -31,16 +38,25 @@ class Files:
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.location = os.fspath(location)
         self.folder: Path | None = None
+        self._waits, self._has_answered = True, False
         if self.location.startswith("s3://"):
             from flowfront.store.files.s3 import open_s3
 
-            self.filesystem, self._root = open_s3(self.location)
+            self.filesystem, self._root, endpoint = open_s3(self.location)
+            self.identity = f"{endpoint} {self._root}"
         elif "://" in self.location:
             raise StoreError(f"A store is a folder or an s3:// address, not {self.location}.")
         else:
             self.folder = Path(self.location).expanduser().absolute()
             self.location = str(self.folder)
             self.filesystem, self._root = fs.LocalFileSystem(), self.folder.as_posix()
+            self.identity = os.path.realpath(self.folder)
+
+    def without_waiting(self) -> "Files":
+        """The same files, for a caller that has better things to do while they are out of reach."""
+        hasty = copy.copy(self)
+        hasty._waits = False
+        return hasty
 
     def path(self, name: str) -> str:
         return f"{self._root}/{name}"
@@ -50,7 +66,7 @@ class Files:
         # A listing that overlaps a merge can miss both the old files and the new one. The next
         # listing then has the new one, so it counts unless it has lost files itself.
         earlier = self._list(folder)
-        for _ in range(_ATTEMPTS):
+        for _ in range(ATTEMPTS):
             later = self._list(folder)
             if earlier.keys() <= later.keys():
                 return later
@@ -59,10 +75,7 @@ class Files:
 
     def _list(self, folder: str) -> dict[str, int]:
         selector = fs.FileSelector(self.path(folder), allow_not_found=True)
-        try:
-            found = self.filesystem.get_file_info(selector)
-        except OSError as error:
-            raise self._unreadable(error) from error
+        found = self._use(lambda: self.filesystem.get_file_info(selector), self._unreadable)
         return dict(
             sorted(
                 (f"{folder}/{info.base_name}", info.size)
@@ -72,13 +85,14 @@ class Files:
         )
 
     def read_bytes(self, name: str) -> bytes | None:
-        try:
-            with self.filesystem.open_input_stream(self.path(name)) as stream:
-                return stream.read()
-        except (FileNotFoundError, NotADirectoryError):
-            return None
-        except OSError as error:
-            raise self._unreadable(error) from error
+        def read() -> bytes | None:
+            try:
+                with self.filesystem.open_input_stream(self.path(name)) as stream:
+                    return stream.read()
+            except (FileNotFoundError, NotADirectoryError):
+                return None
+
+        return self._use(read, self._unreadable)
 
     @contextmanager
     def open(self, name: str) -> Iterator[pq.ParquetFile]:
@@ -86,7 +100,7 @@ class Files:
         try:
             with self.filesystem.open_input_file(self.path(name)) as source:
                 file = pq.ParquetFile(source, page_checksum_verification=True)
-                if lacking := set(schema_of(name).names) - set(file.schema_arrow.names):
+                if lacking := {*schema_of(name).names} - {*file.schema_arrow.names, *ADDED_COLUMNS}:
                     raise pa.ArrowInvalid(f"It has no column '{min(lacking)}'")
                 yield file
         except (OSError, pa.ArrowException, UnicodeDecodeError) as error:
@@ -95,40 +109,64 @@ class Files:
     def read(self, name: str, columns: Sequence[str] | None = None) -> pa.Table:
         schema = schema_of(name)
         wanted = pa.schema([schema.field(column) for column in columns or schema.names])
-        with self.open(name) as file:
-            return file.read(wanted.names, use_threads=False).cast(wanted)
+
+        def read() -> pa.Table:
+            with self.open(name) as file:
+                table = file.read(wanted.names, use_threads=False)
+                for added in (ADDED_COLUMNS & {*wanted.names}) - {*table.column_names}:
+                    table = table.append_column(added, pa.nulls(len(table)))
+                return table.select(wanted.names).cast(wanted)
+
+        return patiently(read)
 
     def write(self, name: str, table: pa.Table) -> None:
-        buffer = pa.BufferOutputStream()
-        rows = max(1, len(table) * _ROW_GROUP_BYTES // max(table.nbytes, _ROW_GROUP_BYTES))
-        pq.write_table(
-            table, buffer, row_group_size=rows, compression="zstd", write_page_checksum=True
-        )
-        self.write_bytes(name, buffer.getvalue())
+        self.write_bytes(name, parquet_bytes(table))
 
-    def write_bytes(self, name: str, content: bytes | pa.Buffer) -> None:
-        try:
+    def write_bytes(self, name: str, content: bytes) -> None:
+        def write() -> None:
             if self.folder:
                 write_atomically(self.folder / name, content)
             else:
                 with self.filesystem.open_output_stream(self.path(name)) as stream:
                     stream.write(content)
-        except OSError as error:
-            raise self._unwritable(error) from error
+
+        self._use(write, self._unwritable)
 
     def delete(self, name: str) -> None:
-        try:
+        def delete() -> None:
             with suppress(FileNotFoundError):
                 self.filesystem.delete_file(self.path(name))
-        except OSError as error:
-            raise self._unwritable(error) from error
+
+        self._use(delete, self._unwritable)
 
     def require_writable(self) -> None:
         probe = f"runs/.{secrets.token_hex(8)}.tmp"
         self.write_bytes(probe, b"probe")
         self.delete(probe)
 
+    def _use(self, action: Callable[[], T], fault: Callable[[Exception], StoreError]) -> T:
+        def attempt() -> T:
+            try:
+                result = action()
+            except OSError as error:
+                raise fault(error) from error
+            self._has_answered = True
+            return result
+
+        return patiently(attempt)
+
+    def _kind(self, error: Exception) -> type[StoreError]:
+        """An address that has never answered is more likely wrong than down."""
+        number = getattr(error, "errno", None)
+        if number in (errno.ENOSPC, errno.EDQUOT):
+            return Full
+        text = str(error) if "AWS Error" in str(error) else ""
+        cut_off = self._has_answered and (number in _CUT_OFF or "NETWORK_CONNECTION" in text)
+        return Unavailable if self._waits and (cut_off or _BUSY.search(text)) else StoreError
+
     def _diagnosis(self, name: str, error: Exception) -> StoreError:
+        if self._kind(error) is Unavailable:
+            return self._unreadable(error)
         if isinstance(error, FileNotFoundError) or name not in self._list(name.split("/")[0]):
             return Vanished(f"{self.path(name)} was removed while it was being read. Try again.")
         if isinstance(error, PermissionError | MemoryError) or "AWS Error" in str(error):
@@ -139,13 +177,20 @@ class Files:
         )
 
     def _unreadable(self, error: Exception) -> StoreError:
-        return StoreError(f"Cannot read the store {self.location}: {_cause(error)}.")
+        return self._kind(error)(f"Cannot read the store {self.location}: {_cause(error)}.")
 
-    def _unwritable(self, error: OSError) -> StoreError:
-        return StoreError(
-            f"Cannot write to the store {self.location}: {_cause(error)}. What it holds is "
-            "unharmed, and the same command carries on from there."
+    def _unwritable(self, error: Exception) -> StoreError:
+        return self._kind(error)(
+            f"Cannot write to the store {self.location}: {_cause(error)}.",
+            "What it holds is unharmed, and the same command carries on from there.",
         )
+
+
+def parquet_bytes(table: pa.Table) -> bytes:
+    buffer = pa.BufferOutputStream()
+    rows = max(1, len(table) * _ROW_GROUP_BYTES // max(table.nbytes, _ROW_GROUP_BYTES))
+    pq.write_table(table, buffer, row_group_size=rows, compression="zstd", write_page_checksum=True)
+    return buffer.getvalue().to_pybytes()
 
 
 def schema_of(name: str) -> pa.Schema:
@@ -158,15 +203,6 @@ def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
         return [work(item) for item in items]
     with ThreadPoolExecutor(_READERS) as readers:
         return list(readers.map(work, items))
-
-
-def consistently(read: Callable[[], T]) -> T:
-    """Call `read` until no other process has removed a file from under it."""
-    for attempt in range(_ATTEMPTS):
-        with suppress(Vanished):
-            return read()
-        time.sleep(0.05 * attempt)
-    return read()
 
 
 def _cause(error: Exception) -> str:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -58,12 +58,15 @@ def save_instances(files: Files, instances: Iterable[Instance], training: bool =
         files.write(new_name("instances"), pa.Table.from_pylist(rows, INSTANCES))
 
 
-def load_instance(files: Files, key: str) -> Instance | None:
+def each_instance(files: Files, column: str, keys: Iterable[str]) -> Iterator[tuple[str, Instance]]:
+    """The stored instances that have these values in the column, one at a time."""
     from flowfront_solvers.shop.validation import instance_from_dict
 
+    wanted = set(keys)
     for name in files.sizes("instances"):
-        keys = files.read(name, ["instance_key"])["instance_key"].to_pylist()
-        if key in keys:
-            text = files.read(name, ["json"])["json"][keys.index(key)].as_py()
-            return instance_from_dict(json.loads(text), files.path(name))
-    return None
+        held = files.read(name, [column])[column].to_pylist()
+        texts = files.read(name, ["json"])["json"] if wanted.intersection(held) else []
+        for key, text in zip(held, texts, strict=False):
+            if key in wanted:
+                wanted.remove(key)
+                yield key, instance_from_dict(json.loads(text.as_py()), files.path(name))

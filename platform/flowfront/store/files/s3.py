@@ -11,9 +11,11 @@ from flowfront_solvers.errors import suggestion
 _OPTIONS = ("region", "endpoint_override", "scheme")
 
 
-def open_s3(address: str) -> tuple[fs.FileSystem, str]:
-    """The file system, and the path within it. Keys come from where the AWS tools find them."""
-    parts = urlsplit(address)
+def open_s3(address: str) -> tuple[fs.FileSystem, str, str | None]:
+    """The file system, the path in it, and its endpoint. Keys come from the AWS tools' places."""
+    if not address.isprintable():
+        raise StoreError(f"The address {address!r} holds a control character.")
+    parts = urlsplit(address, allow_fragments=False)  # on S3, # is a letter like any other
     if "@" in parts.netloc:
         raise StoreError(
             "An s3:// address must not hold keys, because studies are stored and shared. "
@@ -21,7 +23,7 @@ def open_s3(address: str) -> tuple[fs.FileSystem, str]:
         )
     if not parts.netloc:
         raise StoreError(f"{address} names no bucket. Write s3://bucket/folder.")
-    options = dict(parse_qsl(parts.query))
+    options = dict(parse_qsl(parts.query, keep_blank_values=True))
     for name in options:
         if name not in _OPTIONS:
             raise StoreError(
@@ -41,7 +43,7 @@ def open_s3(address: str) -> tuple[fs.FileSystem, str]:
         )
     except (OSError, ValueError) as error:
         raise StoreError(f"Cannot reach the store {address}: {error}") from error
-    return filesystem, f"{parts.netloc}{parts.path}".rstrip("/")
+    return filesystem, f"{parts.netloc}{parts.path}".rstrip("/"), endpoint
 
 
 def _set(*variables: str) -> str | None:

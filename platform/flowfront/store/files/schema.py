@@ -8,6 +8,7 @@ import pyarrow as pa
 FORMAT = 1
 MARKER = "flowfront.json"
 ID_LENGTH = 32
+ADDED_COLUMNS = {"rules"}  # null in a file that was written without them
 
 _TEXT = pa.string()
 _TIME = pa.timestamp("us", tz="UTC")
@@ -70,6 +71,7 @@ STUDIES = pa.schema(
         ("instance_keys", pa.list_(_TEXT)),
         ("plan_digest", _TEXT),
         ("versions", _TEXT),
+        ("rules", _TEXT),
     ]
 )
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from flowfront.analysis.flags import Rules
 from flowfront.store.errors import StoreError, Vanished
 from flowfront.store.files.columns import Floats
 from flowfront.store.files.filesystem import Files, in_parallel
@@ -32,6 +33,9 @@ class StoredStudy:
     plan_file: str | None = None
     imported: dict[tuple[str, str], list[dict[str, Any]]] = field(default_factory=dict)
     references: dict[str, Floats] = field(default_factory=dict)
+    rules: Rules = field(default_factory=Rules)
+    # Imports that no longer fit the study, by label (None for a reference) and instance.
+    unfit: set[tuple[str | None, str]] = field(default_factory=set)
 
     @property
     def labels(self) -> list[str]:
@@ -71,6 +75,7 @@ def read_catalog(files: Files) -> dict[str, StoredStudy]:
             entries=row["entries"],
             instances={known[key]["instance"]: known[key] for key in row["instance_keys"]},
             plan_file=plan_of(file),
+            rules=Rules(**json.loads(row["rules"] or "{}")),
         )
     for table in in_parallel(files.read, list(files.sizes("imports"))):
         _add_import(studies, table.to_pylist())
@@ -93,12 +98,14 @@ def choose_study(files: Files, studies: Mapping[str, StoredStudy], name: str | N
 def _add_import(studies: dict[str, StoredStudy], rows: list[dict[str, Any]]) -> None:
     name, objectives = rows[0]["study"], tuple(rows[0]["objectives"])
     study = studies.setdefault(name, StoredStudy(name, objectives))
-    if objectives != study.objectives or any(e["label"] == rows[0]["label"] for e in study.entries):
-        return
+    taken = any(entry["label"] == rows[0]["label"] for entry in study.entries)
     added: dict[tuple[str, str], list[dict[str, Any]]] = {}
     for row in rows:
-        if (instance := _present_instance(study, row)) is None:
+        fits = objectives == study.objectives and not taken
+        if not fits or (instance := _present_instance(study, row)) is None:
+            study.unfit.add((row["label"], row["instance"]))
             continue
+        study.unfit.discard((row["label"], row["instance"]))
         if row["label"] is None:
             study.references[instance["instance"]] = np.array(row["reference"])
         else:

@@ -6,7 +6,8 @@ from typing import Any
 
 from flowfront.store.errors import Vanished
 from flowfront.store.files.columns import fronts_in, traces_in
-from flowfront.store.files.filesystem import Files, consistently
+from flowfront.store.files.filesystem import Files
+from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.index import RunIndex
 from flowfront_solvers.shop.instance import Floats
 

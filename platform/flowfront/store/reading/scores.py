@@ -11,7 +11,7 @@ import pyarrow as pa
 from flowfront.store.files.columns import Floats, fronts_in
 from flowfront.store.reading.catalog import StoredStudy
 from flowfront.store.reading.index import Positions, RunIndex
-from flowfront.store.reading.score_cache import cache_file, load_scores, save_scores, scoring_code
+from flowfront.store.reading.score_cache import cache_name, load_scores, save_scores, scoring_code
 
 CACHED_FROM_RUNS = 2000
 _RUNS_PER_PASS = 200_000
@@ -59,8 +59,8 @@ def score_study(
         for instance, rows in groups.items()
     }
     large = len(ok) >= CACHED_FROM_RUNS
-    file = cache_file(index.files.location, study.name, scoring.view)
-    cached = load_scores(file) if large else {}
+    entry = cache_name(index.files.location, study.name, scoring.view)
+    cached = load_scores(entry) if large else {}
     known = {key: cached[key] for key in keys.values() if key in cached}
     stale = {name: positions[rows] for name, rows in groups.items() if keys[name] not in known}
     for share in _passes(stale):
@@ -77,7 +77,7 @@ def score_study(
                 [notes[position] for position in group.tolist()],
             )
         if large:
-            save_scores(file, known)
+            save_scores(entry, known)
     scores = np.full((len(members), len(scoring.columns)), np.nan)
     for instance, rows in groups.items():
         scores[rows] = known[keys[instance]].reshape(len(rows), -1)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -10,9 +11,11 @@ import pyarrow.compute as pc
 import pyarrow.dataset as ds
 from duckdb import DuckDBPyConnection
 
+from flowfront.analysis.flags import FLAGS, Rules, flag_names, rejection
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import SIZES, instance_table
 from flowfront.store.files.schema import INSTANCES, PLANS, RUNS, STUDIES
+from flowfront.store.reading import flags
 from flowfront.store.reading.catalog import StoredStudy, read_catalog
 from flowfront.store.reading.index import RunIndex, id_column
 from flowfront.store.reading.scores import Scoring, default_scoring, further_indicators, score_study
@@ -24,11 +27,16 @@ VIEWS = (
 )
 
 _RUN_COLUMNS = """
-    run_id, {names}.study, {names}.label, solver, params, {names}.instance, {names}.seed, status,
-    error, cpu_seconds, evaluations, host, cpu_model, {names}.instance_id, objectives,
-    solver_version, budget_seconds, budget_evaluations, wall_seconds,
-    finished_at::timestamp AS finished_at, notes, {training} AS training
+    run_id, {names}.study, {names}.label, solver, params, {names}.instance, {names}.seed,
+    {status} AS status, {error} AS error, cpu_seconds, evaluations, host, cpu_model,
+    {names}.instance_id, objectives, solver_version, budget_seconds, budget_evaluations,
+    wall_seconds, finished_at::timestamp AS finished_at, notes, {training} AS training,
+    {flags} AS flags
 """
+_JUDGED = """struct(
+    study varchar, instance_id varchar, objectives varchar[], solver varchar,
+    budget_seconds double, cpu_seconds double, front double[][]
+)"""
 _FORMAT = ds.ParquetFileFormat(
     default_fragment_scan_options=ds.ParquetFragmentScanOptions(page_checksum_verification=True)
 )
@@ -39,6 +47,7 @@ class Views:
 
     def __init__(self, files: Files, connection: DuckDBPyConnection) -> None:
         self._files, self._connection = files, connection
+        self._referee = flags.Referee(files)
         self.scanned: list[str] = []  # the files that the engine reads by itself
 
     def create(self, view: str) -> None:
@@ -50,20 +59,23 @@ class Views:
             self._connection.register(view, content)
 
     def runs(self) -> str:
-        planned = _RUN_COLUMNS.format(names="member", training="false")
+        planned = _RUN_COLUMNS.format(training="false", **self._judged("member"))
+        trained = _RUN_COLUMNS.format(training="true", **self._judged("stored"))
         return f"""
-            SELECT {planned} FROM {self._attempts} JOIN {self._members} AS member USING (run_id)
-            UNION ALL {self.stored_runs()} WHERE training
+            SELECT {planned}
+            FROM {self._attempts} AS stored JOIN {self._members} AS member USING (run_id)
+            UNION ALL SELECT {trained} FROM {self._attempts} AS stored WHERE training
         """
 
     def stored_runs(self) -> str:
-        columns = _RUN_COLUMNS.format(names="stored", training="training")
+        raw = self._judged("stored") | {"status": "status", "error": "error"}
+        columns = _RUN_COLUMNS.format(training="training", **raw)
         return f"SELECT {columns} FROM {self._attempts} AS stored"
 
     def planned(self) -> str:
         return f"""
-            SELECT member.*, coalesce(status, 'missing') AS status
-            FROM {self._members} AS member LEFT JOIN {self._attempts} USING (run_id)
+            SELECT member.*, coalesce({self._judged("member")["status"]}, 'missing') AS status
+            FROM {self._members} AS member LEFT JOIN {self._attempts} AS stored USING (run_id)
         """
 
     def points(self) -> str:
@@ -114,6 +126,45 @@ class Views:
             for study in self._catalog.values()
         ]
         return pa.Table.from_pylist(rows, pa.schema([*columns, ("written_at", pa.timestamp("us"))]))
+
+    def _judged(self, names: str) -> dict[str, str]:
+        """The SQL of a run's flags, status and error, under the rules of the study in `names`."""
+        arguments = ", ".join(f"stored.{column}" for column in flags.COLUMNS)
+        marks = f"{self._marks}(struct_pack({names}.study, {arguments}))"
+        every = range(2 ** len(FLAGS))
+        lists = ", ".join(f"{flag_names(each)}::varchar[]" for each in every)
+        found = {"status": "status", "error": "error", "flags": f"[{lists}][{marks} + 1]"}
+        if strict := [name for name, rules in self._rules.items() if rules.strict]:
+            self._connection.register("_strict", pa.table({"study": strict}))
+            mark = f"if({names}.study IN (FROM _strict) AND status = 'ok', {marks}, 0)"
+            found["status"] = f"if({mark} > 0, 'failed', status)"
+            found["error"] = f"coalesce({[rejection(each) for each in every[1:]]}[{mark}], error)"
+        return found | {"names": names}
+
+    @cached_property
+    def _rules(self) -> dict[str, Rules]:
+        studies = self._catalog.items()
+        return {f"{name}/tuning": study.rules for name, study in studies} | {
+            name: study.rules for name, study in studies
+        }
+
+    @cached_property
+    def _marks(self) -> str:
+        """The name of a function, which the engine calls only if a query needs flags."""
+        rules = self._rules
+
+        def marks(rows: pa.ChunkedArray) -> pa.Array:
+            runs = pa.Table.from_struct_array(rows)
+            study, found = runs["study"], np.zeros(len(runs), np.uint8)
+            for name in study.unique().to_pylist():
+                own = pc.equal(study, name).to_numpy()
+                found[own] = self._referee.marks(runs.filter(own), rules.get(name, Rules()))
+            return pa.array(found)
+
+        declared: Any = [self._connection.sqltype(_JUDGED)], "utinyint"
+        options: Any = {"type": "arrow"}
+        self._connection.create_function("_marks", marks, *declared, **options)
+        return "_marks"
 
     @cached_property
     def _catalog(self) -> dict[str, StoredStudy]:
@@ -170,6 +221,8 @@ class Views:
         for study in self._catalog.values():
             members = study.members(self._files)
             positions = self._index.find(members["run_id"])
+            if study.rules.strict:
+                positions[self._referee.marks_at(self._index, positions, study.rules) > 0] = -1
             scores = score_study(self._index, study, members, positions, scoring)
             ok = self._index.succeeded(positions)
             parts.append(_with_scores(members.filter(ok), scoring, scores[ok]))

@@ -6,7 +6,7 @@ import json
 import math
 import sys
 from collections.abc import Iterator
-from datetime import date, time
+from datetime import date, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
@@ -31,6 +31,8 @@ def write_table(table: pa.Table, format: str = "table", out: Path | None = None)
         raise InputError(f"There is no format '{format}'. {suggestion(format, FORMATS)}")
     if format in ("json", "parquet"):
         table = table.rename_columns(_distinct(table.column_names))
+    if format == "parquet":
+        table = _for_parquet(table)
     if out is None:
         if format != "parquet":
             _TEXT_WRITERS[format](table, sys.stdout)
@@ -103,11 +105,40 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, Decimal):
         return int(value) if value.as_tuple().exponent == 0 else float(value)
+    if isinstance(value, pa.MonthDayNano):
+        return _duration(*value)
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
     if isinstance(value, dict):
         return {key: _plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(each) for each in value]
     return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def _duration(months: int, days: int, nanoseconds: int) -> str:
+    """As SQL writes an INTERVAL, and reads it back: 2 days 00:03:51.96."""
+    words = [
+        f"{n} {unit}{'s' * (abs(n) != 1)}" for n, unit in ((months, "month"), (days, "day")) if n
+    ]
+    minutes, rest = divmod(abs(nanoseconds), 60 * 10**9)
+    seconds = f"{rest // 10**9:02}.{rest % 10**9:09}".rstrip("0").rstrip(".")
+    clock = f"{'-' * (nanoseconds < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds}"
+    return " ".join([*words, clock] if nanoseconds or not words else words)
+
+
+def _for_parquet(table: pa.Table) -> pa.Table:
+    """Parquet has no INTERVAL. A month becomes 30 days, as in the engine's own arithmetic."""
+    for place, field in enumerate(table.schema):
+        if field.type == pa.month_day_nano_interval():
+            spans = [
+                each and timedelta(30 * each[0] + each[1], microseconds=each[2] // 1000)
+                for each in table.column(place).to_pylist()
+            ]
+            table = table.set_column(place, field.name, pa.array(spans, pa.duration("us")))
+        elif "month_day_nano_interval" in str(field.type):
+            raise InputError(f"Parquet cannot hold the intervals in '{field.name}'. Use epoch().")
+    return table
 
 
 def _finite(value: Any) -> Any:

@@ -3,12 +3,14 @@
 import re
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import duckdb
 import pyarrow as pa
 
-from flowfront.store.files.filesystem import Files, consistently
+from flowfront.store.files.filesystem import Files
+from flowfront.store.files.waiting import consistently
 from flowfront.store.views.definitions import VIEWS, Views
 from flowfront_solvers.errors import InputError
 
@@ -41,7 +43,9 @@ def _answer(
         tempfile.TemporaryDirectory(prefix="flowfront-") as spill,
         duckdb.connect(config=_SETTINGS | {"temp_directory": spill}) as connection,
     ):
-        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        connection.execute("SET TimeZone = 'UTC'")
+        with suppress(duckdb.InvalidInputException):  # in Jupyter without widgets, where it is off
+            connection.execute("SET enable_progress_bar = false")
         connection.execute("SET enable_external_access = false; SET lock_configuration = true")
         views = Views(files, connection)
         try:

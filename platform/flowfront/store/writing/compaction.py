@@ -9,8 +9,9 @@ import numpy as np
 import pyarrow as pa
 
 from flowfront.store.errors import Vanished
-from flowfront.store.files.filesystem import Files, consistently, in_parallel
+from flowfront.store.files.filesystem import Files, in_parallel
 from flowfront.store.files.names import new_name
+from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.index import RunIndex
 
 # A merge is built in memory, where it takes about ten times its size on disk.

@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from flowfront.analysis.flags import Rules
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import instance_id, instance_key, save_instances
 from flowfront.store.files.names import new_name, plan_of, revisions, study_tag
@@ -32,6 +33,7 @@ class Design:
     entries: Sequence[Mapping[str, str]]
     seeds: Sequence[int]
     run_ids: NDArray[np.bytes_]  # by instance, then entry, then seed
+    rules: Rules
 
 
 def save_study(files: Files, design: Design) -> None:
@@ -44,6 +46,7 @@ def save_study(files: Files, design: Design) -> None:
         "entries": list(design.entries),
         "instance_keys": [instance_key(instance) for instance in design.instances],
         "plan_digest": hashlib.sha256(design.run_ids.tobytes()).hexdigest(),
+        "rules": None if design.rules == Rules() else json.dumps(vars(design.rules)),
     }
     earlier, plans = (revisions(files, folder, design.study) for folder in ("studies", "plans"))
     unchanged = earlier and files.read(earlier[-1], list(row)).to_pylist() == [row]

@@ -1,5 +1,7 @@
 """The true front of a small shop over all its schedules, by OR-Tools' CP-SAT."""
 
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
 
 import numpy as np
@@ -14,6 +16,9 @@ from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import Solver
 
+_FIRST_OR_TOOLS = (
+    "9.15.6755"  # plain version 1 stands for this one, so that its runs keep their ids
+)
 _MOST_JOBS = 50
 _MOST_OPERATIONS = 300
 _MOST_CHOICES = 60_000
@@ -78,11 +83,20 @@ def _refuse(instance: Instance, objectives: tuple[str, ...], params: Params) -> 
         raise InputError("The solver exact needs OR-Tools. Install it with: pip install ortools")
 
 
+def _version() -> str:
+    """Which schedules CP-SAT finds, and how soon, changes with its release."""
+    with suppress(PackageNotFoundError):
+        if (found := version("ortools")) != _FIRST_OR_TOOLS:
+            return f"1+ortools.{found}"
+    return "1"
+
+
 SOLVER = Solver(
     "exact",
     run,
     Params,
     "The true front of a small shop over all schedules, by CP-SAT",
+    _version(),
     varies_resources=True,
     refuse=_refuse,
 )

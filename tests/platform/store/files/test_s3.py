@@ -1,9 +1,11 @@
 """The store on a local S3 server."""
 
+import itertools
 import logging
 import os
 import socket
 import threading
+import time
 
 import boto3
 import pytest
@@ -12,6 +14,7 @@ from werkzeug.serving import make_server
 
 from flowfront import InputError, Store, sweep
 from flowfront.campaign.plan import Plan
+from flowfront.store.results import read_study
 from flowfront.store.store import files_of
 from flowfront.store.writing.compaction import compact
 from small_studies import mapping, rows, some_front, study_in
@@ -25,9 +28,14 @@ class Server:
         self.moto = create_backend_app("s3")
         self.refuses = lambda method, query: False
         self.accepted = []
+        self.is_busy = lambda: False
 
     def __call__(self, request, respond):
         asked = request["REQUEST_METHOD"], request["QUERY_STRING"]
+        if self.is_busy():
+            request["wsgi.input"].read(int(request.get("CONTENT_LENGTH") or 0))
+            respond("503 Service Unavailable", [("Content-Type", "application/xml")])
+            return [b"<Error><Code>SlowDown</Code><Message>Reduce your rate</Message></Error>"]
         if self.refuses(*asked):
             request["wsgi.input"].read(int(request.get("CONTENT_LENGTH") or 0))
             respond("403 Forbidden", [("Content-Type", "application/xml")])
@@ -109,7 +117,64 @@ def test_bad_addresses_are_refused_with_the_cause(server):
             "s3://absent/a": "NO_SUCH_BUCKET",
             "s3://key:secret@bucket/a": "must not hold keys",
             "s3://bucket/a?regoin=x": "Did you mean 'region'",
+            "s3://bucket/a?1": "no option '1'",
             "gs://bucket/a": "a folder or an s3:// address",
         }.items():
             with pytest.raises(InputError, match=message):
                 Store.create(address)
+
+
+def counting_study(server, folder, monkeypatch):
+    """Twelve runs, each of which adds a line to the file that is returned."""
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("FLOWFRONT_SPILL", str(folder / "spill"))
+    (done := folder / "done.log").touch()
+    command = ["sh", "-c", "sleep 0.4; echo >> done.log; echo 1500 20000"]
+    return mapping(solvers={"command": command}, seeds=6, store=server.store), done
+
+
+def stored_rows(server):
+    files = files_of(Store(server.store))
+    return [run for name in files.sizes("runs") for run in files.read(name)["run_id"].to_pylist()]
+
+
+def test_a_minute_of_slow_down_in_mid_sweep_is_waited_for(server, tmp_path, monkeypatch, caplog):
+    study, done = counting_study(server, tmp_path, monkeypatch)
+    began = []
+
+    def for_a_minute():
+        if not began and done.stat().st_size >= 4:
+            began.append(time.monotonic())
+        return began and time.monotonic() < began[0] + 60
+
+    server.is_busy = for_a_minute
+    summary = sweep(study, workers=1, report=False)
+    assert (summary.ran, summary.failed, done.stat().st_size) == (12, 0, 12)
+    assert len(stored_rows(server)) == len(set(stored_rows(server))) == 12
+    assert "works again" in caplog.text and not list(tmp_path.rglob("*.parquet"))
+
+
+def test_if_it_stays_down_the_next_sweep_takes_in_what_had_finished(server, tmp_path, monkeypatch):
+    study, done = counting_study(server, tmp_path, monkeypatch)
+    monkeypatch.setenv("FLOWFRONT_STORE_PATIENCE", "8")
+    server.is_busy = lambda: done.stat().st_size >= 4
+    with pytest.raises(InputError, match=r"SLOW_DOWN.* runs finished: \d+ in the store, \d+ kept"):
+        sweep(study, workers=1, report=False)
+    server.is_busy, before = lambda: False, done.stat().st_size
+    assert sweep(study, workers=1, report=False).reused >= before - 1  # one may have been under way
+    assert len(stored_rows(server)) == len(set(stored_rows(server))) == 12
+
+
+@pytest.mark.parametrize("requests", [0, 3, 9, 14])
+def test_reading_waits_too_wherever_the_outage_begins(server, requests):
+    store = fill_store(study_in(server.store), some_front)
+    asked = itertools.count()
+    server.is_busy = lambda: requests <= next(asked) < requests + 7
+    assert len(read_study(Store(store.location)).fronts()) == 12
+    assert next(asked) > requests + 7
+
+
+def test_addresses_that_differ_after_a_hash_are_two_stores(server):
+    fill_store(study_in("s3://bucket/exp#1"), some_front)
+    assert Store.create("s3://bucket/exp#2").studies() == []
+    assert Store("s3://bucket/exp#1").studies() == ["small"]

@@ -3,6 +3,7 @@ import io
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ from flowfront import InputError
 from flowfront.cli.app import app
 from flowfront.store.imports import import_reference
 from flowfront.store.reading import scores
+from flowfront.store.reading.score_cache import scoring_sources
 from small_studies import contents, program, rows, some_front, study_in
 from stores import fill_store
 
@@ -164,3 +166,27 @@ def test_only_instances_with_news_are_scored_again(tmp_path, monkeypatch):
     (cache,) = (tmp_path / "cache" / "scores").iterdir()
     cache.write_bytes(b"torn")
     check([6, 6])
+
+
+def test_an_interval_is_printed_and_saved_as_a_duration(store, tmp_path):
+    sql = "select to_microseconds(231960876) a, [interval '1 month 2 days'] b, -to_hours(30) c"
+    done = CliRunner().invoke(app, ["query", store.location, sql, "--format", "json"])
+    assert json.loads(done.stdout) == [
+        {"a": "00:03:51.960876", "b": ["1 month 2 days"], "c": "-30:00:00"}
+    ]
+    out = tmp_path / "out.parquet"
+    CliRunner().invoke(app, ["query", store.location, "select to_hours(30) a", "--out", str(out)])
+    assert pd.read_parquet(out).a[0] == pd.Timedelta(hours=30)
+
+
+def test_the_score_cache_is_keyed_by_all_code_that_the_indicators_use():
+    code = (
+        "import flowfront.analysis.indicators; from sys import modules\n"
+        "for name in modules: name.startswith('flowfront') and print(modules[name].__file__)"
+    )
+    loaded = map(
+        Path, subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
+    )
+    computing = {file for file in loaded if file.stem not in ("__init__", "errors")}
+    assert any(file.stem == "provisions" for file in computing)
+    assert computing <= set(scoring_sources())

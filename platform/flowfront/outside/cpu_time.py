@@ -1,0 +1,46 @@
+"""The CPU time that a user's solver spends outside the thread that Flowfront clocks."""
+
+import os
+import resource
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import psutil
+
+from flowfront_solvers.result import Result
+from flowfront_solvers.solver import Solver
+
+
+def with_all_cpu_time(solver: Solver, solve: Callable[[Solver], Result]) -> Result:
+    """For a process that does one run at a time, since all of its threads and children count."""
+    spent = []
+
+    def run(search: Any, params: Any) -> None:
+        before = _elsewhere()
+        solver.run(search, params)
+        spent.append(max(_elsewhere() - before, 0.0))
+
+    result = solve(replace(solver, run=run))
+    return replace(result, cpu_seconds=result.cpu_seconds + sum(spent))
+
+
+def _elsewhere() -> float:
+    """Other threads, the children that have ended, and the descendants that live on."""
+    living = 0.0
+    for child in _descendants():
+        with suppress(psutil.Error):
+            living += sum(child.cpu_times()[:4])
+    ended = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() - time.thread_time() + ended.ru_utime + ended.ru_stime + living
+
+
+def _descendants() -> list[psutil.Process]:
+    if hasattr(os, "waitid"):  # listing them reads every process of the machine, so ask first
+        try:
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        except ChildProcessError:
+            return []
+    return psutil.Process().children(recursive=True)

@@ -1,0 +1,42 @@
+"""What the report and the end of a sweep both warn of."""
+
+import numpy as np
+
+from flowfront.analysis.flags import OVERSHOOT, PROGRAM_ALLOWANCE, SOLVER_ALLOWANCE, Rules, marks_of
+from flowfront.output.amounts import plural
+from flowfront.store.results import StudyResults
+
+
+def meaning_of_flags(rules: Rules) -> str:
+    usual = (
+        f"{PROGRAM_ALLOWANCE:g} s for a program's start-up, or {SOLVER_ALLOWANCE:g} s for a solver"
+    )
+    allowed = usual if rules.allowance is None else f"{rules.allowance:g} s for start-up"
+    effect = (
+        "The study is strict, so a flagged run counts as failed."
+        if rules.strict
+        else "A flagged run still counts, unless the study says `strict: true`."
+    )
+    return (
+        f"A run is flagged if its CPU time passes the budget by more than {OVERSHOOT:.0%} plus an "
+        f"allowance ({allowed}), or if a value lies below a lower bound of the shop. {effect}"
+    )
+
+
+def left_out(study: StudyResults) -> list[str]:
+    """Warnings about imports that do not count, or that cannot be right."""
+    notes = []
+    if study.unfit:
+        labels = sorted({label or "the reference" for label, _ in study.unfit})
+        notes.append(
+            f"Imported fronts of {', '.join(labels)} on "
+            f"{plural(len({name for _, name in study.unfit}), 'instance')} no longer count: the "
+            "study has other objectives or instances now, or runs that label itself."
+        )
+    if impossible := [
+        name
+        for name, front in study.references.items()
+        if marks_of(np.nan, np.nan, front.min(axis=0), study.bounds(name))
+    ]:
+        notes.append(f"The imported reference is impossible on {', '.join(impossible)}.")
+    return notes

@@ -1,0 +1,68 @@
+"""The flags of stored runs. They are derived, so the runs of any release have them."""
+
+import threading
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flowfront.analysis.flags import FLAGS, Marks, Rules, marks_of
+from flowfront.store.files.columns import Floats, best_values
+from flowfront.store.files.filesystem import Files
+from flowfront.store.files.instances import each_instance
+from flowfront.store.reading.index import Positions, RunIndex
+from flowfront_solvers.shop.bounds import lower_bounds
+
+COLUMNS = ("instance_id", "objectives", "solver", "budget_seconds", "cpu_seconds", "front")
+
+
+class Referee:
+    """Loads a shop when it first meets a run on it, and keeps only its bounds."""
+
+    def __init__(self, files: Files) -> None:
+        self._files = files
+        self._bounds: dict[str, dict[str, float]] = {}
+        self._loading = threading.Lock()  # the SQL engine calls from several threads
+
+    def marks(self, runs: pa.Table, rules: Rules) -> Marks:
+        """Of a table with `COLUMNS`. A failed run has no flag."""
+        is_program = pc.equal(runs["solver"], "command").fill_null(False).to_numpy()
+        limits = rules.limit(runs["budget_seconds"].to_numpy(), is_program)
+        best = best_values(runs["front"])
+        marks = marks_of(runs["cpu_seconds"].to_numpy(), limits, best, self._bounds_of(runs))
+        return np.where(np.isnan(best[:, 0]), 0, marks).astype(np.uint8)
+
+    def marks_at(self, index: RunIndex, positions: Positions, rules: Rules) -> Marks:
+        """Of the runs at these positions, where -1 is one that is not stored."""
+        stored = np.unique(positions[positions >= 0])
+        parts = [self.marks(table, rules) for _, table in index.rows(stored, COLUMNS)]
+        marks = np.concatenate([*parts, np.zeros(1, np.uint8)])
+        return marks[np.where(positions < 0, -1, np.searchsorted(stored, positions))]
+
+    def bounds(self, instance_ids: set[str]) -> dict[str, dict[str, float]]:
+        """By shop and objective. A shop that the store lacks has none."""
+        with self._loading:
+            if unknown := instance_ids - self._bounds.keys():
+                shops = each_instance(self._files, "instance_id", unknown)
+                found = {key: lower_bounds(shop) for key, shop in shops}
+                self._bounds |= {key: found.get(key, {}) for key in unknown}
+        return self._bounds
+
+    def _bounds_of(self, runs: pa.Table) -> Floats:
+        names = pc.binary_join(runs["objectives"], ",")
+        cases = pc.binary_join_element_wise(runs["instance_id"].fill_null(""), names, ",")
+        encoded = cases.combine_chunks().dictionary_encode()
+        distinct = [case.split(",") for case in encoded.dictionary.to_pylist()]
+        known = self.bounds({shop for shop, *_ in distinct if shop})
+        rows = [
+            [known.get(shop, {}).get(name, np.nan) for name in (wanted[0], wanted[-1])]
+            for shop, *wanted in distinct
+        ]
+        return np.reshape(rows, (-1, 2))[encoded.indices.to_numpy()]
+
+
+def flag_column(marks: Marks) -> pa.Array:
+    """A list of names for each run."""
+    is_set = marks[:, None] >> np.arange(len(FLAGS)) & 1
+    offsets = np.concatenate([[0], np.cumsum(is_set.sum(axis=1))]).astype(np.int32)
+    return pa.ListArray.from_arrays(offsets, pa.array(FLAGS).take(np.nonzero(is_set)[1]))

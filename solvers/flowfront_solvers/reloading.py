@@ -1,0 +1,58 @@
+"""Imports a user's module as it is on disk now, which in a notebook may not be as it was."""
+
+import importlib
+import os
+import sys
+from contextlib import suppress
+from importlib.machinery import PathFinder
+from pathlib import Path
+from types import ModuleType
+
+# By folder, the modules that were imported from it, each with the state of its file at the time.
+_imported: dict[str, dict[str, tuple[int, int] | None]] = {}
+
+
+def fresh_import(name: str, folder: Path | None) -> ModuleType:
+    """Looks in `folder` first."""
+    if folder is None:
+        return importlib.import_module(name)
+    root, top = str(folder), name.partition(".")[0]
+    importlib.invalidate_caches()
+    if root not in sys.path or PathFinder.find_spec(top, [root]):
+        sys.path[:] = [root, *(entry for entry in sys.path if entry != root)]
+    for other, modules in list(_imported.items()):
+        shadowed = other != root and any(PathFinder.find_spec(each, [root]) for each in modules)
+        if shadowed or any(_state(each) != then for each, then in modules.items()):
+            _forget(_imported.pop(other))
+    before = set(sys.modules)
+    try:
+        return importlib.import_module(name)
+    finally:
+        own = (each for each in sys.modules.keys() - before if _is_from(folder, each))
+        _imported.setdefault(root, {}).update((each, _state(each)) for each in own)
+
+
+def _file(name: str) -> str:
+    return getattr(sys.modules.get(name), "__file__", None) or ""
+
+
+def _is_from(folder: Path, name: str) -> bool:
+    """Not a library in an environment that happens to lie below the folder."""
+    path, top = Path(_file(name)), name.partition(".")[0]
+    return path.suffix == ".py" and (path.parent == folder or path.is_relative_to(folder / top))
+
+
+def _state(name: str) -> tuple[int, int] | None:
+    with suppress(OSError):
+        status = os.stat(_file(name))
+        return status.st_mtime_ns, status.st_size
+    return None
+
+
+def _forget(modules: dict[str, tuple[int, int] | None]) -> None:
+    for name, then in modules.items():
+        if _state(name) != then:
+            # Python dates bytecode to the second, and would miss an edit within one.
+            with suppress(OSError, AttributeError, KeyError, TypeError):
+                os.unlink(sys.modules[name].__cached__)
+        sys.modules.pop(name, None)
