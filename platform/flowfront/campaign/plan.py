@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from flowfront.store.files.schema import ID_LENGTH
 from flowfront.store.files.waiting import consistently
+from flowfront.store.reading.flags import Referee
 from flowfront.store.reading.index import Positions, RunIndex
 from flowfront.store.store import Store, files_of
 from flowfront.store.writing.design import Design, save_study
@@ -123,6 +124,10 @@ def _forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFra
     def by_label(values: np.ndarray) -> np.ndarray:
         return values.reshape(plan.shape).sum(axis=(0, 2))
 
+    failed = found.failed
+    if found.index and store and plan.study.rules.strict:
+        marks = Referee(files_of(store)).marks_at(found.index, found.positions, plan.study.rules)
+        failed = failed | (marks > 0)
     counts = to_run.reshape(plan.shape).sum(axis=2)
     seconds = np.array([budget.seconds or 0.0 for budget in plan.budgets]) @ counts
     evaluations = np.array([float(budget.evaluations or 0) for budget in plan.budgets]) @ counts
@@ -139,7 +144,7 @@ def _forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFra
             "label": [entry.label for entry in plan.study.entries],
             "planned": len(plan) // plan.shape[1],
             "stored": by_label((found.positions >= 0) & ~(found.failed & retry_failed)),
-            "failed": by_label(found.failed),
+            "failed": by_label(failed),
             "to_run": by_label(to_run),
             "cpu_seconds": seconds,
             "evaluations": evaluations,

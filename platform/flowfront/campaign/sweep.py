@@ -1,6 +1,7 @@
 """Runs every entry of a study on every instance with every seed."""
 
 import logging
+import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,13 +13,14 @@ from flowfront.campaign.plan import Plan, forecast, survey
 from flowfront.campaign.progress import progress_bar
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.escaping import printable
+from flowfront.outside.named_files import inputs_among, names_in
 from flowfront.outside.packed_file import PackedFile
 from flowfront.outside.program import Program
 from flowfront.report.cautions import left_out, meaning_of_flags
 from flowfront.store.files.filesystem import Files
 from flowfront.store.results import read_study
 from flowfront.store.store import Store, existing_store
-from flowfront.store.writing.spill import Spill
+from flowfront.store.writing.spill import warn_of_spill
 from flowfront.study.model import Study
 from flowfront_solvers.errors import InputError
 
@@ -123,8 +125,7 @@ def conclude(store: Store, study: str, summary: SweepSummary, report: bool = Tru
 
 
 def dry_summary(study: Study, table: pd.DataFrame) -> SweepSummary:
-    if kept := Spill(Files(study.store)).files():
-        _log.warning("Not counted: finished runs in %s, which a sweep takes in.", kept[0].parent)
+    warn_of_spill(Files(study.store))
     planned, to_run, failed = (int(table[name].sum()) for name in ("planned", "to_run", "failed"))
     seconds = float(table.cpu_seconds.sum(skipna=False))
     counts = planned, planned - to_run, 0, failed
@@ -133,11 +134,17 @@ def dry_summary(study: Study, table: pd.DataFrame) -> SweepSummary:
 
 def _warn_of_edits(study: Study) -> None:
     homes: dict[Path, PackedFile] = {}
-    for method in (entry.portable for entry in study.entries):
-        if not isinstance(method, str):
+    named: set[Path] = set()
+    for entry in study.entries:
+        if not isinstance(method := entry.portable, str):
             folder = method.folder if isinstance(method, Program) else method.root
             homes |= {folder / file.name: file for file in method.files}
-    for path in [path for path, file in homes.items() if not file.is_at(path)][:5]:
+            texts = [*getattr(method, "arguments", ())[1:], *map(str, entry.params.values())]
+            names = (name for text in texts for name in names_in(text))
+            named |= {folder / name for name in inputs_among(names, folder)}
+    edited = [path for path, file in homes.items() if not file.is_at(path)]
+    known = set(map(os.path.normpath, homes))
+    for path in [*edited, *sorted(p for p in named if os.path.normpath(p) not in known)][:5]:
         _log.warning(
             "%s changed during the sweep, so the next one will make new runs. If a solver writes "
             "it, end its name in .log.",

@@ -98,7 +98,7 @@ def _search(setup: Setup, runner: Runner, records: Records) -> tuple[Tuner, Tune
     def on_outcome(outcome: Outcome) -> None:
         nonlocal saved_at, crashes
         if outcome.error and not crashes:
-            _log.warning("A configuration crashed, and tuning goes on: %s", outcome.error)
+            _log.warning("A configuration failed, and tuning goes on: %s", outcome.error)
         crashes += outcome.error is not None
         advance(1, f"{len(tuner.ledger.trials):,} configurations")
         if not outcome.reused and time.monotonic() - (saved_at or -1e9) > _SNAPSHOT_SECONDS:

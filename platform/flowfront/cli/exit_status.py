@@ -40,7 +40,7 @@ def resumable() -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        print("Interrupted. Finished runs are stored; the same command resumes.", file=sys.stderr)
+        print("Interrupted. Finished runs are kept; the same command resumes.", file=sys.stderr)
         raise
 
 

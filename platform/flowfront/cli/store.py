@@ -54,9 +54,11 @@ def status(
 ) -> None:
     """Show each study's progress and failures, also while it runs."""
     from flowfront.store.status import study_failures, study_progress
-    from flowfront.store.store import Store
+    from flowfront.store.store import Store, files_of
+    from flowfront.store.writing.spill import warn_of_spill
 
     opened = Store(store)
+    warn_of_spill(files_of(opened))
     progress = study_progress(opened)
     if study is not None:
         chosen = progress[progress.study.isin([study, f"{study}/tuning"])]

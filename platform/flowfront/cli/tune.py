@@ -54,7 +54,7 @@ def _print_tuning(summary: "TuneSummary") -> None:
     crashed = int((trials.state == "failed").sum())
     print(
         f"\nTried {len(trials):,} configurations in {trials.runs.sum():,} runs"
-        + (f"; {crashed:,} crashed." if crashed else ".")
+        + (f"; {crashed:,} failed." if crashed else ".")
     )
     print(summary.comparison.get("text", ""), end="\n\n")
 

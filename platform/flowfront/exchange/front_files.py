@@ -28,6 +28,7 @@ class ReadPoint(NamedTuple):
     instance: str | None
     run: int | str | None  # None where the file does not tell runs apart
     values: tuple[float, ...]
+    numbered: bool = False  # a column gave the run
 
 
 def read_points(
@@ -47,7 +48,7 @@ def read_points(
         rows = [row for row in rows if row.line > header.line and not _COMMENT.match(row.cells[0])]
         points = list(_table_points(sheet, header, rows, objectives, say))
     if not points:
-        raise InputError(f"{path} holds no points.")
+        raise InputError(f"{path} holds no points. Leave it out, or move it from its folder.")
     return points
 
 
@@ -80,8 +81,15 @@ def _unpacked(data: bytes, path: Path) -> bytes:
     return data
 
 
+def _number(sheet: Sheet, row: Row, text: str) -> float | None:
+    try:
+        return sheet.number(text)
+    except InputError as error:
+        raise InputError(f"{sheet.place(row.line)}: {error}") from None
+
+
 def _is_point(sheet: Sheet, row: Row) -> bool:
-    return all(sheet.number(cell) is not None for cell in row.filled)
+    return all(_number(sheet, row, cell) is not None for cell in row.filled)
 
 
 def _bare_points(
@@ -92,7 +100,7 @@ def _bare_points(
     columns = _objective_columns(named, objectives) if len(named) == len(objectives) else None
     run, previous = 0, -1
     for row in rows:
-        if all(sheet.number(cell) is None for cell in row.cells) and not run:
+        if all(_number(sheet, row, cell) is None for cell in row.cells) and not run:
             raise InputError(
                 f"{sheet.place(row.line)}: '{' '.join(row.cells)[:80]}' is neither a point nor a "
                 f"header that names {' and '.join(objectives)}. Give the objectives' columns those "
@@ -146,7 +154,9 @@ def _table_points(
         variants = runs.setdefault((label, instance, told), {})
         variants.setdefault(rest)
         first = next(iter(variants)) == rest
-        yield ReadPoint(label, instance, told if first else f"{told} {rest}", values)
+        yield ReadPoint(
+            label, instance, told if first else f"{told} {rest}", values, run is not None
+        )
 
 
 def _objective_columns(cells: Sequence[str], objectives: Sequence[str]) -> list[int] | None:
@@ -163,7 +173,7 @@ def _values(
     values = []
     for place, objective in zip(columns, objectives, strict=True):
         text = row.cells[place] if place < len(row.cells) else ""
-        if (value := sheet.number(text)) is None or value < 0:
+        if (value := _number(sheet, row, text)) is None or value < 0:
             raise InputError(
                 f"{sheet.place(row.line)}: {objective} must be a finite number of at least 0, "
                 f"not '{text[:40]}'."

@@ -1,14 +1,17 @@
 """Fronts from files, added to a study as a rival solver or as its reference."""
 
 import logging
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from flowfront.analysis.flags import marks_of
+from flowfront.analysis.scoring import Floats
 from flowfront.exchange.front_files import read_points
 from flowfront.exchange.origins import files_in
-from flowfront.exchange.sorting import REFERENCE, Sorter
+from flowfront.exchange.sorting import REFERENCE, Place, Sorter
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
 from flowfront.store.imports import import_reference, import_runs
@@ -52,8 +55,8 @@ def import_fronts(
     planned = results is not None and not results.runs.imported.all()
     known = list(results.instances.instance) if results else []
     sorter = Sorter(label, instance, reference, known, closed=planned)
-    paths = files_in([Path(files)] if isinstance(files, str | Path) else map(Path, files))
-    for path in sorter.wanted(paths):
+    named = [Path(files)] if isinstance(files, str | Path) else map(Path, files)
+    for path in sorter.wanted(files_in(named, sorter.notes.append)):
         sorter.add(path, read_points(path, columns, decimal, encoding, sorter.notes.append))
     if not (fronts := sorter.fronts()):
         raise InputError("There are no files to import.")
@@ -68,7 +71,9 @@ def import_fronts(
             import_reference(target, name, {place: runs[1] for place, runs in own.items()}, columns)
         else:
             import_runs(target, name, owner, own, columns)
-    for note in sorter.notes + (_replaced(results, fronts) if results else []):
+    for note in sorter.notes + (
+        _replaced(results, fronts) + _impossible(results, fronts) if results else []
+    ):
         _log.warning("%s", printable(note))
     rows = [(*key, len(runs), sum(map(len, runs.values()))) for key, runs in fronts.items()]
     return pd.DataFrame(rows, columns=["label", "instance", "runs", "points"])
@@ -81,6 +86,19 @@ def _replaced(results: StudyResults, places: Container[tuple[str, str]]) -> list
         "reference front": sum((REFERENCE, name) in places for name in results.references),
     }
     return [f"This replaces {plural(n, f'earlier {what}')}." for what, n in counts.items() if n]
+
+
+def _impossible(results: StudyResults, fronts: Mapping[Place, Mapping[int, Floats]]) -> list[str]:
+    notes, known = [], set(results.instances.instance)
+    for (owner, name), runs in fronts.items():
+        best = np.concatenate(list(runs.values())).min(axis=0)
+        bounds = results.bounds(name) if name in known else np.full_like(best, np.nan)
+        notes += [
+            f"Impossible: {owner} has {objective} {value:g} on {name}, below the bound {bound:g}."
+            for objective, value, bound in zip(results.objectives, best, bounds, strict=True)
+            if marks_of(np.nan, np.nan, [value], [bound])
+        ]
+    return notes[:5]
 
 
 def _existing_study(

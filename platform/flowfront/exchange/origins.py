@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ _ENDINGS = re.compile(r"(\.(txt|dat|csv|tsv|xlsx|rf|pf|ref|xz|gz|bz2))+$", re.IG
 _PACKED = re.compile(r"\.(xz|gz|bz2)$", re.IGNORECASE)
 # jMetal writes ALGORITHM/PROBLEM/FUN.0, FUN0.tsv or FUN.0.tsv.
 _FUN = re.compile(r"FUN[._]?(\d{0,9})")
+_FUN_OR_VAR = re.compile(r"(FUN|VAR)[._]?\d{0,9}")
 _RUN = re.compile(r"(?:run|seed|rep|trial)[ ._-]?(\d{1,9})", re.IGNORECASE)
 
 
@@ -23,14 +24,17 @@ class Origin(NamedTuple):
     in_own_folder: bool = False  # the folder gave the name
 
 
-def files_in(paths: Iterable[Path]) -> list[Path]:
+def files_in(paths: Iterable[Path], say: Callable[[str], None]) -> list[Path]:
     """Each file once. A folder stands for the FUN files below it."""
     found: dict[str, Path] = {}
     for path in paths:
         below = [path]
         if path.is_dir():
-            every = sorted(path.rglob("FUN*"))
-            below = [file for file in every if file.is_file() and _FUN.fullmatch(_bare(file.name))]
+            every = sorted(filter(Path.is_file, path.rglob("*")))
+            below = [file for file in every if _FUN.fullmatch(_bare(file.name))]
+            # jMetal's VAR files hold solutions, and no fronts.
+            if others := [f for f in every if not _FUN_OR_VAR.fullmatch(_bare(f.name))]:
+                say(f"Only runs' FUN files are read. Left out: {others[0]}, {len(others)} in all.")
             if not below:
                 raise InputError(
                     f"{path} is a folder without jMetal's FUN files. Name files in it."

@@ -28,6 +28,7 @@ class Sorter:
     notes: list[str] = field(default_factory=list)
     _runs: dict[Place, Runs] = field(default_factory=lambda: defaultdict(dict))
     _guessed: dict[Place, dict[Path, Origin]] = field(default_factory=lambda: defaultdict(dict))
+    _numbered: set[tuple[Path, object]] = field(default_factory=set)  # by the user
 
     def wanted(self, paths: list[Path]) -> list[Path]:
         """An option picks from among jMetal's folders as it does from a column."""
@@ -37,6 +38,14 @@ class Sorter:
             what = key.replace("name", "instance")
             if option and self._picks(list(values.values()), what, option, "The folders have"):
                 paths = [path for path in paths if values.get(path, option) == option]
+        if self.instance and paths[1:]:
+            chosen = known_instance(self.instance, self.known, False)
+            for path in paths:
+                if known_instance(origin_of(path).name, self.known, False) not in (None, chosen):
+                    raise InputError(
+                        f"{path} is named after another instance than '{self.instance}'. Leave "
+                        "out --instance or this file."
+                    )
         return paths
 
     def add(self, path: Path, points: list[ReadPoint]) -> None:
@@ -58,13 +67,15 @@ class Sorter:
             place = owner, names[self.instance or point.instance]
             run = origin.run if alone and origin.run is not None else point.run
             self._runs[place].setdefault((path, run), []).append(point.values)
+            if point.numbered or (alone and origin.run is not None):
+                self._numbered.add((path, run))
             if not (self.instance or point.instance):
                 self._guessed[place][path] = origin
 
     def fronts(self) -> dict[Place, dict[int, Floats]]:
         """By solver and instance, then by seed."""
         self._check_guesses()
-        fronts = {place: self._by_seed(runs) for place, runs in self._runs.items()}
+        fronts = {place: self._by_seed(place, runs) for place, runs in self._runs.items()}
         read = sum(len(points) for runs in self._runs.values() for points in runs.values())
         if dropped := read - sum(len(f) for runs in fronts.values() for f in runs.values()):
             self.notes.append(f"Left out as dominated or repeated: {plural(dropped, 'point')}.")
@@ -121,13 +132,18 @@ class Sorter:
             path = next(iter(self._guessed[REFERENCE, lost[0]]))
             raise no_such_instance(path, lost[0], self.known, from_path=True)
 
-    def _by_seed(self, runs: Runs) -> dict[int, Floats]:
+    def _by_seed(self, place: Place, runs: Runs) -> dict[int, Floats]:
         """The files' own numbers are the seeds if they tell all runs apart, else 1, 2, 3, ..."""
         fronts = [np.array(points) for points in runs.values()]
         if self.reference:
             return {1: nondominated(np.concatenate(fronts))}
         numbers = [run for _, run in runs if isinstance(run, int)]
         seeds = numbers if len(set(numbers)) == len(runs) else range(1, len(runs) + 1)
+        if seeds is not numbers and (own := [key[1] for key in runs if key in self._numbered]):
+            self.notes.append(
+                f"The runs of {place[0]} on '{place[1]}' are numbered 1 to {len(runs)} as read. "
+                f"Their own numbers repeat or are no seeds: {_some(list(map(str, own)))}."
+            )
         return {seed: nondominated(front) for seed, front in zip(seeds, fronts, strict=True)}
 
 

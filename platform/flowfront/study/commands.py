@@ -10,7 +10,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from flowfront.outside.named_files import SHELLS, inputs_among, names_in, read_by_shell
+from flowfront.outside.named_files import (
+    SHELLS,
+    inputs_among,
+    names_in,
+    read_by_shell,
+    run_by_python,
+)
 from flowfront.outside.program import PLACEHOLDER, PLACEHOLDERS, Program
 from flowfront.study.entry_files import listed_files, pack, readable, warn_of_folders
 from flowfront.study.keys import MethodKeys, shown
@@ -35,7 +41,8 @@ def read_program(keys: MethodKeys, folder: Path, place: Place) -> Program:
     candidates = [name for argument in arguments[1:] for name in names_in(argument)]
     if os.path.basename(arguments[0]) in SHELLS:
         scripts = (text for flag, text in pairwise(arguments) if re.fullmatch("-[a-z]*c", flag))
-        candidates += [name for text in scripts for name in read_by_shell(text)]
+        candidates += [name for text in scripts for name in read_by_shell(text, folder)]
+    candidates += run_by_python(arguments, folder)
     names += listed_files(keys.files, folder, place["files"])
     whole = {*names, *arguments, *(a.partition("=")[2] for a in arguments if a.startswith("-"))}
     with at.blame():

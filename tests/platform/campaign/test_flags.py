@@ -175,3 +175,17 @@ def test_threads_and_children_count_towards_the_budget_on_real_workers(folder):
         **dict.fromkeys(["forks", *solvers], 1),
         "threaded:sleeper": 0,
     }
+
+
+def test_a_strict_forecast_counts_flagged_runs_and_an_import_names_impossible_values(
+    folder, caplog
+):
+    entry = {"label": "zero", "command": ["echo", "0"]}
+    study = {"objectives": "makespan", "budget": {"evaluations": 1}, "instances": "ta001"}
+    study |= {"solvers": [entry], "seeds": 2, "store": "results"}
+    solve_into_store(load_study(study))
+    assert flowfront.sweep(study, dry_run=True).failed == 0
+    assert flowfront.sweep(study | {"strict": True}, dry_run=True).failed == 2
+    Path("ta001.txt").write_text("900")
+    flowfront.import_fronts("results", "ta001.txt", label="rival")
+    assert "Impossible: rival has makespan 900 on ta001, below the bound" in caplog.text

@@ -133,3 +133,33 @@ def test_packed_files_and_mixed_blanks_are_read(ending, pack):
     if ending:
         with pytest.raises(flowfront.InputError, match="cannot be unpacked"):
             add({f"small.dat{ending}": content[:-9]}, label="a")
+
+
+def test_an_instance_option_does_not_swallow_a_file_named_after_another():
+    files = {"small.txt": "1 9\n", "large.txt": "500 900\n"}
+    before = add(files, label="ga")
+    with pytest.raises(flowfront.InputError, match=r"large\.txt is named after another instance"):
+        add(files, label="ga", instance="small")
+    assert sorted(rows(flowfront.Store("store"), RUNS)) == before
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        ({"ga/p/FUN.1": "1 9", "ga/p/FUN1.csv": "2,8"}, "repeat or are no seeds: 1, 1"),
+        ({"p.csv": "seed,f1,f2\n-1,1,9\n4,2,8"}, "repeat or are no seeds: -1, 4"),
+    ],
+)
+def test_runs_are_not_renumbered_in_silence(files, said, caplog):
+    assert [seed for _, _, seed, _ in add(files, label="ga")] == [1, 2]
+    assert said in caplog.text
+
+
+def test_other_files_in_jmetals_folders_are_named(caplog):
+    assert len(add(JMETAL | {"ga/small/BEST_HV_FUN.csv": "1,1"}, "ga")) == 4
+    assert "BEST_HV_FUN.csv, 1 in all" in caplog.text
+
+
+def test_an_ambiguous_number_is_refused_with_its_place():
+    with pytest.raises(flowfront.InputError, match=r"p\.csv:2: .*1,590"):
+        add({"p.csv": "f1\tf2\n1,590\t20"}, label="ga")

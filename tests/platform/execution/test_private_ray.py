@@ -96,7 +96,7 @@ def test_ray_stays_on_loopback_and_sigterm_saves_runs_and_ends_all(tmp_path, gat
         assert traced.wait() == 130
     assert not any(is_alive(each.pid) for each in started) and not scratch.exists()
     assert traced.stored("status = 'ok'") == traced.stored() == 2
-    assert "Finished runs are stored" in traced.output and "Traceback" not in traced.output
+    assert "Finished runs are kept" in traced.output and "Traceback" not in traced.output
 
     def is_loopback(address):
         return ipaddress.ip_address(address.removeprefix("::ffff:")).is_loopback

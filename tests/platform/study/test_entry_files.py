@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from flowfront.campaign.plan import Plan
+from flowfront.campaign.sweep import _warn_of_edits
 from flowfront.campaign.tuning.setup import read_setup
 from flowfront.outside.launch import run_program
 from flowfront.study.loading import load_study
@@ -176,3 +177,33 @@ def test_exact_has_a_version_for_each_release_of_or_tools(monkeypatch):
         versions.add(exact._version())
     assert len(versions) == 3 and "1" in versions
     assert importlib.metadata.version("ortools") != "9.15.6755" or exact.SOLVER.version == "1"
+
+
+@pytest.mark.parametrize(
+    ("command", "files"),
+    [
+        (["python3", "-m", "main"], {"main.py": "import deep"}),
+        (["python3", "-u", "-c", "import deep"], {}),
+        (["sh", "run.sh"], {"run.sh": "python3 -m main", "main.py": "import deep"}),
+        (["sh", "run.sh"], {"run.sh": "cd bin && python3 m.py", "bin/m.py": "import deep"}),
+        (["sh", "run.sh"], {"run.sh": ". ./vars.env", "vars.env": "A=1"}),
+        (["python3", "main.py"], {"main.py": "importlib.import_module('deep')"}),
+        (["python3", "main.py"], {"main.py": "subprocess.run(['python3', 'deep.py'])"}),
+        (["cat", '{{"table": "deep.py"}}'], {}),
+    ],
+)
+def test_code_counts_however_it_is_reached(command, files):
+    deep = "bin/deep.py" if "bin/m.py" in files else "deep.py"
+    write(files | {deep: "", "unused.py": ""})
+    assert edit_changes({"command": command}, "vars.env" if "vars.env" in files else deep)
+    assert not edit_changes({"command": command}, "unused.py")
+
+
+def test_a_file_that_a_program_creates_is_named_in_the_first_sweep(caplog):
+    command = ["sh", "-c", "echo 2000 | tee $0", "result.csv"]
+    study = load_study(STUDY | {"solvers": [{"command": command}]})
+    _warn_of_edits(study)
+    assert not caplog.text
+    solve_into_store(study)
+    _warn_of_edits(study)
+    assert "result.csv changed during the sweep" in caplog.text

@@ -19,7 +19,7 @@ def checks_section(evidence: Evidence) -> Section:
     if len(flagged):
         blocks.append(_flagged_runs(evidence.study, flagged))
     else:
-        blocks.append(Note("No run is flagged."))
+        blocks.append(Note("None of the compared runs is flagged."))
     return Section("checks", "Checks", blocks)
 
 

@@ -64,5 +64,5 @@ def _summary(document: Mapping[str, Any], trials: int) -> Note:
         f"with {document['loss']} as the loss."
     )
     if crashed := document.get("crashed"):
-        text += f" Crashed: {crashed:,}."
+        text += f" Failed: {crashed:,}."
     return Note(text)

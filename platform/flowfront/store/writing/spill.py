@@ -1,6 +1,7 @@
 """Keeps finished runs on this machine while their store cannot take them."""
 
 import hashlib
+import logging
 import os
 import tempfile
 from collections.abc import Iterator
@@ -12,6 +13,8 @@ from platformdirs import user_state_path
 from flowfront.output.saving import write_atomically
 from flowfront.store.errors import StoreError, Vanished
 from flowfront.store.files.filesystem import Files
+
+_log = logging.getLogger("flowfront")
 
 
 class Spill:
@@ -55,6 +58,13 @@ class Spill:
 
 class DamagedSpill(StoreError):
     """A file of the spill that must not reach the store."""
+
+
+def warn_of_spill(store: Files) -> None:
+    if kept := Spill(store).files():
+        _log.warning(
+            "Not in the store yet: finished runs in %s. A sweep takes them in.", kept[0].parent
+        )
 
 
 def _roots() -> Iterator[Path]:

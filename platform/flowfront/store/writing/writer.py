@@ -20,7 +20,7 @@ from flowfront.store.files.records import RunRecord
 from flowfront.store.files.waiting import patience
 from flowfront.store.reading.index import RunIndex
 from flowfront.store.writing.compaction import MERGED_BYTES, batches, merge
-from flowfront.store.writing.spill import DamagedSpill, Spill
+from flowfront.store.writing.spill import DamagedSpill, Spill, warn_of_spill
 
 SAVE_SECONDS = 1.5
 _MOST_WAITING_BYTES = 32 * 2**20
@@ -176,6 +176,9 @@ def take_in_spill(files: Files) -> None:
             count += spill.hand_over(file)
         except DamagedSpill as error:
             _log.warning("%s", error)
+        except StoreError:
+            warn_of_spill(files)
+            raise
     if count:
         _log.warning("Took in %s that an earlier sweep could not store.", plural(count, "run"))
 
