@@ -10,6 +10,8 @@ from flowfront_solvers.shop.schedule import build_schedule
 # Stored runs are found by these hashes, so a change here orphans every user's results.
 DIGESTS = {
     "taillard": "55e2a888f68ff5d1",
+    "taillard-setups": "91127594f3a1a467",
+    "taillard-hybrid": "9581e2b072e803d9",
     "pabovns": "eed01c3324da3c72",
     "vns-pa": "35dc34a7ed19525f",
     "hmh": "8fb3a261d8b3fa69",

@@ -15,6 +15,8 @@ from flowfront_solvers.shop.validation import instance_from_dict
 
 FAMILIES: dict[str, Family] = {
     "taillard": taillard.FAMILY,
+    "taillard-setups": taillard.WITH_SETUPS,
+    "taillard-hybrid": taillard.HYBRID,
     "pabovns": pabovns.FAMILY,
     "vns-pa": vns_pa.FAMILY,
     "hmh": hmh.FAMILY,
@@ -143,7 +145,7 @@ def _require_room(designs: Sequence[Design], count: int) -> None:
     for design in designs:
         jobs, steps = design["jobs"], design["stages"] * design.get("layers", 1)
         limits.require_size(jobs, steps, setups="setups" in design)
-        width = jobs + design["machines"].high if "setups" in design else 1
+        width = jobs + design.get("machines", Span(1, 1)).high if "setups" in design else 1
         numbers += count * jobs * steps * width
     if numbers > MOST_NUMBERS:
         raise InputError(
