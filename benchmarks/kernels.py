@@ -87,6 +87,23 @@ def flowtime_insertion(baseline, jobs, machines):
     )
 
 
+def setup_insertion(baseline, jobs, machines, objective):
+    times = RNG.integers(1, 100, (jobs, machines), np.int32)
+    setups = RNG.integers(1, 51, (jobs + 1, jobs, machines), np.int32)
+    shop = {"setup": setups[:-1].transpose(2, 0, 1), "first_setup": setups[-1].T}
+    search = new_search(shop | {"processing": times, "anticipatory_setups": True}, objective)
+    orders = random_orders(2000 if objective == "makespan" else 200, jobs)
+    values, expected = np.zeros((*orders.shape, 2)), np.zeros(orders.shape, np.int64)
+    arguments = times.ctypes, setups.ctypes, jobs, machines, orders.ctypes, len(orders)
+    compare(
+        f"{objective} insertion with setups, {jobs} x {machines}",
+        lambda: insert_each(search.state, orders, values),
+        lambda: baseline.setup_insertions(*arguments, objective == "makespan", expected.ctypes),
+        values,
+        expected,
+    )
+
+
 def hybrid_decoding(baseline, jobs, stages, machines):
     times = RNG.integers(1, 100, (stages, jobs), np.int32)
     setups = RNG.integers(1, 51, (stages, jobs + 1, jobs), np.int32)
@@ -110,4 +127,6 @@ if __name__ == "__main__":
         scalar_cpp = build_baseline(scratch)
         for size in ((20, 20), (100, 5), (100, 20), (500, 20)):
             flowtime_insertion(scalar_cpp, *size)
+        for name in ("makespan", "flowtime"):
+            setup_insertion(scalar_cpp, 100, 20, name)
         hybrid_decoding(scalar_cpp, 100, 8, 3)

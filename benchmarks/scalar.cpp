@@ -67,3 +67,49 @@ extern "C" void decode(const int *times, const int *setups, int jobs, int stages
         *makespans++ = makespan;
     }
 }
+
+// As `insertions`, with anticipatory setups[previous][job][machine], where previous == jobs means
+// none. The makespan has Taillard's acceleration.
+extern "C" void setup_insertions(const int *times, const int *setups, int jobs, int machines,
+                                 const int *orders, int count, bool makespan, int64_t *values) {
+    std::vector<int> heads(machines), free_at(machines), tails(jobs * machines);
+    auto setup = [&](int previous, int job) { return setups + (previous * jobs + job) * machines; };
+    auto append = [&](const int *before, int *after, int previous, int job) {
+        const int *own = times + job * machines, *change = setup(previous, job);
+        int end = 0;
+        for (int machine = 0; machine < machines; ++machine)
+            after[machine] = end = max(end, before[machine] + change[machine]) + own[machine];
+        return end;
+    };
+    for (const int *order = orders; order < orders + count * jobs; order += jobs) {
+        for (int position = jobs - 2; makespan && position >= 0; --position) {
+            int *row = &tails[position * machines], tail = 0;
+            const int *own = times + order[position] * machines;
+            const int *change = setup(order[position], order[position + 1]);
+            if (position == jobs - 2)
+                for (int machine = machines - 1; machine >= 0; --machine)
+                    row[machine] = tail += own[machine];
+            else
+                for (int machine = machines - 1; machine >= 0; --machine)
+                    row[machine] = tail =
+                        max(tail, row[machines + machine] + change[machine]) + own[machine];
+        }
+        std::fill(heads.begin(), heads.end(), 0);
+        int64_t prefix = 0;
+        for (int position = 0, job = order[jobs - 1]; position < jobs; ++position) {
+            int previous = position ? order[position - 1] : jobs;
+            int end = append(heads.data(), free_at.data(), previous, job);
+            int64_t total = prefix + end;
+            if (makespan && position < jobs - 1) {
+                const int *change = setup(job, order[position]), *row = &tails[position * machines];
+                for (int machine = 0; machine < machines; ++machine)
+                    end = max(end, free_at[machine] + change[machine] + row[machine]);
+            }
+            for (int later = position; !makespan && later < jobs - 1; ++later)
+                total += append(free_at.data(), free_at.data(),
+                                later == position ? job : order[later - 1], order[later]);
+            *values++ = makespan ? end : total;
+            prefix += append(heads.data(), heads.data(), previous, order[position]);
+        }
+    }
+}

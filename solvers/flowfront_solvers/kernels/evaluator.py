@@ -12,6 +12,7 @@ from flowfront_solvers.kernels.clock import charge, grant
 from flowfront_solvers.kernels.codes import BACKWARD, Jobs, Values
 from flowfront_solvers.kernels.compiling import inline, leaf
 from flowfront_solvers.kernels.lanes import WIDTH, at
+from flowfront_solvers.kernels.moves import exchange, shift
 from flowfront_solvers.kernels.structs import Struct, as_rows, call
 
 BATCH = WIDTH  # this many candidates cost about as much as one
@@ -115,6 +116,38 @@ def price_exchanges(state: Struct, order: Jobs, left: Jobs, right: Jobs, values:
         done += price(state, orders, values[first:])
     _refuse(values, done, left.size)
     return done
+
+
+@leaf
+def price_around(
+    state: Struct,
+    entry: int,
+    order: Jobs,
+    is_new: int,
+    exchanges: int,
+    position: int,
+    begin: int,
+    end: int,
+    limit: Values,
+    values: Values,
+) -> int:
+    """`neighbours.price_neighbours`, whose address is `entry`, on a complete order."""
+    granted = begin + grant(state, end - begin, True)
+    if granted > begin:
+        arguments = order, is_new, exchanges, position, begin, granted, limit, values
+        call(entry, state.shops[0], arguments)
+        charge(state, granted - begin, WIDTH * order.size * state.work_per_job)
+        _round(state, values, begin, granted)
+        for row in range(begin, granted if values[begin, 0] < np.inf else begin):
+            if not is_covered(state, values[row, 0], values[row, 1]):
+                found = state.orders[admit(state, values[row, 0], values[row, 1])]
+                copy(order, found)
+                if exchanges:
+                    exchange(found, position, row)
+                else:
+                    shift(found, position, row)
+    _refuse(values, granted, end)
+    return granted - begin
 
 
 @leaf

@@ -72,7 +72,16 @@ def price_batch(
                     _sort(at(shop.ready, 0), at(shop.jobs, 0), length)
                 elif dispatch in (AT_RPT, SLACK):
                     _sort_by_urgency(shop, step, length, dispatch == SLACK)
-            _run_step(shop, step, length, placed and step == 0)
+            by_release = shop.rules[ASSIGNMENT] == FIRST_AVAILABLE
+            in_turn = step == 0 or (dispatch == FIFO and not shop.one_order)
+            if placed and step == 0:
+                _run_step(shop, step, length, True)
+            elif shop.alike and (by_release or in_turn):
+                _run_alike(shop, step, length)
+            elif shop.lookup and not by_release:
+                _run_looked_up(shop, step, length)
+            else:
+                _run_step(shop, step, length, False)
         _report(shop, length, values, first, used)
 
 
@@ -111,6 +120,48 @@ def _sort_by_urgency(shop: Struct, step: int, length: int, slack: bool) -> None:
     for position in range(length):
         for lane in range(WIDTH):
             ready[position, lane] = by_job[jobs[position, lane], lane]
+
+
+@leaf
+def _run_alike(shop: Struct, step: int, length: int) -> None:
+    """Each job takes the first of equal machines to be free, so their times are kept sorted.
+
+    If jobs come in order of arrival, no machine would give it an earlier end.
+    """
+    stage, jobs, ready = shop.route[step], at(shop.jobs, 0), at(shop.ready, 0)
+    free = at(shop.free, shop.first_machine[stage] * WIDTH)
+    times, last = at(shop.times, step * shop.times.shape[1]), (shop.machines[stage] - 1) * WIDTH
+    for slot in range(0, length * WIDTH, WIDTH):
+        end = maximum(load(free, 0), load(ready, slot)) + gather(times, load(jobs, slot))
+        store(ready, slot, end)
+        for cell in range(0, last, WIDTH):
+            other = load(free, cell + WIDTH)
+            store(free, cell, minimum(end, other))
+            end = maximum(end, other)
+        store(free, last, end)
+
+
+@leaf
+def _run_looked_up(shop: Struct, step: int, length: int) -> None:
+    """One table has each setup with its operation. `previous` holds where a row of it starts."""
+    stage, jobs, ready = shop.route[step], at(shop.jobs, 0), at(shop.ready, 0)
+    free, rows = at(shop.free, shop.first_machine[stage] * WIDTH), at(shop.previous, 0)
+    count, cells = shop.no_previous, shop.machines[stage] * WIDTH
+    table = at(shop.setup, step * (count + 1) * count)
+    for cell in range(0, cells, WIDTH):
+        store(rows, cell, count * count)
+    for slot in range(0, length * WIDTH, WIDTH):
+        job, arrival = load(jobs, slot), load(ready, slot)
+        end = maximum(load(free, 0), arrival) + gather(table, load(rows, 0) + job)
+        chosen, row = like(jobs, 0), job * count
+        for cell in range(WIDTH, cells, WIDTH):
+            other = maximum(load(free, cell), arrival) + gather(table, load(rows, cell) + job)
+            chosen, end = where(end <= other, chosen, cell), minimum(other, end)
+        store(ready, slot, end)
+        for cell in range(0, cells, WIDTH):
+            here = chosen == cell
+            store(free, cell, where(here, end, load(free, cell)))
+            store(rows, cell, where(here, row, load(rows, cell)))
 
 
 @leaf

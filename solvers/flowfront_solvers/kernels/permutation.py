@@ -42,10 +42,10 @@ def price_insertions(
             before = load(shop.prefixes[objective], first)
             store(shop.totals, objective * WIDTH, before + late * shop.weight[objective, job])
         ramp_end = min(first + WIDTH, length)
-        _run_shared(shop, order, first, ramp_end, True)
-        _run_shared(shop, order, ramp_end, length, False)
-        _count(shop, order, first, length)
-        _report(shop, values, first, min(WIDTH, end - first))
+        run_shared(shop, order, first, ramp_end, True)
+        run_shared(shop, order, ramp_end, length, False)
+        count_completions(shop, order, first, length)
+        report(shop, values, first, min(WIDTH, end - first))
 
 
 @leaf
@@ -79,17 +79,7 @@ def price_batch(
     differs, free = at(shop.differs, 0), at(shop.free, 0)
     for first in range(0, count, WIDTH):
         used = min(WIDTH, count - first)
-        leader = orders[first]
-        for position in range(length):
-            differs[position] = 0
-        for lane in range(1, used):
-            other = at(orders, (first + lane) * length)
-            for position in range(length):
-                differs[position] |= other[position] ^ leader[position]
-        differs[length] = 1
-        position = 0
-        while not differs[position]:
-            position += 1
+        leader, position = orders[first], mark_differences(shop, orders, first, used)
         follow(shop, leader, position)
         for machine in range(shop.machines):
             store(free, machine * WIDTH, shop.heads[position, machine])
@@ -100,12 +90,29 @@ def price_batch(
             while not differs[end]:
                 end += 1
             if end > position:
-                _run_shared(shop, leader, position, end, False)
-                _count(shop, leader, position, end)
+                run_shared(shop, leader, position, end, False)
+                count_completions(shop, leader, position, end)
             if end < length:
-                _run_own(shop, orders, first, used, end)
+                run_own(shop, orders, first, used, end)
             position = end + 1
-        _report(shop, values, first, used)
+        report(shop, values, first, used)
+
+
+@inline
+def mark_differences(shop: Struct, orders: Jobs, first: int, used: int) -> int:
+    """Set `differs` where these orders do, and past their end. Returns the first such position."""
+    length, differs = orders.shape[1], at(shop.differs, 0)
+    leader = at(orders, first * length)
+    for position in range(length):
+        differs[position] = 0
+    for lane in range(1, used):
+        other = at(orders, (first + lane) * length)
+        for position in range(length):
+            differs[position] |= other[position] ^ leader[position]
+    differs[length], position = 1, 0
+    while not differs[position]:
+        position += 1
+    return position
 
 
 @leaf
@@ -133,6 +140,11 @@ def _extend(
 def follow(shop: Struct, order: Jobs, count: int) -> None:
     """Heads, and both objectives' sums, for the first `count` jobs of the order."""
     known = _extend(shop.sums, shop.heads, shop.followed, order, 0, 1, count)
+    sum_prefixes(shop, order, known, count)
+
+
+@inline
+def sum_prefixes(shop: Struct, order: Jobs, known: int, count: int) -> None:
     for objective in range(shop.objectives):
         if shop.kinds[objective] != MAKESPAN:
             due, weight = at(shop.due[objective], 0), at(shop.weight[objective], 0)
@@ -163,7 +175,7 @@ def rows_to_lanes(
 
 
 @inline
-def _run_shared(shop: Struct, order: Jobs, begin: int, end: int, ramp: bool) -> None:
+def run_shared(shop: Struct, order: Jobs, begin: int, end: int, ramp: bool) -> None:
     """Append the same jobs to every lane, four at a time so that most values stay in registers.
 
     On a ramp, lane i joins at position begin + i. Until then it runs jobs of no duration.
@@ -201,7 +213,7 @@ def _joined(ramp: bool, joined: Lanes, value: Lanes) -> Lanes:
 
 
 @leaf
-def _count(shop: Struct, order: Jobs, begin: int, end: int) -> None:
+def count_completions(shop: Struct, order: Jobs, begin: int, end: int) -> None:
     """Add these jobs' completions to the sums. A lane that had not joined has 0, never late."""
     totals, completions, jobs = at(shop.totals, 0), at(shop.completions, 0), at(order, 0)
     for objective in range(shop.objectives):
@@ -218,7 +230,7 @@ def _count(shop: Struct, order: Jobs, begin: int, end: int) -> None:
 
 
 @inline
-def _run_own(shop: Struct, orders: Jobs, first: int, used: int, position: int) -> None:
+def run_own(shop: Struct, orders: Jobs, first: int, used: int, position: int) -> None:
     """Append to each lane the job that its own order has at this position."""
     jobs, starts, stride = at(shop.lane_jobs, 0), at(shop.starts, 0), shop.stride
     column, length = at(orders, first * orders.shape[1] + position), orders.shape[1]
@@ -241,7 +253,7 @@ def _run_own(shop: Struct, orders: Jobs, first: int, used: int, position: int) -
 
 
 @leaf
-def _report(shop: Struct, values: Values, first: int, used: int) -> None:
+def report(shop: Struct, values: Values, first: int, used: int) -> None:
     target, makespans = at(values, 2 * first), at(shop.free, (shop.machines - 1) * WIDTH)
     for objective in range(2):
         totals = at(shop.totals, min(objective, shop.objectives - 1) * WIDTH)

@@ -3,17 +3,22 @@
 import numpy as np
 
 from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.compiling import kernel, leaf
+from flowfront_solvers.kernels.compiling import inline, kernel, leaf
 from flowfront_solvers.kernels.structs import Struct
+
+
+@inline
+def random_bits(state: Struct) -> int:
+    mixed = state.random[0] = state.random[0] + np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64(mixed ^ (mixed >> np.uint64(31)))  # type: ignore[return-value]
 
 
 @leaf
 def uniform(state: Struct) -> float:
     """A number in [0, 1)."""
-    mixed = state.random[0] = state.random[0] + np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return (random_bits(state) >> 11 & (2**53 - 1)) * 2.0**-53
 
 
 @leaf

@@ -2,13 +2,14 @@
 
 import math
 import mmap
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numba import types
 
 from flowfront_solvers.budget import MOST_EVALUATIONS, Budget
-from flowfront_solvers.kernels import hybrid, permutation
+from flowfront_solvers.kernels import hybrid
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiling import entry_point
 from flowfront_solvers.kernels.evaluator import CHUNK
@@ -34,13 +35,13 @@ def new_state(
     jobs, stages = instance.job_count, instance.stage_count
     rules: Jobs = np.zeros(3, np.int32)
     units: Jobs = np.ones(stages, np.int32)
-    accelerated = layout.plain and objectives == ("makespan",)
-    if layout.plain:
+    in_line = layout.plain or layout.chained
+    accelerated = in_line and objectives == ("makespan",)
+    if in_line:
+        module: Any = import_module(f"{__package__}.{'permutation' if layout.plain else 'setups'}")
         shop = permutation_tables(instance, objectives, layout)
-        batch = entry_point(permutation.price_batch, shop._numba_type_, *_BATCH)
-        inserter = (
-            permutation.price_makespan_insertions if accelerated else permutation.price_insertions
-        )
+        batch = entry_point(module.price_batch, shop._numba_type_, *_BATCH)
+        inserter = module.price_makespan_insertions if accelerated else module.price_insertions
         insertions = entry_point(inserter, shop._numba_type_, *_INSERTIONS)
     else:
         shop = hybrid_tables(instance, objectives, layout, rules, units)
@@ -56,7 +57,7 @@ def new_state(
         price_batch=batch,
         price_insertions=insertions,
         accelerated=accelerated,
-        work_per_job=instance.step_count * (1 if layout.plain else 4),
+        work_per_job=instance.step_count * (1 if in_line else 4),
         rules=rules,
         units=units,
         grids=np.array([_grid(instance, name, layout) for name in both(objectives)]),
@@ -81,16 +82,16 @@ def new_state(
         front=np.empty((_MOST_POINTS, 2)),
         slots=np.empty(_MOST_POINTS, np.int32),
         opened=0,  # slots ever used
-        orders=_reserve(np.int32, _MOST_POINTS, jobs),
-        first_machines=_reserve(np.int32, _MOST_POINTS, jobs),
-        resources=_reserve(np.int32, _MOST_POINTS, stages),
+        orders=reserve(np.int32, _MOST_POINTS, jobs),
+        first_machines=reserve(np.int32, _MOST_POINTS, jobs),
+        resources=reserve(np.int32, _MOST_POINTS, stages),
         kept_rules=np.empty((_MOST_POINTS, 3), np.int32),
-        explicit=np.empty(_MOST_POINTS, np.int32),  # from 1: a solution that Python keeps
+        explicit=np.empty(_MOST_POINTS, np.int32),  # from 1: Python keeps it; −1: `sequences`
         explored=np.empty(_MOST_POINTS, np.int32),  # 0 on entry; the algorithm's own mark
         logged=np.empty(_MOST_POINTS, np.int32),
         found=np.empty((_MOST_POINTS, 2)),
         # the trace
-        trace=_reserve(np.float64, _MOST_TRACED, 4),
+        trace=reserve(np.float64, _MOST_TRACED, 4),
         traced=0,
         next_log=0.0,
     )
@@ -98,7 +99,15 @@ def new_state(
     return state
 
 
-def _reserve(item: Any, *shape: int) -> Any:
+def neighbours_entry(state: Struct) -> int:
+    """The address that `price_around` needs. Only a plain shop has one."""
+    from flowfront_solvers.kernels.neighbours import price_neighbours
+
+    arguments = types.int32[::1], *[types.int64] * 5, types.float64[::1], _VALUES
+    return entry_point(price_neighbours, state.tables._numba_type_, *arguments)
+
+
+def reserve(item: Any, *shape: int) -> Any:
     """Straight from the system: numpy would ask for huge pages, which are slow to clear."""
     memory = mmap.mmap(-1, math.prod(shape) * np.dtype(item).itemsize, flags=mmap.MAP_PRIVATE)
     return np.ndarray(shape, item, memory)

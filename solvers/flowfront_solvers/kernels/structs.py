@@ -26,21 +26,22 @@ _WORD = ir.IntType(64)
 class StructType(types.Type):
     """A run of 64-bit words: one per number, and an address and a shape per array."""
 
-    def __init__(self, fields: tuple[tuple[str, types.Type], ...]) -> None:
+    def __init__(self, fields: tuple[tuple[str, types.Type], ...], fixed: bool) -> None:
+        self.fixed = fixed
         self.fields: dict[str, tuple[int, types.Type]] = {}
         self.words = 0
         for name, kind in fields:
             self.fields[name] = self.words, kind
             self.words += 1 + getattr(kind, "ndim", 0)
-        super().__init__(f"Struct{hashlib.sha256(str(fields).encode()).hexdigest()[:12]}")
+        super().__init__(f"Struct{hashlib.sha256(str((fields, fixed)).encode()).hexdigest()[:12]}")
 
 
 @cache
-def _struct_type(names: tuple[str, ...], forms: tuple[Any, ...]) -> StructType:
+def _struct_type(names: tuple[str, ...], forms: tuple[Any, ...], fixed: bool) -> StructType:
     """A form is an array's dtype and dimensions, or whether a number is a float."""
     numbers = {False: types.int64, True: types.float64}
     kinds = [numbers.get(form) or types.Array(from_dtype(form[0]), form[1], "C") for form in forms]
-    return StructType(tuple(zip(names, kinds, strict=True)))
+    return StructType(tuple(zip(names, kinds, strict=True)), fixed)
 
 
 def address_of(array: Any) -> int:
@@ -64,7 +65,7 @@ class Struct:
                 content.append(unpack("q", pack("d", value))[0] if forms[-1] else value)
         words = np.array(content, np.int64)
         vars(self).update(
-            _numba_type_=_struct_type(tuple(fields), tuple(forms)),
+            _numba_type_=_struct_type(tuple(fields), tuple(forms), isinstance(self, Tables)),
             _views={types.int64.name: words, types.float64.name: words.view(np.float64)},
             address=address_of(words),
         )
@@ -78,6 +79,13 @@ class Struct:
     def __setattr__(self, name: str, value: float) -> None:
         word, kind = self._numba_type_.fields[name]
         self._views[kind.name][word] = value
+
+
+class Tables(Struct):
+    """A struct whose numbers never change, so a kernel may keep them in registers."""
+
+    def __setattr__(self, name: str, value: float) -> None:
+        raise AttributeError(f"{name} is fixed")
 
 
 @register_model(StructType)
@@ -109,11 +117,19 @@ def _slot(builder: Any, struct: Any, word: int, held: ir.Type) -> Any:
 @lower_getattr_generic(StructType)
 def _get(context: Any, builder: Any, kind: StructType, struct: Any, name: str) -> Any:
     word, field = kind.fields[name]
+    is_array = isinstance(field, types.Array)
+
+    def read(place: int, held: ir.Type) -> Any:
+        value = builder.load(_slot(builder, struct, place, held))
+        if is_array or kind.fixed:  # or LLVM would read it again after every store to any array
+            value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+
     if not isinstance(field, types.Array):
-        return builder.load(_slot(builder, struct, word, context.get_value_type(field)))
-    shape = [builder.load(_slot(builder, struct, word + 1 + i, _WORD)) for i in range(field.ndim)]
-    data = _slot(builder, struct, word, context.get_data_type(field.dtype).as_pointer())
-    return _borrowed(context, builder, field, builder.load(data), shape)
+        return read(word, context.get_value_type(field))
+    shape = [read(word + 1 + axis, _WORD) for axis in range(field.ndim)]
+    data = read(word, context.get_data_type(field.dtype).as_pointer())
+    return _borrowed(context, builder, field, data, shape)
 
 
 def _borrowed(context: Any, builder: Any, kind: types.Array, data: Any, shape: list[Any]) -> Any:
@@ -129,8 +145,8 @@ def _borrowed(context: Any, builder: Any, kind: types.Array, data: Any, shape: l
 @lower_setattr_generic(StructType)
 def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     word, field = signature.args[0].fields[name]
-    if isinstance(field, types.Array):
-        raise TypeError(f"a kernel may fill the array {name}, but not replace it")
+    if isinstance(field, types.Array) or signature.args[0].fixed:
+        raise TypeError(f"a kernel may fill an array, but not replace {name}")
     value = context.cast(builder, args[1], signature.args[1], field)
     builder.store(value, _slot(builder, args[0], word, value.type))
 

@@ -15,7 +15,7 @@ from flowfront_solvers.kernels.codes import (
     Jobs,
 )
 from flowfront_solvers.kernels.lanes import TILE, WIDTH
-from flowfront_solvers.kernels.structs import Struct, address_of
+from flowfront_solvers.kernels.structs import Struct, Tables, address_of
 from flowfront_solvers.shop.instance import Floats, Instance
 
 _KINDS = {
@@ -25,6 +25,7 @@ _KINDS = {
     "setup_time": SETUP_TIME,
     "resource_cost": RESOURCE_COST,
 }
+_MOST_ARCS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Layout:
     """Which evaluator a shop gets, and the numbers that it computes in."""
 
     plain: bool  # a permutation flow shop with no further feature
+    chained: bool  # or with setups as its only one
     time: type[np.number[Any]]
     total: type[np.number[Any]]  # for sums over jobs
     whole: bool  # all times, due dates and weights are whole numbers
@@ -39,14 +41,17 @@ class Layout:
 
 
 def choose_layout(instance: Instance, objectives: tuple[str, ...]) -> Layout:
-    plain = (
+    simple = (
         instance.permutation
         and max(instance.machines) == 1
         and len(set(instance.route)) == instance.step_count
-        and not (instance.has_setups or instance.learning or instance.resources or instance.speed)
+        and not (instance.learning or instance.resources or instance.speed)
         and not np.isnan(instance.processing).any()
     )
-    horizon = _plain_horizon(instance) if plain else _hybrid_horizon(instance)
+    plain = simple and not instance.has_setups
+    arcs = instance.job_count**2 * max(instance.step_count, TILE)
+    chained = simple and not plain and "setup_time" not in objectives and arcs <= _MOST_ARCS
+    horizon = _plain_horizon(instance) if plain or chained else _hybrid_horizon(instance)
     due, weight = _due_and_weight(instance, objectives)
     data: list[Any] = [np.nan_to_num(instance.processing), instance.setup, instance.first_setup]
     data += [due, weight]
@@ -59,14 +64,24 @@ def choose_layout(instance: Instance, objectives: tuple[str, ...]) -> Layout:
     # Setups add up over machines. A dispatch key adds up all of a job's steps, hence the 2.
     terms = max(weight.sum(axis=1).max(), sum(instance.machines), 2)
     if not whole or (horizon + latest + 1) * terms >= 2**31:
-        return Layout(plain, np.float64, np.float64, whole, horizon)
-    return Layout(plain, np.uint16 if horizon < 2**16 - 1 else np.int32, np.int32, whole, horizon)
+        return Layout(plain, chained, np.float64, np.float64, whole, horizon)
+    return Layout(
+        plain, chained, np.uint16 if horizon < 2**16 - 1 else np.int32, np.int32, whole, horizon
+    )
 
 
 def _plain_horizon(instance: Instance) -> float:
     """Each cell of a critical path is the first in its job's row or in its machine's column."""
-    times = instance.processing
+    times = instance.processing + _longest_setups(instance).T
     return float(min(times.sum(), times.max(axis=0).sum() + times.max(axis=1).sum()))
+
+
+def _longest_setups(instance: Instance) -> Floats:
+    """[step, job], or a single 0."""
+    return np.maximum(
+        0 if instance.setup is None else instance.setup.max(axis=1),
+        0 if instance.first_setup is None else instance.first_setup,
+    )
 
 
 def _hybrid_horizon(instance: Instance) -> float:
@@ -78,10 +93,7 @@ def _hybrid_horizon(instance: Instance) -> float:
     longest = np.nan_to_num(instance.processing).T.copy()  # [step, job]
     if instance.speed:
         longest /= [speeds.min(axis=1) for speeds in instance.speed]
-    longest += np.maximum(
-        0 if instance.setup is None else instance.setup.max(axis=1),
-        0 if instance.first_setup is None else instance.first_setup,
-    )
+    longest += _longest_setups(instance)
     machines = np.array([1] + [instance.machines[stage] for stage in instance.route[1:]])
     return float((longest.sum(axis=1) / machines + longest.max(axis=1)).sum() + longest.max())
 
@@ -110,16 +122,20 @@ def aligned(shape: tuple[int, ...], item: Any) -> Any:
     return memory[start : start + size].view(item).reshape(shape)
 
 
+def objective_terms(instance: Instance, objectives: tuple[str, ...]) -> tuple[Any, Floats, Floats]:
+    """Each objective's kind, due dates and weights."""
+    kinds = np.array([_KINDS.get(name, WEIGHTED_SUM) for name in both(objectives)])
+    return kinds, *_due_and_weight(instance, objectives)
+
+
 def _objective_fields(
     instance: Instance, objectives: tuple[str, ...], layout: Layout
 ) -> dict[str, Any]:
-    due, weight = _due_and_weight(instance, objectives)
-    return {
-        "kinds": np.array([_KINDS.get(name, WEIGHTED_SUM) for name in both(objectives)]),
-        "due": due.astype(layout.total),
-        "weight": weight.astype(layout.total),
-        "totals": aligned((2 * WIDTH,), layout.total),
-    }
+    kinds, *terms = objective_terms(instance, objectives)
+    due, weight = np.zeros((2, 2, instance.job_count + 1), layout.total)  # with the blank job
+    due[:, :-1], weight[:, :-1] = terms
+    totals = aligned((2 * WIDTH,), layout.total)
+    return {"kinds": kinds, "due": due, "weight": weight, "totals": totals}
 
 
 def permutation_tables(instance: Instance, objectives: tuple[str, ...], layout: Layout) -> Struct:
@@ -130,7 +146,7 @@ def permutation_tables(instance: Instance, objectives: tuple[str, ...], layout: 
     sums, mirrored_sums = (np.zeros((jobs + 1, stride + 1), layout.time) for _ in range(2))
     sums[:, 1:] = times.cumsum(axis=1)
     mirrored_sums[:, 1 : machines + 1] = times[:, machines - 1 :: -1].cumsum(axis=1)
-    return Struct(
+    return Tables(
         machines=machines,
         stride=stride,
         blank=jobs,  # a job of no duration, to fill a group of four
@@ -144,6 +160,8 @@ def permutation_tables(instance: Instance, objectives: tuple[str, ...], layout: 
         followed=np.full(jobs + 1, -1, np.int32),
         trailed=np.full(jobs + 1, -1, np.int32),
         prefixes=np.zeros((2, jobs + 1 + WIDTH), layout.total),
+        late=np.zeros((2, jobs)),
+        costs=aligned((WIDTH,), np.float64),
         free=aligned((stride, WIDTH), layout.time),
         own=aligned((stride, WIDTH), layout.time),
         differs=np.zeros(jobs + 1, np.int32),
@@ -151,7 +169,27 @@ def permutation_tables(instance: Instance, objectives: tuple[str, ...], layout: 
         lane_jobs=np.zeros(WIDTH, np.int32),
         lane_numbers=np.arange(WIDTH, dtype=layout.time),
         **_objective_fields(instance, objectives, layout),
+        **(_arc_fields(instance, stride, layout.time) if layout.chained else {}),
     )
+
+
+def _arc_fields(instance: Instance, stride: int, time: Any) -> dict[str, Any]:
+    jobs, machines = instance.processing.shape
+    arcs = aligned((jobs + 1, jobs + 1, stride), time)
+    if instance.setup is not None:
+        arcs[:jobs, :jobs, :machines] = instance.setup.transpose(1, 2, 0)
+    if instance.first_setup is not None:
+        arcs[jobs, :jobs, :machines] = instance.first_setup.T
+    return {
+        # An array's dimensions are known to the compiler, so these two are constants.
+        "anticipatory": np.zeros((1,) * (1 + instance.anticipatory_setups)),
+        "tiles": np.zeros((1,) * min(stride // TILE, 4)),
+        "arcs": arcs,
+        "zeros": aligned((stride,), time),
+        "scratch": aligned((stride + 1,), time),
+        "own_setups": aligned((stride, WIDTH), time),
+        "lane_previous": np.zeros(WIDTH, np.int32),
+    }
 
 
 def hybrid_tables(
@@ -170,10 +208,10 @@ def hybrid_tables(
     apart = instance.anticipatory_setups or "setup_time" in objectives or resources
     skips = np.isnan(instance.processing).any()
     folded = instance.has_setups and layout.whole and not (apart or skips)
-    setup = _setup_table(instance, time)
+    setup = setup_table(instance, time)
     if folded:
         setup += times[:, None, :].astype(time)
-    return Struct(
+    return Tables(
         rules=rules,
         units=units,
         one_order=instance.permutation,
@@ -191,6 +229,10 @@ def hybrid_tables(
         skipped=skipped,
         setup=setup,
         folded=folded,
+        # The two commonest kinds of step have loops of their own.
+        lookup=folded and instance.setup is not None and (jobs + 1) * jobs <= 2**16,
+        alike=not (instance.has_setups or skips or instance.speed or instance.learning or resources)
+        and len(set(instance.route)) == instance.step_count,
         speed=speed,
         factors=np.array([float(rank + 1) ** instance.learning for rank in range(jobs)], time),
         saving=np.array(resources.saving if resources else np.zeros(stages)).astype(time),
@@ -212,7 +254,7 @@ def hybrid_tables(
     )
 
 
-def _setup_table(instance: Instance, time: Any) -> Any:
+def setup_table(instance: Instance, time: Any) -> Any:
     """[step, previous, job]; the last row is for a machine's first job."""
     rows = 2 if instance.setup is None else instance.job_count + 1
     table = np.zeros((instance.step_count, rows, instance.job_count), time)

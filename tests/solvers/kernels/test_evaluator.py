@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from flowfront_solvers.kernels.evaluator import price_exchanges, price_insertions
+from flowfront_solvers.kernels.evaluator import price_around, price_exchanges, price_insertions
+from flowfront_solvers.kernels.moves import exchange, shift
+from flowfront_solvers.kernels.state import neighbours_entry
 from flowfront_solvers.shop.objectives import defined_objectives
 from flowfront_solvers.shop.validation import instance_from_dict
 from random_shops import random_shop, random_solution
@@ -166,3 +168,79 @@ def test_candidates_past_the_budget_are_not_priced():
     assert np.isfinite(search.price([range(10)] * 6)).ravel().tolist() == [True] * 4 + [False] * 2
     assert search.exhausted()
     assert search.finish().evaluations == 14
+
+
+@pytest.mark.parametrize(
+    ("times", "anticipatory", "machines"),
+    [  # each of these is compiled by itself
+        ("zeros", ("anticipatory",), [1, 5, 8]),
+        ("small", ("anticipatory",), [1, 5, 8]),
+        ("small", ("anticipatory",), [17, 20]),
+        ("small", (), [1, 3, 8]),
+        ("medium", ("anticipatory",), [25, 33]),
+        ("fractional", (), [9, 16]),
+    ],
+)
+def test_permutation_lanes_with_setups_agree_with_the_checker(times, anticipatory, machines):
+    features, low, high, number = TIMES[times]
+    rng = np.random.default_rng(high)
+    sizes = [
+        (jobs, int(rng.choice(machines))) for jobs in (1, 2, 5, 17, 18, 34)[: 6 - (machines[0] > 8)]
+    ]
+    for case, (jobs, stages) in enumerate(sizes):
+        setups = [("setup", "first_setup"), ("first_setup",), ("setup",)][case % 3]
+        shop = random_shop(rng, jobs, stages, features + setups + anticipatory, low=low, high=high)
+        for objectives in (
+            ("makespan",),
+            ("weighted_tardiness", "flowtime" if case % 2 else "makespan"),
+        ):
+            search = new_search(shop, objectives)
+            assert search.layout.chained and search.layout.time is number
+            exercise(rng, search)
+
+
+@pytest.mark.parametrize("features", [("parallel",), ("parallel", "setup", "first_setup")])
+@pytest.mark.parametrize("dispatch", ["fifo", "permutation", "job-wise"])
+def test_the_commonest_hybrid_shops_agree_with_the_checker(features, dispatch):
+    rng = np.random.default_rng(7)
+    for assignment in ("earliest-completion", "first-available") * 2:
+        shop = random_shop(rng, 11, 4, features, high=int(rng.choice([2, 99])))
+        search, rules = new_search(shop, ("makespan", "flowtime")), {"dispatch": dispatch}
+        search.use_rules(dispatch, assignment)
+        orders = [rng.permutation(11).tolist() for _ in range(16)]
+        solutions = [rules | {"order": order, "assignment": assignment} for order in orders]
+        assert_priced_right(search, solutions, search.price(orders))
+
+
+@pytest.mark.parametrize("times", ["zeros", "small", "fractional"])
+def test_neighbours_are_priced_right_and_given_up_only_if_none_is_within_the_limit(times):
+    features, low, high, _ = TIMES[times]
+    rng, given_up = np.random.default_rng(high), 0
+    for jobs in (1, 2, 7, 17, 40, 40, 40, 40):
+        shop = random_shop(rng, jobs, int(rng.integers(1, 10)), features, low=low, high=high)
+        search, order = new_search(shop, random_objectives(rng, shop)), rng.permutation(jobs)
+        entry, order = neighbours_entry(search.state), order.astype(np.int32)
+        for exchanges in (0, 1) * 10:
+            position, begin = rng.integers(jobs // 2 + 1, size=2).tolist()
+            position, end = min(position, jobs - 1), min(begin + int(rng.integers(1, 17)), jobs)
+            begin, moved = min(begin, end - 1), []
+            for target in range(begin, end):
+                moved.append(order.copy())
+                (exchange if exchanges else shift)(moved[-1], position, target)
+            expected, slopes = search.price(moved), rng.random(len(search.objectives))
+            costs = [c for at, c in enumerate(expected @ slopes, begin) if at != position] or [0]
+            for bar in (np.inf, min(costs) + 1e-6, min(costs) - 1):
+                values, limit = np.zeros((jobs, 2)), np.array([slopes[0], slopes[1:].sum(), bar])
+                move = exchanges, position, begin, end, limit, values
+                price_around(search.state, entry, order, 1, *move)
+                if bar < min(costs) and np.isinf(values[begin:end]).all():
+                    given_up += 1
+                else:
+                    np.testing.assert_allclose(
+                        values[begin:end, : len(slopes)], expected, atol=1e-6
+                    )
+        front = search.front()
+        assert_priced_right(
+            search, [p.solution for p in front], np.array([p.values for p in front])
+        )
+    assert given_up > 10
