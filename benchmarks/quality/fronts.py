@@ -15,12 +15,13 @@ import flowfront
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--solver", default="auto")
 parser.add_argument("--seed", type=int, default=1)
+parser.add_argument("--per-operation", type=float, default=0.001, help="seconds")
 options = parser.parse_args()
 
 ratios = []
 for file in sorted((public_data() / "taillard/fronts").glob("*.dat")):
     shop, published = flowfront.read(file.stem), np.loadtxt(file)
-    seconds = 0.01 * shop.processing.size
+    seconds = options.per_operation * shop.processing.size
     ours = checked_front(shop, options.solver, ["makespan", "flowtime"], seconds, options.seed)
     corner = 1.05 * published.max(axis=0)
     ratios.append(moocore.hypervolume(ours, corner) / moocore.hypervolume(published, corner))

@@ -45,12 +45,14 @@ def solve(
     evaluations: int | None = None,
     seed: int = 1,
     params: Mapping[str, Any] | None = None,
+    workers: int = 1,
 ) -> Result:
     """Search for the front of one instance.
 
     `solver` is a name, `module:name`, a `Solver`, or the path of a `tuned.yaml`. Without
     `objectives`, the pair that suits the shop's data is taken. Without a budget, the search takes
-    0.01 CPU seconds per job and stage, but at least 1 and at most 10.
+    0.01 CPU seconds per job and stage, but at least 1 and at most 10. Each of the `workers` gets
+    the whole budget on a core of its own, and they share one front.
     """
     shop = read(instance)
     chosen = _default_objectives(shop) if objectives is None else parse_objectives(objectives)
@@ -65,7 +67,7 @@ def solve(
 
     if budget.seconds:
         _log.info(f"{shop.name}: {method.name} on {', '.join(chosen)} for {budget.seconds:g} s.")
-    return run(shop, method, chosen, budget, seed, given, on_compile=_announce_compiling)
+    return run(shop, method, chosen, budget, seed, given, _announce_compiling, workers)
 
 
 def evaluate(instance: Source, solution: Point | Mapping[str, Any] | Sequence[int]) -> Schedule:

@@ -1,7 +1,7 @@
 """What a solver is given: the shop, the evaluator, the budget and the archive."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
@@ -44,6 +44,8 @@ class Search:
         self.seed = seed
         self.state = new_state(instance, objectives, layout, budget, seed)
         self.notes: dict[str, Any] = {}
+        self.worker, self.workers = 0, 1
+        self.meet: Callable[[], None] = lambda: None  # where workers share their fronts
         self._submitted: list[dict[str, Any]] = []
 
     @cached_property
@@ -55,6 +57,10 @@ class Search:
 
     def spent(self) -> float:
         return self._used() / self.state.budget
+
+    def left(self) -> float:
+        """The share of the whole budget that the current phase still has."""
+        return max(self.state.phase_end - self._used(), 0) / self.state.budget
 
     @contextmanager
     def phase(self, share: float) -> Iterator[None]:
@@ -89,6 +95,13 @@ class Search:
     def _mirrored_tables(self) -> Struct:
         shop, state = mirrored(self.instance), self.state
         return hybrid_tables(shop, self.objectives, self.layout, state.rules, state.units)
+
+    @cached_property
+    def sequences(self) -> Struct:
+        """A schedule as each machine's own sequence, for a shop that `has_sequences`."""
+        from flowfront_solvers.kernels.sequences import new_sequences
+
+        return new_sequences(self.instance, self.objectives)
 
     def price(
         self,
@@ -180,6 +193,11 @@ class Search:
 
     def _solution(self, slot: int) -> dict[str, Any]:
         state = self.state
+        if state.explicit[slot] < 0:
+            from flowfront_solvers.kernels.sequences import kept_solution
+
+            plain = self.solution(state.orders[slot], state.resources[slot], np.zeros(3, np.int32))
+            return plain | {"sequences": kept_solution(self.sequences, slot)}
         if state.explicit[slot]:
             return dict(self._submitted[state.explicit[slot] - 1])
         solution = self.solution(state.orders[slot], state.resources[slot], state.kept_rules[slot])

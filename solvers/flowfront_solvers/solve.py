@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,6 +18,7 @@ from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import Solver
 
+_SEED_STRIDE = 0x4F1B_BCDC_BFA5_3E0B  # so that no worker repeats the run of a nearby seed
 _REHEARSAL_JOBS = 5
 _REHEARSAL = Budget(evaluations=4000)
 _rehearsed: set[tuple[Any, ...]] = set()
@@ -32,14 +34,23 @@ def solve(
     seed: int,
     params: Mapping[str, Any] | None = None,
     on_compile: Callable[[], None] | None = None,
+    workers: int = 1,
 ) -> Result:
     """Compile what is needed, then search. `on_compile` is called if the cache falls short."""
     if not isinstance(seed, Integral) or not 0 <= seed < 2**63:
         raise InputError(f"A seed is a whole number from 0 to 2^63 − 1, not {seed!r}.")
+    if isinstance(workers, bool) or not isinstance(workers, Integral) or not 1 <= workers <= 1024:
+        raise InputError(f"workers must be a whole number from 1 to 1024, not {workers!r}.")
     layout = prepare(instance, solver, objectives, params, on_compile)
+    seeds = [(int(seed) + number * _SEED_STRIDE) % 2**63 for number in range(workers)]
     with guarded_compiler():
-        search = Search(instance, objectives, layout, budget, int(seed))
-    return _run(search, solver, params or {})
+        searches = [Search(instance, objectives, layout, budget, each) for each in seeds]
+    if workers == 1:
+        return _run(searches[0], solver, params or {})
+    from flowfront_solvers.team import run_together
+
+    resolved = solver.params.resolve(solver.name, params or {}, objectives)
+    return run_together(searches, lambda search: _clocked(search, solver, resolved))
 
 
 def prepare(
@@ -57,7 +68,14 @@ def prepare(
     layout = layouts[objectives]
     # A user's function may have side effects, or count on the shop's size.
     stand_in = solver if solver.rehearse else _WARM_UP
-    kernels = stand_in.run, objectives, layout.plain, layout.time, bool(instance.resources)
+    kernels = (
+        stand_in.run,
+        objectives,
+        layout.plain,
+        layout.chained,
+        layout.time,
+        bool(instance.resources),
+    )
     if kernels not in _rehearsed:
         with guarded_compiler(announce=on_compile):
             search = Search(_first_jobs(instance), objectives, layout, _REHEARSAL, seed=0)
@@ -74,16 +92,17 @@ def _warm_up(search: Search, _: Any) -> None:
 _WARM_UP = Solver("warm-up", _warm_up)
 
 
+def _clocked(search: Search, solver: Solver, params: Any) -> Result:
+    # Whatever the rehearsal did not reach is compiled off the clock too.
+    with guarded_compiler(refund=search.refund):
+        search.start()
+        solver.run(search, params)
+        return search.finish()
+
+
 def _run(search: Search, solver: Solver, given: Mapping[str, Any]) -> Result:
-    params: Any = solver.params.resolve(solver.name, given, search.objectives)
-
-    def work() -> Result:
-        # Whatever the rehearsal did not reach is compiled off the clock too.
-        with guarded_compiler(refund=search.refund):
-            search.start()
-            solver.run(search, params)
-            return search.finish()
-
+    params = solver.params.resolve(solver.name, given, search.objectives)
+    work = partial(_clocked, search, solver, params)
     seconds, evaluations = search.budget.seconds or 0, search.budget.evaluations or 0
     operations = evaluations * search.instance.processing.size
     brief = seconds <= _BRIEF_SECONDS and operations <= _BRIEF_OPERATIONS

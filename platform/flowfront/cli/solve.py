@@ -32,6 +32,9 @@ def solve(
         int | None, typer.Option(help="Candidates to price. With it, the seed fixes the result.")
     ] = None,
     seed: Annotated[int, typer.Option(help="The seed of the search.")] = 1,
+    workers: Annotated[
+        int, typer.Option(metavar="N", help="Cores to search on. Each gets the whole budget.")
+    ] = 1,
     param: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="A parameter. May be repeated.")
     ] = None,
@@ -59,6 +62,7 @@ def solve(
         evaluations=evaluations,
         seed=seed,
         params=params,
+        workers=workers,
     )
     if as_json:
         print(json.dumps(result.to_dict()))

@@ -87,3 +87,13 @@ def insert_best(state: Struct, goal: Struct, order: Jobs, length: int, job: int)
     position = cheapest(goal, length + 1, values[:priced]) if priced else length
     insert(order, length, position, job)
     return values[position, 0], values[position, 1]
+
+
+@inline
+def least_of(values: Values, objective: int, count: int, favoured: int) -> tuple[float, int]:
+    """The least value and its row. Of equal ones the last up to `favoured`, or else the first."""
+    priced, least, best = at(values, objective), np.inf, 0
+    for row in range(count):
+        if priced[2 * row] <= least and (priced[2 * row] < least or row <= favoured):
+            least, best = priced[2 * row], row
+    return least, best

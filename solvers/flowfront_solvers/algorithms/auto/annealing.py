@@ -9,11 +9,14 @@ import math
 
 import numpy as np
 
+from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.kernels.archive import copy
 from flowfront_solvers.kernels.clock import exhausted, used
 from flowfront_solvers.kernels.compiling import inline, leaf
 from flowfront_solvers.kernels.evaluator import (
     BATCH,
+    price,
+    price_around,
     price_exchanges,
     price_insertions,
     price_plans,
@@ -21,25 +24,34 @@ from flowfront_solvers.kernels.evaluator import (
 from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.moves import exchange, remove, shift
 from flowfront_solvers.kernels.randomness import below, two_below, uniform
+from flowfront_solvers.kernels.state import neighbours_entry
 from flowfront_solvers.kernels.structs import Struct, as_rows
 from flowfront_solvers.search import Search
 
-_INSERTION, _EXCHANGE, _RESOURCES, _PLACEMENT = range(4)
+_INSERTION, _EXCHANGE, _RESOURCES, _PLACEMENT, _BLOCK = range(5)
 _MEMORY = 200  # steps over which the usual loss, a geometric mean, is taken
 
 
-def new_chain(search: Search, exchanges: float, far: float, resource_moves: float) -> Struct:
+def new_chain(search: Search, params: AutoParams) -> Struct:
     """A current solution, the shares of the kinds of step, and room for a batch."""
     shop = search.instance
     jobs, most = shop.job_count, shop.resources.most if shop.resources else (1,)
     return Struct(
-        exchanges=float(exchanges),
-        far=float(far),
-        resource_moves=0.0 if max(most) == 1 else 1.0 if jobs == 1 else float(resource_moves),
+        exchanges=float(params.exchanges),
+        blocks=float(params.blocks) if shop.has_setups and jobs > 3 else 0.0,
+        far=float(params.far),
+        resource_moves=0.0
+        if max(most) == 1
+        else 1.0
+        if jobs == 1
+        else float(params.resource_moves),
         most=np.array(most, np.int32),
         order=np.empty(jobs, np.int32),
         machines=shop.machines[shop.route[0]],
         placement=np.full(jobs, -1, np.int32),  # its first machines, unless it starts with −1
+        neighbours=neighbours_entry(search.state) if search.layout.plain else 0,
+        is_new=1,  # whether the order has changed since its neighbours were last priced
+        limit=np.array([0.0, 0.0, np.inf]),
         first=0.0,  # the current values
         second=0.0,
         kind=0,  # the last batch: its kind, the job's position, and its rows of `values`
@@ -65,6 +77,7 @@ def resume(state: Struct, chain: Struct, point: int) -> None:
     copy(state.kept_rules[slot], state.rules)
     copy(state.resources[slot], state.units)
     chain.first, chain.second = state.front[point, 0], state.front[point, 1]
+    chain.is_new = 1
 
 
 @leaf
@@ -75,12 +88,17 @@ def anneal(
     began, heat = used(state), hot
     log_loss, losses = -np.inf, 0
     standing = least = slopes[0] * chain.first + slopes[1] * chain.second
+    chain.is_new, chain.limit[0], chain.limit[1] = 1, slopes[0], slopes[1]
     for step in range(steps):
         if exhausted(state):
             break
         if step % 16 == 0:
             progress = max(step / steps, (used(state) - began) / (state.phase_end - began))
             heat = hot * (cold / hot) ** progress
+        bar = standing - heat * math.exp(log_loss) * math.log(1 - uniform(state))
+        # A batch that is given up tells nothing of the usual loss, so some are priced in full.
+        in_full = chain.neighbours == 0 or step % 8 == 0 or losses < 8
+        chain.limit[2] = np.inf if in_full else bar
         _propose(state, chain)
         values, best, cost = chain.values, -1, np.inf
         for row in range(chain.begin, chain.end):
@@ -89,11 +107,11 @@ def anneal(
                 best, cost = row, candidate
         if best < 0:
             continue
-        if cost > standing and chain.kind != _RESOURCES:
+        if in_full and cost > standing and chain.kind != _RESOURCES:
             losses += 1
             share, latest = 1 / min(losses, _MEMORY), math.log(cost - standing)
             log_loss = latest if losses == 1 else log_loss + share * (latest - log_loss)
-        if cost <= standing - heat * math.exp(log_loss) * math.log(1 - uniform(state)):
+        if cost <= bar:
             _take(state, chain, best)
             standing, least = cost, min(least, cost)
     return least
@@ -101,11 +119,13 @@ def anneal(
 
 @inline
 def _take(state: Struct, chain: Struct, row: int) -> None:
-    chain.first, chain.second = chain.values[row, 0], chain.values[row, 1]
+    chain.first, chain.second, chain.is_new = chain.values[row, 0], chain.values[row, 1], 1
     if chain.kind == _INSERTION:
         shift(chain.order, chain.position, row)
     elif chain.kind == _EXCHANGE:
         exchange(chain.order, chain.position, row)
+    elif chain.kind == _BLOCK:
+        copy(chain.orders[row], chain.order)
     else:
         copy(chain.orders[row], chain.order)
         copy(chain.placements[row], chain.placement)
@@ -115,6 +135,7 @@ def _take(state: Struct, chain: Struct, row: int) -> None:
 @leaf
 def walk_front(state: Struct, chain: Struct, visits: int) -> None:
     """Price batches around archived points, least visited first, until each has had `visits`."""
+    chain.limit[2] = np.inf
     while not exhausted(state):
         chosen, start = -1, below(state, state.size)
         least = visits
@@ -140,22 +161,48 @@ def _propose(state: Struct, chain: Struct) -> None:
     if chain.placement[0] >= 0:
         _propose_plans(state, chain, _PLACEMENT)
         return
+    if chain.blocks and uniform(state) < chain.blocks:
+        _propose_blocks(state, chain)
+        return
     position = below(state, jobs)
     centre = below(state, jobs) if uniform(state) < chain.far else position
     begin = max(0, min(centre - BATCH // 2, jobs - BATCH))
     end = min(begin + BATCH, jobs)
     chain.position, chain.begin, chain.end = position, begin, end
-    if uniform(state) < chain.exchanges:
-        chain.kind = _EXCHANGE
+    chain.kind = _EXCHANGE if uniform(state) < chain.exchanges else _INSERTION
+    if chain.neighbours:
+        move = chain.is_new, chain.kind, position, begin, end, chain.limit, chain.values
+        price_around(state, chain.neighbours, order, *move)
+        chain.is_new = 0
+    elif chain.kind == _EXCHANGE:
         for row in range(BATCH):
             chain.left[row] = position
         partners = chain.positions[begin:end]
         price_exchanges(state, order, chain.left[: end - begin], partners, chain.values[begin:])
     else:
-        chain.kind = _INSERTION
         copy(order, chain.partial)
         job = remove(chain.partial, jobs, position)
         price_insertions(state, chain.partial[: jobs - 1], job, begin, end, chain.values)
+
+
+@leaf
+def _propose_blocks(state: Struct, chain: Struct) -> None:
+    """Move a few neighbours together, which keeps the setups between them."""
+    size = 2 + below(state, min(3, state.jobs - 3))
+    places = state.jobs - size  # besides its own
+    start, count = below(state, places + 1), min(BATCH, places)
+    centre = below(state, places) if uniform(state) < chain.far else start
+    first = max(0, min(centre - BATCH // 2, places - count))
+    chain.kind, chain.begin, chain.end = _BLOCK, 0, count
+    for row in range(count):
+        order, target = chain.orders[row], first + row + (first + row >= start)
+        copy(chain.order, order)
+        if target < start:
+            copy(chain.order[target:start], order[target + size :])
+        else:
+            copy(chain.order[start + size : target + size], order[start:])
+        copy(chain.order[start : start + size], order[target:])
+    price(state, as_rows(chain.orders, count, state.jobs), chain.values)
 
 
 @leaf

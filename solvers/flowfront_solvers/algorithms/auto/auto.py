@@ -6,9 +6,11 @@ import numpy as np
 
 from flowfront_solvers.algorithms.auto.annealing import anneal, new_chain, resume, walk_front
 from flowfront_solvers.algorithms.auto.beams import widening_beams
+from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
 from flowfront_solvers.algorithms.auto.decoders import Decoder, decoders
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.algorithms.auto.relocating import relocate_greedily
+from flowfront_solvers.algorithms.auto.weights import best_point, sweeping_slopes
 from flowfront_solvers.algorithms.parts.neh import by_priority
 from flowfront_solvers.kernels.codes import BACKWARD, Jobs
 from flowfront_solvers.kernels.evaluator import BATCH, price_one
@@ -19,9 +21,10 @@ from flowfront_solvers.search import Search
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.solver import Solver
 
-_GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, however many are taken
-_WIDE = 8000  # operations, from which a beam beats local search on the makespan
+_NARROW, _WIDE = 1000, 8000  # operations, from which a beam may and does win on the makespan
+_BEAM_TRIAL, _IDLE_WEIGHT = 0.06, 0.1
 _CONSTRUCTION_SHARE = 0.1
+_ALTERNATING_SHARE = 0.85  # of the budget for sequences
 
 
 class _Trial(NamedTuple):
@@ -33,9 +36,14 @@ class _Trial(NamedTuple):
 class Strategy:
     def __init__(self, search: Search, params: AutoParams) -> None:
         self.search, self.params = search, params
-        self.chain = new_chain(search, params.exchanges, params.far, params.resource_moves)
+        self.chain = new_chain(search, params)
         self.steps = 100 + int(params.steps * search.instance.job_count**2)
         self.decoders = decoders(search)
+        cooler = not (search.layout.plain or search.layout.chained or search.state.single)
+        self.hot, self.reheat, self.cold = (
+            heat * (params.hybrid_heat if cooler else 1)
+            for heat in (params.hot, params.reheat, params.cold)
+        )
         self.converged = False  # the last annealing took all its steps: there is budget to spare
 
     def run(self) -> None:
@@ -45,13 +53,46 @@ class Strategy:
             self._construct(index)
         if search.instance.job_count == 1 and not self.chain.resource_moves:
             return
+        sequences = self._sequence_share()
+        with search.phase(1 - sequences):
+            self._search_orders(1 - sequences)
+        if sequences:
+            self._search_sequences()
+
+    def _sequence_share(self) -> float:
+        search, params = self.search, self.params
+        if search.instance.permutation or not params.sequence_share:
+            return 0.0
+        # These parts are imported late, since other shops should not wait for them.
+        from flowfront_solvers.algorithms.auto.machines import is_smoothed
+        from flowfront_solvers.kernels.sequences import has_sequences
+
+        if not has_sequences(search.instance):
+            return 0.0
+        smoothed = search.state.single and is_smoothed(search, params, (1.0, 0.0))
+        return params.smooth_share if smoothed else params.sequence_share
+
+    def _search_sequences(self) -> None:
+        from flowfront_solvers.algorithms.auto.alternating import alternate
+        from flowfront_solvers.algorithms.auto.machines import improve_sequences, is_smoothed
+
+        search, params = self.search, self.params
+        if search.state.single and params.alternations and is_smoothed(search, params, (1.0, 0.0)):
+            with search.phase(_ALTERNATING_SHARE * search.left()):
+                alternate(search, params, self.chain, self.decoders, self.cold, self.steps)
+        improve_sequences(search, params)
+
+    def _search_orders(self, share: float) -> None:
         if len(self.decoders) > 1:
-            self._race_decoders()
-        if count == 1:
-            self._minimise(0, 1)
+            self._race_decoders(share * self.params.trial_share)
+        if len(self.search.objectives) == 1:
+            self._minimise(0, share)
         else:
-            for index in range(count):
-                self._minimise(index, self.params.end_share / 2)
+            # The flowtime's beam gains more from time than any other search here.
+            names = self.search.objectives
+            claims = [3 if self.search.layout.plain and name == "flowtime" else 1 for name in names]
+            for index, claim in enumerate(claims):
+                self._minimise(index, share * self.params.end_share * claim / sum(claims))
             self._sweep()
 
     def _construct(self, index: int) -> None:
@@ -68,9 +109,9 @@ class Strategy:
                 insert_best(search.state, goal, order, length, int(order[length]))
         price_one(search.state, order)
 
-    def _race_decoders(self) -> None:
+    def _race_decoders(self, share: float) -> None:
         """Anneal briefly under each decoder, then for longer under the better two."""
-        search, chain, params = self.search, self.chain, self.params
+        search, chain = self.search, self.chain
         # Resources would outweigh what decoders differ in, so the race holds them still.
         costs = np.array([name != "resource_cost" for name in both(search.objectives)])
         first, second = costs / np.maximum(search.state.front[0], 1e-9)
@@ -80,14 +121,16 @@ class Strategy:
         for kept in (len(trials), 2):
             entrants, trials = sorted(trials, key=lambda trial: trial.cost)[:kept], []
             for _, decoder, order in entrants:
-                with search.phase(params.trial_share / 2 / kept):
+                with search.phase(share / 2 / kept):
                     decoder.use(search)
                     chain.order[:] = order
                     chain.first, chain.second = price_one(search.state, order)
-                    arguments = (first, second), params.reheat, params.cold, self.steps
+                    arguments = (first, second), self.reheat, self.cold, self.steps
                     cost = anneal(search.state, chain, *arguments)
                 trials.append(_Trial(cost, decoder, chain.order.copy()))
         chain.resource_moves = resource_moves
+        best = [trial.decoder for trial in sorted(trials, key=lambda trial: trial.cost)]
+        self.decoders.sort(key=lambda each: best.index(each) if each in best else len(best))
 
     def _minimise(self, index: int, share: float) -> None:
         search, params, objective = self.search, self.params, self.search.objectives[index]
@@ -95,36 +138,65 @@ class Strategy:
         if objective == "resource_cost":  # its construction has the least
             return
         with search.phase(share):
-            wide = objective == "makespan" and search.instance.processing.size >= _WIDE
+            wide = plain and objective == "makespan" and self._beam_wins(index, share)
             if plain and (wide or objective == "flowtime"):
                 with search.phase(share * params.beam_share):
-                    widening_beams(search, wide, 0.1 if wide else 1.0)
+                    widening_beams(search, wide, _IDLE_WEIGHT if wide else 1.0)
+            if search.layout.chained and objective == "makespan" and params.rebuild:
+                self._rebuild(index)
             if plain and objective == "makespan":
-                self._resume_best(slopes)
-                relocate_greedily(search, self.chain.order, params.removed_jobs, params.temperature)
+                self._relocate(index)
             while not search.exhausted() and search.state.front[: search.state.size, index].min():
-                self._anneal(slopes, params.hot)
+                self._anneal(slopes, self.hot)
+
+    def _beam_wins(self, index: int, share: float) -> bool:
+        """For the makespan. On shops of middle size that varies, so both get a short trial."""
+        search, size = self.search, self.search.instance.processing.size
+        if not _NARROW <= size < _WIDE or not self.params.beam_share:
+            return size >= _WIDE
+        with search.phase(share * _BEAM_TRIAL):
+            self._relocate(index)
+        before = search.state.front[: search.state.size, index].min()
+        with search.phase(share * _BEAM_TRIAL):
+            widening_beams(search, True, _IDLE_WEIGHT)
+        return bool(search.state.front[: search.state.size, index].min() < before)
+
+    def _relocate(self, index: int) -> None:
+        self._resume_best((1.0 - index, float(index)))
+        params = self.params
+        relocate_greedily(self.search, self.chain.order, params.removed_jobs, params.temperature)
+
+    def _rebuild(self, index: int) -> None:
+        from flowfront_solvers.algorithms.auto.rebuilding import rebuild
+
+        search, params = self.search, self.params
+        before, steps = -1, 20 * self.steps // LEVELS
+        while search.left() > 0.01 and not search.exhausted() and before < search.state.evaluations:
+            before = search.state.evaluations
+            for level, heats in enumerate(cooling(search, params.rebuild_hot, params.rebuild_cold)):
+                if finds_better(search) or not level:
+                    self._resume_best((1.0 - index, float(index)))
+                rebuild(search, self.chain.order, index, params.block, *heats, steps)
 
     def _sweep(self) -> None:
         """Weighted sums in turn, each followed by a walk along the front."""
         search, params, state = self.search, self.params, self.search.state
-        share, weight = (1 - search.spent()) / params.rounds, 0.5
+        share = search.left() / params.rounds
         visits = 8 * state.jobs * -(-state.jobs // BATCH)
-        while not search.exhausted():
-            front = state.front[: state.size]
-            spans = np.maximum(np.ptp(front, axis=0), 0.002 * front.max(axis=0))
-            first, second = np.array([weight, 1 - weight]) / np.where(spans > 0, spans, 1)
+        for slopes in sweeping_slopes(search):
+            search.meet()
+            if search.exhausted():
+                return
             with search.phase(share * (1 - params.walk_share)):
-                self._anneal((first, second), params.hot if self.converged else params.reheat)
+                self._anneal(slopes, params.hot if self.converged else self.reheat)
             with search.phase(share * params.walk_share):
                 walk_front(state, self.chain, visits)
-            weight = (weight + _GOLDEN) % 1
 
     def _anneal(self, slopes: Pair, hot: float) -> None:
         self._resume_best(slopes)
-        if self.converged and not self.search.layout.plain:
+        if self.converged and not (self.search.layout.plain or self.search.layout.chained):
             self._vary_decoding()
-        anneal(self.search.state, self.chain, slopes, hot, self.params.cold, self.steps)
+        anneal(self.search.state, self.chain, slopes, hot, self.cold, self.steps)
         self.converged = not self.search.exhausted()
 
     def _vary_decoding(self) -> None:
@@ -143,10 +215,7 @@ class Strategy:
                     chain.placement[operation.job] = operation.machine
 
     def _resume_best(self, slopes: Pair) -> None:
-        state = self.search.state
-        front = state.front[: state.size]
-        costs = front[:, 0] * slopes[0] + front[:, 1] * slopes[1]
-        resume(state, self.chain, int(costs.argmin()))
+        resume(self.search.state, self.chain, best_point(self.search.state, slopes))
 
 
 def run(search: Search, params: AutoParams) -> None:
@@ -158,5 +227,6 @@ SOLVER = Solver(
     run,
     AutoParams,
     "The strongest here, for any shop and objectives",
+    "2",
     varies_resources=True,
 )
