@@ -12,8 +12,9 @@ PACKAGE = -c constraints.txt -e '.[$*]'
 demo: $(VENV)/with-exact
 	$(BIN)/flowfront tune studies/demo.yaml --store results
 
+# Many tests wait for Ray or a store, so three workers pay even on two cores.
 test: $(VENV)/with-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check .

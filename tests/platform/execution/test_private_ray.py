@@ -201,9 +201,11 @@ def test_a_disk_that_fills_ends_the_sweep_with_the_cause(tmp_path):
     (tmp_path / "results").mkdir()
     small = own_mounts(["-t", "tmpfs", "-o", "size=200k", "none", tmp_path / "results"], [])
     then_count = '"$@"; echo status $?; "$1" -m flowfront query results "select count(*) from runs"'
-    with Sweep(
-        study, environment=os.environ, before=[*small, "sh", "-c", then_count, "sh"]
-    ) as full:
+    impatient = os.environ | {
+        "FLOWFRONT_STORE_PATIENCE": "2",
+        "FLOWFRONT_SPILL": str(tmp_path / "spill"),
+    }
+    with Sweep(study, environment=impatient, before=[*small, "sh", "-c", then_count, "sh"]) as full:
         assert full.wait() == 0
     assert re.search(
         r"Cannot write to the store .* No space left on device.*\nstatus 2", full.output

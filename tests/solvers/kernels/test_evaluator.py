@@ -228,12 +228,13 @@ def test_neighbours_are_priced_right_and_given_up_only_if_none_is_within_the_lim
                 moved.append(order.copy())
                 (exchange if exchanges else shift)(moved[-1], position, target)
             expected, slopes = search.price(moved), rng.random(len(search.objectives))
-            costs = [c for at, c in enumerate(expected @ slopes, begin) if at != position] or [0]
-            for bar in (np.inf, min(costs) + 1e-6, min(costs) - 1):
+            costs = [c for at, c in enumerate(expected @ slopes, begin) if at != position]
+            least = min(costs, default=np.inf)
+            for bar in (np.inf, least + 1e-6, least - 1):
                 values, limit = np.zeros((jobs, 2)), np.array([slopes[0], slopes[1:].sum(), bar])
                 move = exchanges, position, begin, end, limit, values
                 price_around(search.state, entry, order, 1, *move)
-                if bar < min(costs) and np.isinf(values[begin:end]).all():
+                if bar < least and np.isinf(values[begin:end]).all():
                     given_up += 1
                 else:
                     np.testing.assert_allclose(
