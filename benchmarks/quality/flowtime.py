@@ -1,4 +1,4 @@
-"""`auto`'s flowtime against the best known, at 30 ms per job and machine."""
+"""`auto`'s flowtime against the best known, at 5 ms per job and machine."""
 
 from statistics import mean
 
@@ -9,7 +9,7 @@ from flowfront_solvers.shop.taillard import best_known
 
 gaps = []
 for shop in map(flowfront.read, FIRST_OF_EACH_SIZE):
-    value = best_value(shop, "auto", "flowtime", 0.03 * shop.processing.size)
+    value = best_value(shop, "auto", "flowtime", 0.005 * shop.processing.size)
     gaps.append(percent_above(value, best_known(shop.name)["flowtime"]))
     print(f"{shop.name}: {value:.0f}, {gaps[-1]:+.3f}%", flush=True)
 print(f"mean {mean(gaps):+.3f}%")

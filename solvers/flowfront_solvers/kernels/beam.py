@@ -14,10 +14,13 @@ from flowfront_solvers.kernels.structs import Struct
 from flowfront_solvers.kernels.tables import aligned
 from flowfront_solvers.shop.instance import Floats
 
-# A node's rows. Those of the back count machines from the last.
-FRONT, BACK, FRONT_IDLE, BACK_IDLE, UNPLACED_WORK = range(5)
-# A node's figures: per side the sum of the machines' idle shares, then the flowtime so far.
-FLOWTIME = 2
+# A node's rows: each machine's idle time so far, to which a search from both ends adds all its
+# work; and when each machine is free, for the back with machines counted from the last.
+LOAD, FRONT, BACK = range(3)
+# A node's figures: the tightness of each side, then the flowtime or the weighted idle time so far.
+COST = 2
+# A machine that is free less than this long after the one before it is likely to run idle.
+_SAFE_GAP = 3.0
 
 
 def new_beam(times: Floats, width: int, both_ends: bool) -> Struct:
@@ -26,34 +29,35 @@ def new_beam(times: Floats, width: int, both_ends: bool) -> Struct:
     blocks = -(-jobs // WIDTH)
     by_slot = aligned((machines, blocks * WIDTH), np.float32)
     by_slot[:, :jobs] = times.T
-    nodes = np.zeros((2, width, 5 if both_ends else 3, machines), np.float32)
-    if both_ends:
-        nodes[0, 0, UNPLACED_WORK] = times.sum(axis=0)
+    nodes = np.zeros((2, width, 2 + both_ends, machines), np.float32)
+    nodes[0, 0, LOAD] = times.sum(axis=0) * both_ends
     unplaced = np.zeros((2, width, blocks), np.uint16)
     unplaced[0, 0] = np.packbits(np.arange(blocks * WIDTH) < jobs, bitorder="little").view("<u2")
-    figures = np.zeros((2, width, 3), np.float32)
-    figures[0, 0, :FLOWTIME] = machines  # a side with no job yet counts as wholly idle
-    guides = aligned((2, blocks * WIDTH), np.float32)
+    guides = aligned((blocks * WIDTH,), np.float32)
     return Struct(
         both_ends=both_ends,
         times=by_slot,
         jobs=np.arange(jobs, dtype=np.int32),
         slots=jobs,
         level=0,  # which half of `nodes`, `figures` and `unplaced` holds the parents
+        side=0,  # 1 while jobs are put at the back
         size=1,
         nodes=nodes,
-        figures=figures,
+        figures=np.zeros((2, width, 3), np.float32),
         unplaced=unplaced,
         guides=guides,
         guide_bits=guides.view(np.int32),  # positive floats and their bits sort alike
-        bounds=aligned((2, blocks * WIDTH), np.float32),
-        keys=np.empty(3 * width + jobs, np.int64),  # guide, then parent, slot and side
+        # Idle time on early machines delays all. On the last ones it buys room for later jobs.
+        tilt=(3 - 4 * np.arange(machines) / machines).astype(np.float32),
+        keys=np.empty(3 * width + jobs, np.int64),  # guide, then parent and slot
         children=0,
         threshold=np.inf,  # no child with a greater guide can be kept
         bound_weight=0.0,
         idle_weight=0.0,
-        best=np.inf,
-        expanded=0,
+        soft_weight=0.0,
+        tight_weight=0.0,
+        floor=0.0,  # loads below it do not count
+        offset=0.0,  # keeps guides above 0
     )
 
 
@@ -64,87 +68,82 @@ def expand(beam: Struct, begin: int, end: int) -> int:
     for parent in range(begin, end):
         if beam.children + beam.slots > beam.keys.size:
             return parent
-        side = _guide_both_ends(beam, parent) if beam.both_ends else _guide_forward(beam, parent)
+        if beam.both_ends:
+            _guide_both_ends(beam, parent)
+        else:
+            _guide_forward(beam, parent)
         unplaced = beam.unplaced[beam.level, parent]
         for block in range((beam.slots + WIDTH - 1) // WIDTH):
             slot = block * WIDTH
-            hopeful = unplaced[block] & bits(load(beam.guides[side], slot) < beam.threshold)
+            hopeful = unplaced[block] & bits(load(beam.guides, slot) < beam.threshold)
             while hopeful:
-                if hopeful & 1 and beam.bounds[side, slot] < beam.best:
-                    guide = np.int64(beam.guide_bits[side, slot])
-                    keys[beam.children] = guide << 32 | (parent * width + slot) * 2 + side
+                if hopeful & 1:
+                    guide = np.int64(beam.guide_bits[slot])
+                    keys[beam.children] = guide << 32 | parent * width + slot
                     beam.children += 1
                 hopeful, slot = hopeful >> 1, slot + 1
     return end
 
 
 @inline
-def _guide_forward(beam: Struct, parent: int) -> int:
+def _guide_forward(beam: Struct, parent: int) -> None:
     """The flowtime so far, and the idle time, which will delay every job yet to come."""
     node, width = beam.nodes[beam.level, parent], beam.times.shape[1]
     front, guides = at(node[FRONT], 0), at(beam.guides, 0)
     worked = np.float32(0)
     for machine in range(node.shape[1]):
-        worked += front[machine] - node[FRONT_IDLE, machine]
+        worked += front[machine] - node[LOAD, machine]
     for slot in range(0, beam.slots, WIDTH):
         times = at(beam.times, slot)
         ends = starts = like(guides, 0)
         for machine in range(node.shape[1]):
             ends = maximum(ends, front[machine])
             starts, ends = starts + ends, ends + load(times, machine * width)
-        flowtime = ends + beam.figures[beam.level, parent, FLOWTIME]
+        flowtime = ends + beam.figures[beam.level, parent, COST]
         idle = maximum(starts - worked, 0)
         store(guides, slot, flowtime * beam.bound_weight + idle * beam.idle_weight)
-    return 0
 
 
 @inline
-def _guide_both_ends(beam: Struct, parent: int) -> int:
-    """A bound on the makespan, raised by the machines' idle shares.
+def _guide_both_ends(beam: Struct, parent: int) -> None:
+    """The greatest load, which bounds the makespan, and three hints of the idle time to come.
 
-    Returns the side with fewer children that might beat the best order, or with greater bounds.
+    They are the other loads near it, the idle time so far, and how tight the two sides are.
     """
-    node, width = beam.nodes[beam.level, parent], beam.times.shape[1]
-    machines, unplaced = node.shape[1], beam.unplaced[beam.level, parent]
-    work, chosen, least = at(node[UNPLACED_WORK], 0), 0, np.inf
-    for side in range(2):
-        front, idle, far = (
-            at(node[side], 0),
-            at(node[2 + side], 0),
-            at(node[1 - side], machines - 1),
-        )
-        guides, bounds = at(beam.guides[side], 0), at(beam.bounds[side], 0)
-        corner, step, room = side * (machines - 1), 1 - 2 * side, 0.0
-        for slot in range(0, beam.slots, WIDTH):
-            ends = bound = like(guides, 0)
-            shares = like(guides, beam.figures[beam.level, parent, 1 - side])
-            for turn in range(machines):
-                machine = corner + step * turn
-                ends = maximum(ends, front[turn])
-                bound = maximum(bound, ends + (work[machine] + far[-turn]))
-                wasted = ends - (front[turn] - idle[turn])
-                ends = ends + load(beam.times, machine * width + slot)
-                shares = shares + wasted / (ends + 1e-6)
-            store(bounds, slot, bound)
-            store(guides, slot, bound * (maximum(shares, 0) * beam.idle_weight + beam.bound_weight))
-            hopeful, lane = unplaced[slot // WIDTH] & bits(bound < beam.best), slot
-            while hopeful:
-                room += (hopeful & 1) * (2 * beam.best * width - bounds[lane])
-                hopeful, lane = hopeful >> 1, lane + 1
-        if room < least:
-            chosen, least = side, room
-    return chosen
+    node, figures = beam.nodes[beam.level, parent], beam.figures[beam.level, parent]
+    side, machines, width = beam.side, node.shape[1], beam.times.shape[1]
+    corner, step, floor = side * (machines - 1), 1 - 2 * side, np.float32(beam.floor)
+    front, loads, tilt = at(node[FRONT + side], 0), at(node[LOAD], corner), at(beam.tilt, 0)
+    known = beam.offset + beam.idle_weight * figures[COST] + beam.tight_weight * figures[1 - side]
+    guides, unplaced = at(beam.guides, 0), beam.unplaced[beam.level, parent]
+    for slot in range(0, beam.slots, WIDTH):
+        if not unplaced[slot // WIDTH]:
+            continue
+        times = at(beam.times, corner * width + slot)
+        ends = load(times, 0) + front[0]
+        bound = like(guides, max(loads[0] - floor, np.float32(0)))
+        soft, idle, tight = bound * bound, like(guides, 0), like(guides, 0)
+        for turn in range(1, machines):
+            start = maximum(ends, front[turn])
+            wait = start - front[turn]
+            excess = maximum(wait + (loads[step * turn] - floor), 0)
+            bound, soft = maximum(bound, excess), soft + excess * excess
+            idle, end = idle + wait * tilt[turn], start + load(times, step * turn * width)
+            lack = maximum(ends - end + _SAFE_GAP, 0)
+            ends, tight = end, tight + lack * lack
+        guide = bound * beam.bound_weight + soft * beam.soft_weight + idle * beam.idle_weight
+        store(guides, slot, maximum(guide + tight * beam.tight_weight + known, 0))
 
 
 @leaf
 def advance(beam: Struct, parents: Values, choices: Values) -> None:
-    """Make nodes of the children in `keys`. Each one's choice is 2 × its job + its side."""
-    old, new, width = beam.level, 1 - beam.level, beam.times.shape[1]
+    """Make nodes of the children in `keys`, and note each one's parent and job."""
+    old, new, width, side = beam.level, 1 - beam.level, beam.times.shape[1], beam.side
     machines, blocks = beam.nodes.shape[3], beam.unplaced.shape[2]
     for child in range(beam.children):
         key = beam.keys[child] & 0xFFFFFFFF
-        side, parent, slot = key & 1, (key >> 1) // width, (key >> 1) % width
-        parents[child], choices[child] = parent, 2 * beam.jobs[slot] + side
+        parent, slot = key // width, key % width
+        parents[child], choices[child] = parent, beam.jobs[slot]
         node, figures = beam.nodes[new, child], beam.figures[new, child]
         _copy(beam.nodes[old, parent], node)
         _copy(beam.figures[old, parent], figures)
@@ -152,18 +151,19 @@ def advance(beam: Struct, parents: Values, choices: Values) -> None:
         at(beam.unplaced, (new * beam.nodes.shape[1] + child) * blocks)[slot // WIDTH] ^= 1 << (
             slot % WIDTH
         )
-        front, idle = at(node[side], 0), at(node[2 + side], 0)
-        end = shares = np.float32(0)
+        front, loads = at(node[FRONT + side], 0), at(node[LOAD], 0)
+        end = idle = tight = np.float32(0)
         for turn in range(machines):
             machine = machines - 1 - turn if side else turn
-            time, end = at(beam.times, slot)[machine * width], max(end, front[turn])
-            idle[turn] += end - front[turn]
-            end = front[turn] = end + time
-            if beam.both_ends:
-                at(node[UNPLACED_WORK], 0)[machine] -= time
-                shares += idle[turn] / (end + np.float32(1e-6))
-        figures[side] = shares
-        figures[FLOWTIME] += end
+            arrival, start = end, max(end, front[turn])
+            wait = start - front[turn]
+            loads[machine] += wait
+            end = front[turn] = start + at(beam.times, slot)[machine * width]
+            if beam.both_ends and turn:
+                lack = max(arrival - end + np.float32(_SAFE_GAP), np.float32(0))
+                idle, tight = idle + wait * at(beam.tilt, 0)[turn], tight + lack * lack
+        figures[side] = tight
+        figures[COST] += idle if beam.both_ends else end
     beam.level, beam.size, beam.children = new, beam.children, 0
 
 

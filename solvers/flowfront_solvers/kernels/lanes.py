@@ -223,12 +223,19 @@ def gather(_: Any, array: Any, offsets: Any) -> Any:
         builder.store(args[1], spilled)
         opaque = ir.FunctionType(ir.VoidType(), [spilled.type])
         builder.asm(opaque, "", "r", [spilled], side_effect=True)
-        spilled = builder.bitcast(spilled, args[1].type.element.as_pointer())
+        # Loads are the bottleneck, so narrow offsets are read in pairs.
+        width, word = args[1].type.element.width, ir.IntType(64)
+        together = 2 if width == 16 else 1
+        spilled = builder.bitcast(spilled, ir.IntType(width * together).as_pointer())
         found = context.get_value_type(kind)(None)
-        for lane in map(_INDEX, range(WIDTH)):
-            offset = builder.zext(builder.load(builder.gep(spilled, [lane])), ir.IntType(64))
+        for lane in range(WIDTH):
+            offset = builder.zext(
+                builder.load(builder.gep(spilled, [word(lane // together)])), word
+            )
+            if together > 1:
+                offset = builder.and_(builder.lshr(offset, word(lane % 2 * 16)), word(0xFFFF))
             item = builder.load(_pointer(context, builder, array, args[0], offset))
-            found = builder.insert_element(found, item, lane)
+            found = builder.insert_element(found, item, _INDEX(lane))
         return found
 
     return kind(array, offsets), emit

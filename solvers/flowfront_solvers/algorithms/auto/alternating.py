@@ -10,7 +10,6 @@ from flowfront_solvers.algorithms.auto.annealing import anneal
 from flowfront_solvers.algorithms.auto.decoders import Decoder
 from flowfront_solvers.algorithms.auto.machines import polish
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
-from flowfront_solvers.kernels.codes import BACKWARD
 from flowfront_solvers.kernels.evaluator import price_one
 from flowfront_solvers.kernels.sequences import adopt_order, resume
 from flowfront_solvers.kernels.structs import Struct
@@ -24,13 +23,12 @@ def alternate(
     params: AutoParams,
     chain: Struct,
     decoders: list[Decoder],
-    cold: float,
     steps: int,
 ) -> None:
     """Spend the phase, on the first of these decoders that runs forward and backward."""
     state, plan = search.state, search.sequences
     ways = [next((d for d in decoders if d.backward == way), decoders[0]) for way in (False, True)]
-    backward = bool(state.kept_rules[state.slots[0], BACKWARD])
+    backward = decoders[0].backward != bool(search.worker % 2)  # two workers go opposite ways
     for turn in range(params.alternations + 1):
         search.meet()
         if search.exhausted():
@@ -46,6 +44,6 @@ def alternate(
                 chain.order[:], chain.placement[0] = np.argsort(keys, kind="stable"), -1
                 chain.first, chain.second = price_one(state, chain.order)
                 with search.phase(share * params.alternate_share):
-                    anneal(state, chain, _SLOPES, params.alternate_hot, cold, steps)
+                    anneal(state, chain, _SLOPES, params.alternate_hot, params.cold, steps)
                 adopt_order(state, plan, chain.order, chain.placement)
             polish(search, params)

@@ -21,8 +21,7 @@ from flowfront_solvers.search import Search
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.solver import Solver
 
-_NARROW, _WIDE = 1000, 8000  # operations, from which a beam may and does win on the makespan
-_BEAM_TRIAL, _IDLE_WEIGHT = 0.06, 0.1
+_BEAM_OPERATIONS, _BEAM_JOBS_PER_MACHINE = 1000, 2.5  # from which a beam wins on the makespan
 _CONSTRUCTION_SHARE = 0.1
 _ALTERNATING_SHARE = 0.85  # of the budget for sequences
 
@@ -53,34 +52,28 @@ class Strategy:
             self._construct(index)
         if search.instance.job_count == 1 and not self.chain.resource_moves:
             return
-        sequences = self._sequence_share()
-        with search.phase(1 - sequences):
-            self._search_orders(1 - sequences)
-        if sequences:
-            self._search_sequences()
+        if not search.instance.permutation and self.params.sequence_share:
+            # Imported late, since other shops should not wait for it.
+            from flowfront_solvers.kernels.sequences import has_sequences
 
-    def _sequence_share(self) -> float:
-        search, params = self.search, self.params
-        if search.instance.permutation or not params.sequence_share:
-            return 0.0
-        # These parts are imported late, since other shops should not wait for them.
-        from flowfront_solvers.algorithms.auto.machines import is_smoothed
-        from flowfront_solvers.kernels.sequences import has_sequences
+            if has_sequences(search.instance):
+                return self._search_orders_and_sequences()
+        self._search_orders(1)
 
-        if not has_sequences(search.instance):
-            return 0.0
-        smoothed = search.state.single and is_smoothed(search, params, (1.0, 0.0))
-        return params.smooth_share if smoothed else params.sequence_share
-
-    def _search_sequences(self) -> None:
+    def _search_orders_and_sequences(self) -> None:
         from flowfront_solvers.algorithms.auto.alternating import alternate
         from flowfront_solvers.algorithms.auto.machines import improve_sequences, is_smoothed
 
         search, params = self.search, self.params
-        if search.state.single and params.alternations and is_smoothed(search, params, (1.0, 0.0)):
+        smoothed = search.state.single and is_smoothed(search, params, (1.0, 0.0))
+        share = params.smooth_share if smoothed else params.sequence_share
+        with search.phase(1 - share):
+            self._search_orders(1 - share)
+        if share and smoothed and params.alternations:
             with search.phase(_ALTERNATING_SHARE * search.left()):
-                alternate(search, params, self.chain, self.decoders, self.cold, self.steps)
-        improve_sequences(search, params)
+                alternate(search, params, self.chain, self.decoders, self.steps)
+        if share:
+            improve_sequences(search, params)
 
     def _search_orders(self, share: float) -> None:
         if len(self.decoders) > 1:
@@ -91,8 +84,10 @@ class Strategy:
             # The flowtime's beam gains more from time than any other search here.
             names = self.search.objectives
             claims = [3 if self.search.layout.plain and name == "flowtime" else 1 for name in names]
-            for index, claim in enumerate(claims):
-                self._minimise(index, share * self.params.end_share * claim / sum(claims))
+            crews = min(self.search.workers, 2)  # each takes one end, for as long as both would
+            for index in range(self.search.worker % crews, 2, crews):
+                part = crews * self.params.end_share * claims[index] / sum(claims)
+                self._minimise(index, share * min(part, 0.9))
             self._sweep()
 
     def _construct(self, index: int) -> None:
@@ -138,10 +133,9 @@ class Strategy:
         if objective == "resource_cost":  # its construction has the least
             return
         with search.phase(share):
-            wide = plain and objective == "makespan" and self._beam_wins(index, share)
-            if plain and (wide or objective == "flowtime"):
+            if plain and self._suits_beams(objective):
                 with search.phase(share * params.beam_share):
-                    widening_beams(search, wide, _IDLE_WEIGHT if wide else 1.0)
+                    widening_beams(search, both_ends=objective == "makespan")
             if search.layout.chained and objective == "makespan" and params.rebuild:
                 self._rebuild(index)
             if plain and objective == "makespan":
@@ -149,22 +143,17 @@ class Strategy:
             while not search.exhausted() and search.state.front[: search.state.size, index].min():
                 self._anneal(slopes, self.hot)
 
-    def _beam_wins(self, index: int, share: float) -> bool:
-        """For the makespan. On shops of middle size that varies, so both get a short trial."""
-        search, size = self.search, self.search.instance.processing.size
-        if not _NARROW <= size < _WIDE or not self.params.beam_share:
-            return size >= _WIDE
-        with search.phase(share * _BEAM_TRIAL):
-            self._relocate(index)
-        before = search.state.front[: search.state.size, index].min()
-        with search.phase(share * _BEAM_TRIAL):
-            widening_beams(search, True, _IDLE_WEIGHT)
-        return bool(search.state.front[: search.state.size, index].min() < before)
+    def _suits_beams(self, objective: str) -> bool:
+        jobs, machines = self.search.instance.processing.shape
+        long = jobs * machines >= _BEAM_OPERATIONS and jobs >= _BEAM_JOBS_PER_MACHINE * machines
+        return objective == "flowtime" or (objective == "makespan" and long)
 
     def _relocate(self, index: int) -> None:
-        self._resume_best((1.0 - index, float(index)))
-        params = self.params
-        relocate_greedily(self.search, self.chain.order, params.removed_jobs, params.temperature)
+        search, params = self.search, self.params
+        for level, heats in enumerate(cooling(search, params.temperature, params.temperature)):
+            if finds_better(search) or not level:
+                self._resume_best((1.0 - index, float(index)))
+            relocate_greedily(search, self.chain.order, params.removed_jobs, heats[0])
 
     def _rebuild(self, index: int) -> None:
         from flowfront_solvers.algorithms.auto.rebuilding import rebuild
@@ -188,7 +177,7 @@ class Strategy:
             if search.exhausted():
                 return
             with search.phase(share * (1 - params.walk_share)):
-                self._anneal(slopes, params.hot if self.converged else self.reheat)
+                self._anneal(slopes, self.hot if self.converged else self.reheat)
             with search.phase(share * params.walk_share):
                 walk_front(state, self.chain, visits)
 
@@ -227,6 +216,6 @@ SOLVER = Solver(
     run,
     AutoParams,
     "The strongest here, for any shop and objectives",
-    "2",
+    "3",
     varies_resources=True,
 )

@@ -1,12 +1,15 @@
 """Beam searches for the makespan and the flowtime of a plain shop.
 
-The branching and the guides follow the ideas of Libralesso, Focke, Secardin and Jost (2022).
+Growing an order from both ends, and the flowtime's guide, are ideas of Libralesso, Focke, Secardin
+and Jost (2022). The makespan's guide has a `caution`: how much it weighs the idle time that is yet
+to come. Too much wastes time on the bottleneck, and too little leaves jobs that fit nowhere. The
+right amount depends on the shop and falls with the width, so each width tries three.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from flowfront_solvers.kernels.beam import advance, drop_placed, expand, new_beam
+from flowfront_solvers.kernels.beam import COST, LOAD, advance, drop_placed, expand, new_beam
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.evaluator import price
 from flowfront_solvers.kernels.structs import Struct
@@ -16,61 +19,77 @@ _MOST_BYTES = 300e6
 _MOST_PRICED = 256  # of the last level's orders
 _SLICE = 2_000_000  # operations between two looks at the clock
 _GROWTH = 6
+_FIRST_CAUTION, _CAUTIONS, _BOLDER = 0.7, (1, 0.55, 1.7), 0.8
+_SOFTNESS = 5.0  # mean operations below the greatest load, from where loads count
 
 
-def widening_beams(search: Search, both_ends: bool, idle_weight: float) -> None:
-    """Ever wider beams, the last of which is sized to end with the phase."""
+def widening_beams(search: Search, both_ends: bool) -> None:
+    """Ever wider beams, the last of which are sized to end with the phase."""
     state, (jobs, machines) = search.state, search.instance.processing.shape
-    widest = int(_MOST_BYTES / (6.25 * jobs + 40 * machines + 48))
+    widest = int(_MOST_BYTES / (6.25 * jobs + 24 * machines + 48))
     if jobs < 20:  # no level has more nodes than there are orders
         widest = min(widest, int(np.prod(np.arange(1.0, jobs + 1))))
-    width, end = 1, state.phase_end / state.budget
+    width, end = min(widest, _GROWTH if both_ends else 1), state.phase_end / state.budget
+    caution = (_FIRST_CAUTION if both_ends else 1) * 0.8 ** (search.worker % 3)
     while True:
-        before = search.spent()
-        if not _beam_search(search, width, both_ends, idle_weight) or width == widest:
-            return
+        before, found = search.spent(), {}
+        for factor in _CAUTIONS if both_ends else _CAUTIONS[:1]:
+            value = _beam_search(search, width, both_ends, caution * factor)
+            if value is None or search.exhausted():
+                return
+            found[factor] = value
+        caution *= min(found, key=found.__getitem__) * (_BOLDER if both_ends else 1)
         # Narrow beams overrate the cost per node, so the estimate errs on the safe side.
         fits = 0.9 * width * (end - search.spent()) / max(search.spent() - before, 1e-12)
-        if fits < 1.3 * width:
+        if fits < 1.3 * width or width == widest:
             return
-        width = min(widest, int(fits) if fits < 4 * _GROWTH * width else _GROWTH * width)
+        width = min(widest, int(fits) if fits < 8 * _GROWTH * width else _GROWTH * width)
 
 
-def _beam_search(search: Search, width: int, both_ends: bool, idle_weight: float) -> bool:
-    """Price the orders that one beam ends with. False if a wider beam would be no use."""
-    state, times = search.state, search.instance.processing
-    (jobs, machines), unit = times.shape, times.mean() or 1.0
-    beam = new_beam(times / unit, width, both_ends)
-    if both_ends:
-        makespan = state.front[: state.size, search.objectives.index("makespan")].min()
-        beam.best = (makespan - (0.5 if search.layout.whole else 0)) / unit
+def _beam_search(search: Search, width: int, both_ends: bool, caution: float) -> float | None:
+    """The best value of the orders that one beam ends with. None if a wider one would be no use."""
+    times = search.instance.processing
+    jobs = len(times)
+    beam = new_beam(times / (times.mean() or 1.0), width, both_ends)
     parents, choices = np.empty((jobs, width), np.int32), np.empty((jobs, width), np.uint16)
     filled = False
     for depth in range(jobs):
-        left = jobs - depth - 1
         if both_ends:
-            beam.bound_weight, beam.idle_weight = (depth + 1) / jobs, idle_weight * left / jobs
+            beam.side = depth % 2
+            _weigh_for_makespan(beam, 1 - (depth + 1) / jobs, caution)
         else:
-            beam.bound_weight, beam.idle_weight = 1.0, idle_weight * left / machines
+            beam.bound_weight = 1.0
+            beam.idle_weight = caution * (jobs - depth - 1) / times.shape[1]
         # A beam that runs late is narrowed, not lost.
-        if not _select(
-            search, beam, max(1, width // 50) if search.exhausted() else width, left + 1
-        ):
-            return False
-        if beam.children == 0:
-            return filled
+        kept = max(1, width // 50) if search.exhausted() else width
+        if not _select(search, beam, kept, jobs - depth):
+            return None
         filled |= beam.children == width
         advance(beam, parents[depth], choices[depth])
-        drop_placed(beam)
-    orders = _orders(parents, choices, min(beam.size, _MOST_PRICED))
-    price(state, orders, np.empty((len(orders), 2)))
-    return filled
+        if depth % 4 == 3:
+            drop_placed(beam)
+    orders = _orders(parents, choices, min(beam.size, _MOST_PRICED), both_ends)
+    values = np.empty((len(orders), 2))
+    price(search.state, orders, values)
+    column = search.objectives.index("makespan" if both_ends else "flowtime")
+    return float(values[:, column].min()) if filled else None
+
+
+def _weigh_for_makespan(beam: Struct, left: float, caution: float) -> None:
+    """As the share of jobs that are `left` falls to 0, the guide becomes the makespan."""
+    loads, machines = beam.nodes[beam.level, 0, LOAD], len(beam.times)
+    beam.floor = floor = float(loads.max()) - _SOFTNESS
+    beam.bound_weight = 1 - 0.85 * left
+    beam.soft_weight = 0.85 * left / (2 * float(np.maximum(loads - floor, 0).sum()))
+    beam.tight_weight = caution * left**0.3 / machines
+    beam.idle_weight = 1.5 * beam.tight_weight
+    beam.offset = 100 - beam.idle_weight * float(beam.figures[beam.level, 0, COST])
 
 
 def _select(search: Search, beam: Struct, width: int, choices: int) -> bool:
     """Leave the best children in `beam.keys`, best first. False if the budget ends before."""
     state, parents, parent = search.state, min(beam.size, width), 0
-    candidates = parents * choices * (2 if beam.both_ends else 1)
+    candidates = parents * choices
     if state.evaluations + candidates >= state.most_evaluations:
         return False
     state.evaluations += candidates
@@ -88,11 +107,9 @@ def _select(search: Search, beam: Struct, width: int, choices: int) -> bool:
     return True
 
 
-def _orders(parents: Jobs, choices: NDArray[np.uint16], count: int) -> Jobs:
+def _orders(parents: Jobs, choices: NDArray[np.uint16], count: int, both_ends: bool) -> Jobs:
     """The first nodes of the last level, traced back to the root."""
     path, nodes = np.empty((count, len(parents)), np.int32), np.arange(count)
     for depth in reversed(range(len(parents))):
         path[:, depth], nodes = choices[depth, nodes], parents[depth, nodes]
-    depths = np.arange(len(parents))
-    places = np.argsort(np.where(path & 1, 2 * len(parents) - depths, depths), axis=1)
-    return np.ascontiguousarray(np.take_along_axis(path >> 1, places, axis=1))
+    return np.hstack([path[:, ::2], path[:, 1::2][:, ::-1]]) if both_ends else path

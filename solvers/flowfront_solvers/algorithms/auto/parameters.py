@@ -3,8 +3,9 @@
 from flowfront_solvers.parameters import Params, parameter
 
 
-def _share(default: float, help: str, low: float, high: float) -> float:
-    return parameter(default, help, low=low, high=high, least=0, most=0.99)
+def _share(default: float, help: str, low: float, high: float, switch: str = "") -> float:
+    when = {switch: [True]} if switch else None
+    return parameter(default, help, low=low, high=high, least=0, most=0.99, when=when)
 
 
 def _heat(default: float, help: str, low: float, high: float, switch: str = "") -> float:
@@ -96,14 +97,8 @@ class AutoParams(Params):
     smooth: bool = parameter(
         True, "For the makespan, anneal sequences on a soft maximum over paths."
     )
-    smooth_share: float = parameter(
-        0.9,
-        "For the makespan alone, this replaces `sequence_share`.",
-        low=0.3,
-        high=0.97,
-        least=0,
-        most=0.99,
-        when={"smooth": [True]},
+    smooth_share: float = _share(
+        0.9, "For the makespan alone, this replaces `sequence_share`.", 0.3, 0.97, "smooth"
     )
     softness: float = _heat(
         0.11, "How soft that maximum is at first, in mean operations.", 0.03, 0.5, "smooth"
@@ -122,13 +117,5 @@ class AutoParams(Params):
         most=1000,
         when={"smooth": [True]},
     )
-    alternate_share: float = parameter(
-        0.9,
-        "The share of each for the order.",
-        low=0.2,
-        high=0.97,
-        least=0,
-        most=0.99,
-        when={"smooth": [True]},
-    )
+    alternate_share: float = _share(0.9, "The share of each for the order.", 0.2, 0.97, "smooth")
     alternate_hot: float = _heat(0.13, "Its first temperature, in usual losses.", 0.05, 1, "smooth")

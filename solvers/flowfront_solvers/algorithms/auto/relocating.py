@@ -20,8 +20,7 @@ def relocate_greedily(search: Search, order: Jobs, removed_jobs: int, temperatur
     """Improve on `order` until the phase is over."""
     moves, unit = new_moves(search.layout), float(search.instance.processing.mean()) / 10
     removed = min(removed_jobs, order.size - 1)
-    current, candidate = order.copy(), order.copy()
-    arguments = current, candidate, removed, temperature * unit
+    arguments = order, order.copy(), removed, temperature * unit
     _iterate(search.state, search.state.tables, moves, *arguments)
 
 

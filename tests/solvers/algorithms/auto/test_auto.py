@@ -45,19 +45,18 @@ def test_a_beam_that_drops_no_node_is_exact(objective, seed):
     shop = random_shop(np.random.default_rng(seed), 7, 6, (), low=1, high=99)
     search = new_search(shop, (objective,), evaluations=10**6)
     search.price([range(7)])
-    widening_beams(search, objective == "makespan", 0.5)
+    widening_beams(search, objective == "makespan")
     assert values_of(search.finish()) == brute_force_front(shop, (objective,))
 
 
-@pytest.mark.parametrize(("objective", "within"), [("makespan", 1.02), ("flowtime", 1.01)])
-def test_beams_come_near_the_best_known_values_with_several_groups_of_lanes(objective, within):
-    shop = taillard("ta031")
-    search = new_search(shop, (objective,), evaluations=10**6)
-    search.price([range(50)])
-    widening_beams(search, objective == "makespan", 0.1 if objective == "makespan" else 1)
+@pytest.mark.parametrize(("name", "objective"), [("ta082", "makespan"), ("ta031", "flowtime")])
+def test_beams_come_near_the_best_known_values_with_several_groups_of_lanes(name, objective):
+    shop = taillard(name)
+    search = new_search(shop, (objective,), evaluations=10**7)
+    widening_beams(search, objective == "makespan")
     (point,) = search.finish().front
     assert checked_values(shop, (objective,), point.solution) == point.values
-    assert 1 <= point.values[0] / best_known("ta031")[objective] <= within
+    assert 1 <= point.values[0] / best_known(name)[objective] <= 1.01
 
 
 @pytest.mark.parametrize("seed", range(25))
