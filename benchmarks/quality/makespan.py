@@ -43,21 +43,18 @@ def emili(binary, shop, seconds, seed):
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("emili", help="the path of EMILI's binary")
 parser.add_argument("--seed", type=int, default=1)
-parser.add_argument("--count", type=int, default=10, help="instances of each size")
 options = parser.parse_args()
 
 for first in (51, 81, 101):
     gaps = []
-    for shop in (
-        flowfront.read(f"ta{number:03}") for number in range(first, first + options.count)
-    ):
+    for shop in (flowfront.read(f"ta{number:03}") for number in range(first, first + 10)):
         seconds = 0.005 * shop.processing.size
         values = [emili(options.emili, shop, seconds, options.seed)]
         values += [best_value(shop, "auto", "makespan", seconds / k, options.seed) for k in (2, 4)]
         gaps.append(percent_above(np.array(values), best_known(shop.name)["makespan"]))
     theirs, half, quarter = np.mean(gaps, axis=0)
     print(
-        f"ta{first:03} to ta{first + options.count - 1:03}: EMILI {theirs:.2f}%, "
+        f"ta{first:03} to ta{first + 9:03}: EMILI {theirs:.2f}%, "
         f"auto in half the time {half:.2f}%, in a quarter {quarter:.2f}%",
         flush=True,
     )

@@ -19,6 +19,7 @@ CASES = [
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--seconds", type=float, default=1)
 parser.add_argument("--count", type=int, default=4, help="instances of each kind")
+parser.add_argument("families", nargs="*", help="by default all")
 options = parser.parse_args()
 
 
@@ -30,6 +31,8 @@ def front(shop, objectives, workers, times):
 
 
 for family, objectives in CASES:
+    if family not in (options.families or [family]):
+        continue
     rows, spec = [], {"family": family, "jobs": 50, "stages": 10, "count": options.count}
     for shop in generate(spec | {"seed": 2026}):
         fronts = [front(shop, objectives, *each) for each in ((1, 1), (2, 1), (1, 2))]

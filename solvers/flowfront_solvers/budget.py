@@ -28,3 +28,10 @@ class Budget:
             object.__setattr__(self, "evaluations", int(count))
         else:
             raise InputError(f"evaluations must be a whole number from 1 to 2^62, not {count!r}.")
+
+
+class NoBudget(Budget):
+    """For a program or a function that stops by a rule of its own. No solver here takes it."""
+
+    def __post_init__(self) -> None:
+        pass

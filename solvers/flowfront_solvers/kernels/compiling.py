@@ -1,5 +1,6 @@
 """How kernels are compiled, linked, and kept off the search's clock."""
 
+import gc
 import hashlib
 import importlib
 import threading
@@ -58,20 +59,25 @@ def _separate(function: Function, allocates: bool) -> Function:
     numba would copy it into every caller and optimise it again, at every level of calls. That
     doubles the time to compile.
     """
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher = numba.njit(_nrt=allocates, **options)(function)  # type: ignore[call-overload]
-    dispatcher._cache = DiskCache(function)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
+
+    @cache
+    def dispatcher(for_python: bool) -> Any:
+        """Most kernels are never called from Python, and their way in costs a third to compile."""
+        made = numba.njit(no_cpython_wrapper=not for_python, **options)(function)  # type: ignore[call-overload]
+        made._cache = DiskCache(function, "python" if for_python else "linked")
+        return made
 
     @wraps(function)
     def wrapper(*args: Any) -> Any:
-        return dispatcher(*args)
+        return dispatcher(True)(*args)
 
     class Template(AbstractTemplate):
         key = wrapper
 
         def generic(self, args: Any, _: Any) -> Any:
             # Widening keeps one compiled version from becoming one per constant and integer type.
-            return _compiled(dispatcher, tuple(map(_widest, args))).signature
+            return _compiled(dispatcher(False), tuple(map(_widest, args))).signature
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         link = partial(_link, function.__module__, function.__name__, signature.args)
@@ -95,7 +101,7 @@ def _separate(function: Function, allocates: bool) -> Function:
 def _link(module: str, name: str, arguments: tuple[types.Type, ...]) -> str:
     """Compile or load a kernel, and publish its address under a name that is always the same."""
     importlib.import_module(module)
-    compiled = _compiled(_dispatchers[module, name], arguments)
+    compiled = _compiled(_dispatchers[module, name](False), arguments)
     symbol = f"{module}.{name}.{hashlib.sha256(str(arguments).encode()).hexdigest()[:12]}"
     add_symbol(symbol, compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
     return symbol
@@ -118,6 +124,7 @@ class _Compiler(event.Listener):
         self.thread = threading.get_ident()
         self.depth = 0
         self.entered = 0.0
+        self.collecting = False
 
     def on_start(self, _: event.Event) -> None:
         if threading.get_ident() == self.thread:
@@ -125,11 +132,15 @@ class _Compiler(event.Listener):
             if self.depth == 1:
                 self.entered = time.thread_time()
                 _turn().take()
+                self.collecting = gc.isenabled()
+                gc.disable()  # the compiler makes millions of objects, and little garbage
 
     def on_end(self, _: event.Event) -> None:
         if threading.get_ident() == self.thread:
             self.depth -= 1
             if self.depth == 0:
+                if self.collecting:
+                    gc.enable()
                 _turn().give_up()
                 self.refund(time.thread_time() - self.entered)
 

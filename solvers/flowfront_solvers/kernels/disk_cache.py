@@ -33,8 +33,8 @@ _LOCK_SECONDS = 120
 class DiskCache(NullCache):
     """One function's compiled versions, by the types of their arguments and the CPU."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], variant: str) -> None:
+        self._function, self._variant = function, variant
         self._source = _source_hash(Path(function.__code__.co_filename))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -51,7 +51,7 @@ class DiskCache(NullCache):
     def _name(self, signature: Any, codegen: Any) -> str:
         function = f"{self._function.__module__}.{self._function.__qualname__}"
         key = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()[:16]
-        return f"kernels/{self._source}/{function}.{key}.nbc"
+        return f"kernels/{self._source}/{function}.{self._variant}.{key}.nbc"
 
 
 class Turn:

@@ -165,13 +165,14 @@ def as_rows(_: Any, array: Any, count: Any, length: Any) -> Any:
 
 @intrinsic
 def call(_: Any, function: Any, struct: Any, arguments: Any) -> Any:
-    """Call an entry point with a struct, both by address, and a tuple of further arguments.
+    """Call an entry point with a struct or its address, and a tuple of further arguments.
 
     The callee must neither return a value nor raise.
     """
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
-        values = [builder.inttoptr(args[1], _WORD.as_pointer())]
+        by_address = isinstance(struct, types.Integer)
+        values = [builder.inttoptr(args[1], _WORD.as_pointer()) if by_address else args[1]]
         values += [builder.extract_value(args[2], i) for i in range(len(arguments))]
         shape = types.none, (types.CPointer(types.int64), *arguments)
         pointer = context.call_conv.get_function_type(*shape).as_pointer()

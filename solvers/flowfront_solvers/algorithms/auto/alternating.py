@@ -10,6 +10,7 @@ from flowfront_solvers.algorithms.auto.annealing import anneal
 from flowfront_solvers.algorithms.auto.decoders import Decoder
 from flowfront_solvers.algorithms.auto.machines import polish
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
+from flowfront_solvers.algorithms.auto.weights import own_rounds
 from flowfront_solvers.kernels.evaluator import price_one
 from flowfront_solvers.kernels.sequences import adopt_order, resume
 from flowfront_solvers.kernels.structs import Struct
@@ -29,11 +30,12 @@ def alternate(
     state, plan = search.state, search.sequences
     ways = [next((d for d in decoders if d.backward == way), decoders[0]) for way in (False, True)]
     backward = decoders[0].backward != bool(search.worker % 2)  # two workers go opposite ways
-    for turn in range(params.alternations + 1):
+    turns = own_rounds(search, params.alternations + 1)
+    for turn in range(turns):
         search.meet()
         if search.exhausted():
             return
-        share = search.left() / (params.alternations + 1 - turn)
+        share = search.left() / (turns - turn)
         resume(state, plan, 0)
         with search.phase(share):
             if turn:

@@ -8,11 +8,12 @@ it suits any objective and any scale of times.
 import math
 
 import numpy as np
+from numba import types
 
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.kernels.archive import copy
 from flowfront_solvers.kernels.clock import exhausted, used
-from flowfront_solvers.kernels.compiling import inline, leaf
+from flowfront_solvers.kernels.compiling import entry_point, inline, leaf
 from flowfront_solvers.kernels.evaluator import (
     BATCH,
     price,
@@ -25,7 +26,7 @@ from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.moves import exchange, remove, shift
 from flowfront_solvers.kernels.randomness import below, two_below, uniform
 from flowfront_solvers.kernels.state import neighbours_entry
-from flowfront_solvers.kernels.structs import Struct, as_rows
+from flowfront_solvers.kernels.structs import Struct, as_rows, call
 from flowfront_solvers.search import Search
 
 _INSERTION, _EXCHANGE, _RESOURCES, _PLACEMENT, _BLOCK = range(5)
@@ -36,7 +37,8 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
     """A current solution, the shares of the kinds of step, and room for a batch."""
     shop = search.instance
     jobs, most = shop.job_count, shop.resources.most if shop.resources else (1,)
-    return Struct(
+    bounded = search.layout.plain and search.objectives != ("makespan",)  # which is not annealed
+    chain = Struct(
         exchanges=float(params.exchanges),
         blocks=float(params.blocks) if shop.has_setups and jobs > 3 else 0.0,
         far=float(params.far),
@@ -49,7 +51,9 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
         order=np.empty(jobs, np.int32),
         machines=shop.machines[shop.route[0]],
         placement=np.full(jobs, -1, np.int32),  # its first machines, unless it starts with −1
-        neighbours=neighbours_entry(search.state) if search.layout.plain else 0,
+        neighbours=neighbours_entry(search.state) if bounded else 0,
+        propose_blocks=0,  # addresses, so that only a shop that has these steps compiles them
+        propose_plans=0,
         is_new=1,  # whether the order has changed since its neighbours were last priced
         limit=np.array([0.0, 0.0, np.inf]),
         first=0.0,  # the current values
@@ -66,6 +70,12 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
         placements=np.empty((BATCH, jobs), np.int32),
         units=np.empty((BATCH, shop.stage_count), np.int32),
     )
+    structs = search.state._numba_type_, chain._numba_type_
+    if chain.blocks:
+        chain.propose_blocks = entry_point(_propose_blocks, *structs)
+    if chain.resource_moves or chain.machines > 1:
+        chain.propose_plans = entry_point(_propose_plans, *structs, types.int64)
+    return chain
 
 
 @leaf
@@ -156,13 +166,13 @@ def _propose(state: Struct, chain: Struct) -> None:
     """Price a batch of the current solution's neighbours."""
     order, jobs = chain.order, state.jobs
     if uniform(state) < chain.resource_moves:
-        _propose_plans(state, chain, _RESOURCES)
+        call(chain.propose_plans, state, (chain, np.int64(_RESOURCES)))
         return
     if chain.placement[0] >= 0:
-        _propose_plans(state, chain, _PLACEMENT)
+        call(chain.propose_plans, state, (chain, np.int64(_PLACEMENT)))
         return
     if chain.blocks and uniform(state) < chain.blocks:
-        _propose_blocks(state, chain)
+        call(chain.propose_blocks, state, (chain,))
         return
     position = below(state, jobs)
     centre = below(state, jobs) if uniform(state) < chain.far else position

@@ -10,7 +10,7 @@ from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_bet
 from flowfront_solvers.algorithms.auto.decoders import Decoder, decoders
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.algorithms.auto.relocating import relocate_greedily
-from flowfront_solvers.algorithms.auto.weights import best_point, sweeping_slopes
+from flowfront_solvers.algorithms.auto.weights import best_point, own_rounds, sweeping_slopes
 from flowfront_solvers.algorithms.parts.neh import by_priority
 from flowfront_solvers.kernels.codes import BACKWARD, Jobs
 from flowfront_solvers.kernels.evaluator import BATCH, price_one
@@ -139,7 +139,7 @@ class Strategy:
             if search.layout.chained and objective == "makespan" and params.rebuild:
                 self._rebuild(index)
             if plain and objective == "makespan":
-                self._relocate(index)
+                return self._relocate(index)
             while not search.exhausted() and search.state.front[: search.state.size, index].min():
                 self._anneal(slopes, self.hot)
 
@@ -170,7 +170,7 @@ class Strategy:
     def _sweep(self) -> None:
         """Weighted sums in turn, each followed by a walk along the front."""
         search, params, state = self.search, self.params, self.search.state
-        share = search.left() / params.rounds
+        share = search.left() / own_rounds(search, params.rounds)
         visits = 8 * state.jobs * -(-state.jobs // BATCH)
         for slopes in sweeping_slopes(search):
             search.meet()

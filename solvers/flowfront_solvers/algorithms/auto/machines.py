@@ -6,7 +6,7 @@ import numpy as np
 
 from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
-from flowfront_solvers.algorithms.auto.weights import best_point, sweeping_slopes
+from flowfront_solvers.algorithms.auto.weights import best_point, own_rounds, sweeping_slopes
 from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.randomness import below
 from flowfront_solvers.kernels.resequencing import new_trials, resequence, vary_resources
@@ -24,7 +24,7 @@ _LEAST_EVALUATIONS = 64  # of a round
 def improve_sequences(search: Search, params: AutoParams) -> None:
     """Spend the rest of the phase, on weighted sums in turn if there are two objectives."""
     state = search.state
-    share = search.left() / (2 if state.single else params.sequence_rounds)
+    share = search.left() / (2 if state.single else own_rounds(search, params.sequence_rounds))
     share = share if state.timed else max(share, _LEAST_EVALUATIONS / state.budget)
     boost = 1.0
     for slopes in repeat((1.0, 0.0)) if state.single else sweeping_slopes(search, ends=True):

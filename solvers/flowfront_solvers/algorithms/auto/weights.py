@@ -9,6 +9,7 @@ from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.structs import Struct
 from flowfront_solvers.search import Search
 
+_FEWEST_ROUNDS = 4
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, however many are taken
 
 
@@ -21,6 +22,11 @@ def sweeping_slopes(search: Search, ends: bool = False) -> Iterator[Pair]:
         spans = np.maximum(np.ptp(front, axis=0), 0.002 * front.max(axis=0))
         first, second = np.array([weight, 1 - weight]) / np.where(spans > 0, spans, 1)
         yield float(first), float(second)
+
+
+def own_rounds(search: Search, rounds: int) -> int:
+    """This worker's part of them. So each round is as long as for one worker with all the time."""
+    return min(rounds, max(rounds // search.workers, _FEWEST_ROUNDS))
 
 
 def best_point(state: Struct, slopes: Pair) -> int:
