@@ -1,4 +1,4 @@
-"""Compares Flowfront's tuner with irace, plain Optuna TPE and random search.
+"""Compares Flowfront's tuner with irace, Taguchi's design, and its own race under other samplers.
 
     python benchmarks/tuning/compare.py [--runs 500] [--repeats 10] [--targets ig,boga]
 
@@ -28,6 +28,8 @@ def measure(names, tuners, runs, repeats, path):
         target = target_named(name)
         for seed in range(1, repeats + 1):
             for tuner, budget in contenders:
+                if tuner == "taguchi" and name != "boga":
+                    continue
                 key = {"target": name, "version": target.version, "tuner": tuner}
                 key |= {"runs": budget, "seed": seed}
                 row = next((row for row in known if key.items() <= row.items()), None)
@@ -56,12 +58,12 @@ def share_to_match(by_budget, goal):
 def report(rows, runs):
     """A Markdown table with a column for each target. Losses are in thousandths."""
     losses = rows[rows.runs == runs].pivot(index=["target", "seed"], columns="tuner", values="loss")
-    ranks, columns = losses.rank(axis=1), {}
+    ranks, columns = losses.dropna(axis=1).rank(axis=1), {}
     for name, found in rows.groupby("target", sort=False):
         target, table = target_named(name), losses.loc[name]
         cells = columns[name] = {"defaults": f"{1000 * unseen_loss(target, target.defaults):.2f}"}
-        for tuner in filter(table.columns.__contains__, TUNERS):
-            cells[tuner] = f"{mean_and_error(table[tuner])} ({ranks.loc[name][tuner].mean():.1f})"
+        for tuner in filter(table.dropna(axis=1).columns.__contains__, TUNERS):
+            cells[tuner] = mean_and_error(table[tuner])
         if {"flowfront", "irace"} <= set(table):
             ours = found[found.tuner == "flowfront"].groupby("runs").loss
             for budget, fewer in list(ours)[:-1]:
@@ -71,7 +73,7 @@ def report(rows, runs):
             cells["share of irace's runs to match it"] = share_to_match(
                 ours.mean(), table.irace.mean()
             )
-    frame = pd.DataFrame(columns)
+    frame = pd.DataFrame(columns).fillna("")
     for row in [("", *frame), ["---"] * (len(columns) + 1), *frame.itertuples()]:
         print("|", " | ".join(row), "|")
     overall = ", ".join(f"{tuner} {rank:.2f}" for tuner, rank in ranks.mean().sort_values().items())
@@ -87,7 +89,7 @@ def main():
     parser.add_argument("--runs", type=int, default=500)
     parser.add_argument("--repeats", type=int, default=10)
     parser.add_argument("--targets", default=",".join(NAMES))
-    parser.add_argument("--tuners", default=",".join(TUNERS))
+    parser.add_argument("--tuners", default="flowfront,irace,taguchi,tpe,cmaes,random")
     parser.add_argument("--results", type=Path, default=Path("tuning-benchmark.jsonl"))
     given = parser.parse_args()
     names, tuners = given.targets.split(","), given.tuners.split(",")

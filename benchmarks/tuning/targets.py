@@ -38,12 +38,13 @@ class SolverTarget:
     def loss(self, params, instance, seed):
         study, shop = self._setup.study, self._shops[instance]
         if instance not in self._yardsticks:
-            self._yardsticks[instance] = Yardstick(shop, study.objectives, self._run({}, shop, 0))
-        front = self._run(params, shop, seed)
+            first = self.front({}, instance, 0)
+            self._yardsticks[instance] = Yardstick(shop, study.objectives, first)
+        front = self.front(params, instance, seed)
         return self._yardsticks[instance].loss(self._setup.loss, front, None, None)
 
-    def _run(self, params, shop, seed):
-        study, solver = self._setup.study, self._setup.base.method
+    def front(self, params, instance, seed):
+        study, solver, shop = self._setup.study, self._setup.base.method, self._shops[instance]
         result = solve(shop, solver, study.objectives, study.budget(shop), seed, params)
         return np.array([point.values for point in result.front])
 

@@ -3,20 +3,27 @@
 import json
 import subprocess
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import optuna
 from targets import TRAINING
 
+from flowfront_tuning.samplers.choice import SAMPLERS, choose_sampler
 from flowfront_tuning.space.domains import Choices
 from flowfront_tuning.tuner import Tuner
 
-# Plain Optuna and random search score every configuration on the same few instance-seed pairs.
-PLAIN_PAIRS = 10
+# BOGA's paper, Table 1.
+LEVELS = {
+    "population": (60, 80, 100),
+    "crossover_share": (0.5, 0.6, 0.7),
+    "neighbourhood_share": (0.1, 0.15, 0.2),
+    "generations": (80, 90, 100),
+}
+L9 = np.array([(a, b, (a + b) % 3, (2 * a + b) % 3) for a in range(3) for b in range(3)])
 
 
-def flowfront(target, runs, seed):
+def flowfront(target, runs, seed, sampler=None):
     class Inline:
         def submit(self, request):
             pass
@@ -24,53 +31,31 @@ def flowfront(target, runs, seed):
         def result(self, request):
             return target.loss(request.params, request.instance, request.seed)
 
-    tuner = Tuner(target.space, target.defaults, Inline(), TRAINING, seed, target.valid)
-    return tuner.tune(runs).winner.params
+    sampler = sampler and choose_sampler(sampler, seed).make()
+    arguments = target.space, target.defaults, Inline(), TRAINING, seed, target.valid
+    return Tuner(*arguments, sampler=sampler).tune(runs).winner.params
 
 
-def tpe(target, runs, seed):
-    return _plain_optuna(optuna.samplers.TPESampler(seed=seed), target, runs, seed)
+def taguchi(target, runs, seed):
+    """The L9 design of BOGA's paper. Each factor gets its level of best signal-to-noise ratio.
 
+    A run's response is the mean over its front of the two objectives' mean (Eqs. 11 and 12).
+    """
+    random = np.random.default_rng(seed)
+    pairs = [(run % TRAINING, int(random.integers(2**20, 2**31))) for run in range(runs // len(L9))]
 
-def random_search(target, runs, seed):
-    return _plain_optuna(optuna.samplers.RandomSampler(seed=seed), target, runs, seed)
+    def configuration(row):
+        return {name: LEVELS[name][level] for name, level in zip(LEVELS, row, strict=True)}
 
-
-def _plain_optuna(sampler, target, runs, seed):
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    random, space = np.random.default_rng(seed), target.space
-    instances = random.permutation(TRAINING)[:PLAIN_PAIRS].tolist()
-    pairs = [(instance, int(random.integers(2**20, 2**31))) for instance in instances]
-    study = optuna.create_study(sampler=sampler)
-    study.enqueue_trial(_starting_point(target))
-    while runs >= len(pairs):
-        trial, params = study.ask(), {}
-        while missing := [
-            each
-            for each in space.parameters
-            if each.name not in params and (not each.when or each.when.holds(params))
-        ]:
-            params[missing[0].name] = _suggest(trial, missing[0].name, missing[0].domain)
-        if target.valid(params):
-            study.tell(trial, np.mean([target.loss(params, *pair) for pair in pairs]))
-            runs -= len(pairs)
-        else:
-            study.tell(trial, state=optuna.trial.TrialState.FAIL)
-    return study.best_params
-
-
-def _suggest(trial, name, domain):
-    if isinstance(domain, Choices):
-        return trial.suggest_categorical(name, domain.values)
-    if domain.integer:
-        return trial.suggest_int(name, int(domain.low), int(domain.high), log=domain.log)
-    return trial.suggest_float(name, domain.low, domain.high, log=domain.log)
+    responses = [[target.front(configuration(row), *pair).mean() for pair in pairs] for row in L9]
+    ratios = -10 * np.log10(np.square(responses).mean(axis=1))
+    return configuration([np.bincount(column, ratios).argmax() for column in L9.T])
 
 
 def _starting_point(target):
     """The defaults. Rivals cannot leave the space, so a value outside it moves to its middle."""
     space = target.space
-    return space.active(space.middle() | space.decode(space.encode(target.defaults)))
+    return space.completed(space.decode(space.encode(target.defaults)))
 
 
 def irace(target, runs, seed):
@@ -121,4 +106,6 @@ def _condition(space, rule):
     return f"{name} %in% c({', '.join(str(space[name].domain.code(each)) for each in values)})"
 
 
-TUNERS = {"flowfront": flowfront, "irace": irace, "tpe": tpe, "random": random_search}
+# A sampler's name stands for Flowfront's race with that sampler.
+TUNERS = {"flowfront": flowfront, "irace": irace, "taguchi": taguchi}
+TUNERS |= {name: partial(flowfront, sampler=name) for name in SAMPLERS}

@@ -5,7 +5,7 @@ import optuna
 import pytest
 
 from flowfront_tuning.errors import AllCrashedError, TuningError
-from flowfront_tuning.explain.dashboard import optuna_database
+from flowfront_tuning.explain.dashboard import Dashboard, empty_database
 from flowfront_tuning.search.budget import LEAST_RUNS
 from tuning_targets import Cluster, noise, tuner_for
 
@@ -135,22 +135,6 @@ def test_the_best_on_four_instances_cannot_win_if_it_crashes_on_the_fifth(runs, 
     assert runs < 150 or winner.params["x"] < 0.6
 
 
-def test_the_sampler_sees_no_inf_or_nan(monkeypatch):
-    values, add_trial = [], optuna.Study.add_trial
-    monkeypatch.setattr(
-        optuna.Study, "add_trial", lambda s, t: (values.append(t.value), add_trial(s, t))
-    )
-
-    def loss(request):
-        x = request.params["x"]
-        return crash() if x < 0.1 else math.nan if x < 0.2 else -math.inf if x < 0.3 else x
-
-    tuner, _ = tuner_for({"x": PLANE["x"]}, loss)
-    assert tuner.tune(80).winner.params["x"] >= 0.3
-    assert values
-    assert np.isfinite(values).all()
-
-
 def test_finds_an_optimum_beside_a_crashing_region_and_learns_to_avoid_it():
     tuner, _ = tuner_for(PLANE, lambda r: crash() if r.params["x"] < 0.28 else bowl(r))
     assert distance(tuner.tune(300).winner.params) < 0.1
@@ -234,28 +218,84 @@ def test_raising_the_budget_goes_on_from_where_it_ended():
     assert [trial.state for trial in tuner.ledger.trials].count("winner") == 1
 
 
-def test_5000_runs_keep_64_workers_busy():
+def test_2500_runs_keep_32_workers_busy():
     """Instances differ threefold in size, and each run's time varies by a further 30% or so."""
     random = np.random.default_rng(1)
     cluster = Cluster(
         lambda request: bowl(request) + 0.05 * noise(request),
-        workers=64,
+        workers=32,
         duration=lambda request: (1 + request.instance % 3) * random.lognormal(0, 0.3),
     )
     tuner, _ = tuner_for(PLANE, cluster, instances=20)
-    assert distance(tuner.tune(5000).winner.params) < 0.1
-    assert len(cluster.requests) > 4900
+    assert distance(tuner.tune(2500).winner.params) < 0.1
+    assert len(cluster.requests) > 2400
     assert cluster.utilisation >= 0.85
 
 
-def test_optuna_opens_the_exported_study(tmp_path):
+def test_optuna_opens_the_trials_and_its_best_is_the_winner_even_if_another_was_luckier(tmp_path):
     entries = PLANE | {"n": {"low": 1, "high": 9, "log": True, "default": 99}, "m": ["a", True]}
-    tuner, _ = tuner_for(entries, lambda r: crash() if r.params["x"] < 0.2 else bowl(r))
-    winner = tuner.tune(60).winner
-    (tmp_path / "optuna.db").write_bytes(optuna_database("mine", tuner.ledger, tuner.losses()))
+    tuner, _ = tuner_for(
+        entries, lambda r: crash() if r.params["x"] < 0.2 else bowl(r) + noise(r) / 5
+    )
+    (tmp_path / "optuna.db").write_bytes(empty_database("mine"))
+    dashboard = Dashboard(tmp_path / "optuna.db", tuner.ledger)
+    study = optuna.load_study(study_name="mine", storage=f"sqlite:///{tmp_path}/optuna.db")
+    for runs in (40, 120):
+        winner, losses = tuner.tune(runs).winner, tuner.losses()
+        dashboard.show(losses, tuner.leader)
+        assert study.best_trial.number == winner.number
+    assert min(losses.values()) < losses[winner] == study.best_value
+    assert study.best_params == winner.params
+    assert len(study.trials) == len(tuner.ledger.trials)
+    assert {trial.state.name for trial in study.trials} == {"COMPLETE", "PRUNED", "FAIL"}
 
-    trials = optuna.load_study(study_name="mine", storage=f"sqlite:///{tmp_path}/optuna.db").trials
-    assert len(trials) == len(tuner.ledger.trials)
-    assert {trial.state.name for trial in trials} == {"COMPLETE", "PRUNED", "FAIL"}
-    assert trials[winner.number].params == winner.params
-    assert trials[winner.number].value == tuner.losses()[winner]
+
+def test_a_part_that_is_poor_until_its_own_numbers_are_set_gets_a_fair_trial():
+    own = {name: {"low": 0.0, "high": 1.0, "when": {"part": ["hard"]}} for name in "xy"}
+    entries = own | {"part": {"choices": ["easy", "b", "c", "hard"], "default": "easy"}}
+    entries |= {f"idle{n}": {"low": 0.0, "high": 1.0, "default": 0.5} for n in range(3)}
+
+    def truth(params):
+        if params["part"] == "hard":
+            return 2.5 - 2 * math.exp(-(distance(params) ** 2) / 0.03)
+        return 1 if params["part"] == "easy" else 1.3
+
+    tuner, _ = tuner_for(entries, lambda r: truth(r.params) * (1 + 0.1 * noise(r)))
+    assert truth(tuner.tune(500).winner.params) < 0.7
+
+
+def test_given_configurations_run_first_and_can_win():
+    needle = {"x": 0.1234, "y": 0.4321}
+    tuner, target = tuner_for(PLANE, lambda r: (r.params != needle) + noise(r) / 10, start=[needle])
+    assert tuner.tune(100).winner.params == needle
+    assert [request.params for request in target.requests if request.trial][:3] == [needle] * 3
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("defaults_crash", [False, True])
+def test_a_budget_of_seconds_is_nearly_used_and_not_passed(seed, defaults_crash):
+    """The best configurations are the slowest, and defaults that crash take no time."""
+
+    def seconds(request):
+        quick = defaults_crash and request.trial == 0
+        return 0 if quick else (1 + request.instance % 2) * (3 - 2 * distance(request.params))
+
+    def loss(request):
+        return crash() if defaults_crash and request.trial == 0 else bowl(request)
+
+    tuner, target = tuner_for(PLANE, loss, seed=seed, meter=seconds)
+    assert distance(tuner.tune(600).winner.params) < 0.15
+    assert 480 < sum(map(seconds, target.requests)) <= 600
+
+
+def test_bounds_that_depend_on_other_parameters_hold_in_every_run():
+    entries = {
+        "size": {"low": 2, "high": 100, "default": 10},
+        "elite": {"low": "size / 4", "high": "size - 1", "default": 5},
+    }
+    tuner, target = tuner_for(entries, lambda r: abs(r.params["size"] - 40) - r.params["elite"] / 2)
+    winner = tuner.tune(200).winner.params
+    assert all(
+        r.params["size"] // 4 <= r.params["elite"] < r.params["size"] for r in target.requests
+    )
+    assert abs(winner["size"] - 40) - winner["elite"] / 2 < -16

@@ -1,22 +1,27 @@
 """Tuning from start to end: the search, the finals, and what explains the winner."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-import numpy as np
+from optuna.samplers import BaseSampler
 from threadpoolctl import threadpool_limits
 
 from flowfront_tuning.errors import TuningError
 from flowfront_tuning.explain.ablation import LEAST_PAIRS, Step, ablation_path, measured
 from flowfront_tuning.explain.importance import importance
-from flowfront_tuning.search.budget import LEAST_RUNS, Plan
-from flowfront_tuning.search.estimates import estimate
+from flowfront_tuning.samplers.model import ModelSampler
+from flowfront_tuning.samplers.study import OptunaStudy
+from flowfront_tuning.search.budget import LEAST_RUNS, Budget
+from flowfront_tuning.search.estimates import estimate, relative_losses
 from flowfront_tuning.search.finals import first_sound, race_finalists
-from flowfront_tuning.search.ledger import Ledger, Target, Trial
-from flowfront_tuning.search.proposals import Proposer
+from flowfront_tuning.search.ledger import Ledger, Request, Target, Trial
 from flowfront_tuning.search.racing import Milestone, Race
 from flowfront_tuning.search.surrogate import Model
 from flowfront_tuning.space.space import Params, Space
+
+# It rises whenever the same losses would lead to other runs, which stored tunings then lack.
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,8 @@ def require_runs(runs: int) -> None:
 class Tuner:
     """Given the same losses, it submits the same runs, so stored runs replay it.
 
-    `defaults` may leave parameters out, if the target has defaults of its own for them.
+    `defaults` may leave parameters out, if the target has defaults of its own for them. With a
+    `meter` of each run's CPU seconds, budgets are in seconds.
     """
 
     def __init__(
@@ -49,42 +55,52 @@ class Tuner:
         instances: int,
         seed: int,
         valid: Callable[[Params], bool] = lambda params: True,
+        *,
+        sampler: BaseSampler | None = None,
+        start: Sequence[Params] = (),
+        meter: Callable[[Request], float] | None = None,
     ) -> None:
-        self.ledger = Ledger(space, target, instances, seed)
-        self._defaults, self._valid = defaults, valid
+        ledger = self.ledger = Ledger(space, target, instances, seed, meter)
+        self._defaults, self._valid, self._timed = defaults, valid, meter is not None
         self._model = Model(space)
-        self._proposer = Proposer(self.ledger, self._model, valid, seed)
+        sampler = sampler or ModelSampler(ledger, self._model, valid, seed)
+        self.study = OptunaStudy(ledger, sampler, valid)
         self._baselines = _baselines(space, defaults, valid)
-        first = self._baselines[0] if self._baselines else next(self._proposer.spread_out(8), None)
+        given = [*self._baselines, *start]
+        first = ledger.enter(given[0]) if given else next(self.study.newcomers(8, None), None)
         if first is None:
             raise TuningError("No configuration was found that is valid and not forbidden.")
-        self._race = Race(self.ledger, self._model, self._proposer, self.ledger.enter(first))
+        self._race = Race(ledger, self._model, self.study, first, given[1:])
         self._tuned: Tuned | None = None
 
-    def tune(self, runs: int) -> Tuned:
-        """Go on until at most `runs` runs are spent in all. Call again to raise the budget."""
-        require_runs(runs)
-        if self._tuned and runs - self.ledger.spent < LEAST_RUNS:
+    def tune(self, amount: float) -> Tuned:
+        """Go on until at most so many runs or seconds are spent in all. Call again to raise it."""
+        budget = Budget(amount, self._timed)
+        if not self._timed:
+            require_runs(int(amount))
+        if self._tuned and budget.end(self.ledger) - self.ledger.spent < LEAST_RUNS:
             return self._tuned
         # Small matrices gain nothing from threads, which would take the cores from the runs.
         with threadpool_limits(limits=1, user_api="blas"):
-            self._tuned = self._tune(Plan.between(self.ledger.spent, runs, self.ledger.instances))
+            self._tuned = self._tune(budget)
         return self._tuned
 
-    def losses(self) -> dict[Trial, float]:
-        """Each sound trial's mean loss, corrected for the pairs it ran on; the first's is 0."""
-        if (estimates := estimate(self.ledger.trials)) is None:
-            return {}
-        relative = estimates.losses - estimates.losses[0]
-        return dict(zip(estimates.trials, np.round(relative, 12).tolist(), strict=True))
+    @property
+    def leader(self) -> Trial:
+        """The winner, or the incumbent until there is one."""
+        return self._race.incumbent
 
-    def _tune(self, plan: Plan) -> Tuned:
+    def losses(self) -> dict[Trial, float]:
+        return relative_losses(estimate(self.ledger.trials))
+
+    def _tune(self, budget: Budget) -> Tuned:
         ledger, model, race = self.ledger, self._model, self._race
         for trial in ledger.trials:
             if trial.state in ("winner", "finalist", "outranked", "ablation"):
                 trial.state = "running"
-        self._proposer.queue(self._baselines[1:])
-        race.run(plan)
+        planned, end = partial(budget.plan, ledger.spent, ledger), partial(budget.end, ledger)
+        race.run(planned)
+        plan = planned()
         ledger.settle(min(plan.window, (plan.end - plan.search_end) // 3))
         if not any(trial.losses and not trial.error for trial in ledger.trials):
             ledger.settle()
@@ -92,17 +108,20 @@ class Tuner:
 
         steps = len(self._path(race.incumbent))
         explaining = plan.ablation_runs if 1 < steps <= plan.ablation_runs / LEAST_PAIRS else 0
-        ranking = race_finalists(ledger, model, race.incumbent, plan.end - explaining, plan.window)
+        ranking = race_finalists(
+            ledger, model, race.incumbent, lambda racing: end(racing) - explaining, plan.window
+        )
         model.update(ledger.trials)
         ranking += sorted(model.score, key=lambda trial: round(model.score[trial], 9))
         while True:  # the winner may still crash in the ablation's runs
-            winner = first_sound(ledger, ranking, plan.end)
-            end = min(plan.end, ledger.spent + 2 * plan.ablation_runs)
-            path = measured(ledger, self._path(winner), end)
+            winner = first_sound(ledger, ranking, end(ranking[:1]))
+            last = min(end([winner, ledger.trials[0]]), ledger.spent + 2 * plan.ablation_runs)
+            path = measured(ledger, self._path(winner), last)
             if winner.error is None:
                 break
 
         race.crown(winner)
+        self.study.report(self.losses())
         for trial in ledger.trials:
             if trial.state == "running":
                 trial.state = "winner" if trial is winner else "outranked"
@@ -120,7 +139,7 @@ class Tuner:
 
 def _baselines(space: Space, defaults: Params, valid: Callable[[Params], bool]) -> list[Params]:
     """The defaults; then, if they leave parameters out, those set to the middle of their range."""
-    completed = space.active(space.middle() | defaults)
+    completed = space.completed(defaults)
     # A condition cannot be decided on a parameter that is left out, so the middle stands in.
     given = {name: value for name, value in completed.items() if name in defaults}
     candidates = [given] if given == completed else [given, completed]

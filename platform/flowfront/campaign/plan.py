@@ -110,7 +110,7 @@ def survey(plan: Plan, store: Store | None, retry_failed: bool) -> Survey:
 def forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFrame:
     """A row per label: planned, stored, failed, to_run, cpu_seconds and evaluations.
 
-    The last two are for the runs to do. Under a budget of evaluations, the time is the mean of the
+    The last two are for the runs to do. Without a budget of seconds, the time is the mean of the
     label's stored runs, and NaN if there are none.
     """
     return consistently(lambda: _forecast(plan, store, retry_failed))
@@ -131,14 +131,14 @@ def _forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFra
     counts = to_run.reshape(plan.shape).sum(axis=2)
     seconds = np.array([budget.seconds or 0.0 for budget in plan.budgets]) @ counts
     evaluations = np.array([float(budget.evaluations or 0) for budget in plan.budgets]) @ counts
-    if evaluations.any():
+    if not all(budget.seconds for budget in plan.budgets):
         spent = np.full(len(plan), np.nan)
         if found.index:
             stored = found.index.take(found.positions, ["cpu_seconds"])
             spent = stored["cpu_seconds"].to_numpy()
         with np.errstate(invalid="ignore"):
             mean = by_label(np.nan_to_num(spent)) / by_label(~np.isnan(spent))
-        seconds = np.where(evaluations > 0, mean * by_label(to_run), 0.0)
+        seconds = np.where(by_label(to_run) > 0, mean * by_label(to_run), 0.0)
     return pd.DataFrame(
         {
             "label": [entry.label for entry in plan.study.entries],

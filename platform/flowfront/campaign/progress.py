@@ -41,7 +41,7 @@ class _Pace:
 
 @contextmanager
 def progress_bar(title: str, total: int, done: int = 0) -> Iterator[Callable[..., None]]:
-    """Gives `advance(count=1, note="")`. A log file gets plain lines, ever further apart."""
+    """Gives `advance(count, note, total)`. A log file gets plain lines, ever further apart."""
     pace, title = _Pace(total, done), printable(title)
     console = Console(stderr=True)
     live = console.is_terminal and not console.is_dumb_terminal
@@ -56,12 +56,13 @@ def progress_bar(title: str, total: int, done: int = 0) -> Iterator[Callable[...
         with suppress(OSError):  # a closed terminal must not end a sweep
             print(f"{title}: {pace.describe(last_note)}", file=sys.stderr, flush=True)
 
-    def advance(count: int = 1, note: str = "") -> None:
+    def advance(count: int = 1, note: str = "", total: int | None = None) -> None:
         nonlocal next_line, last_note
+        pace.total = max(total or pace.total, pace.done + count)
         pace.advance(count)
         now, last_note = time.monotonic(), printable(note)
         if live:
-            bar.update(task, completed=pace.done, text=pace.describe(last_note))
+            bar.update(task, total=pace.total, completed=pace.done, text=pace.describe(last_note))
         elif now >= next_line:
             next_line = now + min(_LONGEST_SILENCE, max(_FIRST_LINE_SECONDS, (now - start) / 4))
             say()

@@ -1,7 +1,7 @@
 """Tunes a study's solver, then compares it with the defaults and the other solvers."""
 
 import logging
-import time
+import shlex
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,19 +19,16 @@ from flowfront.campaign.tuning.records import Records
 from flowfront.campaign.tuning.setup import Setup, read_setup
 from flowfront.campaign.tuning.target import RunnerTarget
 from flowfront.execution.driver.runner import Runner
-from flowfront.store.errors import StoreError
 from flowfront.store.reading.recall import Outcome
 from flowfront.store.results import read_study
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning
 from flowfront_solvers.errors import InputError
 from flowfront_tuning.errors import AllCrashedError
+from flowfront_tuning.search.budget import LEAST_RUNS, Budget
 from flowfront_tuning.space.space import same_params
-from flowfront_tuning.tuner import Tuned, Tuner
 
 _log = logging.getLogger("flowfront")
-
-_SNAPSHOT_SECONDS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,65 +63,73 @@ def tune(campaign: Campaign) -> TuneSummary:
         return TuneSummary(**vars(forecast_tuning(setup, retry_failed)))
 
     opened = Store.create(loaded.store)
-    records = Records(setup, opened)
+    records = Records(setup, opened, retry_failed)
+    if notice := records.courses.notice():
+        _log.warning("%s", notice)
     with Runner(opened, campaign.placement, retry_failed=retry_failed) as runner:
-        tuner, tuned = _search(setup, runner, records)
-        records.finish(tuner, tuned)
-        if not tuned.baseline.items() <= setup.defaults.items():
-            _log.warning("The command needs values, so `default` stands for %s.", tuned.baseline)
-        summary = run_sweep(setup.test_study(tuned.winner.params, tuned.baseline), runner)
-    comparison = compare(
-        setup, read_study(opened, loaded.name), same_params(tuned.winner.params, tuned.baseline)
-    )
-    records.document["comparison"] = comparison
-    records.save(tuner)
+        if not records.courses.stands:
+            _search(setup, runner, records)
+        records.write_entry()
+        document = records.document
+        tuned, default = document["tuned"], document["default"]
+        if not default.items() <= setup.defaults.items():
+            _log.warning("The command needs values, so `default` stands for %s.", default)
+        summary = run_sweep(setup.test_study(tuned, default), runner)
+    comparison = compare(setup, read_study(opened, loaded.name), same_params(tuned, default))
+    records.add_comparison(comparison)
     return TuneSummary(
         **vars(conclude(opened, loaded.name, summary, campaign.report)),
-        params=tuned.winner.params,
-        defaults=tuned.baseline,
+        params=tuned,
+        defaults=default,
         comparison=comparison or {},
-        importance=tuned.importance,
-        ablation=pd.DataFrame(records.document["ablation"]),
+        importance=document["importance"],
+        ablation=pd.DataFrame(document["ablation"]),
         trials=read_tuning(opened, loaded.name)[0],
         entry_file=records.entry_file,
         optuna_storage=f"sqlite:///{records.database}",
     )
 
 
-def _search(setup: Setup, runner: Runner, records: Records) -> tuple[Tuner, Tuned]:
-    saved_at: float | None = None  # a mere replay leaves the stored result as it is
-    crashes = 0
+def _search(setup: Setup, runner: Runner, records: Records) -> None:
+    crashes, budget = 0, Budget(setup.tune.amount, timed=not setup.tune.runs)
 
     def on_outcome(outcome: Outcome) -> None:
-        nonlocal saved_at, crashes
+        nonlocal crashes
         if outcome.error and not crashes:
             _log.warning("A configuration failed, and tuning goes on: %s", outcome.error)
         crashes += outcome.error is not None
-        advance(1, f"{len(tuner.ledger.trials):,} configurations")
-        if not outcome.reused and time.monotonic() - (saved_at or -1e9) > _SNAPSHOT_SECONDS:
-            with suppress(StoreError):  # the runs matter, and their writer knows what to do
-                records.save(tuner, waiting=False)
-            saved_at = time.monotonic()
+        advance(1, f"{len(tuner.ledger.trials):,} configurations", budget.end(tuner.ledger))
+        if not outcome.reused:
+            if not records.has_news:
+                _log.info(
+                    "Follow it with: optuna-dashboard %s",
+                    shlex.quote(f"sqlite:///{records.database}"),
+                )
+            records.follow(tuner)
 
     target = RunnerTarget(setup, runner, on_outcome)
-    tuner = setup.tuner(target)
-    with progress_bar(f"{setup.study.name}, tuning", setup.tune.runs) as advance:
+    tuner = setup.tuner(target, target.losses.charged)
+    with progress_bar(f"{setup.study.name}, tuning", budget.end(tuner.ledger)) as advance:
         try:
-            for runs in records.budgets:
-                tuned = tuner.tune(runs)
+            with setup.blame():
+                tuned = [tuner.tune(amount) for amount in records.courses.budgets][-1]
         except AllCrashedError as error:
             records.save(tuner)
             hint = "Crashes are stored: if the cause lay outside the study, add --retry-failed."
             raise setup.tune.place.error(f"{error}\n{hint}") from None
         except KeyboardInterrupt:
-            if saved_at is not None:
+            if records.has_news:
                 with suppress(InputError):
                     records.save(tuner, waiting=False)
             raise
+    if budget.timed and tuner.ledger.spent < LEAST_RUNS:
+        _log.warning(
+            "Warning: the seconds sufficed for %d runs only. Give more.", tuner.ledger.spent
+        )
     if flags := target.losses.flags.get(tuned.winner.number):
         records.document["flags"] = text = (
             f"The winner is flagged: in training it had {counted(flags, len(tuned.winner.pairs))}. "
             "Its lead may not be real. With `strict: true`, such a configuration cannot win."
         )
         _log.warning("Warning: %s", text)
-    return tuner, tuned
+    records.finish(tuner, tuned)

@@ -75,6 +75,7 @@ def _print_forecast(summary: "SweepSummary", table: "pd.DataFrame") -> None:
         f"{table.stored.sum():,} already stored."
     )
     if math.isnan(seconds):
-        print(f"CPU time: unknown until some are stored; at most {evaluations:,.0f} evaluations.")
+        most = f"; at most {evaluations:,.0f} evaluations" if evaluations else ""
+        print(f"CPU time: unknown until some are stored{most}.")
     else:
         print(f"CPU time: {'about ' if evaluations else ''}{duration(seconds)}.")

@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 @runs_study
 def tune(
-    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study with a `tune` block.")],
+    study: Annotated[
+        Path,
+        typer.Argument(metavar="STUDY", help="A study with a `tune` block, or an irace scenario."),
+    ],
     **options: Any,
 ) -> None:
     """Tune parameters, then rank tuned, default and the study's solvers on the test instances.

@@ -27,6 +27,11 @@ def with_all_cpu_time(solver: Solver, solve: Callable[[Solver], Result]) -> Resu
     return replace(result, cpu_seconds=result.cpu_seconds + sum(spent))
 
 
+def all_cpu_time() -> float:
+    """A clock of this process's threads and descendants."""
+    return _elsewhere() + time.thread_time()
+
+
 def _elsewhere() -> float:
     """Other threads, the children that have ended, and the descendants that live on."""
     living = 0.0

@@ -1,8 +1,11 @@
 """Runs an external program as a solver."""
 
 import errno
+import hashlib
+import json
 import math
 import os
+import re
 import selectors
 import signal
 import subprocess
@@ -19,16 +22,17 @@ import numpy as np
 from flowfront.analysis.scoring import nondominated
 from flowfront.outside.named_files import names_in
 from flowfront.outside.packed_file import PackedFile
-from flowfront.outside.printout import PrintedPoint, Printout
-from flowfront.outside.program import PLACEHOLDER, Program, as_text, parameter_words
+from flowfront.outside.printout import PrintedPoint, Printout, RunnerPrintout
+from flowfront.outside.program import IRACE, PLACEHOLDER, Program, as_text, parameter_words
+from flowfront.store.files.opaque import AnyInstance, Opaque
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.json_file import parse_json, write_instance
 from flowfront_solvers.result import Point, Result
-from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.schedule import build_schedule
 
 MOST_OUTPUT_BYTES = 64 * 2**20
+UNBUDGETED_SECONDS = 86_400.0  # of wall-clock time, for a run that has no budget
 _KEPT_ERROR_BYTES = 1000
 _SUPERVISOR = Path(__file__).with_name("supervisor.py")
 
@@ -48,12 +52,13 @@ class _Ending:
 
 def wall_limit(program: Program, budget: Budget) -> float:
     """The wall-clock seconds after which a run is ended."""
-    return program.time_limit or (3 * budget.seconds + 10 if budget.seconds else 600.0)
+    untimed = 600.0 if budget.evaluations else UNBUDGETED_SECONDS
+    return program.time_limit or (3 * budget.seconds + 10 if budget.seconds else untimed)
 
 
 def run_program(
     program: Program,
-    instance: Instance,
+    instance: AnyInstance,
     objectives: tuple[str, ...],
     budget: Budget,
     seed: int,
@@ -61,27 +66,24 @@ def run_program(
     instance_file: PackedFile | None = None,
 ) -> Result:
     """One run. No process that it starts outlives it. Raises `ProgramError`."""
-    printout = Printout(len(objectives))
+    printout = (RunnerPrintout if program.output == IRACE else Printout)(objectives)
     limit = wall_limit(program, budget)
     with tempfile.TemporaryDirectory(prefix="flowfront-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         values = {
-            "instance": str(scratch / "instance.json"),
-            "objectives": ",".join(objectives),
-            "seed": str(seed),
-            "seconds": as_text(budget.seconds),
-            "evaluations": as_text(budget.evaluations),
+            "objectives": [",".join(objectives)],
+            "seed": [str(seed)],
+            "seconds": [as_text(budget.seconds)],
+            "evaluations": [as_text(budget.evaluations)],
+            "params": parameter_words(params, dict(program.switches), program.output == IRACE),
+            "configurationID": [_configuration_id(params)],
+            "instanceID": [str(getattr(instance, "number", 1))],
+            **_instance_words(program, instance, instance_file, scratch),
         }
-        if program.uses("instance"):
-            write_instance(instance, scratch / "instance.json")
-        if instance_file:
-            copy = scratch / "original" / Path(instance_file.name).name
-            values["instance_file"] = str(instance_file.unpack(copy))
-        words = parameter_words(params, dict(program.switches))
-        arguments = _expand(program.arguments, values, words)
+        arguments = _expand(program.arguments, values)
         folder, arguments = _install(program, arguments, scratch / "program")
         ending = _supervise(arguments, folder, scratch, limit, printout)
-    if cause := _failure(ending, printout, program, objectives, limit):
+    if cause := _failure(ending, printout, program, limit):
         raise ProgramError(f"{cause} Its errors end: {ending.errors}" if ending.errors else cause)
     # Only the total of CPU time is measured, so it is spread evenly over the wall-clock time.
     pace = ending.cpu_seconds / ending.wall_seconds
@@ -93,8 +95,29 @@ def run_program(
     by_values = {point.values: point for point in points.values()}
     kept = nondominated(np.array(list(by_values))).tolist()
     front = tuple(by_values[tuple(values)] for values in kept)
-    notes = {"ended_at_time_limit": True} if ending.how == "late" else {}
+    notes = {"ended_at_time_limit": True} if ending.how == "late" else printout.notes
     return Result(objectives, front, ending.cpu_seconds, 0, trace, notes)
+
+
+def _configuration_id(params: Mapping[str, Any]) -> str:
+    """Target runners name their scratch files by it. A trial's number would not fix a run."""
+    digest = hashlib.sha256(json.dumps(params, sort_keys=True).encode()).hexdigest()
+    return str(1 + int(digest[:7], 16))
+
+
+def _instance_words(
+    program: Program, instance: AnyInstance, file: PackedFile | None, scratch: Path
+) -> dict[str, list[str]]:
+    if isinstance(instance, Opaque):
+        path = str(file.here(instance.path, scratch / "original")) if file and instance.path else ""
+        words = [path if word is None else word for word in instance.words]
+        return {"instance": words, "instance_file": [path]}
+    found = {"instance": [str(scratch / "instance.json")]}
+    if program.uses("instance"):
+        write_instance(instance, scratch / "instance.json")
+    if file:
+        found["instance_file"] = [str(file.unpack(scratch / "original" / Path(file.name).name))]
+    return found
 
 
 def _install(program: Program, arguments: list[str], root: Path) -> tuple[Path, list[str]]:
@@ -123,18 +146,14 @@ def _install(program: Program, arguments: list[str], root: Path) -> tuple[Path, 
     return mirrored("."), list(map(relocated, arguments))
 
 
-def _expand(template: Sequence[str], values: Mapping[str, str], params: list[str]) -> list[str]:
-    arguments = []
-    for argument in template:
-        if argument == "{params}":
-            arguments += params
-        else:
-            arguments.append(
-                PLACEHOLDER.sub(
-                    lambda match: match["escaped"] or values.get(match["name"], match[0]), argument
-                )
-            )
-    return arguments
+def _expand(template: Sequence[str], values: Mapping[str, list[str]]) -> list[str]:
+    """A placeholder that stands alone may become any number of arguments."""
+
+    def filled(match: re.Match[str]) -> str:
+        return match["escaped"] or " ".join(values.get(match["name"], [match[0]]))
+
+    alone = {f"{{{name}}}": words for name, words in values.items()}
+    return [word for each in template for word in alone.get(each, [PLACEHOLDER.sub(filled, each)])]
 
 
 def _supervise(
@@ -188,9 +207,7 @@ def _listen(process: subprocess.Popen[bytes], report: int, printout: Printout, s
     return errors.decode(errors="replace").strip()
 
 
-def _failure(
-    ending: _Ending, printout: Printout, program: Program, objectives: tuple[str, ...], limit: float
-) -> str | None:
+def _failure(ending: _Ending, printout: Printout, program: Program, limit: float) -> str | None:
     if ending.how == "unstarted":
         hint = {
             errno.ENOENT: " Is it, or the interpreter in its #! line, installed on the worker?",
@@ -209,14 +226,14 @@ def _failure(
     if not printout.last_ignored:
         return "The program printed nothing."
     return (
-        f"The program printed no point: a line of finite numbers for {' and '.join(objectives)}. "
+        f"The program printed no point: {printout.expected}. "
         f"Its last line was {printout.last_ignored!r}."
     )
 
 
-def _point(printed: PrintedPoint, instance: Instance, objectives: tuple[str, ...]) -> Point:
+def _point(printed: PrintedPoint, instance: AnyInstance, objectives: tuple[str, ...]) -> Point:
     """The point. A solution must have the printed values, and its own then replace them."""
-    if not printed.solution:
+    if not printed.solution or isinstance(instance, Opaque):
         return Point(printed.values, {})
     try:
         solution = parse_json(printed.solution, "its output")

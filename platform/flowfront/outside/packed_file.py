@@ -30,6 +30,10 @@ class PackedFile:
         except OSError:
             return False
 
+    def here(self, original: Path, folder: Path) -> Path:
+        """The original, beside which a program may look for more, or else a copy in `folder`."""
+        return original if self.is_at(original) else self.unpack(folder / original.name)
+
     def unpack(self, path: Path) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(self.content)

@@ -1,4 +1,4 @@
-"""A user's solver with its files, complete in itself so that it can travel to a worker."""
+"""A user's Python code with its files, complete in itself so that it can travel to a worker."""
 
 import site
 import sys
@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import entry_points
 from pathlib import Path
+from typing import Any
 
 from flowfront.outside.named_files import digest_of, modules_from
 from flowfront.outside.packed_file import PackedFile
 from flowfront_solvers.cache import places, replace_file
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.registry import ENTRY_POINT_GROUP, find_solver
-from flowfront_solvers.solver import Solver
 
 MOST_PLUG_IN_BYTES = 256 * 2**20
 
@@ -30,31 +30,34 @@ class PlugIn:
         """Changes with every file that is shipped: code, data and libraries."""
         return digest_of(self.files)
 
-    def load(self) -> Solver:
+    def find(self, folder: Path) -> Any:
+        return find_solver(self.target, folder)
+
+    def load(self) -> Any:
         """Import it from where it was if it is still the same there, or else from a copy."""
         if all(file.is_at(self.root / file.name) for file in self.files):
-            return find_solver(self.target, self.root)
+            return self.find(self.root)
         for copy in places(f"plug-ins/{self.digest}"):
             with suppress(OSError):
                 for file in self.files:
                     if not file.is_at(copy / file.name):
                         replace_file(copy / file.name, file.content)
                         (copy / file.name).chmod(0o755 if file.executable else 0o644)
-                return find_solver(self.target, copy)
+                return self.find(copy)
         raise InputError(
             f"This node has no folder for a copy of '{self.target}'. Set FLOWFRONT_CACHE to one."
         )
 
 
-def pack_plug_in(solver: Solver, further: Iterable[Path] = ()) -> PlugIn:
-    """The solver's module or package, what it imports from the same folder, and `further`."""
-    registered = entry_points(group=ENTRY_POINT_GROUP, name=solver.name)
-    target = next((entry.value for entry in registered), solver.name)
+def pack_plug_in(label: str, further: Iterable[Path] = ()) -> PlugIn:
+    """Its module or package, what it imports from the same folder, and `further`."""
+    registered = entry_points(group=ENTRY_POINT_GROUP, name=label)
+    target = next((entry.value for entry in registered), label)
     name = target.partition(":")[0]
     source = getattr(sys.modules.get(name), "__file__", None)
     if source is None or name == "__main__":
         raise InputError(
-            f"Workers cannot import the solver '{solver.name}'. Put it in a module of its own, "
+            f"Workers cannot import '{label}'. Put it in a module of its own, "
             "and name it as module:name."
         )
     path = Path(source).absolute()
@@ -65,10 +68,10 @@ def pack_plug_in(solver: Solver, further: Iterable[Path] = ()) -> PlugIn:
     files, size = [], 0
     for file in dict.fromkeys([*own, *further]):
         if not file.is_relative_to(root):
-            raise InputError(f"{file} lies outside {root}, the folder of '{solver.name}'.")
+            raise InputError(f"{file} lies outside {root}, the folder of '{label}'.")
         if (size := size + file.stat().st_size) > MOST_PLUG_IN_BYTES:
             raise InputError(
-                f"The files of '{solver.name}' go to every worker, and with {file} they pass "
+                f"The files of '{label}' go to every worker, and with {file} they pass "
                 f"{MOST_PLUG_IN_BYTES >> 20} MiB. Move large data out of its package."
             )
         files.append(PackedFile.read(root, file.relative_to(root).as_posix()))

@@ -3,7 +3,8 @@
 import bisect
 import math
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 MOST_LINE_BYTES = 2**22
 MOST_TRACE_ROWS = 100_000
@@ -20,8 +21,10 @@ class PrintedPoint(NamedTuple):
 class Printout:
     """A point is a line of one number for each objective, then perhaps a solution as JSON."""
 
-    def __init__(self, width: int) -> None:
-        numbers = r"(?:\s*[,;]\s*|\s+)".join([f"({_NUMBER})"] * width)
+    def __init__(self, objectives: Sequence[str]) -> None:
+        self.expected = f"a line of finite numbers for {' and '.join(objectives)}"
+        self.notes: dict[str, Any] = {}
+        numbers = r"(?:\s*[,;]\s*|\s+)".join([f"({_NUMBER})"] * len(objectives))
         self._point = re.compile(numbers + r"[\s,;]*(\{.*\})?")
         self._pending = b""
         self.front: list[PrintedPoint] = []  # ascending in the first objective
@@ -69,3 +72,23 @@ class Printout:
         logged = set(self.trace)
         rows = sorted((point.wall_seconds, *point.values) for point in self.front)
         return self.trace + [row for row in rows if row not in logged]
+
+
+class RunnerPrintout(Printout):
+    """All that one of irace's target runners prints is a cost, and perhaps the time it took."""
+
+    def __init__(self, objectives: Sequence[str]) -> None:
+        super().__init__(objectives)
+        self.expected = "a target runner prints a finite cost, perhaps a time, and nothing else"
+        self._words: list[str] = []
+
+    def _read(self, line: str, wall_seconds: float) -> None:
+        self._words = [*self._words, *line.split()][:3]
+        self.last_ignored = line[:200]
+
+    def finish(self, wall_seconds: float) -> None:
+        super().finish(wall_seconds)
+        numbers = [float(word) for word in self._words if re.fullmatch(_NUMBER, word)]
+        if 0 < len(numbers) == len(self._words) < 3 and all(map(math.isfinite, numbers)):
+            self._add(PrintedPoint((numbers[0],), "", wall_seconds))
+            self.notes = {"reported_time": numbers[1]} if numbers[1:] and numbers[1] > 0 else {}

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +18,8 @@ PLACEHOLDERS = (
     *("instance", "instance_file", "objectives"),
     *("seed", "seconds", "evaluations", "params"),
 )
+IRACE_PLACEHOLDERS = ("configurationID", "instanceID")
+IRACE = "irace"  # as `output`: the program is one of irace's target runners
 # Other braces are left alone, so that a script given as an argument needs no escaping.
 PLACEHOLDER = re.compile(r"\{(?P<escaped>\{\w+\})\}|\{(?P<name>\w+)\}")
 
@@ -32,12 +35,14 @@ class Program:
     # What stands before a parameter's value in place of `--name `, as in irace's files.
     switches: tuple[tuple[str, str], ...] = ()
     installed: str = ""  # the hash of an executable that workers have, such as an interpreter
+    output: str = ""
 
     @cached_property
     def digest(self) -> str:
         """A hash of all but the folder, so that a study can move."""
         files = {file.name: file.digest for file in self.files}
         content = [self.arguments, files, self.time_limit, self.switches, self.installed]
+        content += [self.output] if self.output else []
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def uses(self, placeholder: str) -> bool:
@@ -48,15 +53,26 @@ class Program:
         )
 
 
-def parameter_words(params: Mapping[str, Any], switches: Mapping[str, str]) -> list[str]:
+def parameter_words(
+    params: Mapping[str, Any], switches: Mapping[str, str], quoted: bool = False
+) -> list[str]:
+    """With `quoted`, quotes hold words together, as in the shell that irace starts."""
     arguments = []
     for name, switch in switches.items():
         if name in params:
-            arguments += (switch + as_text(params[name])).split()
+            text = switch + as_text(params[name])
+            arguments += shell_words(text) if quoted else text.split()
     # A run's id does not depend on the order of its parameters, so nor may the run.
     for name in sorted(params.keys() - switches.keys()):
         arguments += [f"--{name}", as_text(params[name])]
     return arguments
+
+
+def shell_words(text: str) -> list[str]:
+    try:
+        return shlex.split(text)
+    except ValueError:  # a lone quote
+        return text.split()
 
 
 def as_text(value: Any) -> str:

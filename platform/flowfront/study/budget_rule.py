@@ -7,10 +7,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
+from flowfront.store.files.instances import sizes_of
+from flowfront.store.files.opaque import AnyInstance
 from flowfront.study.limits import MOST_EXPRESSION_CHARACTERS
-from flowfront_solvers.budget import Budget
+from flowfront_solvers.budget import Budget, NoBudget
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.shop.instance import Instance
 
 _ALLOWED = (
     "Use numbers, + - * / // % ** and brackets, "
@@ -32,21 +33,22 @@ _BINARY: dict[type, Callable[[float, float], float]] = {
 class BudgetRule:
     """Gives each instance its budget."""
 
-    unit: str  # seconds or evaluations
-    expression: str
+    unit: str | None = None  # seconds or evaluations, unless there is no budget
+    expression: str = ""
 
-    def __call__(self, instance: Instance) -> Budget:
-        sizes = instance.job_count, instance.stage_count, sum(instance.machines)
+    def __call__(self, instance: AnyInstance) -> Budget:
+        if self.unit is None:
+            return NoBudget()
         try:
-            return _budget(self.unit, self.expression, *sizes, instance.step_count)
+            return _budget(self.unit, self.expression, sizes_of(instance))
         except ArithmeticError as error:
             message = f"The budget '{self.expression}' {error} on {instance.name}."
             raise InputError(message) from None
 
 
 @lru_cache(maxsize=1024)
-def _budget(unit: str, expression: str, n: int, m: int, machines: int, steps: int) -> Budget:
-    sizes = {"n": n, "m": m, "machines": machines, "steps": steps}
+def _budget(unit: str, expression: str, known: tuple[int | None, ...]) -> Budget:
+    sizes = dict(zip(("n", "m", "steps", "machines"), known, strict=True))
     try:
         amount = _evaluate(_parse(expression), sizes, expression)
     except InputError:
@@ -75,12 +77,16 @@ def _parse(expression: str) -> ast.expr:
         raise InputError(f"The budget '{expression}' is not arithmetic. {_ALLOWED}") from None
 
 
-def _evaluate(node: ast.expr, sizes: Mapping[str, int], expression: str) -> float:
+def _evaluate(node: ast.expr, sizes: Mapping[str, int | None], expression: str) -> float:
     match node:
         case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
             return float(number)
         case ast.Name(id=name) if name in sizes:
-            return float(sizes[name])
+            if (size := sizes[name]) is None:
+                raise InputError(
+                    f"An opaque instance has no '{name}'. Give the budget as a number."
+                )
+            return float(size)
         case ast.Name(id=name):
             raise InputError(f"The budget '{expression}' has the unknown '{name}'. {_ALLOWED}")
         case ast.UnaryOp(op=ast.UAdd() | ast.USub() as sign, operand=operand):

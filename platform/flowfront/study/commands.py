@@ -17,7 +17,7 @@ from flowfront.outside.named_files import (
     read_by_shell,
     run_by_python,
 )
-from flowfront.outside.program import PLACEHOLDER, PLACEHOLDERS, Program
+from flowfront.outside.program import IRACE_PLACEHOLDERS, PLACEHOLDER, PLACEHOLDERS, Program
 from flowfront.study.entry_files import listed_files, pack, readable, warn_of_folders
 from flowfront.study.keys import MethodKeys, shown
 from flowfront.study.place import Place
@@ -28,7 +28,9 @@ _EXAMPLE = '[./mine, "{instance}", "{seed}"]'
 
 
 def read_program(keys: MethodKeys, folder: Path, place: Place) -> Program:
-    at = place["command"]
+    at, folder = place["command"], Path(os.path.abspath(folder / (keys.folder or "")))
+    if not os.path.isdir(folder):
+        raise place["folder"].error(f"There is no folder {folder}.")
     if not isinstance(keys.command, list) or not keys.command:
         raise at.error(f"A command runs without a shell, so give it as a list: {_EXAMPLE}")
     arguments = tuple(_argument(each, at[index]) for index, each in enumerate(keys.command))
@@ -51,7 +53,7 @@ def read_program(keys: MethodKeys, folder: Path, place: Place) -> Program:
             digest = hashlib.sha256(executable.read_bytes()).hexdigest() if installed else ""
     warn_of_folders(candidates, files, folder)
     switches = tuple(keys.switches.items())
-    return Program(arguments, folder, files, keys.time_limit, switches, digest)
+    return Program(arguments, folder, files, keys.time_limit, switches, digest, keys.output or "")
 
 
 def _argument(value: Any, place: Place) -> str:
@@ -64,7 +66,7 @@ def _argument(value: Any, place: Place) -> str:
         name = match["name"]
         if name == "params" and text != match[0]:
             raise place.error("{params} becomes several arguments, so it must stand alone.")
-        if name is None or name in PLACEHOLDERS:
+        if name is None or name in (*PLACEHOLDERS, *IRACE_PLACEHOLDERS):
             continue
         if text == match[0] or get_close_matches(name.lower(), PLACEHOLDERS, cutoff=0.75):
             raise place.error(

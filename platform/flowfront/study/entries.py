@@ -4,24 +4,26 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os.path import abspath
 from pathlib import Path
 from typing import Any
 
+from flowfront.outside.function import pack_function
 from flowfront.outside.plug_in import pack_plug_in
-from flowfront.outside.program import Program
+from flowfront.outside.program import IRACE, Program
 from flowfront.study.commands import read_program
 from flowfront.study.entry_files import ParameterFiles, listed_files, readable
 from flowfront.study.keys import EntryKeys, MethodKeys, listed, lower_keys, shown
 from flowfront.study.limits import MOST_ENTRIES
-from flowfront.study.model import Entry
+from flowfront.study.model import Entry, Method
 from flowfront.study.place import Place
 from flowfront.study.yaml_document import read_document
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.registry import BUILT_IN, find_solver
 from flowfront_solvers.solver import Solver
 
+_KINDS = ("solver", "command", "function")
 _YAML_SUFFIXES = (".yaml", ".yml")
 
 
@@ -34,17 +36,16 @@ class EntryReader:
 
     def entry(self, keys: MethodKeys, label: str, place: Place, first: Mapping[str, Any]) -> Entry:
         """The entry of `keys`, with `first`, the first combination of its grid, set."""
-        method = self._method(keys, place)
-        blank = Entry(label, method, {})
-        if isinstance(method, Program):
-            blank = replace(blank, finder=ParameterFiles(self.folder))
-        elif method.name not in BUILT_IN:
-            further = list(listed_files(keys.files, self.folder, place["files"]))
-            with place["solver"].blame(), readable():
-                plug_in = pack_plug_in(method, (Path(abspath(self.folder / n)) for n in further))
-            # It runs in the current folder, but may well look beside its module.
-            finder = ParameterFiles(Path.cwd(), self.folder, plug_in.root)
-            blank = replace(blank, plug_in=plug_in, listed=tuple(further), finder=finder)
+        kinds = [key for key in _KINDS if getattr(keys, key) is not None]
+        if len(kinds) != 1:
+            raise place.error("Give either 'solver' or 'command' or 'function'.")
+        if keys.command is None:
+            blank = self._of_code(keys, kinds[0], place)
+        else:
+            program = read_program(keys, self.folder, place)
+            if program.output == IRACE and len(self.objectives) > 1:
+                raise place["output"].error("A target runner has one objective, not two.")
+            blank = Entry(label, program, {}, finder=ParameterFiles(program.folder))
         return self.varied(blank, label, {"params": keys.params, "grid": first}, place)
 
     def varied(
@@ -65,17 +66,36 @@ class EntryReader:
             blamed = [at for name, at in places.items() if f"'{name}'" in str(error)]
             raise (blamed[0] if blamed else place).error(str(error)) from None
 
-    def _method(self, keys: MethodKeys, place: Place) -> Solver | Program:
-        if (keys.solver is None) == (keys.command is None):
-            raise place.error("Give either 'solver' or 'command'.")
-        if keys.solver is None:
-            return read_program(keys, self.folder, place)
-        name = keys.solver.lower() if keys.solver.lower() in BUILT_IN else keys.solver
-        for key in ("time_limit", "switches", *["files"] * (name in BUILT_IN)):
+    def _of_code(self, keys: MethodKeys, kind: str, place: Place) -> Entry:
+        name = getattr(keys, kind)
+        built_in = kind == "solver" and name.lower() in BUILT_IN
+        for key in ("time_limit", "switches", "folder", "output", *["files"] * built_in):
             if getattr(keys, key):
-                raise place[key].error(f"'{key}' belongs to a 'command', not to a 'solver'.")
-        with place["solver"].blame():
-            return find_solver(name, self.folder)
+                raise place[key].error(f"'{key}' belongs to a 'command', not to a '{kind}'.")
+        if built_in:
+            return Entry("", find_solver(name.lower()), {})
+        further = tuple(listed_files(keys.files, self.folder, place["files"]))
+        paths = [Path(abspath(self.folder / each)) for each in further]
+        method: Method
+        with place[kind].blame(), readable():
+            if kind == "function":
+                method = function = pack_function(name, self.folder, paths)
+            else:
+                method = find_solver(name, self.folder)
+            plug_in = function if kind == "function" else pack_plug_in(name, paths)
+        # It runs in the current folder, but may well look beside its module.
+        finder = ParameterFiles(Path.cwd(), self.folder, plug_in.root)
+        return Entry("", method, {}, plug_in=plug_in, listed=further, finder=finder)
+
+
+def require_params(method: Method, place: Place) -> None:
+    if isinstance(method, Solver) or method.uses("params"):
+        return
+    if isinstance(method, Program):
+        raise place["command"].error('This command never gets its parameters. Add "{params}".')
+    raise place["function"].error(
+        "This function never gets its parameters. Add the argument `params`."
+    )
 
 
 class EntryList:
@@ -117,12 +137,8 @@ class EntryList:
         ]
         base = self._reader.entry(keys, "", place, combinations[0])
         label = keys.label or _default_label(base.method)
-        if (
-            isinstance(base.method, Program)
-            and (base.params or keys.grid)
-            and not base.method.uses("params")
-        ):
-            raise place["command"].error('This command never gets its parameters. Add "{params}".')
+        if base.params or keys.grid:
+            require_params(base.method, place)
         for combination in combinations:
             settings = (f"{name}={_text(value)}" for name, value in combination.items())
             full_label = " ".join([label, *settings])
@@ -150,9 +166,11 @@ def _keys(item: Any, place: Place, folder: Path) -> EntryKeys:
     return EntryKeys.read(merged, place, "A solver entry")
 
 
-def _parameter(method: Solver | Program, name: str, value: Any, place: Place) -> tuple[str, Any]:
+def _parameter(method: Method, name: str, value: Any, place: Place) -> tuple[str, Any]:
     """A parameter as its method spells it."""
-    if isinstance(method, Program):
+    if not isinstance(method, Solver):
+        if not isinstance(method, Program) and isinstance(value, list | dict):
+            return name, value
         finite = not isinstance(value, float) or math.isfinite(value)
         if not (isinstance(value, str | int | float | None) and finite) or "\0" in f"{name}{value}":
             raise place.error(
@@ -169,9 +187,11 @@ def _parameter(method: Solver | Program, name: str, value: Any, place: Place) ->
     return name, value
 
 
-def _default_label(method: Solver | Program) -> str:
+def _default_label(method: Method) -> str:
     if isinstance(method, Solver):
         return method.name
+    if not isinstance(method, Program):
+        return method.target
     packed = {file.name for file in method.files}
     script = next((each for each in method.arguments if each in packed), method.arguments[0])
     return Path(script).name

@@ -2,17 +2,19 @@
 
 import glob
 import logging
+import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from flowfront.store.files.opaque import OPAQUE, AnyInstance, Opaque
 from flowfront.study.keys import listed, lower_keys, shown
 from flowfront.study.limits import MOST_INSTANCES
 from flowfront.study.model import StudyInstance
 from flowfront.study.place import Place
-from flowfront_solvers.errors import suggestion
+from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.reading import OPTIONS, is_builtin, read_instances, source_file
 from flowfront_solvers.shop.generators import generate, size_of
 
@@ -32,7 +34,11 @@ class InstanceList:
         self._sources: list[tuple[dict[str, Any], Place]] = []
         self.least_count = 0  # a file may hold more than one
         for index, item in enumerate(listed(items)):
-            self._add(_keys(item, place[index]), place[index])
+            if isinstance(item, Opaque):  # from an irace scenario
+                self._sources.append(({"opaque": item, "format": OPAQUE}, place))
+                self.least_count += 1
+            else:
+                self._add(_keys(item, place[index]), place[index])
 
     def _add(self, keys: dict[str, Any], place: Place) -> None:
         if "generate" in keys:
@@ -66,8 +72,12 @@ class InstanceList:
 
     def _members(self, keys: Mapping[str, Any]) -> Iterator[StudyInstance]:
         file = None
+        instances: Sequence[AnyInstance]
         if "generate" in keys:
             instances = generate(keys["generate"])
+        elif keys.get("format") == OPAQUE:
+            instances = [opaque := keys.get("opaque") or self._opaque(keys["file"])]
+            file = opaque.path
         else:
             source = keys["file"]
             options = {name: keys[name] for name in OPTIONS if name in keys}
@@ -82,6 +92,27 @@ class InstanceList:
             if prefix := keys.get("prefix"):
                 instance = replace(instance, name=prefix + instance.name)
             yield StudyInstance(instance, file)
+
+    def _opaque(self, source: str) -> Opaque:
+        path = Path(os.path.abspath(self._folder / os.path.expanduser(source)))
+        if os.path.isdir(path):
+            raise InputError(
+                f"'{source}' is a folder. For its files, write {source.rstrip('/')}/*."
+            )
+        return Opaque.of_file(path.stem, path)
+
+
+def has_opaque(items: Any) -> bool:
+    """Whether a list of instances names any, which is known before it is read."""
+    return any(
+        isinstance(item, Opaque)
+        or (isinstance(item, Mapping) and any(_is_opaque(*pair) for pair in item.items()))
+        for item in listed(items)
+    )
+
+
+def _is_opaque(key: Any, value: Any) -> bool:
+    return (str(key).lower(), str(value).strip().lower()) == ("format", OPAQUE)
 
 
 def _keys(item: Any, place: Place) -> dict[str, Any]:
@@ -102,6 +133,10 @@ def _keys(item: Any, place: Place) -> dict[str, Any]:
     for name in ("file", "format", "prefix"):
         if name in keys and not (isinstance(keys[name], str) and "\0" not in keys[name]):
             raise place[name].error(f"'{name}' should be text, not {shown(keys[name])}.")
+    if _is_opaque("format", keys.get("format")):
+        for name in keys.keys() & OPTIONS:
+            raise place[name].error(f"An opaque file is not read, so it takes no '{name}'.")
+        keys["format"] = OPAQUE
     return keys
 
 

@@ -3,12 +3,14 @@
 import json
 from typing import Any
 
+from flowfront.store.files.opaque import OPAQUE
 from flowfront.study.keys import Block, BudgetKeys, EntryKeys, StudyKeys, TuneKeys
 from flowfront.study.limits import MOST_RUNS, MOST_SEED
 from flowfront_solvers.formats.reading import FORMATS, OPTIONS
 from flowfront_solvers.registry import BUILT_IN, find_solver
 from flowfront_solvers.shop.generators import FAMILIES
 from flowfront_solvers.shop.objectives import OBJECTIVES
+from flowfront_tuning.samplers.choice import SAMPLERS
 
 Schema = dict[str, Any]
 
@@ -18,6 +20,15 @@ _SCALAR: Schema = {"type": ["string", "number", "boolean"]}
 _SEED: Schema = {"type": "integer", "minimum": 0, "maximum": MOST_SEED}
 _PREFIX: Schema = {**_NAME, "description": "Text to put before the name of each instance."}
 _LOSSES = ("hypervolume", "igd_plus", "igd", "epsilon", "anytime", *OBJECTIVES)
+_OPAQUE: Schema = {
+    "type": "object",
+    "required": ["format"],
+    "properties": {"format": {"const": OPAQUE}},
+}
+_OPAQUE_LISTED: Schema = {
+    "required": ["instances"],
+    "properties": {"instances": {"anyOf": [_OPAQUE, {"type": "array", "contains": _OPAQUE}]}},
+}
 
 
 def schema_text() -> str:
@@ -32,7 +43,9 @@ def study_schema() -> Schema:
     study = _block(
         StudyKeys,
         name=_NAME,
-        objectives=_one_or_list({"enum": list(OBJECTIVES)}, maxItems=2, uniqueItems=True),
+        objectives=_one_or_list(
+            {"anyOf": [{"enum": list(OBJECTIVES)}, _TEXT]}, maxItems=2, uniqueItems=True
+        ),
         budget=_ref("budget"),
         seeds={"anyOf": [{"type": "integer", "minimum": 1, "maximum": MOST_RUNS}, seeds]},
         instances=_ref("instances"),
@@ -45,8 +58,28 @@ def study_schema() -> Schema:
         "title": "Flowfront study",
         **_ref("study"),
         # These stand here so that they do not hold under `quick`.
-        "required": ["objectives", "budget", "instances"],
-        "properties": {"tune": {"required": ["instances", "runs"]}},
+        "required": ["objectives"],
+        "anyOf": [{"required": ["instances"]}, {"required": ["tune"]}],
+        "properties": {
+            "tune": {
+                "required": ["instances"],
+                "oneOf": [{"required": ["runs"]}, {"required": ["seconds"]}],
+            }
+        },
+        # Only opaque instances have objectives of any name, and need no budget.
+        "if": {
+            "anyOf": [
+                _OPAQUE_LISTED,
+                {"required": ["tune"], "properties": {"tune": _OPAQUE_LISTED}},
+            ]
+        },
+        "else": {
+            "required": ["budget"],
+            "properties": {
+                "objectives": _one_or_list({"enum": list(OBJECTIVES)}),
+                "tune": {"properties": {"loss": {"enum": list(_LOSSES)}}},
+            },
+        },
         "$defs": {
             "study": study,
             "budget": {**budget, "minProperties": 1, "maxProperties": 1},
@@ -60,7 +93,9 @@ def study_schema() -> Schema:
                 budget=_ref("budget"),
                 space={"type": "object", "additionalProperties": _range()},
                 forbidden=_one_or_list({"type": ["string", "object"]}),
-                loss={"enum": list(_LOSSES)},
+                loss={"anyOf": [{"enum": list(_LOSSES)}, _TEXT]},
+                start=_one_or_list({"type": ["string", "object"]}),
+                sampler={"anyOf": [{"enum": ["model", *SAMPLERS]}, _TEXT]},
             ),
             "params": {"allOf": [_params(name) for name in solvers]},
         },
@@ -101,7 +136,10 @@ def _params(solver: str) -> Schema:
 def _file() -> Schema:
     properties = {
         "file": {**_TEXT, "description": "A file, a pattern such as plant/*.csv, or file#name."},
-        "format": {"enum": list(FORMATS), "description": "The layout, if the content fits two."},
+        "format": {
+            "enum": [*FORMATS, OPAQUE],
+            "description": "The layout, if the content fits two.",
+        },
         "prefix": _PREFIX,
         **{name: {"description": text} for name, text in OPTIONS.items()},
     }
@@ -130,8 +168,8 @@ def _generated() -> Schema:
 def _range() -> Schema:
     declared = _mapping(
         {
-            "low": {"type": "number"},
-            "high": {"type": "number"},
+            "low": {"type": ["number", "string"]},
+            "high": {"type": ["number", "string"]},
             "log": {"type": "boolean"},
             "ordered": {"type": "boolean"},
             "value": _SCALAR,

@@ -4,7 +4,7 @@ A block's nested blocks are left as `Any` and validated in their turn, each at i
 """
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BaseModel,
@@ -17,7 +17,7 @@ from pydantic import (
 
 from flowfront.study.limits import MOST_RUNS, MOST_SEED
 from flowfront.study.place import Place
-from flowfront_solvers.errors import suggestion
+from flowfront_solvers.errors import InputError, suggestion
 
 
 def _whole(value: Any) -> Any:
@@ -59,6 +59,10 @@ class Block(BaseModel):
         return [field.alias or name for name, field in cls.model_fields.items()]
 
     @classmethod
+    def missing(cls, name: str, place: Place, what: str) -> InputError:
+        return place.error(f"{what} needs the key '{name}'. {cls.model_fields[name].description}")
+
+    @classmethod
     def read(cls, data: Any, place: Place, what: str) -> Self:
         """Validate `data`, which errors call `what`."""
         given = lower_keys(data, place, what)
@@ -74,8 +78,7 @@ class Block(BaseModel):
             fault = error.errors()[0]
         name = str(fault["loc"][0])
         if fault["type"] == "missing":
-            meaning = cls.model_fields[name].description
-            raise place.error(f"{what} needs the key '{name}'. {meaning}")
+            raise cls.missing(name, place, what)
         rule = fault["msg"].removeprefix("Value error, ").split(", ")[0]
         rule = rule[rule.find("should") :].replace("a valid ", "a ").replace("a int", "an int")
         rule = rule.replace("dictionary", "mapping")
@@ -112,14 +115,15 @@ class BudgetKeys(Block):
 class MethodKeys(Block):
     solver: Text | None = key(None, "A name from `flowfront solvers`, or module:name.")
     command: Any = key(None, "An external program and its arguments, as a list.")
+    function: Text | None = key(None, "A Python function, as module:name.")
     params: Values = key({}, "Parameter values.")
-    files: Any = key(
-        None, "Further files, folders or patterns that the command or your solver needs."
-    )
+    files: Any = key(None, "Further files, folders or patterns that your command or code needs.")
     time_limit: float | None = key(
         None, "Wall-clock seconds after which the command is ended.", gt=0, le=1e8
     )
     switches: dict[str, str] = key({}, "What the command takes before a value, if not `--name `.")
+    folder: str | None = key(None, "Where the command runs and its paths start, if not here.")
+    output: Literal["irace"] | None = key(None, "`irace`, if the command is a target runner.")
 
 
 class EntryKeys(MethodKeys):
@@ -130,20 +134,23 @@ class EntryKeys(MethodKeys):
 
 class TuneKeys(MethodKeys):
     instances: Any = key(..., "The training instances.")
-    runs: Runs = key(..., "The most runs that tuning may spend.")
+    runs: Runs | None = key(None, "The most runs that tuning may spend.")
+    seconds: Seconds | None = key(None, "The CPU seconds that it may spend, in place of `runs`.")
     seed: Seed = key(1, "The seed of the tuner.")
     budget: Any = key(None, "The budget of a training run. By default the study's.")
     space: Any = key(None, "The range of each parameter. By default the solver's own.")
     forbidden: Any = key(None, "Combinations of values that are never tried.")
+    start: Any = key(None, "Configurations to try first, or the name of irace's file of them.")
+    sampler: Any = key(None, "An Optuna sampler: tpe, cmaes, gp, qmc, random or module:Class.")
     loss: Any = key(None, "What turns a front into a number. By default hypervolume.")
 
 
 class StudyKeys(Block):
     name: Text | None = key(None, "The study's name in the store. By default the file's.")
     objectives: Any = key(..., "One or two, such as [makespan, flowtime].")
-    budget: Any = key(..., "What a run may spend, such as {seconds: 0.01 * n * m}.")
+    budget: Any = key(None, "What a run may spend, such as {seconds: 0.01 * n * m}.")
     seeds: Any = key(1, "How many seeds, counted from 1, or a list of seeds.")
-    instances: Any = key(..., "Names such as ta001..ta010, files, patterns or `generate`.")
+    instances: Any = key(None, "Names such as ta001..ta010, files, patterns or `generate`.")
     solvers: Any = key(None, "The solvers to compare.")
     tune: Any = key(None, "What `flowfront tune` tunes, and on which instances.")
     strict: bool = key(False, "Count a run that is over budget or impossible as failed.")

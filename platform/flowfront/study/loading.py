@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from flowfront.analysis.flags import Rules
+from flowfront.outside.program import Program
+from flowfront.store.files.opaque import Opaque
 from flowfront.study.budget_rule import BudgetRule
-from flowfront.study.entries import EntryList, EntryReader
-from flowfront.study.instances import InstanceList
+from flowfront.study.entries import EntryList, EntryReader, require_params
+from flowfront.study.instances import InstanceList, has_opaque
 from flowfront.study.keys import BudgetKeys, StudyKeys, TuneKeys, listed, lower_keys, shown
 from flowfront.study.limits import MOST_RUNS, MOST_SEED
 from flowfront.study.model import Entry, Study, StudyInstance, Tuning
 from flowfront.study.place import Place
+from flowfront.study.scenario import is_scenario, read_scenario
 from flowfront.study.yaml_document import Document, mapping_document, read_document
+from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.objectives import parse_objectives, require_objectives
 from flowfront_solvers.solver import Solver
 
@@ -22,7 +26,7 @@ from flowfront_solvers.solver import Solver
 def load_study(
     source: str | Path | Mapping[str, Any], *, quick: bool = False, store: str | Path | None = None
 ) -> Study:
-    """The study in a file or a mapping.
+    """The study in a file or a mapping, or the one that an irace scenario stands for.
 
     `quick` applies the study's `quick` block. `store` replaces the study's own, and like the
     paths in a mapping it is relative to the current folder.
@@ -31,7 +35,8 @@ def load_study(
         document, folder, name = mapping_document(source), Path.cwd(), "study"
     else:
         path = Path(source).expanduser()
-        document, folder, name = read_document(path), Path(os.path.abspath(path)).parent, path.stem
+        document = read_scenario(path) if is_scenario(path) else read_document(path)
+        folder, name = Path(os.path.abspath(path)).parent, path.stem
     if document.data is None:
         raise document.place.error(
             "This study is empty. `flowfront init` writes one to start from."
@@ -41,19 +46,26 @@ def load_study(
     place = document.place
     keys = StudyKeys.read(document.data, place, "A study")
 
-    objectives = _objectives(keys.objectives, place["objectives"])
-    budget = _budget(keys.budget, place["budget"])
+    training = lower_keys(keys.tune or {}, place["tune"], "'tune'").get("instances")
+    opaque = has_opaque(keys.instances) or has_opaque(training)
+    if keys.budget is None and not opaque:
+        raise StudyKeys.missing("budget", place, "A study")
+    if keys.instances is None and (keys.tune is None or keys.solvers):
+        raise StudyKeys.missing("instances", place, "A study")
+    objectives = (_free_objectives if opaque else _objectives)(keys.objectives, place["objectives"])
+    budget = BudgetRule() if keys.budget is None else _budget(keys.budget, place["budget"])
     seeds = _seeds(keys.seeds, place["seeds"])
     reader = EntryReader(objectives, folder)
     entry_list = EntryList(keys.solvers, place["solvers"], reader)
     if not entry_list.count and keys.tune is None:
         raise place["solvers"].error("A study needs 'solvers', such as [tp-pls], or 'tune'.")
-    instance_list = InstanceList(keys.instances, place["instances"], folder)
+    tested = keys.instances is not None
+    listing = InstanceList(keys.instances, place["instances"], folder) if tested else None
 
     entry_count = entry_list.count + (0 if keys.tune is None else 2)  # tuned and default
-    _require_few(entry_count, instance_list.least_count, len(seeds), place)
+    _require_few(entry_count, listing.least_count if listing else 0, len(seeds), place)
     entries = entry_list.read()
-    instances = instance_list.read()
+    instances = listing.read() if listing else ()
     _require_few(entry_count, len(instances), len(seeds), place)
 
     _check_instances(instances, objectives, place["objectives"], budget, place["budget"])
@@ -95,7 +107,9 @@ def _scaled_down(document: Document, name: str, required: bool) -> Document:
     if changes.get("tune") is not None:
         tune = lower_keys(changes["tune"], place["quick"]["tune"], "'tune'")
         replaced += [("tune", key) for key in tune]
-        changes["tune"] = lower_keys(keys.tune or {}, place["tune"], "'tune'") | tune
+        full = lower_keys(keys.tune or {}, place["tune"], "'tune'")
+        either = {"runs", "seconds"} if tune.keys() & {"runs", "seconds"} else set()
+        changes["tune"] = {key: full[key] for key in full if key not in either} | tune
 
     def is_replaced(path: tuple[Any, ...]) -> bool:
         return path[:1] in replaced or path[:2] in replaced
@@ -113,6 +127,16 @@ def _scaled_down(document: Document, name: str, required: bool) -> Document:
 def _objectives(names: Any, place: Place) -> tuple[str, ...]:
     with place.blame():
         return parse_objectives(",".join(map(str, listed(names))).lower())
+
+
+def _free_objectives(given: Any, place: Place) -> tuple[str, ...]:
+    names = tuple(part.strip() for name in listed(given) for part in str(name).split(","))
+    sound = all(isinstance(name, str | int) for name in listed(given))
+    if not sound or not all(name.isprintable() and 0 < len(name) <= 200 for name in names):
+        raise place.error(f"An objective has a name such as `cost`, not {shown(given)}.")
+    if len(names) not in (1, 2) or len(set(names)) < len(names):
+        raise place.error(f"Give one objective or two different ones, not {shown(given)}.")
+    return names
 
 
 def _budget(data: Any, place: Place) -> BudgetRule:
@@ -165,8 +189,13 @@ def _check_instances(
     budget_place: Place,
 ) -> None:
     for member in instances:
-        with objectives_place.blame():
-            require_objectives(member.instance, objectives)
+        if not isinstance(member.instance, Opaque):
+            if budget.unit is None:
+                raise budget_place.error(
+                    f"{member.instance.name} is a shop, which needs a 'budget'."
+                )
+            with objectives_place.blame():
+                require_objectives(member.instance, parse_objectives(objectives))
         with budget_place[budget.unit].blame():
             budget(member.instance)
 
@@ -182,9 +211,17 @@ def _check_entry(
     if isinstance(method, Solver):
         with place.blame():
             for member in instances:
+                if isinstance(member.instance, Opaque):
+                    raise InputError(
+                        f"{method.name} solves flow shops, and {member.instance.name} is opaque. "
+                        "Use a 'command' or a 'function', or leave out `format: opaque`."
+                    )
                 method.check(member.instance, objectives, entry.given)
+    if not isinstance(method, Program):
         return
     for unit in ("seconds", "evaluations"):
+        if method.uses(unit) and budget.unit is None:
+            raise place["command"].error(f"There is no 'budget', so {{{unit}}} has no value.")
         if method.uses(unit) and unit != budget.unit:
             raise place["command"].error(
                 f"The budget is in {budget.unit}, so {{{unit}}} has no value. "
@@ -205,13 +242,16 @@ def _tuning(data: Any, study_place: Place, reader: EntryReader, budget: BudgetRu
     if keys.budget is not None:
         budget, budget_place = _budget(keys.budget, place["budget"]), place["budget"]
     entry = reader.entry(keys, "default", place, {})
-    if not isinstance(entry.method, Solver) and not entry.method.uses("params"):
-        raise place["command"].error('This command never gets its parameters. Add "{params}".')
+    require_params(entry.method, place)
+    if keys.runs is None and keys.seconds is None:
+        raise TuneKeys.missing("runs", place, "'tune'")
+    if keys.runs is not None and keys.seconds is not None:
+        raise place["seconds"].error("Give either 'runs' or 'seconds'.")
     instances = InstanceList(keys.instances, place["instances"], reader.folder).read()
     _check_instances(instances, reader.objectives, place["instances"], budget, budget_place)
     _check_entry(entry, place, instances, reader.objectives, budget)
     block = lower_keys(data, place, "'tune'")
-    return Tuning(entry, instances, keys.runs, keys.seed, budget, block, place)
+    return Tuning(entry, instances, keys.runs, keys.seconds, keys.seed, budget, block, place)
 
 
 def _store(own: str, folder: Path, place: Place, override: str | Path | None) -> str:

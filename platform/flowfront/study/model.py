@@ -4,37 +4,40 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from flowfront.analysis.flags import Rules
+from flowfront.outside.function import Function
 from flowfront.outside.named_files import digest_of
 from flowfront.outside.packed_file import PackedFile
 from flowfront.outside.plug_in import PlugIn
 from flowfront.outside.program import Program, parameter_words
+from flowfront.store.files.opaque import AnyInstance
 from flowfront.study.entry_files import ParameterFiles
 from flowfront.study.place import Place
 from flowfront_solvers.budget import Budget
-from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import Solver
+
+Method = Solver | Program | Function
 
 
 @dataclass(frozen=True)
 class StudyInstance:
     """An instance, and the user's file that it came from, if any."""
 
-    instance: Instance
+    instance: AnyInstance
     file: Path | None = None
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One labelled way to solve: a solver or an external program, with its parameters."""
+    """One labelled way to solve: a solver, a program or a function, with its parameters."""
 
     label: str
-    method: Solver | Program
+    method: Method
     params: dict[str, Any]  # a solver's are resolved, defaults included
     given: dict[str, Any] = field(default_factory=dict)  # only those that the study sets
-    plug_in: PlugIn | None = None  # the files of a solver that is not built in
+    plug_in: PlugIn | None = None  # the files of a function, or of a solver that is not built in
     listed: tuple[str, ...] = ()  # those of them that only `files` names
     finder: ParameterFiles | None = None
     parameter_files: tuple[PackedFile, ...] = ()
@@ -42,6 +45,8 @@ class Entry:
     @property
     def solver(self) -> str:
         """The name for the store: `tp-pls`, `module:name`, or `command`."""
+        if isinstance(self.method, Function):
+            return self.method.target
         return self.method.name if isinstance(self.method, Solver) else "command"
 
     @cached_property
@@ -49,7 +54,7 @@ class Entry:
         """What a worker needs in order to run it: for a built-in solver, just the name."""
         if isinstance(self.method, Program):
             return replace(self.method, files=self.method.files + self.parameter_files)
-        return self.plug_in or self.method.name
+        return self.plug_in or self.solver
 
     @cached_property
     def version(self) -> str:
@@ -58,13 +63,16 @@ class Entry:
             return portable.digest
         digests = [self.plug_in.digest] if self.plug_in else []
         digests += [digest_of(self.parameter_files)] if self.parameter_files else []
-        return ".".join([cast(Solver, self.method).version, *(each[:16] for each in digests)])
+        return ".".join(
+            [getattr(self.method, "version", "function"), *(each[:16] for each in digests)]
+        )
 
     def varied(self, label: str, params: Mapping[str, Any], objectives: tuple[str, ...]) -> "Entry":
         """This entry with `params` set on top of the given ones. Raises `InputError`."""
         given, method = {**self.given, **params}, self.method
-        if isinstance(method, Solver):
-            resolved, words = method.resolve(given, objectives), []
+        if not isinstance(method, Program):
+            resolved = method.resolve(given, objectives) if isinstance(method, Solver) else given
+            words = list[str]()
             listed = self.plug_in.files if self.plug_in else ()
         else:  # null leaves a switch out
             resolved = {name: value for name, value in given.items() if value is not None}
@@ -84,11 +92,16 @@ class Tuning:
 
     entry: Entry  # what is tuned, labelled `default`; the block's `params` are its given ones
     instances: tuple[StudyInstance, ...]  # for training
-    runs: int
+    runs: int | None
+    seconds: float | None  # in place of `runs`
     seed: int
-    budget: Callable[[Instance], Budget]  # the block's own, or else the study's
+    budget: Callable[[AnyInstance], Budget]  # the block's own, or else the study's
     block: Mapping[str, Any]  # as written, for the keys that the tuner reads itself
     place: Place
+
+    @property
+    def amount(self) -> float:
+        return self.runs or self.seconds or 0
 
 
 @dataclass(frozen=True)
@@ -97,9 +110,9 @@ class Study:
 
     name: str
     objectives: tuple[str, ...]
-    budget: Callable[[Instance], Budget]
+    budget: Callable[[AnyInstance], Budget]
     seeds: Sequence[int]
-    instances: tuple[StudyInstance, ...]  # with distinct names
+    instances: tuple[StudyInstance, ...]  # with distinct names; a tuning may do without
     entries: tuple[Entry, ...]  # with distinct labels; may be empty if there is a `tune` block
     tune: Tuning | None
     rules: Rules

@@ -8,10 +8,13 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from flowfront.outside.packed_file import PackedFile
+from flowfront.outside.packed_file import LargeFile, PackedFile
 from flowfront.outside.program import Program
 from flowfront.store.files.instances import instance_id
+from flowfront.store.files.opaque import Opaque
 from flowfront.store.files.schema import ID_LENGTH
+from flowfront.study.entry_files import readable
+from flowfront.study.limits import MOST_PROGRAM_BYTES
 from flowfront.study.model import Entry, StudyInstance
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
@@ -40,20 +43,26 @@ class Run:
             *(self.entry.solver, self.entry.version, self.entry.params),
             *(self.budget.seconds, self.budget.evaluations),
         ]
-        if file := self.instance_file():
+        if not isinstance(self.instance.instance, Opaque) and (file := self.instance_file()):
             decisive.append(file.digest)
         start = json.dumps(decisive, sort_keys=True).encode()
         return [hashlib.sha256(b"%b%d" % (start, seed)).hexdigest()[:ID_LENGTH] for seed in seeds]
 
+    def instance_file_key(self) -> str | None:
+        """What tells `instance_file` from others. An opaque one is not read for it."""
+        if isinstance(instance := self.instance.instance, Opaque):
+            return f"{instance.sha256} {instance.path}" if instance.path else None
+        return f"{file.digest} {file.name}" if (file := self.instance_file()) else None
+
     def instance_file(self) -> PackedFile | None:
-        """The user's own file, for a program that reads it."""
-        method, path = self.entry.method, self.instance.file
-        if not (isinstance(method, Program) and path and method.uses("instance_file")):
-            return None
-        try:
-            return _packed(path, path.stat().st_ctime_ns)
-        except OSError as error:
-            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        """The user's own file, for a program or a function that reads it."""
+        method, path, instance = self.entry.method, self.instance.file, self.instance.instance
+        with readable():
+            if isinstance(instance, Opaque) and path:
+                return _unchanged(instance, path)
+            if isinstance(method, Program) and path and method.uses("instance_file"):
+                return _packed(path, path.stat().st_ctime_ns)
+        return None
 
     def identity(self) -> dict[str, Any]:
         """The store's columns that say which run this is."""
@@ -83,3 +92,11 @@ def entry_columns(entry: Entry) -> dict[str, str]:
 @lru_cache(maxsize=256)
 def _packed(path: Path, changed: int) -> PackedFile:
     return PackedFile(path.name, path.read_bytes())
+
+
+def _unchanged(instance: Opaque, path: Path) -> PackedFile:
+    large = path.stat().st_size > MOST_PROGRAM_BYTES // 4
+    file = (LargeFile if large else PackedFile).read(path.parent, path.name)
+    if (file.content.hex() if large else file.digest) != instance.sha256:
+        raise InputError(f"{path} has changed since the study was loaded. Start it again.")
+    return file

@@ -65,9 +65,12 @@ def irace_space(
 ) -> tuple[Space, dict[str, str], dict[str, Place]]:
     place, texts, names = tune.place["space"], {}, {}
     for key, name in given.items():
+        if key == "digits" and name in range(1, 16):
+            continue
         if key not in ("irace", "forbidden") or not isinstance(name, str):
             raise place[key].error(
-                "Beside `irace`, a space takes only `forbidden`, the name of irace's file of rules."
+                "Beside `irace`, a space takes only `forbidden`, the name of irace's file of "
+                "rules, and `digits`, from 1 to 15."
             )
         kind = "parameters" if key == "irace" else key
         with place[key].blame():
@@ -77,7 +80,7 @@ def irace_space(
             f"Put these rules in a [forbidden] section of {names['parameters']}."
         )
     try:
-        read = read_irace(texts["parameters"], texts.get("forbidden", ""))
+        read = read_irace(texts["parameters"], texts.get("forbidden", ""), given.get("digits"))
     except TuningError as error:
         file, line = error.keys
         raise InputError(f"{names[str(file)]}:{line}: {error}") from None

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import yaml
 
+from flowfront.outside.function import name_of
 from flowfront.study.limits import MOST_DEPTH, MOST_FILE_BYTES, MOST_VALUES
 from flowfront.study.place import Keys, Place, folded
 from flowfront_solvers.errors import InputError
@@ -70,10 +71,27 @@ def mapping_document(mapping: Mapping[str, Any]) -> Document:
             return int(value) if isinstance(value, Integral) else float(value)
         if isinstance(value, str | PathLike):
             return str(value)
+        if folded(at.keys[-1:]) == ("function",) and callable(value):
+            with at.blame():
+                return name_of(value)
+        if folded(at.keys[-2:]) == ("tune", "sampler"):
+            return value
         raise at.error(f"A study holds only what YAML can, not a {type(value).__name__}.")
 
     data = plain(mapping, place)
-    return Document(data, place, yaml.safe_dump(data, sort_keys=False, allow_unicode=True))
+    return Document(
+        data, place, yaml.dump(data, None, _Dumper, sort_keys=False, allow_unicode=True)
+    )
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_data(self, data: Any) -> Any:
+        """A sampler stands as the name of its class."""
+        known, kind = (
+            type(data) in self.yaml_representers,
+            data if isinstance(data, type) else type(data),
+        )
+        return super().represent_data(data if known else f"{kind.__module__}:{kind.__name__}")
 
 
 class _Loader(yaml.BaseLoader):
@@ -169,7 +187,7 @@ class _Builder:
 def _stays_text(keys: Keys) -> bool:
     """Names and a command's arguments are taken as written: `1.10` is not `1.1`."""
     keys = folded(keys)
-    if not keys or {"params", "grid", "space"} & set(keys):
+    if not keys or {"params", "grid", "space", "start"} & set(keys):
         return False
     return keys[-1] in ("name", "label", "prefix", "store") or keys[-2:-1] == ("command",)
 

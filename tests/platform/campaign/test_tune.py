@@ -13,6 +13,7 @@ import yaml
 
 import flowfront
 from flowfront.campaign import tune as tuning
+from flowfront.campaign.tuning import records
 from flowfront.store.reading.recall import Outcome, Recall
 from flowfront.store.store import files_of
 from flowfront.study.loading import load_study
@@ -72,7 +73,9 @@ def pretend(monkeypatch):
                     raise KeyboardInterrupt
                 ran.append(run)
                 self.unsaved.append((run, attempt := made_up(front(run))))
-                return Outcome(run.id, attempt.error, attempt.front, attempt.trace, 1.0, 1, False)
+                return Outcome(
+                    run.id, attempt.error, attempt.front, attempt.trace, 1.0, 1, False, 1.0
+                )
 
             def flush(self):
                 add_runs(self.store, self.unsaved)
@@ -120,6 +123,50 @@ def test_raising_runs_spends_only_the_difference_and_then_replays(tmp_path, pret
     assert tune(study_of(tmp_path, runs=70), dry_run=True).forecast.to_run.sum() == 0
     assert tune(study_of(tmp_path, runs=70)).trials.equals(raised.trials)
     assert not again
+
+
+def test_the_dashboard_has_the_trials_while_they_run(tmp_path, pretend, monkeypatch):
+    monkeypatch.setattr(records, "_DASHBOARD_SECONDS", 0)
+    monkeypatch.setattr(records, "_DASHBOARD_SHARE", 1e9)
+    storage, counts = f"sqlite:///{tmp_path}/tuning/study/optuna.db", []
+
+    def front(run):
+        if run.training and len(ran) in (10, 40):
+            counts.append(len(optuna.load_study(study_name="study", storage=storage).trials))
+        return planted(run)
+
+    ran = pretend(front)
+    summary = tune(study_of(tmp_path, sampler=optuna.samplers.TPESampler(seed=1)))
+    assert 1 < counts[0] < counts[1] <= len(summary.trials)
+    best = optuna.load_study(study_name="study", storage=summary.optuna_storage).best_trial
+    assert summary.trials.state[best.number] == "winner"
+
+
+def test_a_tuning_by_the_first_release_stands_or_says_that_it_starts_afresh(
+    tmp_path, pretend, caplog
+):
+    kept = shutil.copytree(
+        Path(__file__).parents[2] / "released/tuned_by_2ea000f", tmp_path / "kept"
+    )
+    store, ran = flowfront.Store(kept / "store"), pretend()
+    trials = store.query("from trials")
+    assert "History" in flowfront.write_report(store).read_text()
+    tuning._log.addHandler(caplog.handler)
+    try:
+        summary = tune(kept / "study.yaml")
+        assert "its winner stands" in caplog.text and not ran
+        assert store.query("from trials").equals(trials)
+        assert summary.params == json.loads(trials.params[trials.state == "winner"].item())
+        (kept / "study.yaml").write_text(
+            (kept / "study.yaml").read_text().replace("runs: 20", "runs: 40")
+        )
+        pretend(interrupt_after=0)
+        with pytest.raises(KeyboardInterrupt):
+            tune(kept / "study.yaml")
+    finally:
+        tuning._log.removeHandler(caplog.handler)
+    assert "since another release of the tuner made it. Tuning starts afresh" in caplog.text
+    assert store.query("from trials").equals(trials)
 
 
 def test_a_dry_run_counts_tuning_and_test_runs_and_writes_nothing(tmp_path):

@@ -91,7 +91,7 @@ def test_the_front_agrees_with_moocore_however_the_output_is_cut():
     first = rng.integers(0, 60, 500)
     points = np.column_stack([first, 60 - first + rng.integers(0, 12, 500)])
     output = "".join(f"{one} {other}\n" for one, other in points).encode()
-    printout = Printout(2)
+    printout = Printout(["makespan", "flowtime"])
     for start in range(0, len(output), 7):
         printout.feed(output[start : start + 7], 0)
     expected = sorted(map(tuple, moocore.filter_dominated(points).tolist()))

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from flowfront_tuning.errors import TuningError
@@ -40,11 +41,13 @@ def test_reads_every_part_of_a_file(newline):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ('b "-b " i (1, "a")', "depend on other parameters"),
+        ('b "-b " i (1, "z")', "'z', which is no parameter"),
+        ('b "-b " i (1, b)', "form a circle"),
+        ('b "-b " i (a + 9, 9)', "leave room"),
+        ('b "-b " i (1, 1 / 0)', "two finite numbers"),
         ('b "-b " x (1, 2)', "the type is"),
         ("b -b i (1, 2)", "A parameter is"),
-        ('b "-b " c (one two)', "Put commas"),
-        ('b "-b " c (1, 2,)', "Put commas"),
+        ('b "-b " c (1, , 2)', "Put commas"),
         ('b "-b " r (2, 1)', "low must be below high"),
         ('b "-b " r,log (0, 1)', "above 0"),
         ('b "-b " r (0.00001, 1)', "Raise `digits`"),
@@ -59,6 +62,40 @@ def test_what_is_unsupported_is_refused_by_line(line, message):
     with pytest.raises(TuningError, match=message) as caught:
         read_irace(f'a "-a " i (1, 9)\n\n{line}\n')
     assert caught.value.keys == ("parameters", 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "domain"),
+    [
+        ("i (10L, 2^10)", Interval(10, 1024, integer=True)),
+        ("i (-2**2, +7 %/% 2)", Interval(-4, 3, integer=True)),
+        ('r,log ("1e-3", sqrt(4))', Interval(0.001, 2, log=True, digits=4)),
+        ("r (0.1 + 0.2, max(1, 2))", Interval(0.3, 2, digits=4)),
+        ('c (hill climb, f(x) , "a, b", "",)', Choices(("hill climb", "f(x)", "a, b", ""))),
+        ("o (it's, -1:2)", Choices(("it's", "-1:2"), ordered=True)),
+    ],
+)
+def test_domains_are_read_as_irace_4_reads_them(text, domain):
+    space = read_irace(f'a "" i (-3, 3)\nb "" {text} | a %in% -1:2').space
+    assert space["b"].domain == domain
+    assert [a for a in range(-3, 4) if space["b"].is_active({"a": a})] == [-1, 0, 1, 2]
+
+
+def test_bounds_may_depend_on_other_parameters():
+    space = read_irace("""
+        mode  "" c (on, off)
+        ants  "" i (5, 100) | mode == "on"
+        elite "" i (1, "ants / 2")
+        rank  "" r ("min(elite, 3)", elite + 0.5)
+    """).space
+    assert space["elite"].domain == Interval(1, 50, integer=True)
+    codes = space.from_unit(np.random.default_rng(1).random((500, 4)))
+    assert space.allowed(codes).all()
+    drawn = [params for params in map(space.decode, codes) if params != {"mode": "off"}]
+    assert 200 < len(drawn) < 300
+    assert all(min(p["elite"], 3) <= p["rank"] <= p["elite"] + 0.5 for p in drawn)
+    assert max(p["elite"] - p["ants"] // 2 for p in drawn) == 0
+    assert space.forbids({"mode": "on", "ants": 7, "elite": 4, "rank": 3})
 
 
 def test_a_fault_in_the_file_of_forbidden_rules_names_that_file():

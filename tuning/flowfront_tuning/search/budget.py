@@ -1,11 +1,48 @@
-"""How a budget of runs is divided, and how many of them may be in flight."""
+"""How a budget is divided, and how many of them may be in flight."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
+from flowfront_tuning.search.ledger import Ledger, Trial
+
 LEAST_RUNS = 12
 
-_EXPLORATION_SHARE, _FINALS_SHARE = 0.18, 0.12
+_EXPLORATION_SHARE, _FINALS_SHARE, _ABLATION_SHARE = 0.18, 0.12, 0.05
+# The model pools neighbours, so a newcomer mostly teaches more than one more run of a survivor.
+_RACING_SHARE = 0.2
+_AMPLE_RUNS = 1500
+_GREEDY_SHARE = 0.08  # of the search, at its end, for the model's own best guesses
+
+
+_RECENT_RUNS, _SPARE_SHARE = 32, 0.02
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Runs in all or, if `timed`, the CPU seconds of all runs."""
+
+    amount: float
+    timed: bool = False
+
+    def end(self, ledger: Ledger, trials: Iterable[Trial] = ()) -> int:
+        """The runs that it allows in all. For seconds, if those to come are like these trials'."""
+        if not self.timed:
+            return int(self.amount)
+        if not (seconds := ledger.seconds):
+            return LEAST_RUNS
+        used, recent = ledger.all_seconds, seconds[-_RECENT_RUNS:]
+        own = [each.seconds / len(each.losses) for each in trials if each.losses]
+        pace = max(used / len(seconds), sum(recent) / len(recent), *own)
+        left = (1 - _SPARE_SHARE) * self.amount - used - (max(recent) - min(recent))
+        return max(len(seconds) + int(left / pace), ledger.spent)
+
+    def plan(self, start: int, ledger: Ledger) -> "Plan":
+        plan = Plan.between(start, self.end(ledger), ledger.instances)
+        if not self.timed:
+            return plan
+        trusted = len(ledger.seconds) // 4  # the pace of a few runs may be far off
+        return replace(plan, window=min(plan.window, trusted), batch=min(plan.batch, trusted + 1))
 
 
 @dataclass(frozen=True)
@@ -17,31 +54,35 @@ class Plan:
     search_end: int
     end: int
     ablation_runs: int
+    racing_share: float  # of the search, for more runs of survivors
+    most_boldness: float
     window: int  # runs whose results a decision does not wait for
     batch: int  # runs decided at once
 
     @classmethod
     def between(cls, start: int, end: int, instances: int) -> Self:
         runs = end - start
-        closing = max(int(_FINALS_SHARE * runs), min(2 * instances, runs // 3, 40), 4)
-        exploration = min(max(int(_EXPLORATION_SHARE * runs), 12), 600, runs - closing)
+        # A large budget needs no larger share to tell a few good configurations apart.
+        thrift = min(_AMPLE_RUNS / max(runs, 1), 1) ** 0.4
+        closing = max(int(thrift * _FINALS_SHARE * runs), min(2 * instances, runs // 3, 40), 4)
+        exploration = min(max(int(thrift**0.6 * _EXPLORATION_SHARE * runs), 12), runs - closing)
         return cls(
             start=start,
             exploration_end=start + exploration if runs > start else 0,
             search_end=end - closing,
             end=end,
-            ablation_runs=runs // 20,
+            ablation_runs=int(thrift * _ABLATION_SHARE * runs),
+            racing_share=thrift * _RACING_SHARE,
+            most_boldness=5 - 1.5 * thrift,
             window=min(max(runs // 16, 4), 1024),
             batch=max(runs // 32, 6),
         )
 
-    def without_exploration(self) -> Self:
-        return replace(self, exploration_end=0)
-
     def first_runs(self, spent: int) -> int:
         """A newcomer's runs before its first test: more as the differences become finer."""
-        return 1 + int(((spent + self.end / 4) / 400) ** 0.7)
+        return min(1 + int(((spent + self.end / 4) / 400) ** 0.7), self.batch)
 
     def boldness(self, spent: int) -> float:
-        """How many standard deviations of doubt count in a proposal's favour: from 3 to 1."""
-        return 3 - 2 * (spent - self.start) / (self.search_end - self.start)
+        """How many standard deviations of doubt count in a proposal's favour."""
+        left = (self.search_end - spent) / (self.search_end - self.start)
+        return self.most_boldness * max(left - _GREEDY_SHARE, 0) / (1 - _GREEDY_SHARE)

@@ -71,6 +71,14 @@ def estimate(every_trial: Sequence[Trial]) -> Estimates | None:
     return Estimates(trials, shares, links, losses, scores, variance, score_variance, centre, scale)
 
 
+def relative_losses(estimates: Estimates | None) -> dict[Trial, float]:
+    """Each sound trial's mean loss, corrected for the pairs it ran on; the first's is 0."""
+    if estimates is None:
+        return {}
+    relative = estimates.losses - estimates.losses[0]
+    return dict(zip(estimates.trials, np.round(relative, 12).tolist(), strict=True))
+
+
 def _pair_effects(table: Floats, ran: Floats, weights: Floats) -> Floats:
     """Weighted least squares, with the trials' effects eliminated from the equations."""
     runs = ran.sum(axis=1)

@@ -1,6 +1,6 @@
 """Finalists race again on fresh seeds, so that the luck that got them there does not count."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -12,12 +12,15 @@ _MOST_FINALISTS = 10
 
 
 def race_finalists(
-    ledger: Ledger, model: Model, seeded: Trial, end: int, window: int
+    ledger: Ledger, model: Model, seeded: Trial, end: Callable[[list[Trial]], int], window: int
 ) -> list[Trial]:
-    """The finalists that did not crash, best first. `seeded` is one whatever the model says."""
+    """The finalists that did not crash, best first. `seeded` is one whatever the model says.
+
+    `end` gives the runs that may be spent in all, if those to come are of these trials.
+    """
     if model.estimates is None:
         return []
-    runs = end - ledger.spent
+    runs = max(end([seeded]) - ledger.spent, 0)
     count = min(max(round((runs / 3) ** 0.5), 2), _MOST_FINALISTS)
     alive = [trial for trial in model.score if trial.state == "running"]
     alive.sort(key=lambda trial: (trial is not seeded, round(model.score[trial], 9)))
@@ -36,7 +39,7 @@ def race_finalists(
     while len(racing) > 1:
         unseen = ledger.unseen_instances(racing[0])
         # What is left must suffice to try the leader on the instances that it has not seen.
-        if ledger.spent + len(racing) + min(len(unseen[1:]), runs // 2) > end:
+        if ledger.spent + len(racing) + min(len(unseen[1:]), runs // 2) > end(racing):
             break
         pairs.append(ledger.fresh_pair(unseen[0] if unseen else None))
         for trial in racing:
@@ -68,11 +71,11 @@ def first_sound(ledger: Ledger, ranking: Sequence[Trial], end: int) -> Trial:
     for trial in ranking:
         unseen = ledger.unseen_instances(trial)
         traps = [instance for instance in unseen if instance in ledger.traps]
-        if trial.error is not None or len(traps) > end - ledger.spent:
+        if trial.error is not None or len(traps) > max(end - ledger.spent, 0):
             continue
         for instances in (traps, unseen[len(traps) :]):
             if trial.error is None:
-                for instance in instances[: end - ledger.spent]:
+                for instance in instances[: max(end - ledger.spent, 0)]:
                     ledger.submit(trial, ledger.fresh_pair(instance))
                 ledger.settle()
         if trial.error is None:

@@ -1,32 +1,36 @@
 """A Gaussian process over configurations.
 
-Its kernel adds a curve for each parameter, which few runs suffice to learn, to a Matérn kernel
-over all of them, which captures how they interact. Optuna's own needs PyTorch, and knows neither
-conditions nor that trials differ in their number of runs.
+Its kernel has three parts: a curve for each parameter, which few runs suffice to learn; products of
+two parameters; and a Matérn kernel over all of them, for whatever is left. Optuna's own needs
+PyTorch, and knows neither conditions nor that trials differ in their number of runs.
 """
 
 import numpy as np
-from scipy.linalg import cholesky, lapack
+from scipy.linalg import blas, cholesky, lapack
 
-from flowfront_tuning.space.domains import Choices, Floats
+from flowfront_tuning.search.features import Features, Points
+from flowfront_tuning.space.domains import Floats
 from flowfront_tuning.space.space import Space
 
-_KNOTS = np.linspace(0, 1, 6)
-_KNOT_WIDTH = 0.3
 _PRIOR_WIDTH = 1.5  # the standard deviation of each hyperparameter's logarithm
 _JITTER = 1e-5
+_OWN_WEIGHT = 8.0  # how much more a part's own parameter is expected to matter than another
 
 
 class Process:
     """Keeps its hyperparameters from one `fit` to the next, and refines them each time."""
 
     def __init__(self, space: Space) -> None:
-        self._space = space
+        self._features = features = Features(space)
         count = len(space.parameters)
-        _, _, self._curve_owner, self._axis_owner = self._features(np.zeros((0, count)))
-        # Logarithms of: each curve's variance, each squared inverse length, the interactions'
-        # variance, and the variance that is a configuration's own.
-        self._prior = np.log([*[1 / count] * count, *[8 / count] * count, 0.3, 0.01])
+        # Logarithms of: each term's variance; each parameter's squared inverse length, and weight
+        # in products; the Matérn kernel's variance; the variance that is a configuration's own.
+        sizes = [features.terms, count, count, 1, 1]
+        self._prior = np.log(np.repeat([1 / count, 8 / count, 4 / count, 0.3, 0.01], sizes))
+        self._prior[: features.terms] += np.log(_OWN_WEIGHT) * features.conditional
+        self._by_curve = features.term_of_curve
+        self._by_length = features.terms + features.parameter_of_axis
+        self._by_product = self._by_length + count
         self._logs = self._prior.copy()
         self._steps = np.full_like(self._logs, 0.4)
         self._signs = np.zeros_like(self._logs)
@@ -36,15 +40,16 @@ class Process:
         self._level = float(values.mean())
         self._spread = float(np.sqrt(values.var() + noise.diagonal().min())) or 1.0
         targets = (values - self._level) / self._spread
-        self._curves, self._axes, _, _ = self._features(codes)
+        self._points = self._features(codes)
         for step in range(steps + 1):
-            kernel, matern, slope = self._kernel(self._curves, self._axes, self._curves, self._axes)
+            kernel, *parts = self._kernel(self._points, self._points)
             kernel += noise / self._spread**2
             kernel[np.diag_indices_from(kernel)] += self._own + _JITTER
-            self._whitener = lapack.dtrtri(cholesky(kernel, lower=True, check_finite=False), 1)[0]
+            lower = cholesky(kernel.T, lower=True, overwrite_a=True, check_finite=False)
+            self._whitener = lapack.dtrtri(lower, lower=1, overwrite_c=1)[0]
             self._weights = self._whitener.T @ (self._whitener @ targets)
             if step < steps:
-                self._climb(self._gradient(matern, slope))
+                self._climb(self._gradient(*parts))
 
     @property
     def own_variance(self) -> float:
@@ -52,24 +57,25 @@ class Process:
         return self._own * self._spread**2
 
     def mean(self, codes: Floats) -> Floats:
-        cross = self._kernel(*self._features(codes)[:2], self._curves, self._axes)[0]
+        cross = self._kernel(self._features(codes), self._points)[0]
         return self._level + self._spread * (cross @ self._weights)
 
     def predict(self, codes: Floats, joint: bool = False) -> tuple[Floats, Floats]:
         """Means with variances, or with their covariance matrix if `joint`."""
-        curves, axes, _, _ = self._features(codes)
-        cross = self._kernel(curves, axes, self._curves, self._axes)[0]
-        explained = cross @ self._whitener.T
+        points, scales = self._features(codes), np.exp(self._logs)
+        cross = self._kernel(points, self._points)[0]
+        explained = self._whitened(cross.T)
         if joint:
-            variance = self._kernel(curves, axes, curves, axes)[0] - explained @ explained.T
+            variance = self._kernel(points, points)[0] - explained.T @ explained
         else:
-            prior = curves**2 @ np.exp(self._logs[self._curve_owner]) + np.exp(self._logs[-2])
-            variance = np.maximum(prior - (explained**2).sum(axis=1), 0)
+            prior = points.curves**2 @ scales[self._by_curve] + scales[-2]
+            prior += (points.axes**2 @ scales[self._by_product]) ** 2
+            variance = np.maximum(prior - np.einsum("ij,ij->j", explained, explained), 0)
         return self._level + self._spread * (cross @ self._weights), self._spread**2 * variance
 
     def fitted(self, values: Floats, noise: Floats) -> tuple[Floats, Floats]:
         """The means and variances of the configurations last fitted, their own parts included."""
-        explained = ((self._whitener @ noise / self._spread) ** 2).sum(axis=0)
+        explained = ((self._whitened(noise.T) / self._spread) ** 2).sum(axis=0)
         means = values - noise @ self._weights / self._spread
         return means, np.maximum(noise.diagonal() - explained, 0)
 
@@ -77,50 +83,47 @@ class Process:
     def _own(self) -> float:
         return float(np.exp(self._logs[-1]))
 
-    def _features(self, codes: Floats) -> tuple[Floats, Floats, list[int], list[int]]:
-        """The curves' basis functions, the Matérn kernel's axes, and the parameter of each."""
-        count = len(self._space.parameters)
-        units = self._space.to_unit(codes)
-        curves, axes, curve_owner, axis_owner = [], [], [], []
-        for column, parameter in enumerate(self._space.parameters):
-            domain, unit = parameter.domain, units[:, column, None]
-            if isinstance(domain, Choices) and not domain.ordered:
-                curve = 1.0 * (codes[:, column, None] == np.arange(len(domain.values)))
-                axis = curve / 2
-            else:
-                curve = np.exp(-(((unit - _KNOTS) / _KNOT_WIDTH) ** 2))
-                curve, axis = np.where(unit == unit, curve, 0), np.where(unit == unit, unit, 0.5)
-            curves.append(curve)
-            axes.append(axis)
-            curve_owner += [column] * curve.shape[1]
-            axis_owner += [count + column] * axis.shape[1]
-        return np.hstack(curves), np.hstack(axes), curve_owner, axis_owner
+    def _whitened(self, columns: Floats) -> Floats:
+        return blas.dtrmm(1.0, self._whitener, columns, lower=1)
 
-    def _kernel(
-        self, curves: Floats, axes: Floats, other_curves: Floats, other_axes: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        """The kernel, its Matérn 5/2 part, and minus that part's slope in the squared distance."""
-        stretch = np.sqrt(5 * np.exp(self._logs[self._axis_owner]))
-        left, right = axes * stretch, other_axes * stretch
-        squares = (left**2).sum(axis=1)[:, None] + (right**2).sum(axis=1) - 2 * left @ right.T
-        distance = np.sqrt(np.maximum(squares, 0))
-        decay = np.exp(self._logs[-2] - distance)
-        linear = (1 + distance) * decay
-        matern = linear + squares / 3 * decay
-        additive = curves * np.exp(self._logs[self._curve_owner]) @ other_curves.T
-        return additive + matern, matern, 5 / 6 * linear
+    def _kernel(self, one: Points, other: Points) -> tuple[Floats, Floats, Floats, Floats]:
+        """The kernel, and what its gradient needs.
 
-    def _gradient(self, matern: Floats, slope: Floats) -> Floats:
+        That is its Matérn 5/2 part, 6/5 of that part's fall with the squared distance, and the
+        sums whose squares are its products.
+        """
+        scales = np.exp(self._logs)
+        stretch = np.sqrt(5 * scales[self._by_length])
+        left, right = one.axes * stretch, other.axes * stretch
+        squares = -2 * left @ right.T
+        squares += (left**2).sum(axis=1)[:, None]
+        squares += (right**2).sum(axis=1)
+        linear = np.sqrt(np.maximum(squares, 0, out=squares))
+        decay = np.exp(self._logs[-2] - linear)
+        linear += 1
+        linear *= decay
+        decay *= squares
+        matern = np.add(linear, np.divide(decay, 3, out=decay), out=decay)
+        sums = one.axes * scales[self._by_product] @ other.axes.T
+        kernel = one.curves * scales[self._by_curve] @ other.curves.T
+        kernel += matern
+        kernel += np.square(sums, out=squares)
+        return kernel, matern, linear, sums
+
+    def _gradient(self, matern: Floats, fall: Floats, sums: Floats) -> Floats:
         """Of the log posterior of the hyperparameters (Rasmussen and Williams, Eq. 5.9)."""
+        curves, axes = self._points
         misfit = np.outer(self._weights, self._weights) - self._whitener.T @ self._whitener
-        pull = misfit * slope
-        by_curve = (self._curves * (misfit @ self._curves)).sum(axis=0)
-        by_axis = 2 * ((self._axes * (pull @ self._axes)).sum(axis=0) - pull.sum(0) @ self._axes**2)
-        owners = self._curve_owner + self._axis_owner
-        gradient = np.bincount(owners, np.append(by_curve, by_axis), len(self._logs))
+        pull = misfit * fall
+        by_curve = (curves * (misfit @ curves)).sum(axis=0)
+        by_length = 5 / 3 * ((axes * (pull @ axes)).sum(axis=0) - pull.sum(axis=0) @ axes**2)
+        by_product = 2 * (axes * (misfit * sums @ axes)).sum(axis=0)
+        owners = np.concatenate([self._by_curve, self._by_length, self._by_product])
+        slopes = np.concatenate([by_curve, by_length, by_product])
+        gradient = np.bincount(owners, slopes, len(self._logs))
         gradient[-1] = np.trace(misfit)
         gradient = gradient * np.exp(self._logs)
-        gradient[-2] = (misfit * matern).sum()
+        gradient[-2] = np.vdot(misfit, matern)
         return gradient / 2 - (self._logs - self._prior) / _PRIOR_WIDTH**2
 
     def _climb(self, gradient: Floats) -> None:

@@ -6,6 +6,7 @@ same tuning.
 """
 
 from collections import Counter, deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
@@ -19,6 +20,7 @@ State = Literal["running", "dropped", "outranked", "failed", "finalist", "winner
 
 # So many crashes with no survivor point to a broken target, not to a bad region of the space.
 _HOPELESS = 24
+LEAST_SECONDS = 0.01  # that a run counts for, since starting and judging it takes time too
 
 
 @dataclass(frozen=True)
@@ -61,18 +63,30 @@ class Trial:
     pairs: set[int] = field(default_factory=set)  # submitted
     pending: int = 0
     losses: dict[int, float] = field(default_factory=dict)
+    seconds: float = 0.0
 
 
 class Ledger:
-    def __init__(self, space: Space, target: Target, instances: int, seed: int) -> None:
+    """`meter` gives the CPU seconds of the run whose result was just read."""
+
+    def __init__(
+        self,
+        space: Space,
+        target: Target,
+        instances: int,
+        seed: int,
+        meter: Callable[[Request], float] | None = None,
+    ) -> None:
         self.space, self.instances = space, instances
         self.trials: list[Trial] = []
         self.pairs: list[tuple[int, int]] = []  # instance and seed
         self.spent = 0
+        self.seconds: list[float] = []  # of each run read, if there is a meter
+        self.all_seconds = 0.0
         self.first_crash: str | None = None
         # Pairs on which a configuration crashed that ran well elsewhere, one for each instance.
         self.traps: dict[int, int] = {}
-        self._target = target
+        self._target, self._meter = target, meter
         self._random = np.random.default_rng([seed, 0])
         self._instance_order = self._random.permutation(instances).tolist()
         self._seeds: set[int] = set()
@@ -124,6 +138,10 @@ class Ledger:
             request, pair = self._flight.popleft()
             result, trial = self._target.result(request), self.trials[request.trial]
             trial.pending -= 1
+            if self._meter:
+                self.seconds.append(max(self._meter(request), LEAST_SECONDS))
+                self.all_seconds += self.seconds[-1]
+                trial.seconds += self.seconds[-1]
             if not isinstance(result, Crash) and not np.isfinite(result):
                 result = Crash(f"the loss is {result}")
             if isinstance(result, Crash):

@@ -1,21 +1,23 @@
 """The search: newcomers race the incumbent on its instance-seed pairs until a test drops them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from typing import Protocol
 
 import numpy as np
 from scipy.special import stdtr
 
 from flowfront_tuning.search.budget import Plan
+from flowfront_tuning.search.estimates import estimate, relative_losses
 from flowfront_tuning.search.ledger import Ledger, Trial
-from flowfront_tuning.search.proposals import Proposer
 from flowfront_tuning.search.surrogate import Model
+from flowfront_tuning.space.space import Params
 
 _SIGNIFICANCE = 0.05
 _BORROWED_FREEDOM = 4
-# The model pools neighbours, so a newcomer mostly teaches more than one more run of a survivor.
-_RACING_SHARE = 0.2
+_GIVEN_RUNS = 3  # the least first runs of a configuration that the user gave
 _RUNS_PER_PAIR, _MOST_PAIRS = 40, 200
 
 
@@ -44,26 +46,45 @@ class Milestone:
     trial: Trial
 
 
+class Proposer(Protocol):
+    @property
+    def explores_apart(self) -> bool: ...
+
+    def newcomers(self, count: int, boldness: float | None) -> Iterator[Trial]: ...
+
+    def report(self, losses: dict[Trial, float]) -> None: ...
+
+
 class Race:
-    def __init__(self, ledger: Ledger, model: Model, proposer: Proposer, first: Trial) -> None:
+    """`given` are raced right after `first`, before anything is proposed."""
+
+    def __init__(
+        self, ledger: Ledger, model: Model, proposer: Proposer, first: Trial, given: list[Params]
+    ) -> None:
         self.incumbent = first
         self.milestones = [Milestone(0, first)]
         self._ledger, self._model, self._proposer = ledger, model, proposer
+        self._given = iter(given)
         self._pairs: list[int] = []
         self._uses: Counter[int] = Counter()
-        self._credit = 0.0  # runs owed to survivors
+        self._credit = 0.9  # runs owed to survivors, of which the first is the incumbent's
 
-    def run(self, plan: Plan) -> None:
+    def run(self, planned: Callable[[], Plan]) -> None:
         """Search until the plan's share is spent or nothing is left to decide."""
-        ledger = self._ledger
-        while ledger.spent < plan.search_end:
-            ledger.settle(plan.window)
+        ledger, may_explore = self._ledger, self._proposer.explores_apart
+        while ledger.spent < planned().search_end:
+            ledger.settle(planned().window)
+            plan = planned()
             end = min(ledger.spent + plan.batch, plan.search_end)
-            exploring = ledger.spent < plan.exploration_end
-            if not exploring:
+            if end <= ledger.spent:  # under a budget of seconds, the last runs took long
+                return
+            exploring = may_explore and ledger.spent < plan.exploration_end
+            if exploring:
+                self._proposer.report(relative_losses(estimate(ledger.trials)))
+            else:
                 self.review()
             before = ledger.spent
-            self._credit = min(self._credit + _RACING_SHARE * (end - before), plan.batch)
+            self._credit = min(self._credit + plan.racing_share * (end - before), plan.batch)
             self._advance(before + int(self._credit), plan, contest=not exploring)
             self._credit -= ledger.spent - before
             self._admit(end, plan, exploring)
@@ -73,12 +94,13 @@ class Race:
                 if not ledger.in_flight and not exploring:
                     return
                 ledger.settle()
-                plan = plan.without_exploration()
+                may_explore = False
 
     def review(self) -> None:
         """Learn from the results so far, name the incumbent, and drop those that it beats."""
         model = self._model
         model.update(self._ledger.trials)
+        self._proposer.report(relative_losses(model.estimates))
         alive = [trial for trial in model.score if trial.state == "running"]
         if model.estimates is None or not model.score:
             return
@@ -118,20 +140,26 @@ class Race:
     def _admit(self, end: int, plan: Plan, exploring: bool) -> None:
         ledger = self._ledger
         runs = plan.first_runs(ledger.spent)
+        while ledger.spent < end and (params := next(self._given, None)) is not None:
+            first = max(runs, min(_GIVEN_RUNS, plan.end // 20))
+            self._open_pairs(first)
+            if not (trial := ledger.enter(params)).pairs:
+                self._submit(trial, first, plan.search_end)
         count = -((ledger.spent - end) // runs)
         if count <= 0:
             return
-        while len(self._pairs) < runs:
-            self._pairs.append(ledger.fresh_pair())
-        if exploring:
-            newcomers = self._proposer.spread_out(count)
-        else:
-            newcomers = self._proposer.promising(count, plan.boldness(ledger.spent))
-        for _, params in zip(range(count), newcomers, strict=False):
-            if exploring and runs == 1:  # nothing links the pairs yet, so single runs share one
-                ledger.submit(ledger.enter(params), self._pairs[0])
+        self._open_pairs(runs)
+        boldness = None if exploring else plan.boldness(ledger.spent)
+        for trial in islice(self._proposer.newcomers(count, boldness), count):
+            # Nothing links the pairs yet, so single runs share one.
+            if ledger.spent < plan.exploration_end and runs == 1:
+                ledger.submit(trial, self._pairs[0])
             else:
-                self._submit(ledger.enter(params), runs, plan.search_end)
+                self._submit(trial, runs, plan.search_end)
+
+    def _open_pairs(self, count: int) -> None:
+        while len(self._pairs) < count:
+            self._pairs.append(self._ledger.fresh_pair())
 
     def _submit(self, trial: Trial, count: int, end: int) -> None:
         """On a trap if one is new to it; else on the incumbent's pairs, the least used first."""

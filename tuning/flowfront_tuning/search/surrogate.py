@@ -11,7 +11,7 @@ from flowfront_tuning.space.domains import Floats
 from flowfront_tuning.space.space import Space
 
 # A fit takes cubic time, so long studies are modelled from a selection of their trials.
-_MOST_FITTED = 256
+_MOST_FITTED, _MOST_CRASHES_FITTED = 1500, 256
 _FIRST_STEPS, _LATER_STEPS = 8, 2
 
 
@@ -37,8 +37,8 @@ class Model:
         inside = np.flatnonzero([trial.inside for trial in estimates.trials])
         if len(inside) > 1:
             codes = np.array([trial.codes for trial in estimates.trials])
-            rows = inside[_selection((means + np.sqrt(noise))[inside])]
-            steps = _LATER_STEPS if self.scores else _FIRST_STEPS
+            rows = inside[_selection((means + np.sqrt(noise))[inside], _MOST_FITTED)]
+            steps = _LATER_STEPS - (len(rows) > _MOST_FITTED / 3) if self.scores else _FIRST_STEPS
             process = self.scores = self.scores or Process(self._space)
             errors = estimates.noise(rows.tolist())
             process.fit(codes[rows], means[rows], errors, steps)
@@ -62,7 +62,8 @@ class Model:
     def _fit_crashes(self, trials: Sequence[Trial]) -> None:
         if not any(trial.error for trial in trials):
             return
-        trials = [trials[row] for row in _selection(-np.arange(float(len(trials))))]
+        rows = _selection(-np.arange(float(len(trials))), _MOST_CRASHES_FITTED)
+        trials = [trials[row] for row in rows]
         crashed = np.array([float(trial.error is not None) for trial in trials])
         steps = 1 if self._crashes else _FIRST_STEPS
         self._crashes = self._crashes or Process(self._space)
@@ -70,10 +71,10 @@ class Model:
         self._crashes.fit(codes, crashed, 0.01 * np.eye(len(trials)), steps)
 
 
-def _selection(merits: Floats) -> list[int]:
+def _selection(merits: Floats, most: int) -> list[int]:
     """The rows to fit: half of them the least, half spread evenly over the others."""
-    if len(merits) <= _MOST_FITTED:
+    if len(merits) <= most:
         return list(range(len(merits)))
-    order, half = np.argsort(np.round(merits, 9), kind="stable"), _MOST_FITTED // 2
+    order, half = np.argsort(np.round(merits, 9), kind="stable"), most // 2
     others = np.sort(order[half:])
     return [*order[:half], *others[np.linspace(0, len(others) - 1, half).astype(int)]]

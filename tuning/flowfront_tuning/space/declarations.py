@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from flowfront_tuning.errors import TuningError, suggestion
+from flowfront_tuning.space.bounds import Bounds, resolved
 from flowfront_tuning.space.domains import Choices, Interval
-from flowfront_tuning.space.expressions import parse_rule
+from flowfront_tuning.space.expressions import parse_rule, parse_value
 from flowfront_tuning.space.rules import Rule, as_number
 from flowfront_tuning.space.space import Parameter, Params, Space
 
@@ -26,22 +27,23 @@ def declared_space(
     `types` says which parameters are known to be an `integer` or a `real`. Other ranges are
     integers if both bounds are. An error's keys start with a name, or with `forbidden`.
     """
-    domains, conditions, defaults = {}, {}, {}
+    declared, conditions, defaults = {}, {}, {}
     for name, given in entries.items():
         if not isinstance(name, str) or not name:
             raise TuningError(f"A parameter's name must be text, not {name!r}.", name)
         entry = given if isinstance(given, Mapping) else _shorthand(given)
         try:
-            domains[name] = _domain(entry, (types or {}).get(name))
+            declared[name] = _domain(entry, (types or {}).get(name))
             if "default" in entry or "value" in entry:
                 defaults[name] = _scalar(entry.get("default", entry.get("value")))
         except TuningError as error:
             raise TuningError(f"'{name}': {error}", name, *error.keys) from None
         conditions[name] = entry.get("when")
-    parameters = [
-        Parameter(name, domains[name], None if when is None else _rule(when, domains, name, "when"))
-        for name, when in conditions.items()
-    ]
+    domains, bounds = resolved(declared)
+    parameters = []
+    for name, when in conditions.items():
+        rule = None if when is None else _rule(when, domains, name, "when")
+        parameters.append(Parameter(name, domains[name], rule, bounds.get(name)))
     listed = forbidden if isinstance(forbidden, list | tuple) else [forbidden]
     rules = [_rule(rule, domains, "forbidden", position) for position, rule in enumerate(listed)]
     return Space(parameters, rules), defaults
@@ -51,7 +53,7 @@ def _shorthand(given: Any) -> dict[str, Any]:
     return {"choices": given} if isinstance(given, list | tuple) else {"value": given}
 
 
-def _domain(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choices:
+def _domain(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choices | Bounds:
     _require_keys(entry, dict.fromkeys(key for keys in _KEYS.values() for key in keys))
     kind = next((key for key in _KEYS if key in entry), None)
     if kind is None or (kind == "low" and "high" not in entry):
@@ -68,9 +70,9 @@ def _domain(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choi
     return _interval(entry, known_type)
 
 
-def _interval(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choices:
-    low, high = _bound(entry, "low"), _bound(entry, "high")
-    whole = isinstance(entry["low"], int) and isinstance(entry["high"], int)
+def _interval(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choices | Bounds:
+    ends = {key: _bound(entry, key) for key in ("low", "high")}
+    whole = all(isinstance(entry[key], int) or end.names for key, end in ends.items())
     kind = entry.get("type", known_type or ("integer" if whole else "real"))
     if kind not in ("integer", "real"):
         raise TuningError(f"`type` is integer or real, not {kind!r}.", "type")
@@ -79,6 +81,11 @@ def _interval(entry: Mapping[str, Any], known_type: str | None) -> Interval | Ch
     digits = entry.get("digits")
     if digits is not None and (type(digits) is not int or not 0 <= digits <= 15):
         raise TuningError(f"`digits` is a whole number from 0 to 15, not {digits!r}.", "digits")
+    if any(end.names for end in ends.values()):
+        settled = "type" in entry or known_type or kind == "real"
+        integer = kind == "integer" if settled else None
+        return Bounds(ends["low"], ends["high"], integer, _flag(entry, "log"), digits)
+    low, high = (float(end.value({})) for end in ends.values())
     if digits is not None and kind == "real" and low <= high:
         low, high = _on_grid(low, high, digits)
     if low == high:
@@ -104,11 +111,17 @@ def _require_keys(entry: Mapping[str, Any], known: Collection[str]) -> None:
             raise TuningError(f"there is no key '{key}'. {suggestion(key, known)}", key)
 
 
-def _bound(entry: Mapping[str, Any], key: str) -> float:
-    number = None if isinstance(entry[key], bool) else as_number(entry[key])
-    if number is None:
-        raise TuningError(f"`{key}` must be a finite number, not {entry[key]!r}.", key)
-    return number
+def _bound(entry: Mapping[str, Any], key: str) -> Rule:
+    given = entry[key]
+    if not isinstance(given, bool) and (number := as_number(given)) is not None:
+        return Rule("value", leaf=number)
+    try:
+        rule = parse_value(given) if isinstance(given, str) else Rule("value")
+    except TuningError as error:
+        raise TuningError(str(error), key) from None
+    if not rule.names and as_number(rule.value({})) is None:
+        raise TuningError(f"`{key}` must be a finite number or arithmetic, not {given!r}.", key)
+    return rule
 
 
 def _flag(entry: Mapping[str, Any], key: str) -> bool:

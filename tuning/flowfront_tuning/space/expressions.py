@@ -1,15 +1,17 @@
-"""Parses the part of R that irace's conditions use. Nothing is ever evaluated as code."""
+"""Parses the part of R that irace's files use. Nothing is ever evaluated as code."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from flowfront_tuning.errors import TuningError
-from flowfront_tuning.space.rules import Rule
+from flowfront_tuning.space.rules import Rule, as_number
 
 _TOKEN = re.compile(
     r"""\s*(?:(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)L?
     |(?P<text>"[^"]*"|'[^']*')
     |(?P<name>[^\W\d][\w.]*|\.[\w.]+)
-    |(?P<symbol>%in%|%%|&&|\|\||[=!<>]=|[-+*/^<>!&|(),:])
+    |(?P<symbol>%in%|%%|%/%|\*\*|&&|\|\||[=!<>]=|[-+*/^<>!&|(),:])
     |(?P<other>\S))""",
     re.VERBOSE,
 )
@@ -17,11 +19,14 @@ _TOKEN = re.compile(
 _BINDING = {
     **{"|": 1, "&": 2},
     **dict.fromkeys(("==", "!=", "<", "<=", ">", ">="), 4),
-    **{"+": 5, "-": 5, "*": 6, "/": 6, "%in%": 7, "%%": 7, ":": 8, "^": 10},
+    **{"+": 5, "-": 5, "*": 6, "/": 6, "%in%": 7, "%%": 7, "%/%": 7, ":": 8, "^": 10},
 }
 _NOT, _NEGATE = 3, 9
-_UNARY_FUNCTIONS = ("is.na", "as.numeric", "as.integer", "abs")
-_FUNCTIONS = ("c", "min", "max", *_UNARY_FUNCTIONS)
+_UNARY_FUNCTIONS = (
+    *("is.na", "as.numeric", "as.integer", "abs", "trunc", "floor", "ceiling"),
+    *("sqrt", "exp", "log", "log2", "log10"),
+)
+_FUNCTIONS = ("c", "min", "max", "round", *_UNARY_FUNCTIONS)
 _TESTS = ("|", "&", "!", "==", "!=", "<", "<=", ">", ">=", "%in%", "is.na")
 _TRUTHS = {"TRUE": True, "FALSE": False, "true": True, "false": False}
 _MOST_TOKENS = 600
@@ -30,17 +35,37 @@ _LONGEST_RANGE = 10_000
 
 def parse_rule(text: str) -> Rule:
     """The rule that `text` states, such as `mode %in% c("a", "b") & size > 2`."""
-    try:
-        parser = _Parser(text)
-        rule = parser.expression(0)
-        parser.expect("")
-        if any(node.operator == "c" for node in rule.walk()):
-            raise TuningError("a list of values is only supported after %in%")
+    with _reading(text):
+        rule = _single(_Parser(text).whole())
         _require_test(rule)
+    return rule
+
+
+def parse_value(text: str) -> Rule:
+    """A value, or arithmetic such as `2 * size + 1`."""
+    with _reading(text):
+        return _single(_Parser(text).whole())
+
+
+def parse_values(text: str) -> tuple[Rule, ...]:
+    """One value, or those of `c(...)` or `1:5`."""
+    with _reading(text):
+        return tuple(map(_single, _members(_Parser(text, most_tokens=None).whole())))
+
+
+@contextmanager
+def _reading(text: str) -> Iterator[None]:
+    try:
+        yield
     except RecursionError:
         raise TuningError(f"Cannot read `{text[:60]}`: it is nested too deeply.") from None
     except TuningError as error:
         raise TuningError(f"Cannot read `{text.strip()[:200]}`: {error}.") from None
+
+
+def _single(rule: Rule) -> Rule:
+    if any(node.operator == "c" for node in rule.walk()):
+        raise TuningError("a list of values is only supported after %in%")
     return rule
 
 
@@ -53,13 +78,18 @@ def _require_test(rule: Rule) -> None:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, most_tokens: int | None = _MOST_TOKENS) -> None:
         found = [(str(match.lastgroup), match) for match in _TOKEN.finditer(text)]
         tokens = [(kind, match[kind]) for kind, match in found]
-        if len(tokens) > _MOST_TOKENS:
+        if most_tokens and len(tokens) > most_tokens:
             raise TuningError("it is too long")
-        short = {"&&": "&", "||": "|"}
+        short = {"&&": "&", "||": "|", "**": "^"}
         self._tokens = [("end", ""), *((kind, short.get(t, t)) for kind, t in reversed(tokens))]
+
+    def whole(self) -> Rule:
+        rule = self.expression(0)
+        self.expect("")
+        return rule
 
     def expression(self, binding: int) -> Rule:
         left = self._operand()
@@ -95,6 +125,8 @@ class _Parser:
             return Rule("!", (self.expression(_NOT),))
         if token == "-":
             return Rule("negate", (self.expression(_NEGATE),))
+        if token == "+":
+            return self.expression(_NEGATE)
         if token == "(":
             inner = self.expression(0)
             self.expect(")")
@@ -125,7 +157,7 @@ def _members(rule: Rule) -> tuple[Rule, ...]:
 
 
 def _range(first: Rule, last: Rule) -> Rule:
-    ends = [end.leaf for end in (first, last) if isinstance(end.leaf, float)]
+    ends = [end for each in (first, last) if (end := as_number(each.value({}))) is not None]
     whole = len(ends) == 2 and all(end.is_integer() for end in ends)
     if not whole or max(ends) - min(ends) > _LONGEST_RANGE:
         raise TuningError(f"a range needs two whole numbers at most {_LONGEST_RANGE} apart")

@@ -5,20 +5,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from flowfront_tuning.errors import TuningError
+from flowfront_tuning.space.bounds import Bounds, resolved
 from flowfront_tuning.space.domains import Choices, Interval
-from flowfront_tuning.space.expressions import parse_rule
+from flowfront_tuning.space.expressions import parse_rule, parse_value, parse_values
 from flowfront_tuning.space.rules import Rule, as_number
 from flowfront_tuning.space.space import Parameter, Space
 
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _BEFORE_COMMENT = re.compile(rf"(?:{_QUOTED}|[^#])*")
 _PARAMETER = re.compile(
-    rf"""(?P<name>[\w.]+)\s+(?P<switch>{_QUOTED})\s*(?P<type>\w+(?:\s*,\s*\w+)?)\s*
-    \((?P<values>(?:{_QUOTED}|[^"')])*)\)\s*(?P<rest>.*)""",
-    re.VERBOSE,
+    rf"(?P<name>[\w.]+)\s+(?P<switch>{_QUOTED})\s*(?P<type>\w+(?:\s*,\s*\w+)?)\s*(?P<rest>\(.*)"
 )
-_VALUE = re.compile(rf"""\s*({_QUOTED}|[^\s,"']+)\s*(?:,(?=.)|$)""")
+_VALUE = re.compile(rf"""\s*({_QUOTED}|[^\s,"][^,]*?)\s*(?:,\s*|$)""")
 _DIGITS = re.compile(r"digits\s*=\s*(\d{1,2})")
 _DEFAULT_DIGITS = 4
 
@@ -32,14 +33,15 @@ class IraceSpace:
     lines: dict[str, int]
 
 
-def read_irace(text: str, forbidden: str = "") -> IraceSpace:
+def read_irace(text: str, forbidden: str = "", digits: int | None = None) -> IraceSpace:
     """An error's keys are the file, `parameters` or `forbidden`, and the line number."""
-    parameters: list[Parameter] = []
+    declared: dict[str, Interval | Choices | Bounds] = {}
+    conditions: dict[str, Rule | None] = {}
     switches: dict[str, str] = {}
     lines: dict[str, int] = {}
     rules: list[tuple[Rule, str, int]] = []
-    section, digits = "", _DEFAULT_DIGITS
-    for number, line in _lines(text):
+    section, digits = "", digits or _DEFAULT_DIGITS
+    for number, line in content_lines(text):
         with _blame("parameters", number):
             if line.startswith("["):
                 section = line
@@ -50,18 +52,18 @@ def read_irace(text: str, forbidden: str = "") -> IraceSpace:
             elif section == "[global]":
                 digits = _digits(line)
             else:
-                parameter, switch = _parameter(line)
-                if parameter.name in lines:
-                    first = lines[parameter.name]
-                    raise TuningError(f"'{parameter.name}' is already declared on line {first}.")
-                parameters.append(parameter)
-                switches[parameter.name], lines[parameter.name] = switch, number
-    for number, line in _lines(forbidden):
+                name, switch, domain, condition = _parameter(line)
+                if name in lines:
+                    raise TuningError(f"'{name}' is already declared on line {lines[name]}.")
+                declared[name], conditions[name] = domain, condition
+                switches[name], lines[name] = switch, number
+    for number, line in content_lines(forbidden):
         with _blame("forbidden", number):
             rules.append((parse_rule(line), "forbidden", number))
     try:
-        rounded = [_rounded(parameter, digits) for parameter in parameters]
-        return IraceSpace(Space(rounded, [rule for rule, _, _ in rules]), switches, lines)
+        domains, bounds = resolved({n: _rounded(n, each, digits) for n, each in declared.items()})
+        parameters = [Parameter(n, domains[n], conditions[n], bounds.get(n)) for n in domains]
+        return IraceSpace(Space(parameters, [rule for rule, _, _ in rules]), switches, lines)
     except TuningError as error:
         match error.keys:
             case ("forbidden", int(position)):
@@ -79,7 +81,8 @@ def _blame(file: str, line: int) -> Iterator[None]:
         raise TuningError(str(error), file, line) from None
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that hold more than a comment, with their numbers."""
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text), start=1):
         match = _BEFORE_COMMENT.match(line)
         if match and (content := match[0].strip()):
@@ -93,20 +96,31 @@ def _digits(line: str) -> int:
     return int(match[1])
 
 
-def _parameter(line: str) -> tuple[Parameter, str]:
+def _parameter(line: str) -> tuple[str, str, Interval | Choices | Bounds, Rule | None]:
+    """Its name, switch, domain and condition."""
     match = _PARAMETER.fullmatch(line)
-    if not match:
+    if not match or not (end := closing_bracket(match["rest"])):
         raise TuningError(
             f'Cannot read `{line[:200]}`. A parameter is: name "switch" type (values) | condition'
         )
-    name, rest = match["name"], match["rest"]
+    name, values, rest = match["name"], match["rest"][1:end], match["rest"][end + 1 :].strip()
     try:
-        domain = _domain("".join(match["type"].split()), _values(match["values"].strip()))
+        domain = _domain("".join(match["type"].split()), values.strip())
         if rest and not rest.startswith("|"):
             raise TuningError(f"expected | and a condition after the values, not `{rest}`.")
     except TuningError as error:
         raise TuningError(f"'{name}': {error}") from None
-    return Parameter(name, domain, parse_rule(rest[1:]) if rest else None), match["switch"][1:-1]
+    return name, match["switch"][1:-1], domain, parse_rule(rest[1:]) if rest else None
+
+
+def closing_bracket(text: str) -> int | None:
+    """Where the first bracket closes, if it does."""
+    depth = 0
+    for match in re.finditer(rf"(?<!\w)(?:{_QUOTED})|[()]", text):
+        depth += {"(": 1, ")": -1}.get(match[0], 0)
+        if match[0] == ")" and not depth:
+            return match.start()
+    return None
 
 
 def _values(text: str) -> list[str]:
@@ -116,35 +130,43 @@ def _values(text: str) -> list[str]:
         if not match:
             raise TuningError(
                 f"cannot read the values ({text}). Put commas between them, and quotes around "
-                "those that are empty or hold a space."
+                "one that is empty."
             )
-        values.append(match[1][1:-1] if match[1][0] in "\"'" else match[1])
+        values.append(match[1][1:-1] if re.fullmatch(_QUOTED, match[1]) else match[1])
         position = match.end()
     return values
 
 
-def _domain(kind: str, values: list[str]) -> Interval | Choices:
+def _domain(kind: str, text: str) -> Interval | Choices | Bounds:
     if kind in ("c", "o"):
-        return Choices(tuple(values), ordered=kind == "o")
+        return Choices(tuple(_values(text)), ordered=kind == "o")
     if kind not in ("i", "r", "i,log", "r,log"):
         raise TuningError(f"the type is c, o, i, r, i,log or r,log, not '{kind}'.")
-    bounds = [number for number in map(as_number, values) if number is not None]
-    if len(values) != 2 or len(bounds) != 2:
-        raise TuningError(
-            f"the bounds must be two numbers, not ({', '.join(values)}). Bounds that depend on "
-            "other parameters are not supported: use a forbidden rule."
-        )
-    return Interval(bounds[0], bounds[1], integer=kind[0] == "i", log=kind.endswith("log"))
+    # A bound may stand in quotes.
+    ends = [
+        parse_value(end.leaf) if end.operator == "value" and isinstance(end.leaf, str) else end
+        for end in parse_values(f"c({text})")
+    ]
+    if len(ends) != 2 or any(not end.names and as_number(end.value({})) is None for end in ends):
+        raise TuningError(f"the bounds must be two finite numbers, not ({text}).")
+    (low, high), integer, log = ends, kind[0] == "i", kind.endswith("log")
+    if low.names or high.names:
+        return Bounds(low, high, integer, log)
+    return Interval(float(low.value({})), float(high.value({})), integer, log)
 
 
-def _rounded(parameter: Parameter, digits: int) -> Parameter:
-    domain = parameter.domain
+def _rounded(
+    name: str, domain: Interval | Choices | Bounds, digits: int
+) -> Interval | Choices | Bounds:
     if isinstance(domain, Choices) or domain.integer:
-        return parameter
-    if any(round(bound, digits) != bound for bound in (domain.low, domain.high)):
+        return domain
+    if isinstance(domain, Bounds):
+        return replace(domain, digits=digits)
+    low, high = round(domain.low, digits), round(domain.high, digits)
+    if not np.allclose([low, high], [domain.low, domain.high], rtol=1e-12, atol=0) and digits < 15:
         raise TuningError(
-            f"'{parameter.name}': the bounds need more than {digits} decimals. "
+            f"'{name}': the bounds need more than {digits} decimals. "
             "Raise `digits` in the [global] section.",
-            parameter.name,
+            name,
         )
-    return replace(parameter, domain=replace(domain, digits=digits))
+    return replace(domain, low=low, high=high, digits=digits)

@@ -29,6 +29,16 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "max": lambda *numbers: max(numbers),
     "as.numeric": float,
     "as.integer": math.trunc,
+    "%/%": operator.floordiv,
+    "trunc": math.trunc,
+    "floor": math.floor,
+    "ceiling": math.ceil,
+    "round": lambda number, digits=0: round(number, int(digits)),
+    "sqrt": math.sqrt,
+    "exp": math.exp,
+    "log": math.log,
+    "log2": math.log2,
+    "log10": math.log10,
 }
 
 
@@ -51,14 +61,15 @@ class Rule:
         return sorted({node.leaf for node in self.walk() if node.operator == "name"})
 
     def holds(self, params: Mapping[str, Any]) -> bool:
-        return bool(self._value(params))
+        return bool(self.value(params))
 
-    def _value(self, params: Mapping[str, Any]) -> Any:
+    def value(self, params: Mapping[str, Any]) -> Any:
+        """None where R would give NA."""
         if self.operator == "name":
             return params.get(self.leaf)
         if self.operator == "value":
             return self.leaf
-        values = [operand._value(params) for operand in self.operands]
+        values = [operand.value(params) for operand in self.operands]
         match self.operator:
             case "is.na":
                 return values[0] is None

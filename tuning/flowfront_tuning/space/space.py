@@ -1,7 +1,7 @@
 """The configurations that may be tried: parameters, their conditions, forbidden combinations."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowfront_tuning.errors import TuningError, suggestion
+from flowfront_tuning.space.bounds import Bounds
 from flowfront_tuning.space.domains import Choices, Floats, Interval
 from flowfront_tuning.space.rules import ARITHMETIC, ORDERINGS, Rule, as_number, identical
 
@@ -22,6 +23,23 @@ class Parameter:
     name: str
     domain: Interval | Choices
     when: Rule | None = None
+    # They narrow `domain`. The text of a parameter is part of stored tunings' fingerprints.
+    bounds: Bounds | None = field(default=None, repr=False)
+
+    @property
+    def parents(self) -> list[str]:
+        return [name for each in (self.when, self.bounds) if each for name in each.names]
+
+    def is_active(self, others: Mapping[str, Any]) -> bool:
+        bounded = not self.bounds or all(name in others for name in self.bounds.names)
+        return bounded and (not self.when or self.when.holds(others))
+
+    def domain_given(self, others: Mapping[str, Any]) -> Interval | Choices | None:
+        """None if its bounds leave no value."""
+        if not self.bounds:
+            return self.domain
+        ends = self.bounds.ends(others)
+        return ends and self.bounds.between(*ends)
 
 
 class Space:
@@ -42,14 +60,15 @@ class Space:
                 self._check(parameter.when, parameter.name, "when")
         for position, rule in enumerate(self.forbidden):
             self._check(rule, "forbidden", position)
-        parents = {each.name: each.when.names if each.when else [] for each in self.parameters}
+        parents = {each.name: each.parents for each in self.parameters}
         try:
             order = list(TopologicalSorter(parents).static_order())
         except CycleError as error:
             circle = error.args[1]
             message = f"The conditions form a circle: {' -> '.join(circle)}."
             raise TuningError(message, circle[0], "when") from None
-        self._parents_first = [self.names.index(name) for name in order]
+        self.parents_first = [self[name] for name in order]
+        self._bounded = [each for each in self.parents_first if each.bounds]
 
     def __getitem__(self, name: str) -> Parameter:
         return self.parameters[self.names.index(name)]
@@ -57,17 +76,28 @@ class Space:
     def active(self, values: Mapping[str, Any]) -> Params:
         """`values` without the parameters whose condition fails."""
         kept: Params = {}
-        for column in self._parents_first:
-            parameter = self.parameters[column]
-            if parameter.name in values and (not parameter.when or parameter.when.holds(kept)):
-                kept[parameter.name] = values[parameter.name]
+        for each in self.parents_first:
+            if each.name in values and each.is_active(kept):
+                kept[each.name] = values[each.name]
         return {name: kept[name] for name in self.names if name in kept}
 
-    def middle(self) -> Params:
-        """The middle value of every parameter, active or not."""
-        return self.decode(each.domain.from_unit(np.array([0.5]))[0] for each in self.parameters)
+    def completed(self, values: Mapping[str, Any]) -> Params:
+        """The active parameters, with those that `values` lacks in the middle of their range."""
+        kept: Params = {}
+        for each in self.parents_first:
+            if each.is_active(kept):
+                domain = each.domain_given(kept) or each.domain
+                middle = domain.value(domain.from_unit(np.array([0.5]))[0])
+                kept[each.name] = values.get(each.name, middle)
+        return self.active(kept)
 
     def forbids(self, params: Mapping[str, Any]) -> bool:
+        """By a rule, or by the bounds that other parameters set."""
+        for each in self._bounded:
+            if each.name in params and each.is_active(params):
+                domain = each.domain_given(params)
+                if not domain or domain.code(params[each.name]) is None:
+                    return True
         return any(rule.holds(params) for rule in self.forbidden)
 
     def encode(self, params: Mapping[str, Any]) -> Floats:
@@ -87,7 +117,7 @@ class Space:
         return all(
             each.name in params and each.domain.code(params[each.name]) is not None
             for each in self.parameters
-            if not each.when or each.when.holds(params)
+            if each.is_active(params)
         )
 
     def to_unit(self, codes: Floats) -> Floats:
@@ -98,16 +128,32 @@ class Space:
         """The configurations at these points of the unit cube."""
         columns = zip(self.parameters, units.T, strict=True)
         codes = np.column_stack([each.domain.from_unit(column) for each, column in columns])
-        for column in self._parents_first:
-            if rule := self.parameters[column].when:
-                codes[~self._holds(rule, codes), column] = np.nan
+        for each in self.parents_first:
+            column = self.names.index(each.name)
+            if each.when:
+                codes[~self._holds(each.when, codes), column] = np.nan
+            for row in np.flatnonzero(~np.isnan(codes[:, column])) if each.bounds else ():
+                codes[row, column] = self._within_bounds(each, codes[row], units[row, column])
         return codes
 
     def allowed(self, codes: Floats) -> NDArray[np.bool_]:
+        if self._bounded:
+            return np.array([not self.forbids(self.decode(row)) for row in codes], dtype=bool)
         allowed = np.ones(len(codes), dtype=bool)
         for rule in self.forbidden:
             allowed &= ~self._holds(rule, codes)
         return allowed
+
+    def _within_bounds(self, parameter: Parameter, codes: Floats, unit: float) -> float:
+        """A value outside them moves to the same share of the way between them."""
+        params = self.decode(codes)
+        if not parameter.is_active(params):
+            return np.nan
+        value, domain = params[parameter.name], parameter.domain_given(params)
+        if domain and domain.code(value) is None:
+            value = domain.value(domain.from_unit(np.array([unit]))[0])
+        code = parameter.domain.code(value)
+        return codes[self.names.index(parameter.name)] if code is None else code
 
     def _holds(self, rule: Rule, codes: Floats) -> NDArray[np.bool_]:
         columns = [self.names.index(name) for name in rule.names]

@@ -11,9 +11,11 @@ from flowfront.analysis.scoring import SCORES, Floats, hypervolume_curve, scaled
 from flowfront.analysis.statistics import mean_interval
 from flowfront.campaign.tuning.loss import objective_sizes, spent_shares
 from flowfront.campaign.tuning.setup import Setup
+from flowfront.store.files.opaque import Opaque
 from flowfront.store.results import StudyResults
 
 _LABELS = ["tuned", "default"]
+_UNTESTED = "There are no test instances, so the gain over the defaults is not measured."
 _FEW_INSTANCES = 5
 _NAMES = {"igd": "IGD", "igd_plus": "IGD+", "anytime": "hypervolume over time"}
 
@@ -31,6 +33,8 @@ def compare(setup: Setup, results: StudyResults, unchanged: bool) -> dict[str, A
     ours = runs[runs.label.isin(_LABELS)]
     if (ours.status == "missing").any():
         return None
+    if ours.empty:
+        return {"verdict": "same" if unchanged else "unclear", "text": _UNTESTED}
     measure = _measure(setup, results, runs)
     # A few instances give no useful interval. The seeds then give one, for those instances only.
     few = ours.instance.nunique() < min(_FEW_INSTANCES, ours.seed.nunique())
@@ -85,16 +89,35 @@ def _sentences(figures: dict[str, Any], sign: int) -> list[str]:
 
 def _measure(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> _Measure:
     loss, name = setup.loss, _NAMES.get(setup.loss, setup.loss)
-    if loss in SCORES:
+    is_objective, ok = loss in setup.study.objectives, runs[runs.status == "ok"]
+    if is_objective and (raw := _raw_values(setup, results, ok)) is not None:
+        values = raw.reindex(runs.index)
+        worst = values.groupby(runs.instance).transform("max").fillna(0.0)
+        return _Measure(loss, values.fillna(worst + (raw.max() - raw.min() or 1)), -1)
+    if loss in SCORES and not is_objective:
         values = runs[loss]
     else:
-        values = _from_fronts(setup, results, runs[runs.status == "ok"]).reindex(runs.index)
-        name = name if loss == "anytime" else f"{loss} in % above the best found"
-    if loss in ("hypervolume", "anytime"):
+        values = _from_fronts(setup, results, ok).reindex(runs.index)
+        name = f"{loss} in % above the best found" if is_objective else name
+    if loss in ("hypervolume", "anytime") and not is_objective:
         return _Measure(name, values.fillna(0.0), 1)
     # Worse than any run that ended, or failing could tie with the only result there is.
     worst = values.groupby(runs.instance).transform("max").fillna(0.0)
     return _Measure(name, values.fillna(worst + 1), -1)
+
+
+def _raw_values(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> pd.Series | None:
+    """The objective itself, where values at or near 0 would make percentages meaningless."""
+    if runs.empty or not any(isinstance(m.instance, Opaque) for m in setup.study.instances):
+        return None
+    fronts, column = results.fronts(), setup.study.objectives.index(setup.loss)
+    values = runs.run_id.map(lambda run: fronts[run][:, column].min()).astype(float)
+    by_instance = values.groupby(runs.instance)
+    return (
+        values
+        if ((by_instance.min() <= by_instance.max() / 10) | (by_instance.min() <= 0)).any()
+        else None
+    )
 
 
 def _from_fronts(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> pd.Series:
@@ -108,7 +131,7 @@ def _from_fronts(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> pd.
         least, greatest = pooled.min(axis=0), pooled.max(axis=0)
         size = objective_sizes(least, shop, study.objectives)
         for row, run in group.run_id[ours].items():
-            if setup.loss == "anytime":
+            if setup.loss not in study.objectives:
                 shares = spent_shares(traces[run], study.budget(shop))
                 values[row] = _area(shares, scaled(traces[run][:, 2:], least, greatest))
             else:

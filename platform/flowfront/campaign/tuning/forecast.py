@@ -1,5 +1,6 @@
 """What a tuning would do, found by replaying it for as long as the store has its runs."""
 
+import logging
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,15 +9,17 @@ import pandas as pd
 
 from flowfront.campaign.plan import Plan, forecast
 from flowfront.campaign.sweep import SweepSummary, dry_summary
-from flowfront.campaign.tuning.records import budget_steps
+from flowfront.campaign.tuning.courses import Courses
 from flowfront.campaign.tuning.setup import Setup
 from flowfront.campaign.tuning.target import Losses, training_run
 from flowfront.store.reading.recall import Outcome, Recall
 from flowfront.store.store import Store, existing_store, files_of
 from flowfront.store.tuning import read_tuning
 from flowfront_tuning.errors import AllCrashedError
-from flowfront_tuning.search.ledger import Crash, Request
-from flowfront_tuning.tuner import Tuned
+from flowfront_tuning.search.ledger import LEAST_SECONDS, Crash, Request
+from flowfront_tuning.space.space import Params
+
+_log = logging.getLogger("flowfront")
 
 
 class _NotStoredError(Exception):
@@ -27,7 +30,7 @@ class _StoredTarget:
     def __init__(self, setup: Setup, store: Store, retry_failed: bool) -> None:
         self.found: dict[int, Outcome] = {}
         self._setup, self._retry_failed = setup, retry_failed
-        self._recall, self._losses = Recall(files_of(store)), Losses(setup)
+        self._recall, self.losses = Recall(files_of(store)), Losses(setup)
 
     def submit(self, request: Request) -> None:
         outcome = self._recall.find(training_run(self._setup, request).id)
@@ -37,25 +40,32 @@ class _StoredTarget:
     def result(self, request: Request) -> float | Crash:
         if request.ticket not in self.found:
             raise _NotStoredError
-        return self._losses.of(request, self.found[request.ticket])
+        return self.losses.of(request, self.found[request.ticket])
 
 
 def forecast_tuning(setup: Setup, retry_failed: bool) -> SweepSummary:
     """A sweep's forecast, after a first row for the tuning's own runs."""
     study, store = setup.study, existing_store(setup.study.store)
     tuned, stored = _replay(setup, store, retry_failed) if store else (None, [])
-    chosen = (tuned.winner.params, tuned.baseline) if tuned else (setup.defaults,) * 2
-    test = setup.test_study(*chosen)
+    test = setup.test_study(*(tuned or (setup.defaults,) * 2))
     budgets = [setup.tune.budget(member.instance) for member in setup.tune.instances]
-    to_run = 0 if tuned else setup.tune.runs - len(stored)
     seconds = [each.seconds for each in budgets if each.seconds] or [o.cpu_seconds for o in stored]
+    pace = float(np.mean(seconds or np.nan))
+    if tuned:
+        to_run, cpu_seconds = 0, 0.0
+    elif setup.tune.runs:
+        to_run = setup.tune.runs - len(stored)
+        cpu_seconds = to_run * pace
+    else:  # how many runs the seconds buy is unknown until some are stored
+        cpu_seconds = max(setup.tune.amount - sum(outcome.charged for outcome in stored), 0)
+        to_run = 0 if np.isnan(pace) else int(cpu_seconds / max(pace, LEAST_SECONDS))
     tuning = {
         "label": "(tuning)",
         "planned": len(stored) + to_run,
         "stored": len(stored),
         "failed": sum(outcome.error is not None for outcome in stored),
         "to_run": to_run,
-        "cpu_seconds": to_run * np.mean(seconds or np.nan),
+        "cpu_seconds": cpu_seconds,
         "evaluations": round(to_run * np.mean([budget.evaluations or 0 for budget in budgets])),
     }
     if tuned:
@@ -68,10 +78,19 @@ def forecast_tuning(setup: Setup, retry_failed: bool) -> SweepSummary:
     return dry_summary(study, pd.concat([pd.DataFrame([tuning]), *rows], ignore_index=True))
 
 
-def _replay(setup: Setup, store: Store, retry_failed: bool) -> tuple[Tuned | None, list[Outcome]]:
-    target, tuned = _StoredTarget(setup, store, retry_failed), None
-    tuner = setup.tuner(target)
-    with suppress(_NotStoredError, AllCrashedError):
-        budgets = budget_steps(setup, read_tuning(store, setup.study.name)[1])
-        tuned = [tuner.tune(runs) for runs in budgets][-1]
-    return tuned, list(target.found.values())
+def _replay(
+    setup: Setup, store: Store, retry_failed: bool
+) -> tuple[tuple[Params, Params] | None, list[Outcome]]:
+    """The winner and the defaults if the store decides them, and the runs that it has."""
+    earlier = read_tuning(store, setup.study.name)[1]
+    courses = Courses(setup, earlier, retry_failed)
+    if notice := courses.notice():
+        _log.warning("%s", notice)
+    if earlier and courses.stands:
+        return (earlier["tuned"], earlier["default"]), []
+    target, chosen = _StoredTarget(setup, store, retry_failed), None
+    tuner = setup.tuner(target, target.losses.charged, rehearsal=True)
+    with suppress(_NotStoredError, AllCrashedError), setup.blame():
+        tuned = [tuner.tune(amount) for amount in courses.budgets][-1]
+        chosen = tuned.winner.params, tuned.baseline
+    return chosen, list(target.found.values())

@@ -11,6 +11,7 @@ import moocore
 import numpy as np
 
 from flowfront.analysis.scoring import Floats, nondominated
+from flowfront.store.files.opaque import AnyInstance, Opaque
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.shop.instance import Instance
@@ -22,11 +23,13 @@ LOSSES = ("hypervolume", "igd_plus", "igd", "epsilon", "anytime")
 # least a share of the way to a random schedule, and of the objective's size.
 _SHARE_OF_RANDOM, _SHARE_OF_SIZE = 0.25, 0.03
 _CHECKPOINTS = (np.arange(32) + 1) / 32
-_FARTHEST = 1e100
+_FARTHEST, _MOST_APART = 1e100, 100
 
 
 def choose_loss(given: Any, objectives: tuple[str, ...]) -> str:
     """One of `LOSSES`, or an objective's name. With one objective, indicators all come to that."""
+    if given is not None and (name := str(given).strip()) in objectives:
+        return name
     name = "hypervolume" if given is None else str(given).strip().lower().replace("+", "_plus")
     if name == "deviation" and len(objectives) == 1:
         return objectives[0]
@@ -35,8 +38,10 @@ def choose_loss(given: Any, objectives: tuple[str, ...]) -> str:
     return objectives[0] if len(objectives) == 1 and name != "anytime" else name
 
 
-def objective_sizes(best: Floats, instance: Instance, objectives: tuple[str, ...]) -> Floats:
+def objective_sizes(best: Floats, instance: AnyInstance, objectives: tuple[str, ...]) -> Floats:
     """What to divide by. Where 0 can be reached, at least a mean job's worth of time."""
+    if isinstance(instance, Opaque):
+        return np.where(best != 0, np.abs(best), 1.0)
     job = float(np.nansum(instance.processing)) / instance.job_count
     floors = {
         "tardiness": job,
@@ -54,17 +59,33 @@ def spent_shares(trace: Floats, budget: Budget) -> Floats:
 
 
 class Yardstick:
-    def __init__(self, instance: Instance, objectives: tuple[str, ...], first: Floats) -> None:
-        self._objectives = objectives
-        self._ideal = first.min(axis=0)
-        self._size = objective_sizes(self._ideal, instance, objectives)
-        to_random = _random_values(instance, objectives) - self._ideal
-        floor = np.maximum(_SHARE_OF_RANDOM * to_random, _SHARE_OF_SIZE * self._size)
-        self._span = np.maximum(np.ptp(first, axis=0), floor)
-        self._reference = self._scaled(nondominated(first))
-        self._volume = _volume(self._reference)
+    """Without a shop, its scale comes from the first front that differs. Till then all is 0."""
+
+    def __init__(self, instance: AnyInstance, objectives: tuple[str, ...], first: Floats) -> None:
+        self._objectives, self._first, self._ideal = objectives, first, first.min(axis=0)
+        self._is_scaled = False
+        if isinstance(instance, Instance):
+            to_random = _random_values(instance, objectives) - self._ideal
+            self._scale(objective_sizes(self._ideal, instance, objectives), to_random)
+
+    def _scale(self, size: Floats, to_random: Floats) -> None:
+        floor = np.maximum(_SHARE_OF_RANDOM * to_random, _SHARE_OF_SIZE * size)
+        self._size, self._span = size, np.maximum(np.ptp(self._first, axis=0), floor)
+        self._reference = self._scaled(nondominated(self._first))
+        self._volume, self._is_scaled = _volume(self._reference), True
+
+    def _scale_by(self, front: Floats) -> None:
+        """A value may lie near 0 by chance, and another may be a huge penalty."""
+        own, apart = np.abs(self._ideal), np.abs(front.min(axis=0) - self._ideal)
+        apart = np.where(own > 0, np.minimum(apart, _MOST_APART * own), apart)
+        size = np.maximum(own, apart)
+        self._scale(np.where(size > 0, size, 1.0), apart)
 
     def loss(self, name: str, front: Floats, trace: Floats, budget: Budget) -> float:
+        if not self._is_scaled:
+            if name != "anytime" and np.array_equal(front, self._first):
+                return 0.0
+            self._scale_by(front)
         if name in self._objectives:
             column = self._objectives.index(name)
             return math.asinh((front[:, column].min() - self._ideal[column]) / self._size[column])

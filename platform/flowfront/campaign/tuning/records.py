@@ -1,42 +1,36 @@
 """What a tuning leaves behind: its trials and result in the store, and its files beside them."""
 
 import json
+import os
+import sqlite3
+import tempfile
+import time
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from flowfront.campaign.tuning.courses import Courses
 from flowfront.campaign.tuning.setup import Setup
 from flowfront.output.saving import write_file
+from flowfront.outside.function import Function
 from flowfront.outside.named_files import names_in
 from flowfront.outside.program import Program
 from flowfront.store.files.names import study_tag
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning, write_tuning
 from flowfront.study.model import Entry
-from flowfront_tuning.explain.dashboard import optuna_database
+from flowfront_solvers.errors import InputError
+from flowfront_tuning.explain.dashboard import Dashboard, empty_database
 from flowfront_tuning.tuner import Tuned, Tuner
 
-_REMEMBERED = 50
+_SNAPSHOT_SECONDS = 30
+_DASHBOARD_SECONDS, _DASHBOARD_SHARE = 1.0, 0.02
 
 
-def budget_steps(setup: Setup, earlier: dict[str, Any] | None) -> list[int]:
-    """The budgets to tune to in turn: those that this tuning was raised from, then its own.
-
-    The tuner's course depends on its budget, so only by the same steps do stored runs replay it.
-    """
-    runs = setup.tune.runs
-    known = [
-        course["budgets"]
-        for course in (earlier or {}).get("courses", [])
-        if course["fingerprint"] == setup.fingerprint and course["budgets"][-1] <= runs
-    ]
-    longest: list[int] = max(known, key=lambda budgets: budgets[-1], default=[])
-    return longest if longest[-1:] == [runs] else [*longest, runs]
-
-
-def entry_yaml(entry: Entry) -> str:
+def entry_yaml(entry: Entry, folder: Path) -> str:
     """The entry as a study's `solvers` takes it."""
     method = entry.method
     keys: dict[str, Any] = {"label": entry.label}
@@ -46,11 +40,13 @@ def entry_yaml(entry: Entry) -> str:
             "files": [file.name for file in method.files if file.name not in named],
             "time_limit": method.time_limit,
             "switches": dict(method.switches),
+            "output": method.output,
+            "folder": method.folder != folder and os.path.relpath(method.folder, folder),
         }
         keys["command"] = list(method.arguments)
         keys |= {key: value for key, value in optional.items() if value}
     else:
-        keys["solver"] = method.name
+        keys["function" if isinstance(method, Function) else "solver"] = entry.solver
         if entry.plug_in and entry.listed:
             keys["files"] = list(entry.listed)
     keys["params"] = json.loads(json.dumps(entry.params))  # plain types only
@@ -58,21 +54,31 @@ def entry_yaml(entry: Entry) -> str:
 
 
 class Records:
-    def __init__(self, setup: Setup, store: Store) -> None:
+    def __init__(self, setup: Setup, store: Store, retry_failed: bool) -> None:
         self._setup, self._store = setup, store
-        earlier = read_tuning(store, setup.study.name)[1]
-        self.budgets = budget_steps(setup, earlier)
-        course = {"fingerprint": setup.fingerprint, "budgets": self.budgets}
-        others = [each for each in (earlier or {}).get("courses", []) if each != course]
+        trials, earlier = read_tuning(store, setup.study.name)
+        self.courses = Courses(setup, earlier, retry_failed)
         self.document: dict[str, Any] = {
             "finished": False,
             "solver": setup.base.solver,
             "loss": setup.loss,
+            "sampler": setup.sampler.name if setup.sampler else "model",
             "runs": setup.tune.runs,
+            "seconds": setup.tune.seconds,
             "training_instances": sorted(member.instance.name for member in setup.tune.instances),
             "overlap": setup.overlap,
-            "courses": [*others[-_REMEMBERED:], course],
+            "courses": self.courses.remembered(),
         }
+        self._trials: list[dict[str, Any]] = []
+        if earlier and self.courses.stands:
+            self.document = earlier | {"overlap": setup.overlap}
+            self._trials = [
+                {key: row[key] for key in ("number", "state", "loss", "runs")}
+                | {"params": json.loads(row["params"]), **json.loads(row["details"])}
+                for row in trials.to_dict("records")
+            ]
+        self._dashboard: Dashboard | None = None
+        self._next_snapshot = self._next_display = 0.0
         root, name = store.folder or Path.cwd(), setup.study.name
         plain = name.replace("-", "").replace("_", "").isalnum() and len(name.encode()) < 200
         self._latest = root / "tuned.yaml"
@@ -81,9 +87,32 @@ class Records:
         )
         self.database = self.entry_file.with_name("optuna.db")
 
+    @property
+    def has_news(self) -> bool:
+        """A mere replay leaves the stored result as it is."""
+        return self._next_snapshot > 0
+
+    def follow(self, tuner: Tuner) -> None:
+        """After a new run. The runs matter more, and their writer knows what to do on a fault."""
+        if (now := time.monotonic()) >= self._next_snapshot:
+            self._next_snapshot = now + _SNAPSHOT_SECONDS
+            with suppress(InputError):
+                self.save(tuner, waiting=False)
+        if now >= self._next_display:
+            with suppress(InputError, sqlite3.Error):
+                self._display(tuner)
+            took = time.monotonic() - now
+            self._next_display = now + max(_DASHBOARD_SECONDS, took / _DASHBOARD_SHARE)
+
+    def _display(self, tuner: Tuner) -> None:
+        if self._dashboard is None:
+            write_file(self.database, empty_database(self._setup.study.name))
+            self._dashboard = Dashboard(self.database, tuner.ledger)
+        self._dashboard.show(tuner.losses(), tuner.leader)
+
     def save(self, tuner: Tuner, waiting: bool = True) -> None:
         losses, ledger = tuner.losses(), tuner.ledger
-        trials = [
+        self._trials = [
             {
                 "number": trial.number,
                 "state": trial.state,
@@ -98,11 +127,11 @@ class Records:
         self.document["spent"] = ledger.spent - ledger.in_flight
         self.document["crashed"] = sum(trial.error is not None for trial in ledger.trials)
         self.document["first_crash"] = ledger.first_crash
-        write_tuning(self._store, self._setup.study.name, trials, self.document, waiting)
+        write_tuning(self._store, self._setup.study.name, self._trials, self.document, waiting)
 
     def finish(self, tuner: Tuner, tuned: Tuned) -> None:
         losses = tuner.losses()
-        text = entry_yaml(self._setup.entry("tuned", tuned.winner.params))
+        text = entry_yaml(self._setup.entry("tuned", tuned.winner.params), self._setup.study.folder)
         self.document |= {
             "finished": True,
             "winner": tuned.winner.number,
@@ -119,6 +148,20 @@ class Records:
             "comparison": None,
         }
         self.save(tuner)
+        try:
+            self._display(tuner)
+        except sqlite3.Error:  # some network file systems have no locks
+            with tempfile.TemporaryDirectory() as folder:
+                (draft := Path(folder, "optuna.db")).write_bytes(
+                    empty_database(self._setup.study.name)
+                )
+                Dashboard(draft, tuner.ledger).show(losses, tuner.leader)
+                write_file(self.database, draft.read_bytes())
+
+    def write_entry(self) -> None:
         for path in (self.entry_file, self._latest):
-            write_file(path, text.encode())
-        write_file(self.database, optuna_database(self._setup.study.name, tuner.ledger, losses))
+            write_file(path, self.document["tuned_yaml"].encode())
+
+    def add_comparison(self, comparison: dict[str, Any] | None) -> None:
+        self.document["comparison"] = comparison
+        write_tuning(self._store, self._setup.study.name, self._trials, self.document)

@@ -8,6 +8,7 @@ from flowfront.analysis.flags import flag_names, marks_of, rejection
 from flowfront.campaign.tuning.loss import Yardstick
 from flowfront.campaign.tuning.setup import Setup
 from flowfront.execution.driver.runner import Runner
+from flowfront.store.files.opaque import Opaque
 from flowfront.store.reading.recall import Outcome
 from flowfront.study.run import Run
 from flowfront_solvers.shop.bounds import lower_bounds
@@ -29,11 +30,16 @@ class Losses:
         self._yardsticks: dict[int, Yardstick] = {}
         self._bounds: dict[int, list[float]] = {}
         self.flags: defaultdict[int, Counter[str]] = defaultdict(Counter)  # by trial
+        self._charged = 0.0
+
+    def charged(self, request: Request) -> float:
+        """The seconds of the latest outcome."""
+        return self._charged
 
     def of(self, request: Request, outcome: Outcome) -> float | Crash:
         setup = self._setup
         instance = setup.tune.instances[request.instance].instance
-        error = outcome.error
+        error, self._charged = outcome.error, outcome.charged
         if error is None and (marks := self._marks(request, outcome)):
             self.flags[request.trial].update(flag_names(marks))
             error = rejection(marks) if setup.study.rules.strict else None
@@ -50,8 +56,10 @@ class Losses:
         study, tune = self._setup.study, self._setup.tune
         instance = tune.instances[request.instance].instance
         if request.instance not in self._bounds:
-            bounds = lower_bounds(instance)
-            self._bounds[request.instance] = [bounds[name] for name in study.objectives]
+            bounds = {} if isinstance(instance, Opaque) else lower_bounds(instance)
+            self._bounds[request.instance] = [
+                bounds.get(name, math.nan) for name in study.objectives
+            ]
         seconds = tune.budget(instance).seconds or math.nan
         limit = study.rules.limit(seconds, tune.entry.solver == "command")
         best = outcome.front.min(axis=0)

@@ -15,12 +15,12 @@ from flowfront.execution.messages import Fatal, Finished, Notice, PoolError, Wor
 from flowfront.store.errors import StoreError
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import instance_key, save_instances
+from flowfront.store.files.opaque import AnyInstance
 from flowfront.store.files.records import RunRecord
-from flowfront.store.reading.recall import Outcome, Recall
+from flowfront.store.reading.recall import Outcome, Recall, charged_seconds
 from flowfront.store.store import Store, files_of
 from flowfront.store.writing.writer import RunWriter, take_in_spill
 from flowfront.study.run import Run
-from flowfront_solvers.shop.instance import Instance
 
 _log = logging.getLogger("flowfront")
 
@@ -48,7 +48,7 @@ class Runner:
         self._asked: dict[str, int] = {}  # how many submissions each of them answers
         self._known: dict[str, Outcome] = {}
         self._ready: list[Outcome] = []
-        self._training: dict[str, Instance | None] = {}  # None once it is saved
+        self._training: dict[str, AnyInstance | None] = {}  # None once it is saved
 
     def __enter__(self) -> Self:
         take_in_spill(self._files)
@@ -182,7 +182,10 @@ class Runner:
                 for run_id, each in attempts:
                     del self._identities[run_id]
                     spent = each.cpu_seconds or 0.0, each.evaluations or 0
-                    outcome = Outcome(run_id, each.error, each.front, each.trace, *spent, False)
+                    cost = charged_seconds(each.notes, each.cpu_seconds, each.wall_seconds)
+                    outcome = Outcome(
+                        run_id, each.error, each.front, each.trace, *spent, False, cost
+                    )
                     if asked := self._asked.pop(run_id, 0):
                         self._known[run_id] = again = replace(outcome, reused=True)
                         self._ready += [outcome, *[again] * (asked - 1)]

@@ -2,13 +2,13 @@
 
 import pickle
 from collections.abc import Iterator
-from typing import Any
 
 from flowfront.execution.messages import Cargo, Task
-from flowfront.outside.launch import wall_limit
+from flowfront.outside.launch import UNBUDGETED_SECONDS, wall_limit
 from flowfront.outside.plug_in import PlugIn
 from flowfront.outside.program import Program
-from flowfront.store.files.instances import instance_key
+from flowfront.store.files.instances import instance_key, sizes_of
+from flowfront.store.files.opaque import Opaque
 from flowfront.study.run import Run
 
 # These only have to catch a run that will never end, so they are far above what any takes.
@@ -25,17 +25,17 @@ class Packer:
         self._sent: set[str] = set()
 
     def messages(self, run: Run, unsent: int) -> Iterator[Cargo | Task]:
-        instance, file = run.instance.instance, run.instance_file()
-        method_key = f"{run.entry.solver} {run.entry.version}"
-        shop_key = instance_key(instance)
-        file_key = f"{file.digest} {file.name}" if file else None
-        method = run.entry.portable
-        cargo: dict[Any, Any] = {method_key: method, shop_key: instance, file_key: file}
-        for key, content in cargo.items():
+        instance, method_key = run.instance.instance, f"{run.entry.solver} {run.entry.version}"
+        shop_key, file_key = instance_key(instance), run.instance_file_key()
+        for key, content in (
+            (method_key, run.entry.portable),
+            (shop_key, instance),
+            (file_key, None),
+        ):
             if key and key not in self._sent:
                 self._sent.add(key)
-                yield Cargo(key, pickle.dumps(content))
-        size = instance.job_count, instance.step_count
+                yield Cargo(key, pickle.dumps(content or run.instance_file()))
+        size = shop_key if isinstance(instance, Opaque) else sizes_of(instance)
         yield Task(
             run_id=run.id,
             method=method_key,
@@ -56,8 +56,10 @@ def hang_limit(run: Run) -> float:
     method, budget, instance = run.entry.portable, run.budget, run.instance.instance
     if isinstance(method, Program):  # it is ended at its own limit, well before this one
         return wall_limit(method, budget) + 60
+    if not (budget.seconds or budget.evaluations):
+        return UNBUDGETED_SECONDS
     if budget.evaluations:
-        operations = instance.job_count * instance.step_count
+        operations = 0 if isinstance(instance, Opaque) else instance.processing.size
         each = _SECONDS_PER_EVALUATION + _SECONDS_PER_OPERATION * operations
         return _GRACE + each * budget.evaluations
     grace = _PLUG_IN_GRACE if isinstance(method, PlugIn) else _GRACE

@@ -5,6 +5,7 @@ import os
 import pickle
 import socket
 import sys
+import tempfile
 import time
 import traceback
 from collections.abc import Mapping, Sequence
@@ -18,15 +19,16 @@ import flowfront_solvers
 from flowfront.execution.messages import BATCH_CUT_SECONDS, MASKS, Task
 from flowfront.execution.worker.machine import PACKAGE, cpu_model
 from flowfront.outside.cpu_time import with_all_cpu_time
+from flowfront.outside.function import Function, run_function
 from flowfront.outside.launch import ProgramError, run_program
 from flowfront.outside.plug_in import PlugIn
 from flowfront.outside.program import Program
+from flowfront.store.files.opaque import Opaque
 from flowfront.store.files.records import Attempt
 from flowfront_solvers import cache
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.registry import find_solver
 from flowfront_solvers.result import Result
-from flowfront_solvers.solver import Solver
 
 _MOST_ERROR_CHARACTERS = 2000
 _COMPACT_JSON = json.JSONEncoder(separators=(",", ":"))
@@ -35,7 +37,7 @@ _COMPACT_JSON = json.JSONEncoder(separators=(",", ":"))
 class Worker:
     def __init__(self) -> None:
         self._cargo: dict[str, Any] = {}
-        self._solvers: dict[str, Solver] = {}
+        self._solvers: dict[str, Any] = {}
         self._host = socket.gethostname()
 
     def prepare(self, tasks: Sequence[Task], cargo: Mapping[str, bytes], forget: bool) -> None:
@@ -44,8 +46,11 @@ class Worker:
             self._cargo.clear()
         self._cargo |= {key: pickle.loads(content) for key, content in cargo.items()}
         for task in tasks:
-            if not isinstance(self._cargo[task.method], Program):
-                with suppress(Exception, SystemExit):  # the run meets it again, and reports it
+            method = self._cargo[task.method]
+            with suppress(Exception, SystemExit):  # the run meets it again, and reports it
+                if isinstance(method, Function):
+                    self._solver(task)
+                elif not isinstance(method, Program):
                     from flowfront_solvers.solve import prepare
 
                     instance = self._instance(task)
@@ -73,9 +78,13 @@ class Worker:
     def _result(self, task: Task) -> Result:
         method, instance = self._cargo[task.method], self._instance(task)
         asked = task.objectives, task.budget, task.seed, task.params
+        file = self._cargo[task.instance_file] if task.instance_file else None
         if isinstance(method, Program):
-            file = self._cargo[task.instance_file] if task.instance_file else None
             return run_program(method, instance, *asked, file)
+        if isinstance(method, Function):
+            with tempfile.TemporaryDirectory(prefix="flowfront-") as folder:
+                given = file.here(instance.path, Path(folder)) if file else instance
+                return run_function(method, self._solver(task), given, *asked)
         from flowfront_solvers.solve import solve  # a sweep of programs needs no numba
 
         solver = self._solver(task)
@@ -87,13 +96,15 @@ class Worker:
 
     def _instance(self, task: Task) -> Any:
         instance = self._cargo[task.instance]
+        if isinstance(instance, Opaque):
+            return instance
         # Pickling drops the flag that keeps one run from changing the shop under the next.
         for value in (*vars(instance).values(), *(instance.speed or ())):
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
         return instance
 
-    def _solver(self, task: Task) -> Solver:
+    def _solver(self, task: Task) -> Any:
         if task.method not in self._solvers:
             method = self._cargo[task.method]
             found = method.load() if isinstance(method, PlugIn) else find_solver(method)

@@ -34,7 +34,7 @@ def _point_counts(evidence: Evidence) -> pd.DataFrame:
     """By label. Solvers price through the evaluator, so each of their points has a schedule."""
     runs = evidence.runs[evidence.runs.status == "ok"]
     points = pd.Series(list(map(len, evidence.fronts_of(runs))), runs.index, int)
-    printed = runs.solver.isin(["command", "imported"])
+    printed = runs.solver.isin(["command", "imported"]) | runs.solver.str.contains(":")
     solved = evidence.study.points_with_solutions(runs.run_id[printed])
     checked = runs.run_id.map(solved).where(printed, points).astype(int)
     return (
@@ -56,7 +56,7 @@ def _sources(evidence: Evidence) -> Table:
     )
     caption = (
         "Flowfront computes the values of every point that comes with a solution. Any other value "
-        "is as a program printed it or a file gave it."
+        "is as a program, a function or a file gave it."
     )
     return Table("values", "Where the values come from", caption, frame.reset_index(drop=True))
 

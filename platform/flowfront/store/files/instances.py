@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from flowfront.store.files.filesystem import Files, in_parallel
 from flowfront.store.files.names import new_name
+from flowfront.store.files.opaque import OPAQUE, AnyInstance, Opaque
 from flowfront.store.files.schema import ID_LENGTH, INSTANCES
 from flowfront_solvers.shop.instance import Instance
 
@@ -16,13 +17,21 @@ SIZES = ("jobs", "stages", "steps", "machines")
 _FILE_BYTES = 16 * 2**20
 
 
-def instance_id(instance: Instance) -> str:
+def instance_id(instance: AnyInstance) -> str:
     return instance.digest[:ID_LENGTH]
 
 
-def instance_key(instance: Instance) -> str:
-    named = json.dumps([instance.digest, instance.name, instance.jobs, instance.stages])
+def instance_key(instance: AnyInstance) -> str:
+    names = [] if isinstance(instance, Opaque) else [instance.jobs, instance.stages]
+    named = json.dumps([instance.digest, instance.name, *names])
     return hashlib.sha256(named.encode()).hexdigest()[:ID_LENGTH]
+
+
+def sizes_of(instance: AnyInstance) -> tuple[int | None, ...]:
+    """Those of `SIZES`, which an opaque instance lacks."""
+    if isinstance(instance, Opaque):
+        return (None,) * len(SIZES)
+    return instance.job_count, instance.stage_count, instance.step_count, sum(instance.machines)
 
 
 def instance_table(files: Files, with_json: bool = False) -> pa.Table:
@@ -32,7 +41,7 @@ def instance_table(files: Files, with_json: bool = False) -> pa.Table:
     return pa.concat_tables([INSTANCES.empty_table().select(columns), *parts])
 
 
-def save_instances(files: Files, instances: Iterable[Instance], training: bool = False) -> None:
+def save_instances(files: Files, instances: Iterable[AnyInstance], training: bool = False) -> None:
     """Add those that are not there yet."""
     table = instance_table(files)
     stored = set(table.filter(pc.equal(table["training"], training))["instance_key"].to_pylist())
@@ -42,13 +51,7 @@ def save_instances(files: Files, instances: Iterable[Instance], training: bool =
             continue
         stored.add(key)
         text = json.dumps(instance.to_dict(), separators=(",", ":"))
-        sizes = (
-            instance.job_count,
-            instance.stage_count,
-            instance.step_count,
-            sum(instance.machines),
-        )
-        values = key, instance.name, instance_id(instance), *sizes, training, text
+        values = key, instance.name, instance_id(instance), *sizes_of(instance), training, text
         rows.append(dict(zip(INSTANCES.names, values, strict=True)))
         size += len(text)
         if size > _FILE_BYTES:
@@ -59,7 +62,7 @@ def save_instances(files: Files, instances: Iterable[Instance], training: bool =
 
 
 def each_instance(files: Files, column: str, keys: Iterable[str]) -> Iterator[tuple[str, Instance]]:
-    """The stored instances that have these values in the column, one at a time."""
+    """The stored shops that have these values in the column, one at a time."""
     from flowfront_solvers.shop.validation import instance_from_dict
 
     wanted = set(keys)
@@ -69,4 +72,5 @@ def each_instance(files: Files, column: str, keys: Iterable[str]) -> Iterator[tu
         for key, text in zip(held, texts, strict=False):
             if key in wanted:
                 wanted.remove(key)
-                yield key, instance_from_dict(json.loads(text.as_py()), files.path(name))
+                if (data := json.loads(text.as_py())).get("format") != OPAQUE:
+                    yield key, instance_from_dict(data, files.path(name))

@@ -1,5 +1,6 @@
 """Finds single runs in a store, for callers who learn one by one which runs they need."""
 
+import json
 from collections import OrderedDict
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,7 @@ from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.index import RunIndex
 from flowfront_solvers.shop.instance import Floats
 
-_COLUMNS = ("error", "front", "trace", "cpu_seconds", "evaluations")
+_COLUMNS = ("error", "front", "trace", "cpu_seconds", "evaluations", "wall_seconds", "notes")
 _MOST_KEPT_BYTES = 256 * 2**20
 
 
@@ -26,6 +27,15 @@ class Outcome:
     cpu_seconds: float
     evaluations: int
     reused: bool  # it was not run for this request
+    charged: float = 0.0  # to a tuning's budget of seconds
+
+
+def charged_seconds(notes: str | None, cpu: float | None, wall: float | None) -> float:
+    """The time that a target runner reported, or the CPU time. A failed run has only wall time."""
+    reported = (
+        json.loads(notes).get("reported_time") if notes and "reported_time" in notes else None
+    )
+    return reported or cpu or wall or 0.0
 
 
 class Recall:
@@ -62,4 +72,7 @@ class Recall:
             cpu_seconds=row["cpu_seconds"][0].as_py() or 0.0,
             evaluations=row["evaluations"][0].as_py() or 0,
             reused=True,
+            charged=charged_seconds(
+                *(row[n][0].as_py() for n in ("notes", "cpu_seconds", "wall_seconds"))
+            ),
         )

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -17,9 +17,9 @@ from flowfront.analysis.flags import Rules
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import instance_id, instance_key, save_instances
 from flowfront.store.files.names import new_name, plan_of, revisions, study_tag
+from flowfront.store.files.opaque import AnyInstance
 from flowfront.store.files.schema import PLANS, STUDIES
 from flowfront.store.reading.index import id_column
-from flowfront_solvers.shop.instance import Instance
 
 _PACKAGES = ("flowfront", "numpy", "numba", "ray", "optuna", "moocore", "pyarrow", "ortools")
 
@@ -29,7 +29,7 @@ class Design:
     study: str
     objectives: Sequence[str]
     definition: str
-    instances: Sequence[Instance]
+    instances: Sequence[AnyInstance]
     entries: Sequence[Mapping[str, str]]
     seeds: Sequence[int]
     run_ids: NDArray[np.bytes_]  # by instance, then entry, then seed
@@ -69,12 +69,16 @@ def _plan_table(design: Design) -> pa.Table:
     columns = {
         "run_id": id_column(design.run_ids),
         "study": pa.repeat(design.study, len(design.run_ids)),
-        "label": pa.array([each["label"] for each in design.entries]).take(entry),
-        "instance": pa.array([each.name for each in design.instances]).take(instance),
-        "instance_id": pa.array([instance_id(each) for each in design.instances]).take(instance),
+        "label": _texts(each["label"] for each in design.entries).take(entry),
+        "instance": _texts(each.name for each in design.instances).take(instance),
+        "instance_id": _texts(map(instance_id, design.instances)).take(instance),
         "seed": np.array(design.seeds, dtype=np.int64)[seed],
     }
     return pa.table(columns, schema=PLANS)
+
+
+def _texts(texts: Iterable[str]) -> pa.Array:
+    return pa.array(list(texts), pa.string())
 
 
 def _versions() -> dict[str, str]:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from flowfront.campaign.tuning.loss import LOSSES, Yardstick, choose_loss
+from flowfront.store.files.opaque import Opaque
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.validation import instance_from_dict
@@ -63,3 +64,18 @@ def test_choosing_a_loss():
     assert choose_loss(None, ("flowtime",)) == "flowtime"
     with pytest.raises(InputError, match="Did you mean 'epsilon'"):
         choose_loss("epsilom", PAIR)
+
+
+@pytest.mark.parametrize("first", [0, 1e-3, -40, 1e9])
+@pytest.mark.parametrize("name", ["cost", "hypervolume", "igd_plus", "epsilon"])
+def test_without_a_shop_losses_keep_the_order_of_values_around_zero(first, name):
+    objectives = ("cost",) if name == "cost" else ("cost", "risk")
+    yardstick = Yardstick(Opaque("any"), objectives, np.full((1, len(objectives)), float(first)))
+
+    def loss(value):
+        return yardstick.loss(name, np.full((1, len(objectives)), first + value), None, None)
+
+    assert loss(0) == 0
+    losses = {value: loss(value) for value in (2, -30, 0, 1e6, -1)}
+    assert sorted(losses, key=losses.get) == sorted(losses)
+    assert losses[0] == 0 and np.isfinite(list(losses.values())).all()

@@ -1,0 +1,66 @@
+"""Reads `tune.start`: the configurations to try first, from the study or from irace's table."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from flowfront.outside.program import shell_words
+from flowfront.study.keys import listed, shown
+from flowfront.study.place import Place
+from flowfront_solvers.errors import suggestion
+from flowfront_solvers.formats.decoding import read_text
+from flowfront_tuning.space.domains import Choices, Interval
+from flowfront_tuning.space.irace import content_lines
+from flowfront_tuning.space.space import Params, Space
+
+
+def read_start(
+    given: Any, place: Place, folder: Path, space: Space, defaults: Params
+) -> list[tuple[Params, Place]]:
+    """What one leaves out has its default, or else the middle of its range."""
+    rows: list[tuple[Any, Place]] = []
+    for index, item in enumerate(listed(given)):
+        if isinstance(item, str):
+            with place[index].blame():
+                text = read_text(folder / item)
+            rows += _table(text, item)
+        else:
+            rows.append((item, place[index]))
+    return [(_configuration(row, at, space, defaults), at) for row, at in rows]
+
+
+def _table(text: str, name: str) -> Iterator[tuple[Params, Place]]:
+    """As R reads one: NA is no value, and a further first column names the rows."""
+    lines = [(shell_words(line), Place(f"{name}:{number}")) for number, line in content_lines(text)]
+    for cells, place in lines[1:]:
+        header = lines[0][0]
+        if len(cells) - len(header) not in (0, 1):
+            raise place.error(f"This has {len(cells)} values for {len(header)} parameters.")
+        values = zip(header, cells[len(cells) - len(header) :], strict=True)
+        yield {key: value for key, value in values if value not in ("NA", "<NA>")}, place
+
+
+def _configuration(row: Any, place: Place, space: Space, defaults: Params) -> Params:
+    if not isinstance(row, Mapping):
+        raise place.error(f"A configuration is a mapping such as {{size: 4}}, not {shown(row)}.")
+    values = {}
+    for name, value in row.items():
+        if name not in space.names:
+            hint = suggestion(str(name), space.names)
+            raise place.error(f"'{name}' is not a parameter of the space. {hint}")
+        domain = space[name].domain
+        if (code := domain.code(value)) is None:
+            raise place.error(f"'{name}' is {_described(domain)}, not {shown(value)}.")
+        values[name] = domain.value(code)
+    params = space.completed(defaults | values)
+    for name in sorted(values.keys() - params.keys()):
+        raise place.error(f"'{name}' is inactive in this configuration. Leave it out.")
+    if space.forbids(params):
+        raise place.error("This configuration is forbidden, or breaks a bound that it sets itself.")
+    return params
+
+
+def _described(domain: Interval | Choices) -> str:
+    if isinstance(domain, Choices):
+        return f"one of {', '.join(map(str, domain.values))}"
+    return f"a {'whole ' * domain.integer}number from {domain.low:g} to {domain.high:g}"

@@ -1,0 +1,1 @@
+"""What proposes configurations: Optuna's samplers, and ours as one more."""
