@@ -1,55 +1,107 @@
-"""Run the papers' ten studies scaled down, and set each claimed ranking beside the one found.
+"""Run the papers' studies scaled down, and set each claimed ranking beside the one found.
 
     python benchmarks/papers.py [--store results] [--workers N] [PAPER ...]
 
-Budgets are in evaluations, so the table is the same on any machine. Stored runs are reused.
+Budgets are in evaluations, so the tables are the same on any machine. Stored runs are reused.
 """
 
 import argparse
+import json
+import tempfile
 from itertools import combinations
 from pathlib import Path
 
+import pandas as pd
+
 import flowfront
+from flowfront.analysis.indicators import indicator_table
 from flowfront.analysis.statistics import ALPHA, holm
+from flowfront.report.evidence import gather, open_study
 
 STUDIES = Path(__file__).parents[1] / "studies"
-# By paper: an indicator, and solvers that the paper puts in this order, best first.
+PAIRS = [f"tp-pls-{a}-{b}tardiness" for a in ("makespan", "flowtime") for b in ("", "weighted-")]
+RIVALS = [("hypervolume_tp_pls", "tp-pls", rival) for rival in ("mosa", "mogls")]
+# By study: an indicator, and solvers that the paper puts in this order, best first.
 CLAIMS = {
     "tp-pls": [
-        ("hypervolume_tp_pls", "tp-pls", "mosa"),
-        ("hypervolume_tp_pls", "tp-pls", "mogls"),
+        *RIVALS,
         ("hypervolume_tp_pls", "tp-pls", "tpls+cw", "tpls"),
         ("hypervolume_tp_pls", "tpls", "restart"),
         ("hypervolume_tp_pls", "pls seeding=ig", "pls seeding=random"),
     ],
+    **dict.fromkeys(PAIRS, RIVALS),
     "pabovns": [
         ("igd", "pabovns", "mopga", "nsga2"),
         ("igd", "pabovns", "fixed-order"),
         ("igd", "pabovns", "phase-1", "phase-2"),
     ],
-    "vns-pa": [("z_score", "vns-pa", "sa")],
+    "vns-pa": [("z_score", "vns-pa", "sa-weak"), ("z_score", "vns-pa", "sa")],
     "hmh": [
-        ("rpd", "hmh", "rndsa"),
+        ("rpd_hmh", "hmh", "rndsa-weak"),
+        ("rpd_hmh", "hmh", "rndsa"),
         ("ras", "mohm", "nsga2", "rndsa-front"),
         ("alc", "mohm", "nsga2"),
         ("alc", "mohm", "rndsa-front"),
     ],
     "boga": [
-        ("fdh", "boga", "nsga2"),
-        ("nds", "boga", "nsga2"),
-        ("nps", "boga", "nsga2"),
+        *(
+            (by, "boga", rival)
+            for rival in ("nsga2", "nsga2-strong")
+            for by in ("fdh", "nds", "nps")
+        ),
         ("fdh", "boga", "random-start"),
-        ("fdh", "boga", "boga dispatch=slack", "boga dispatch=at-rpt"),
-        ("fdh", "boga", "boga neighbourhood=swap", "boga neighbourhood=inversion"),
     ],
+}
+WEIGHTS = (0.75, 0.5, 0.25)
+# BOGA's Table 5: how often each alternative ranks first, in %, at those weights.
+RANK_SHARES = {
+    "dispatch=fifo": (74, 74, 80),
+    "dispatch=at-rpt-waiting": (13, 6, 6),
+    "dispatch=slack-waiting": (17, 20, 20),
+    "neighbourhood=inversion": (0, 0, 0),
+    "neighbourhood=shift": (74, 47, 57),
+    "neighbourhood=all-swaps": (9, 0, 23),
+    "neighbourhood=swap": (20, 53, 23),
 }
 
 
-def claim_rows(paper, runs):
+def means_among(evidence, labels, indicator, weight=0.5):
+    """By instance and solver, with no other solver's runs in the pool."""
+    scored = []
+    for name, runs in evidence.runs[evidence.runs.label.isin(labels)].groupby("instance"):
+        table = indicator_table(
+            evidence.fronts_of(runs),
+            evidence.study.references.get(name),
+            labels=list(runs.label),
+            preferred=[json.loads(notes).get("preferred") for notes in runs.notes],
+            weight=weight,
+        )
+        scored.append(runs[["label", "instance", "seed", "status"]].assign(**table))
+    return flowfront.compare(pd.concat(scored), indicator=indicator).means
+
+
+def rank_share_rows(evidence):
+    """Twelve algorithms at each weight. Those that tie for first place share it."""
+    found = {}
+    for weight in WEIGHTS:
+        labels = [label for label in evidence.labels if f"weight={weight}" in label.split()]
+        means = means_among(evidence, labels, "fdh", weight)
+        first = means.eq(means.max(axis=1), axis=0)
+        found[weight] = means.mean(), 100 * first.div(first.sum(axis=1), axis=0).mean()
+    for choice, theirs in RANK_SHARES.items():
+        cells, efficiencies = [], []
+        for (fdh, shares), share in zip(found.values(), theirs, strict=True):
+            own = [label for label in fdh.index if choice in label.split()]
+            cells.append(f"{shares[own].sum():.0f} ({share})")
+            efficiencies.append(fdh[own].mean())
+        yield choice, *cells, f"{sum(efficiencies) / len(WEIGHTS):.3f}"
+
+
+def claim_rows(paper, evidence):
     """Wilcoxon's test of each claimed pair, with Holm's correction within a claim."""
     for indicator, *labels in CLAIMS[paper]:
         known = flowfront.INDICATORS[indicator]
-        means = flowfront.compare(runs[runs.label.isin(labels)], indicator=indicator).means
+        means = means_among(evidence, labels, indicator)
         gains = means if known.higher_is_better else -means
         tests = [flowfront.paired_test(gains[a], gains[b]) for a, b in combinations(labels, 2)]
         adjusted = holm([test.p_wilcoxon for test in tests])
@@ -84,18 +136,23 @@ def main():
     parser.add_argument("--store", default="results")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
-    claims, tunings = [], []
+    claims, shares, tunings, store = [], [], [], options.store
+    common = {"store": store, "workers": options.workers, "quick": True, "report": False}
     for paper in options.papers:
-        common = {"store": options.store, "workers": options.workers, "quick": True}
-        flowfront.sweep(STUDIES / f"{paper}.yaml", **common)
-        flowfront.tune(STUDIES / f"{paper}-tuning.yaml", **common)
-        store = flowfront.Store(options.store)
-        runs = store.query("select * from indicators where study = ?", [f"{paper}-quick"])
-        if len(store.query("from runs where study = ? and status <> 'ok'", [f"{paper}-quick"])):
-            raise SystemExit(f"Runs of {paper} failed. Its report gives the causes.")
-        claims += claim_rows(paper, runs.assign(status="ok"))
-        tunings.append(tuning_row(paper, store))
-    print_table(["paper", "by", "the paper's order", "our means, best first", "outcome"], claims)
+        if flowfront.sweep(STUDIES / f"{paper}.yaml", **common).failed:
+            raise SystemExit(f"Runs of {paper} failed. `flowfront status` gives the causes.")
+        if (longer := STUDIES / f"{paper}-reference.yaml").exists():
+            with tempfile.NamedTemporaryFile(suffix=".csv") as fronts:
+                flowfront.export(store, flowfront.sweep(longer, **common).study, out=fronts.name)
+                flowfront.import_fronts(store, fronts.name, f"{paper}-quick", reference=True)
+        evidence = gather(open_study(store, f"{paper}-quick"), None)
+        claims += claim_rows(paper, evidence)
+        shares += rank_share_rows(evidence) if paper == "boga" else []
+        if paper not in PAIRS:
+            flowfront.tune(STUDIES / f"{paper}-tuning.yaml", **common)
+            tunings.append(tuning_row(paper, store))
+    print_table(["study", "by", "the paper's order", "our means, best first", "outcome"], claims)
+    print_table(["alternative", *(f"λ = {weight}" for weight in WEIGHTS), "mean FDH"], shares)
     print_table(["paper", "default", "tuned", "gain (95% interval)"], tunings)
 
 

@@ -1,4 +1,4 @@
-"""VNS-PA against enumeration on the 48 cases of Mousavi et al. (2018, Table 3).
+"""VNS-PA and the exact model against enumeration: Tables 3 and 2 of Mousavi et al. (2018).
 
 A run hits if its preferred schedule has the values of the one preferred among all job orders.
 No figure depends on the machine's speed.
@@ -8,7 +8,7 @@ import argparse
 
 import numpy as np
 
-from flowfront_solvers.algorithms.exact import enumeration
+from flowfront_solvers.algorithms.exact import enumeration, exact
 from flowfront_solvers.algorithms.vns_pa import vns_pa
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.shop.generators import generate
@@ -20,6 +20,25 @@ STOPS = {
     "10 iterations, as in the paper": (UNLIMITED, {"iterations": 10}),
     "10,000 evaluations": (Budget(evaluations=10_000), {}),
 }
+
+# Table 2: stages, layers, machines, and the gap in % that LINGO left after two hours.
+MODEL_CASES = [(1, 1, 1, 0), (2, 1, 1, 17.5), (2, 1, 3, 63.1), (2, 2, 3, 89.9), (2, 3, 3, "none")]
+
+
+def model_gaps(evaluations):
+    """The model, with no warm start, against all job orders, in the mean of the two objectives."""
+    print("\n| jobs × stages × layers | machines | gap | proved | LINGO |\n|---|---|---|---|---|")
+    for stages, layers, machines, theirs in MODEL_CASES:
+        sizes = {"jobs": 10, "stages": stages, "layers": layers, "machines": machines}
+        (shop,) = generate({"family": "vns-pa", "tight": 1} | sizes)
+        budget, cold = Budget(evaluations=evaluations), {"warm_start": False}
+        model = solve(shop, exact.SOLVER, OBJECTIVES, budget, 1, cold)
+        ours, best = (
+            min(np.mean(point.values) for point in result.front)
+            for result in (model, solve(shop, enumeration.SOLVER, OBJECTIVES, UNLIMITED, 0))
+        )
+        gap, proved = 100 * (ours / best - 1), "yes" if model.notes["optimal"] else "no"
+        print(f"| 10 × {stages} × {layers} | {machines} | {gap:.1f} | {proved} | {theirs} |")
 
 
 def outcomes(shop, seeds):
@@ -40,18 +59,22 @@ def outcomes(shop, seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=9)
-    seeds = parser.parse_args().seeds
-    shops = generate({"family": "vns-pa", "size": "special", "learning": [-0.152, -0.514]})
+    parser.add_argument("--model", type=int, default=10**7, help="the model's evaluations")
+    options = parser.parse_args()
+    seeds = options.seeds
+    shops = generate(
+        {"family": "vns-pa", "size": "special", "learning": [-0.152, -0.514], "tight": 1}
+    )
     table = np.array([outcomes(shop, seeds) for shop in shops], float)
     jobs = np.array([shop.job_count for shop in shops])
-    print("| stop | evaluations | hits | 5 jobs | 7 jobs | 10 jobs | in 3 runs | on the front |")
+    print("| stop | evaluations | hits | 5 jobs | 7 jobs | 10 jobs | best of all | on the front |")
     print("|---|---|---|---|---|---|---|---|")
     for column, stop in enumerate(STOPS):
         hit, on_front, evaluations = table[:, column].transpose(2, 0, 1)
-        triples = hit[:, : seeds // 3 * 3].reshape(len(shops), -1, 3).max(axis=2)
-        shares = [hit, *(hit[jobs == count] for count in (5, 7, 10)), triples, on_front]
+        shares = [hit, *(hit[jobs == count] for count in (5, 7, 10)), hit.max(axis=1), on_front]
         cells = " | ".join(f"{share.mean():.1%}" for share in shares)
         print(f"| {stop} | {evaluations.mean():,.0f} | {cells} |")
+    model_gaps(options.model)
 
 
 if __name__ == "__main__":

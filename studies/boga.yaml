@@ -15,21 +15,19 @@ instances:
   - generate: {family: boga, jobs: 40, stages: 20, tau: 0.5, range: 0.5, seed: 1}
 solvers:
   - boga
-  - &nsga2
-    solver: nsga2
+  # The rival with BOGA's own share of mutations, and a stronger one that mutates every child.
+  - solver: nsga2
+    params: {population: 100, crossover: one-point, crossover_probability: 0.7, mutation: swap,
+             mutation_scope: child, mutation_probability: 0.08}
+  - solver: nsga2
+    label: nsga2-strong
     params: {population: 100, crossover: one-point, crossover_probability: 0.7, mutation: swap}
   - {solver: boga, label: random-start, params: {start: random}}
   - solver: boga
     grid:
       neighbourhood: [inversion, shift, all-swaps, swap]
-      dispatch: [fifo, at-rpt, slack]
+      dispatch: [fifo, at-rpt-waiting, slack-waiting]
       weight: [0.25, 0.5, 0.75]
 
 quick:
   seeds: 3
-  solvers:
-    - boga
-    - *nsga2
-    - {solver: boga, label: random-start, params: {start: random}}
-    - {solver: boga, grid: {neighbourhood: [inversion, all-swaps, swap]}}
-    - {solver: boga, grid: {dispatch: [at-rpt, slack]}}

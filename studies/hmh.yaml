@@ -1,7 +1,8 @@
 # HMH and MOHM (Behnamian and Fatemi Ghomi 2011) against RNDSA and NSGA-II.
 #
-# Tables 3 to 5, on the 252 scenarios of Table 1. The indicator `rpd` is the paper's distance at
-# weight 0.5 and power 1; the view `points` has the values for the other settings.
+# Tables 3 to 5, on the 252 scenarios of Table 1. The paper judges by its own RPD, at each weight
+# and power: flowfront report results --study hmh --indicator rpd_hmh --weight 0.5 --power 2
+# Its RNDSA was weak. So is `rndsa-weak`, which never cools.
 name: hmh
 objectives: [time_cost, resource_cost]
 budget: {seconds: 0.005 * n ** 2 * machines / m}
@@ -16,6 +17,7 @@ solvers:
   - {solver: hmh, grid: {weight: [0, 0.2, 0.8, 1]}}
   - {solver: rndsa, grid: {power: [1, 2, 100]}}
   - {solver: rndsa, grid: {weight: [0, 0.2, 0.8, 1]}}
+  - {solver: rndsa, label: rndsa-weak, params: {cooling: 1}}
   - mohm
   - {solver: rndsa, label: rndsa-front, params: {vary_weight: true}}
   - {solver: nsga2, params: {encoding: hmh}}
@@ -29,6 +31,7 @@ quick:
   solvers:
     - hmh
     - rndsa
+    - {solver: rndsa, label: rndsa-weak, params: {cooling: 1}}
     - mohm
     - {solver: rndsa, label: rndsa-front, params: {vary_weight: true}}
     - {solver: nsga2, params: {encoding: hmh}}

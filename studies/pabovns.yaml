@@ -1,6 +1,7 @@
 # PABOVNS (Tian et al. 2016) against MOPGA, NSGA-II and its three ablations.
 #
 # Tables 1 to 3. The paper judges by IGD: flowfront report results --study pabovns --indicator igd
+# Its reference fronts come from longer runs: see `flowfront init pabovns-reference`.
 name: pabovns
 objectives: [setup_time, weighted_tardiness]
 budget: {seconds: 0.5 * n * m}
@@ -24,6 +25,6 @@ solvers:
       assignment: first-available
 
 quick:
-  budget: {evaluations: 150000}
+  budget: {evaluations: 3000000}
   instances:
-    - generate: {family: pabovns, jobs: 30, stages: [3, 5, 8], count: 6, seed: 1}
+    - generate: {family: pabovns, jobs: 30, stages: [3, 5, 8], count: 4, seed: 1}

@@ -1,7 +1,6 @@
 # TP+PLS (Dubois-Lacoste et al. 2011) against MOSA, MOGLS and its own parts.
 #
-# Sections 4 and 5, for makespan and flowtime. The four pairs with tardiness need due dates: change
-# the objectives, and name Minella's files or generate the family `taillard`.
+# Sections 4 and 5, for makespan and flowtime. `flowfront init --list` has the four other pairs.
 name: tp-pls
 objectives: [makespan, flowtime]
 budget: {seconds: 0.1 * n * m}

@@ -3,6 +3,7 @@
 # Tables 4 to 6, on every combination of Table 1's levels, of which the paper took ten per class.
 # The paper gives the two unequal time; here they get the same. It judges by the Z score:
 # flowfront report results --study vns-pa --indicator z_score
+# Its annealing must have been weak. So is `sa-weak`, which never cools.
 name: vns-pa
 objectives: [makespan, tardiness]
 budget: {seconds: 0.01 * n * steps}
@@ -17,6 +18,7 @@ instances:
 solvers:
   - {solver: vns-pa, grid: {weight: [0.25, 0.5, 0.75]}}
   - {solver: sa, grid: {weight: [0.25, 0.5, 0.75]}}
+  - &weak {solver: sa, label: sa-weak, params: {cooling: 1}}
   - {solver: vns-pa, label: no-trade-off, params: {trade_off: false}}
   - {solver: vns-pa, label: no-distance, params: {distance: false}}
   - {solver: vns-pa, label: no-improvement, params: {improvement: false}}
@@ -30,4 +32,4 @@ quick:
   instances:
     - generate: {family: vns-pa, jobs: [10, 15, 20], stages: [5, 7, 10], layers: [1, 2], seed: 1,
                  machines: 1-3, times: 10-20, setups: 3-6, learning: [-0.152, -0.514]}
-  solvers: [vns-pa, sa]
+  solvers: [vns-pa, sa, *weak]

@@ -13,7 +13,7 @@ import numpy as np
 from runs import best_value, percent_above
 
 import flowfront
-from flowfront_solvers.shop.taillard import best_known
+from flowfront_solvers.shop.best_known import best_known
 
 # The command of its README, with `fils`: the same loop as `ils`, which prints no solution.
 IGIRMS = (
@@ -51,7 +51,7 @@ for first in (51, 81, 101):
         seconds = 0.005 * shop.processing.size
         values = [emili(options.emili, shop, seconds, options.seed)]
         values += [best_value(shop, "auto", "makespan", seconds / k, options.seed) for k in (2, 4)]
-        gaps.append(percent_above(np.array(values), best_known(shop.name)["makespan"]))
+        gaps.append(percent_above(np.array(values), best_known(shop)["makespan"].value))
     theirs, half, quarter = np.mean(gaps, axis=0)
     print(
         f"ta{first:03} to ta{first + 9:03}: EMILI {theirs:.2f}%, "

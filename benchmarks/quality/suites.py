@@ -2,25 +2,19 @@
 
     python benchmarks/quality/suites.py FOLDER [SUITE...] [--seeds 3]
 
-The folder has one for each suite, with instances and a `best_known.csv`.
+The folder has one for each suite, with its instances.
 """
 
 import argparse
-import csv
 from pathlib import Path
 
 import numpy as np
 from runs import best_value, percent_above
 
 import flowfront
+from flowfront_solvers.shop.best_known import SOURCES, best_known
 
-SUITES = {  # the objective, and the column with the reference
-    "setups": ("makespan", "makespan"),
-    "tardiness": ("tardiness", "tardiness"),
-    "hybrid-fernandez-viagas": ("makespan", "makespan"),
-    "hybrid-naderi": ("makespan", "cp_optimizer_1h"),
-    "vrf": ("makespan", "makespan"),
-}
+SUITES = {suite: objective for suite, objective in SOURCES if suite != "taillard"}
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("folder", type=Path)
@@ -29,14 +23,10 @@ parser.add_argument("--seeds", type=int, default=3)
 options = parser.parse_args()
 
 for suite in options.suites:
-    (objective, column), gaps = SUITES[suite], {}
-    with (options.folder / suite / "best_known.csv").open() as table:
-        known = {
-            row.get("file") or f"{row['instance']}_Gap.txt": row for row in csv.DictReader(table)
-        }
+    objective, gaps = SUITES[suite], {}
     for file in sorted((options.folder / suite).glob("*.txt")):
         shop, seeds = flowfront.read(file), range(1, options.seeds + 1)
         values = [best_value(shop, "auto", objective, shop.processing.size / 200, s) for s in seeds]
-        gaps[file.stem] = percent_above(np.mean(values), float(known[file.name][column]))
+        gaps[file.stem] = percent_above(np.mean(values), best_known(shop)[objective].value)
     each = ", ".join(f"{name} {gap:.2f}" for name, gap in gaps.items())
     print(f"{suite}: {np.mean(list(gaps.values())):.2f}% ({each})", flush=True)

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from flowfront import plot as plot
     from flowfront.analysis.attainment import attainment_surface as attainment_surface
     from flowfront.analysis.attainment import eaf_difference as eaf_difference
     from flowfront.analysis.indicators import INDICATORS as INDICATORS
@@ -47,6 +48,7 @@ _MODULES = {
     "paired_test": "flowfront.analysis.statistics",
     "parameter": "flowfront_solvers.parameters",
     "pareto_better": "flowfront.analysis.measures",
+    "plot": "flowfront.plot",
     "read": "flowfront.one_instance",
     "solve": "flowfront.one_instance",
     "sweep": "flowfront.campaign.sweep",
@@ -59,7 +61,8 @@ __all__ = list(_MODULES)
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'flowfront' has no attribute '{name}'")
-    return getattr(import_module(_MODULES[name]), name)
+    module = import_module(_MODULES[name])
+    return module if name == "plot" else getattr(module, name)
 
 
 def __dir__() -> list[str]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from flowfront_solvers.notebooks import html_table
 from flowfront_solvers.shop.instance import Floats
 
 
@@ -38,3 +39,12 @@ class Result:
             "evaluations": self.evaluations,
             **self.notes,
         }
+
+    def _repr_html_(self) -> str:
+        rows = [
+            {"point": index, **dict(zip(self.objectives, point.values, strict=True))}
+            | {"order": point.solution.get("order")}
+            for index, point in enumerate(self.front)
+        ]
+        spent = f"{self.evaluations:,} evaluations in {self.cpu_seconds:.2f} CPU seconds"
+        return html_table(spent, rows)

@@ -20,7 +20,7 @@ from flowfront_solvers.result import Point, Result
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.mirror import from_mirror, mirrored
 from flowfront_solvers.shop.schedule import build_schedule
-from flowfront_solvers.shop.solution import ASSIGNMENT_RULES, DISPATCH_RULES
+from flowfront_solvers.shop.solution import ASSIGNMENT_RULES, DISPATCH_RULES, SLACK_RULES
 
 
 class Search:
@@ -73,8 +73,8 @@ class Search:
             self.state.phase_end = outer
 
     def use_rules(self, dispatch: str = "fifo", assignment: str = "earliest-completion") -> None:
-        if dispatch == "slack" and self.instance.due is None:
-            raise InputError(f"{self.instance.name} has no due dates for the rule 'slack'.")
+        if dispatch in SLACK_RULES and self.instance.due is None:
+            raise InputError(f"{self.instance.name} has no due dates for the rule '{dispatch}'.")
         for place, (rule, known) in enumerate(
             ((dispatch, DISPATCH_RULES), (assignment, ASSIGNMENT_RULES))
         ):

@@ -8,6 +8,7 @@ from flowfront_solvers.errors import InputError
 from flowfront_solvers.parameters import Params
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import require_objectives
+from flowfront_solvers.shop.solution import SLACK_RULES
 
 if TYPE_CHECKING:
     from flowfront_solvers.search import Search
@@ -55,9 +56,9 @@ class Solver:
                 f"{instance.name} has resources, which {self.name} cannot vary. "
                 "Use a solver that can, such as auto, hmh, mohm or nsga2."
             )
-        if getattr(params, "dispatch", None) == "slack" and instance.due is None:
+        if (rule := getattr(params, "dispatch", None)) in SLACK_RULES and instance.due is None:
             raise InputError(
-                f"{instance.name} has no due dates, so the dispatch rule 'slack' is undefined. "
+                f"{instance.name} has no due dates, so the dispatch rule '{rule}' is undefined. "
                 "Choose another rule, or use a file with due dates."
             )
         if self.refuse:

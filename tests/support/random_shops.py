@@ -90,7 +90,7 @@ def random_shop_data(rng, jobs=None, stages=None, features=None, *, low=None, hi
 
 def random_solution(rng, instance, *, dispatch=None, assignment=None, first_machines=None):
     """A valid solution. Rules, and whether it has `first_machines`, are random unless given."""
-    rules = [rule for rule in DISPATCH_RULES if rule != "slack" or instance.due is not None]
+    rules = [rule for rule in DISPATCH_RULES if "slack" not in rule or instance.due is not None]
     solution = {
         "order": rng.permutation(instance.job_count).tolist(),
         "dispatch": dispatch or str(rng.choice(rules)),

@@ -52,6 +52,12 @@ INDICATORS = {
     "pareto_better": Indicator(
         "Pareto-better", True, "% of other solvers' runs that it beats in the Pareto sense"
     ),
+    "gap": Indicator("Gap", False, "% above the best-known value"),
+    "gap_f1": Indicator("Gap f1", False, "% above the best-known first objective", True),
+    "gap_f2": Indicator("Gap f2", False, "% above the best-known second objective", True),
+    "rpd_hmh": Indicator(
+        "RPD of HMH", False, "% above the least weighted distance from the utopia point", True
+    ),
 }
 PER_RUN = tuple(INDICATORS)
 NORMALISATIONS = ("unit", "tp-pls", "ratio", "none")
@@ -66,6 +72,13 @@ def find_indicator(name: str) -> Indicator:
 def require_normalisation(name: str) -> None:
     if name not in NORMALISATIONS:
         raise InputError(f"There is no normalisation '{name}'. {suggestion(name, NORMALISATIONS)}")
+
+
+def require_weight_and_power(weight: float, power: float) -> None:
+    if not 0 <= weight <= 1:
+        raise InputError(f"weight must lie from 0 to 1, not {weight!r}.")
+    if not power >= 1:
+        raise InputError(f"power must be at least 1, not {power!r}.")
 
 
 def normaliser(name: str, pooled: Floats) -> tuple[Floats, Floats, Floats]:
@@ -91,20 +104,28 @@ def indicators(
     labels: Sequence[str] | None = None,
     normalisation: str | None = None,
     weight: float = 0.5,
+    power: float = 1,
+    best_known: ArrayLike | None = None,
 ) -> pd.DataFrame:
     """Every indicator of fronts found on one instance: a row per front, a column per indicator.
 
     A front has a row per point, and an empty one is a failed run. `reference` replaces the
     fronts' non-dominated union. Fronts with one label are not each other's rivals in `z_score`
     and `pareto_better`. `normalisation` is unit, tp-pls, ratio or none. `weight` is the first
-    objective's in `rpd`, `fdh` and `z_score`.
+    objective's in `rpd`, `rpd_hmh`, `fdh` and `z_score`, and `power` is the exponent in `rpd_hmh`.
+    `best_known` has a value for each objective, which the gaps need.
     """
     if labels is not None and len(labels) != len(fronts):
         raise InputError(f"There are {len(fronts)} fronts but {len(labels)} labels.")
-    if not 0 <= weight <= 1:
-        raise InputError(f"weight must lie from 0 to 1, not {weight!r}.")
+    require_weight_and_power(weight, power)
     table = indicator_table(
-        fronts, reference, labels=labels, normalisation=normalisation, weight=weight
+        fronts,
+        reference,
+        labels=labels,
+        normalisation=normalisation,
+        weight=weight,
+        power=power,
+        best_known=best_known,
     )
     return pd.DataFrame(table, index=labels)
 
@@ -117,6 +138,8 @@ def indicator_table(
     preferred: Sequence[int | None] | None = None,
     normalisation: str | None = None,
     weight: float = 0.5,
+    power: float = 1,
+    best_known: ArrayLike | None = None,
 ) -> dict[str, Floats]:
     """A column per name in `PER_RUN` and a value per front; NaN where one is undefined.
 
@@ -146,7 +169,15 @@ def indicator_table(
     mean_gaps = gaps @ ([weight, 1 - weight] if two else [1.0])
     columns["rpd"] = sets.least(mean_gaps)
     columns["pareto_better"] = 100 * (measures.better_sets(sets) & rivals).sum(axis=1) / rival_count
+    if best_known is not None:
+        if np.size(best_known) != pooled.shape[1]:
+            raise InputError("best_known needs a value for each objective, or NaN.")
+        names = ("gap_f1", "gap_f2") if two else ("gap",)
+        columns |= zip(names, measures.gap(sets.least(sets.points), best_known).T, strict=True)
     if two:
+        above = measures.deviation(sets.points, pooled.min(axis=0))
+        distance = sets.least(measures.utopia_distances(above, weight, power))
+        columns["rpd_hmh"] = 100 * measures.deviation(distance, distance.min())
         columns["rpd_f1"], columns["rpd_f2"] = sets.least(gaps).T
         shaped = sets.scaled(zero, one) if normalisation else sets
         columns |= _paper_columns(sets, shaped, pooled, union, weight)

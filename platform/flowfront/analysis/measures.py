@@ -52,6 +52,21 @@ def deviation(values: ArrayLike, best: ArrayLike) -> Floats:
     return (np.asarray(values) - least) / np.where(least == 0, 1.0, np.abs(least))
 
 
+def gap(values: ArrayLike, best_known: ArrayLike) -> Floats:
+    """The % above the best-known value. Above one of 0 it is undefined, and so NaN."""
+    gaps = 100 * deviation(values, best_known)
+    return np.where((np.asarray(best_known) == 0) & (gaps != 0), np.nan, gaps)
+
+
+def utopia_distances(deviations: Floats, weight: float, power: float) -> Floats:
+    """The weighted L_p norm of each row (Behnamian, Eq. 6), in a form that cannot overflow."""
+    weights = np.array([weight, 1 - weight])
+    sizes = np.where(weights > 0, deviations, 0)
+    greatest = sizes.max(axis=1, keepdims=True)
+    shares = np.divide(sizes, greatest, out=np.zeros_like(sizes), where=greatest > 0)
+    return greatest[:, 0] * (shares**power @ weights) ** (1 / power)
+
+
 def mean_ideal_distance(fronts: Fronts) -> Floats:
     """MID: the mean distance of a front's points from (0, 0) (Behnamian, Eq. 22)."""
     return fronts.mean(np.hypot(*fronts.points.T))

@@ -14,6 +14,7 @@ from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instanc
 from flowfront.analysis.scoring import Floats
 from flowfront.analysis.signed_ranks import wilcoxon
 from flowfront.analysis.statistics import ALPHA, FEWEST_INSTANCES
+from flowfront_solvers.notebooks import html_table
 
 _TEST_COLUMNS = ["instances", *list(statistics.PairedTest.__annotations__)[1:]]
 
@@ -40,6 +41,10 @@ class Comparison:
     def by_factor(self, levels: Mapping[str, Any] | pd.Series) -> pd.DataFrame:
         """Means with 95% intervals per solver and level, given each instance's level."""
         return statistics.means_by_factor(self.means, pd.Series(levels))
+
+    def _repr_html_(self) -> str:
+        table = self.ranking.rename(columns={"mean": self.indicator}).round(4)
+        return html_table(self.verdict, table.to_dict("records"))
 
 
 def compare_runs(runs: pd.DataFrame, indicator: str) -> Comparison:
@@ -121,6 +126,7 @@ def _claim(
             f"instances, and the solvers share {instances}. The ranking only describes these runs."
         )
     title = find_indicator(indicator).title.replace("Hyper", "hyper").replace("Eps", "eps")
+    title = "the gap to the best-known values" if indicator == "gap" else title
     basis = f"by {title} over {instances} instances"
     if leader in flagged:
         return f"{leader} ranks first {basis}, but it has flagged runs, so there is no winner."

@@ -82,6 +82,7 @@ class Plan:
             study.seeds,
             self.ids,
             study.rules,
+            study.best_known,
         )
         consistently(lambda: save_study(files_of(store), design))
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from flowfront.analysis.flags import FLAGS, in_words
+from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.ranking import flagged_solvers, ranking
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.plan import Plan, forecast, survey
@@ -23,6 +25,7 @@ from flowfront.store.store import Store, existing_store
 from flowfront.store.writing.spill import warn_of_spill
 from flowfront.study.model import Study
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.notebooks import html_table
 
 _log = logging.getLogger("flowfront")
 
@@ -45,6 +48,21 @@ class SweepSummary:
     failures: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     forecast: pd.DataFrame | None = field(default=None, repr=False)  # of a dry run, by label
     report: Path | None = None
+    indicator: str = "hypervolume"  # of the ranking's `mean`
+    titles: dict[str, str] = field(default_factory=dict, repr=False)  # for `tuned` and `default`
+
+    def table(self) -> pd.DataFrame:
+        """The ranking as it is printed, or in a dry run the forecast."""
+        if self.forecast is not None:
+            return self.forecast
+        table = self.ranking.rename(columns={"mean": self.indicator}).round(4)
+        flags = [in_words(name for name in FLAGS if row[name]) for row in table.to_dict("records")]
+        table = table.drop(columns=list(FLAGS)).assign(label=table.label.replace(self.titles))
+        return table.assign(flags=flags) if any(flags) else table
+
+    def _repr_html_(self) -> str:
+        counts = f"{self.study}: {self.planned:,} runs, {self.failed:,} failed"
+        return html_table(counts, self.table().to_dict("records"))
 
 
 @with_arguments_of(Campaign)
@@ -96,12 +114,16 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
 def conclude(store: Store, study: str, summary: SweepSummary, report: bool = True) -> SweepSummary:
     """Add the ranking and the failures, and write the report."""
     results = read_study(store, study)
-    runs = results.scores(results.columns(["status", "error", "flags"])).drop(columns="run_id")
+    runs, indicator = results.columns(["status", "error", "flags"]), results.ranked_by
+    runs = results.scores(runs, deviations=indicator != "hypervolume").drop(columns="run_id")
+    ranked = runs[["label", "instance", "seed", "status", indicator, "flags"]]
     failures = runs.loc[runs.status == "failed", ["label", "instance", "seed", "error"]]
     summary = replace(
         summary,
         failed=len(failures),
-        ranking=ranking(runs[["label", "instance", "seed", "status", "hypervolume", "flags"]]),
+        ranking=ranking(ranked, indicator, INDICATORS[indicator].higher_is_better),
+        indicator=indicator,
+        titles=results.titles,
         failures=failures.reset_index(drop=True),
     )
     if flagged := flagged_solvers(summary.ranking):

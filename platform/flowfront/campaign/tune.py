@@ -24,6 +24,7 @@ from flowfront.store.results import read_study
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.notebooks import html_table
 from flowfront_tuning.errors import AllCrashedError
 from flowfront_tuning.search.budget import LEAST_RUNS, Budget
 from flowfront_tuning.space.space import same_params
@@ -43,6 +44,13 @@ class TuneSummary(SweepSummary):
     trials: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     entry_file: Path | None = None  # tuned.yaml
     optuna_storage: str | None = None
+
+    def _repr_html_(self) -> str:
+        rows = [
+            {"parameter": name, "default": self.defaults.get(name), "tuned": self.params.get(name)}
+            for name in self.defaults | self.params
+        ]
+        return html_table(self.comparison.get("text", ""), rows) + super()._repr_html_()
 
 
 @with_arguments_of(Campaign)

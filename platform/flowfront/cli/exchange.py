@@ -67,7 +67,7 @@ def export(
         typer.Option(
             "--format",
             metavar="FORMAT",
-            help="Fronts as csv or moocore; or schedules, attainment or eaf-difference, as CSV.",
+            help="Fronts as csv or moocore; or schedules, records, attainment or eaf-difference.",
         ),
     ] = "csv",
     out: Annotated[

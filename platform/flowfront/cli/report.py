@@ -18,7 +18,7 @@ def report(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="What ranks solvers: by default hypervolume, or rpd for one objective.",
+            help="What ranks solvers: by default hypervolume, or gap or rpd for one objective.",
         ),
     ] = None,
     normalisation: Annotated[
@@ -39,6 +39,10 @@ def report(
             metavar="FOLDER", help="Also save figures as PDF and SVG, and tables as LaTeX and CSV."
         ),
     ] = None,
+    weight: Annotated[
+        float, typer.Option(metavar="W", help="The first objective's weight in RPD, FDH and Z.")
+    ] = 0.5,
+    power: Annotated[float, typer.Option(metavar="P", help="The exponent in rpd_hmh.")] = 1,
 ) -> None:
     """Write a study's report as one HTML file, and print its path."""
     from flowfront.report.writing import write_report
@@ -52,5 +56,7 @@ def report(
         instances=instance or (),
         pair=pair or (),
         export=export,
+        weight=weight,
+        power=power,
     )
     print(path)

@@ -40,14 +40,12 @@ def sweep(
 
 
 def print_summary(summary: "SweepSummary") -> None:
-    from flowfront.analysis.flags import FLAGS, REJECTED, in_words
+    from flowfront.analysis.flags import REJECTED
 
     if summary.forecast is not None:
         return _print_forecast(summary, summary.forecast)
-    ranking = summary.ranking.rename(columns={"mean": "hypervolume"}).round(4)
-    flags = [in_words(name for name in FLAGS if row[name]) for row in ranking.to_dict("records")]
-    ranking = ranking.drop(columns=list(FLAGS))
-    print_frame(ranking.assign(flags=flags) if any(flags) else ranking)
+    if len(summary.ranking):
+        print_frame(summary.table())
     print(
         f"\n{printable(summary.study)}: {summary.planned:,} runs, of which {summary.ran:,} ran now "
         f"({duration(summary.cpu_seconds)} of CPU) and {summary.reused:,} were already stored."

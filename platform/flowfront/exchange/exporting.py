@@ -12,6 +12,7 @@ from flowfront.output.escaping import file_stem
 from flowfront.output.saving import write_file
 from flowfront.report.blocks import csv_bytes
 from flowfront.report.evidence import fronts_of, open_study, require_known
+from flowfront.report.new_bests import new_bests
 from flowfront.store.results import StudyResults
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError, suggestion
@@ -35,9 +36,9 @@ def export(
 ) -> None:
     """Write a study's results to `out`, or else to standard output.
 
-    `format` is csv or moocore for fronts, or schedules, attainment or eaf-difference. The last
-    three arguments keep only some runs. moocore's format holds one solver on one instance; for
-    more, `out` is a folder with a file per solver and instance.
+    `format` is csv or moocore for fronts, or schedules, records, attainment or eaf-difference.
+    The last three arguments keep only some runs. moocore's format holds one solver on one
+    instance; for more, `out` is a folder with a file per solver and instance.
     """
     if format not in (formats := [*_TABLES, "moocore"]):
         raise InputError(f"There is no format '{format}'. {suggestion(format, formats)}")
@@ -125,9 +126,19 @@ def _eaf_differences(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(tables, names=keys).reset_index(keys)
 
 
+def _records(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
+    records, claims = new_bests(results, runs)
+    if len(claims):
+        _log.warning(
+            "Left out, with no checked schedule: %d values below the best known.", len(claims)
+        )
+    return records
+
+
 _TABLES: dict[str, Callable[[StudyResults, pd.DataFrame], pd.DataFrame]] = {
     "csv": _fronts,
     "schedules": _schedules,
+    "records": _records,
     "attainment": _attainment,
     "eaf-difference": _eaf_differences,
 }

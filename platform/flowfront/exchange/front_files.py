@@ -12,6 +12,7 @@ from flowfront_solvers.formats.decoding import MOST_BYTES, Explain, decode, read
 from flowfront_solvers.formats.sheet_reading import text_sheet
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.workbook import is_workbook, workbook_sheets
+from flowfront_solvers.shop.objectives import OBJECTIVES
 
 _COMPRESSED = {b"\xfd7zXZ": "lzma", b"\x1f\x8b": "gzip", b"BZh": "bz2"}
 _NUMBERS = re.compile(r"[-+.,0-9eE \t]*")
@@ -35,7 +36,7 @@ def read_points(
     path: Path, objectives: Sequence[str], decimal: str | None, encoding: str | None, say: Explain
 ) -> list[ReadPoint]:
     """`say` hears of all in the file that is not used."""
-    sheet = _sheet(path, decimal, encoding, say)
+    sheet = first_sheet(path, decimal, encoding, say)
     rows = [Row(row.line, _trimmed(row.cells)) for row in sheet.rows]
     header = next((row for row in rows if _objective_columns(row.cells, objectives)), None)
     if header is None or header.cells[0].startswith("#"):
@@ -52,7 +53,7 @@ def read_points(
     return points
 
 
-def _sheet(path: Path, decimal: str | None, encoding: str | None, say: Explain) -> Sheet:
+def first_sheet(path: Path, decimal: str | None, encoding: str | None, say: Explain) -> Sheet:
     data, place = _unpacked(read_bytes(path), path), str(path)
     if is_workbook(data):
         sheet, *others = workbook_sheets(data, place, decimal)
@@ -173,10 +174,11 @@ def _values(
     values = []
     for place, objective in zip(columns, objectives, strict=True):
         text = row.cells[place] if place < len(row.cells) else ""
-        if (value := _number(sheet, row, text)) is None or value < 0:
+        of_shop = objective in OBJECTIVES  # any other may be negative
+        if (value := _number(sheet, row, text)) is None or (value < 0 and of_shop):
             raise InputError(
-                f"{sheet.place(row.line)}: {objective} must be a finite number of at least 0, "
-                f"not '{text[:40]}'."
+                f"{sheet.place(row.line)}: {objective} must be a finite number"
+                f"{' of at least 0' * of_shop}, not '{text[:40]}'."
             )
         values.append(value)
     return tuple(values)

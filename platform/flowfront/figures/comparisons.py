@@ -5,25 +5,37 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from flowfront.analysis.scoring import Floats
 from flowfront.analysis.statistics import mean_interval
-from flowfront.figures.drawing import INK, MUTED, Look, new_figure, short, side_legend, thousands
+from flowfront.figures.drawing import (
+    INK,
+    MUTED,
+    Look,
+    canvas,
+    distinct,
+    legend,
+    new_figure,
+    thousands,
+)
 
 _MOST_DOTS = 120
 
 
 def critical_difference(
-    ranks: pd.Series, groups: Sequence[tuple[int, int]], looks: Mapping[str, Look]
+    ranks: pd.Series,
+    groups: Sequence[tuple[int, int]],
+    looks: Mapping[str, Look],
+    ax: Axes | None = None,
 ) -> Figure:
     """Mean ranks on one axis, with a bar across each group that the tests cannot tell apart."""
     count = len(ranks)
     half, top = (count + 1) // 2, 0.7 + 0.42 * len(groups)
-    figure = new_figure(0.65 + 0.22 * (top + half))
-    axes = figure.subplots()
-    margin = 0.03 * (count - 1)
+    figure, axes = canvas(0.65 + 0.22 * (top + half), ax)
+    margin = 0.03 * max(count - 1, 1)
     for place, (label, rank) in enumerate(ranks.items()):
         left = place < half
         depth = top + (place if left else count - 1 - place)
@@ -32,7 +44,7 @@ def critical_difference(
         axes.plot([rank, rank, edge], [0, depth, depth], color=colour, lw=1.2, clip_on=False)
         axes.plot(rank, 0, "o", color=colour, clip_on=False, zorder=5)
         axes.annotate(
-            f"{short(label, 36)} ({rank:.2f})",
+            f"{looks[label].name} ({rank:.2f})",
             (edge, depth),
             xytext=(-4 if left else 4, 0),
             textcoords="offset points",
@@ -54,11 +66,12 @@ def critical_difference(
     return figure
 
 
-def paired_differences(means: pd.DataFrame, title: str, looks: Mapping[str, Look]) -> Figure:
+def paired_differences(
+    means: pd.DataFrame, title: str, looks: Mapping[str, Look], ax: Axes | None = None
+) -> Figure:
     """Each solver less the first, per instance and on average."""
     leader, *others = means.columns
-    figure = new_figure(0.75 + 0.3 * len(others))
-    axes = figure.subplots()
+    figure, axes = canvas(0.75 + 0.3 * len(others), ax)
     jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(means))
     dots: dict[str, Any] = {"lw": 0, "alpha": 0.35, "s": 12 if len(means) <= _MOST_DOTS else 4}
     for row, label in enumerate(others):
@@ -69,46 +82,53 @@ def paired_differences(means: pd.DataFrame, title: str, looks: Mapping[str, Look
         axes.plot([low, high], [row, row], color=INK, lw=1.6)
         axes.plot(mean, row, "o", color=looks[label].colour, mec=INK, ms=5.5)
     axes.axvline(0, color=MUTED, lw=1)
-    axes.set_yticks(range(len(others)), [short(label) for label in others])
-    axes.set(ylim=(len(others) - 0.5, -0.5), xlabel=f"{title}, less that of {short(leader)}")
+    axes.set_yticks(range(len(others)), [looks[label].name for label in others])
+    axes.set(ylim=(len(others) - 0.5, -0.5), xlabel=f"{title}, less that of {looks[leader].name}")
     axes.xaxis.set_major_formatter(thousands())
     return figure
 
 
-def factor_means(table: pd.DataFrame, title: str, looks: Mapping[str, Look]) -> Figure:
-    """A panel per factor, with each solver's mean and confidence interval at each level."""
-    factors, labels = table.factor.unique(), table.label.unique()
-    figure = new_figure(max(2.9, 0.4 + 0.18 * len(labels)))
-    panels = figure.subplots(1, len(factors), sharey=True, squeeze=False)[0]
+def factor_means(
+    table: pd.DataFrame, title: str, looks: Mapping[str, Look], ax: Axes | None = None
+) -> Figure:
+    """Each solver's mean and interval at each level: a panel per factor, or the first on `ax`."""
+    factors, labels = table.factor.unique()[: 1 if ax else None], table.label.unique()
+    figure = canvas(0, ax)[0] if ax else new_figure(max(2.9, 0.4 + 0.18 * len(labels)))
+    panels = [ax] if ax else figure.subplots(1, len(factors), sharey=True, squeeze=False)[0]
     handles = {}
     for axes, factor in zip(panels, factors, strict=True):
         rows = table[table.factor == factor]
         levels = rows.level.unique()
         for shift, label in zip(np.linspace(-0.15, 0.15, len(labels)), labels, strict=True):
-            own, (colour, marker, dashes) = rows[rows.label == label], looks[label]
+            own, (colour, marker, dashes, name) = rows[rows.label == label], looks[label]
             places = np.arange(len(levels)) + shift
             axes.vlines(places, own.low, own.high, color=colour, lw=0.9, alpha=0.6)
-            (handles[label],) = axes.plot(places, own["mean"], marker + dashes, color=colour, lw=1)
-        axes.set_xticks(range(len(levels)), [short(level, 12) for level in levels])
+            (handles[name],) = axes.plot(places, own["mean"], marker + dashes, color=colour, lw=1)
+        axes.set_xticks(range(len(levels)), distinct(levels, 12))
         axes.set(xlabel=factor, xlim=(-0.45, len(levels) - 0.55))
     panels[0].set_ylabel(title)
     panels[0].yaxis.set_major_formatter(thousands())
-    side_legend(figure, list(handles.values()), list(handles))
+    legend(panels[0], ax, list(handles.values()), list(handles))
     return figure
 
 
-def anytime(shares: Floats, curves: Mapping[str, Floats], looks: Mapping[str, Look]) -> Figure:
-    figure = new_figure(max(3.0, 0.4 + 0.18 * len(curves)))
-    axes = figure.subplots()
+def anytime(
+    shares: Floats,
+    curves: Mapping[str, Floats],
+    title: str,
+    looks: Mapping[str, Look],
+    ax: Axes | None = None,
+) -> Figure:
+    figure, axes = canvas(max(3.0, 0.4 + 0.18 * len(curves)), ax)
     handles = [
         axes.plot(100 * shares, curve, marker + dashes, color=colour, markevery=[-1])[0]
         for label, curve in curves.items()
-        for colour, marker, dashes in [looks[label]]
+        for colour, marker, dashes, _ in [looks[label]]
     ]
-    axes.set(xscale="log", xlabel="share of the budget", ylabel="mean hypervolume")
+    axes.set(xscale="log", xlabel="share of the budget", ylabel=title)
     axes.set_xticks([0.1, 0.3, 1, 3, 10, 30, 100])
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}%"))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.yaxis.set_major_locator(MaxNLocator(6))
-    side_legend(figure, handles, list(curves))
+    legend(axes, ax, handles, [looks[label].name for label in curves])
     return figure

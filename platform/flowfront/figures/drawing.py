@@ -2,10 +2,12 @@
 
 import io
 import logging
+import os
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import matplotlib.style
 from matplotlib import font_manager
@@ -65,14 +67,17 @@ class Look(NamedTuple):
     colour: str
     marker: str
     dashes: str
+    name: str  # short, and unlike the others
 
 
 def looks(labels: Sequence[str]) -> dict[str, Look]:
+    names = distinct(labels, 36)
     return {
         label: Look(
             COLOURS[place % len(COLOURS)],
             _MARKERS[place % len(_MARKERS)],
             _DASHES[place // len(COLOURS) % len(_DASHES)],
+            names[place],
         )
         for place, label in enumerate(labels)
     }
@@ -95,8 +100,25 @@ def house_style() -> Iterator[None]:
         subsetter.setLevel(level)
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """So that a notebook shows it without pyplot."""
+        buffer = io.BytesIO()
+        with house_style():
+            self.savefig(buffer, format="png", dpi=110)
+        return buffer.getvalue()
+
+
 def new_figure(height: float, width: float = WIDTH) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    return _Figure(figsize=(width, height), layout="constrained")
+
+
+def canvas(height: float, given: Axes | None) -> tuple[Figure, Axes]:
+    """The user's axes in their figure, or else new ones."""
+    if given is None:
+        figure = new_figure(height)
+        return figure, figure.subplots()
+    return cast(Figure, given.figure.figure), given
 
 
 def render(figure: Figure, form: str) -> bytes:
@@ -115,6 +137,22 @@ def short(label: object, most: int = 44) -> str:
     return text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 + 1 - most :]}"
 
 
+def distinct(labels: Sequence[object], most: int = 44) -> list[str]:
+    """Each one `short`, but with the part kept in which it differs from those like it."""
+    texts = [without_controls(str(label)) for label in labels]
+    names = [short(text, most) for text in texts]
+    for name, count in Counter(names).items():
+        alike = [place for place, other in enumerate(names) if other == name and count > 1]
+        shared = os.path.commonprefix([texts[place] for place in alike])  # noqa: RUF071
+        start = max(shared.rfind(" ") + 1, len(shared) - most // 3)
+        for place in alike if start > most // 4 else ():
+            text, room = texts[place], most - most // 4 - 2
+            rest = text[start : start + room] + "…" * (len(text) > start + room)
+            names[place] = f"{text[: most // 4]}…{rest}"
+    counts = Counter(names)
+    return [f"{name} #{n}" if counts[name] > 1 else name for n, name in enumerate(names, 1)]
+
+
 def objective_axes(axes: Axes, ticks: int = 6) -> None:
     """Few ticks, with thousands marked, for objective values that run into millions."""
     for axis in (axes.xaxis, axes.yaxis):
@@ -126,7 +164,14 @@ def thousands() -> FuncFormatter:
     return FuncFormatter(lambda value, _: f"{value + 0.0:,.10g}")
 
 
-def side_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[object]) -> None:
+def legend(
+    axes: Axes, given: Axes | None, handles: Sequence[Any], labels: Sequence[str], **layout: Any
+) -> None:
+    """Beside a figure of our own, and inside axes that were `given`."""
     # matplotlib before 3.10 hides a label that begins with an underscore.
-    texts = [short(label).replace("_", "\u200b_", str(label).startswith("_")) for label in labels]
-    figure.legend(handles, texts, loc="outside right upper")
+    texts = [label.replace("_", "\u200b_", label.startswith("_")) for label in labels]
+    if given is None:
+        layout.setdefault("loc", "outside right upper")
+        axes.figure.legend(handles, texts, **layout)
+    else:
+        axes.legend(handles, texts, fontsize="small")

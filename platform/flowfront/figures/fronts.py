@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from flowfront.analysis.attainment import attained_share, attainment_surface
 from flowfront.analysis.scoring import Floats, nondominated
 from flowfront.figures import drawing
-from flowfront.figures.drawing import INK, MUTED, Look, new_figure, objective_axes, short
+from flowfront.figures.drawing import INK, MUTED, Look, canvas, legend, new_figure, objective_axes
 
 Runs = Mapping[str, Sequence[Floats]]  # by label; a failed run's front is empty
 Looks = Mapping[str, Look]
@@ -22,13 +22,16 @@ _PIXELS = 420
 
 
 def fronts(
-    shown: Mapping[str, Floats], reference: Floats, objectives: Sequence[str], looks: Looks
+    shown: Mapping[str, Floats],
+    reference: Floats | None,
+    objectives: Sequence[str],
+    looks: Looks,
+    ax: Axes | None = None,
 ) -> Figure:
-    figure = new_figure(3.6)
-    axes = figure.subplots()
+    figure, axes = canvas(3.6, ax)
     handles = []
     for place, (label, front) in enumerate(shown.items()):
-        colour, marker, _ = looks[label]
+        colour, marker, *_ = looks[label]
         style: dict[str, Any] = {
             "color": colour,
             "lw": 0.7,
@@ -38,64 +41,72 @@ def fronts(
         }
         handles += axes.step(*nondominated(front).T, f"{marker}-", where="post", **style)
     ring: dict[str, Any] = {"color": INK, "mfc": "none", "mew": 0.5, "ms": 5.5, "zorder": 2}
-    handles += axes.plot(*reference.T, "o", **ring)
+    names = [looks[label].name for label in shown]
+    if reference is not None:
+        handles += axes.plot(*reference.T, "o", **ring)
+        names.append("reference front")
     _name_axes([axes], objectives)
     objective_axes(axes)
-    drawing.side_legend(figure, handles, [*shown, "reference front"])
+    legend(axes, ax, handles, names)
     return figure
 
 
-def values(runs: Runs, objective: str, looks: Looks) -> Figure:
+def values(runs: Runs, objective: str, looks: Looks, ax: Axes | None = None) -> Figure:
     """With one objective, each run is one value."""
-    figure = new_figure(0.75 + 0.3 * len(runs))
-    axes = figure.subplots()
+    figure, axes = canvas(0.75 + 0.3 * len(runs), ax)
     for row, (label, own) in enumerate(runs.items()):
         found = np.array([front.min() for front in own if front.size])
         rows = row + np.linspace(-0.2, 0.2, len(found) + 2)[1:-1]
         axes.scatter(found, rows, s=18, lw=0, alpha=0.7, color=looks[label].colour)
         axes.vlines(np.median(found), row - 0.33, row + 0.33, color=INK)
-    axes.set_yticks(range(len(runs)), [short(label) for label in runs])
+    axes.set_yticks(range(len(runs)), [looks[label].name for label in runs])
     axes.set(ylim=(len(runs) - 0.5, -0.5), xlabel=objective.replace("_", " "))
     axes.xaxis.set_major_formatter(drawing.thousands())
     return figure
 
 
-def attainment(runs: Runs, reference: Floats, objectives: Sequence[str], looks: Looks) -> Figure:
-    """A panel per solver: the median surface, in a band from the best to the worst."""
+def attainment(
+    runs: Runs, reference: Floats, objectives: Sequence[str], looks: Looks, ax: Axes | None = None
+) -> Figure:
+    """The median surface in a band from best to worst: a panel per solver, or all on `ax`."""
+    low, high = _window([reference, *(front for own in runs.values() for front in own)])
     columns = 2 if len(runs) == 4 else min(3, len(runs))
     rows = -(-len(runs) // columns)
-    figure = new_figure(0.75 + (2.3 if rows == 1 else 1.85) * rows)
-    panels = figure.subplots(rows, columns, squeeze=False).ravel()
-    low, high = _window([reference, *(front for own in runs.values() for front in own)])
+    figure = canvas(0, ax)[0] if ax else new_figure(0.75 + (2.3 if rows == 1 else 1.85) * rows)
+    panels = [ax] if ax else list(figure.subplots(rows, columns, squeeze=False).ravel())
+    medians = {}
     for place, (label, own) in enumerate(runs.items()):
-        axes, colour = panels[place], looks[label].colour
+        axes, (colour, *_, name) = ax or panels[place], looks[label]
         best, median, worst = (_stairs(attainment_surface(own, p), low, high) for p in (0, 50, 100))
         axes.fill(*np.concatenate([best, worst[::-1]]).T, color=colour, alpha=0.22, lw=0)
-        axes.plot(*median.T, color=colour)
+        (medians[name],) = axes.plot(*median.T, color=colour)
         axes.plot(*_stairs(reference, low, high).T, color=INK, lw=0.7, ls=":")
-        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title=short(label, 34))
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         objective_axes(axes, 4)
-        axes.tick_params(labelleft=place % columns == 0, labelbottom=place + columns >= len(runs))
+        if not ax:
+            axes.set_title(name)
+            axes.tick_params(
+                labelleft=place % columns == 0, labelbottom=place + columns >= len(runs)
+            )
     for unused in panels[len(runs) :]:
         unused.remove()
-    _name_axes(panels[max(0, len(runs) - columns) : len(runs)], objectives, panels[::columns])
-    key = {
-        "median": Line2D([], [], color=MUTED),
-        "best to worst": Patch(color=MUTED, alpha=0.22, lw=0),
-        "reference front": Line2D([], [], color=INK, lw=0.7, ls=":"),
-    }
-    figure.legend(key.values(), key.keys(), loc="outside upper right", ncols=3)
+    _name_axes(panels[: len(runs)][-columns:], objectives, panels[::columns])
+    key: dict[str, Any] = medians if ax else {"median": Line2D([], [], color=MUTED)}
+    key["best to worst"] = Patch(color=MUTED, alpha=0.22, lw=0)
+    key["reference front"] = Line2D([], [], color=INK, lw=0.7, ls=":")
+    legend(panels[0], ax, list(key.values()), list(key), loc="outside upper right", ncols=3)
     return figure
 
 
-def eaf_difference(runs: Runs, objectives: Sequence[str], looks: Looks) -> Figure:
+def eaf_difference(
+    runs: Runs, objectives: Sequence[str], looks: Looks, ax: Axes | None = None
+) -> Figure:
     """Where each of two solvers attains more often than the other."""
     (first, ours), (second, theirs) = runs.items()
     low, high = _window([*ours, *theirs])
     centres = low + (high - low) * ((np.arange(_PIXELS) + 0.5) / _PIXELS)[:, None]
     lead = attained_share(ours, *centres.T) - attained_share(theirs, *centres.T)
-    figure = new_figure(3.8)
-    axes = figure.subplots()
+    figure, axes = canvas(3.8, ax)
     ends = [looks[second].colour, "white", looks[first].colour]
     shades = LinearSegmentedColormap.from_list("lead", ends, N=11)
     # Only an exact tie is white. The steps lie just past the fifths, which are common shares.
@@ -115,14 +126,15 @@ def eaf_difference(runs: Runs, objectives: Sequence[str], looks: Looks) -> Figur
         axes.plot(*_stairs(surface, low, high).T, color=colour, ls=dashes, lw=width)[0]
         for surface, colour, dashes, width in lines
     ]
-    names = ["best and worst of all", f"median of {short(first)}", f"median of {short(second)}"]
-    figure.legend(handles[1:], names, loc="outside upper left", ncols=3)
+    first, second = looks[first].name, looks[second].name
+    names = ["best and worst of all", f"median of {first}", f"median of {second}"]
+    legend(axes, ax, handles[1:], names, loc="outside upper left", ncols=3)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.grid(visible=False)
     _name_axes([axes], objectives)
     objective_axes(axes)
-    bar = figure.colorbar(image, spacing="proportional", aspect=26, pad=0.02)
-    marks = [f"100% {short(second, 24)}", "60%", "20%", "20%", "60%", f"100% {short(first, 24)}"]
+    bar = axes.figure.colorbar(image, ax=axes, spacing="proportional", aspect=26, pad=0.02)
+    marks = [f"100% {second}", "60%", "20%", "20%", "60%", f"100% {first}"]
     bar.set_ticks([-1, -0.6, -0.2, 0.2, 0.6, 1], labels=marks)
     bar.minorticks_off()
     return figure

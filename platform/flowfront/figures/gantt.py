@@ -56,13 +56,19 @@ def write_gantt(instance: Instance, schedule: Schedule, path: Path) -> None:
     write_file(path, content)
 
 
-def gantt(instance: Instance, schedule: Schedule) -> Figure:
+def gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Figure:
+    """On `ax`, only the machines."""
     rows = _machine_rows(instance, schedule)
     heights = [float(np.clip(0.24 * len(rows), 0.8, 11))]
     if instance.due is not None or instance.jobs != tuple(map(str, range(instance.job_count))):
         heights.append(float(np.clip(0.135 * instance.job_count, 0.6, 6)))
-    figure = drawing.new_figure(sum(heights) + 1.15, _WIDTH)
-    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    if ax:
+        figure, panels = drawing.canvas(0, ax)[0], [ax]
+        heights = [ax.get_window_extent().height / figure.dpi]
+    else:
+        figure = drawing.new_figure(sum(heights) + 1.15, _WIDTH)
+        grid = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)
+        panels = list(grid[:, 0])
     makespan = schedule.objectives["makespan"] or 1.0
     latest_due = 0.0 if instance.due is None else float(instance.due.max())
     horizon = 1.01 * max(makespan, min(latest_due, 1.15 * makespan))
@@ -82,7 +88,9 @@ def gantt(instance: Instance, schedule: Schedule) -> Figure:
     ]
     panels[0].set_title(f"{short(instance.name, 80)}\n{' · '.join(values)}")
     if legend:
-        figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=8)
+        drawing.legend(
+            panels[0], ax, [*legend.values()], [*legend], loc="outside lower center", ncols=8
+        )
     return figure
 
 
@@ -103,6 +111,7 @@ def _draw_machines(
     row_inches: float,
 ) -> dict[str, Any]:
     passes = [instance.route[:step].count(stage) for step, stage in enumerate(instance.route)]
+    width = 1.1 * axes.get_window_extent().width / axes.figure.dpi
     work, colours, setups, stripes = [], [], [], []
     for operation in schedule.operations:
         row, start, end = rows[operation.stage, operation.machine], operation.start, operation.end
@@ -115,7 +124,7 @@ def _draw_machines(
         if max(passes):
             stripes.append((_bar(start, end, row + 0.33, 0.07), passes[operation.step]))
         name = short(instance.jobs[operation.job], 24)
-        inches = (end - start) / horizon * (_WIDTH - 1.4)
+        inches = (end - start) / horizon * width
         if row_inches > 0.12 and inches > 0.058 * len(name) + 0.015:
             axes.text(
                 (start + end) / 2, row, name, ha="center", va="center", size=6.3, in_layout=False

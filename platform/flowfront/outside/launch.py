@@ -22,12 +22,13 @@ import numpy as np
 from flowfront.analysis.scoring import nondominated
 from flowfront.outside.named_files import names_in
 from flowfront.outside.packed_file import PackedFile
-from flowfront.outside.printout import PrintedPoint, Printout, RunnerPrintout
+from flowfront.outside.printout import PrintedPoint, Printout, printout_for
 from flowfront.outside.program import IRACE, PLACEHOLDER, Program, as_text, parameter_words
 from flowfront.store.files.opaque import AnyInstance, Opaque
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.json_file import parse_json, write_instance
+from flowfront_solvers.formats.layout_writing import layout_text
 from flowfront_solvers.result import Point, Result
 from flowfront_solvers.shop.schedule import build_schedule
 
@@ -66,7 +67,7 @@ def run_program(
     instance_file: PackedFile | None = None,
 ) -> Result:
     """One run. No process that it starts outlives it. Raises `ProgramError`."""
-    printout = (RunnerPrintout if program.output == IRACE else Printout)(objectives)
+    printout = printout_for(program.output, objectives)
     limit = wall_limit(program, budget)
     with tempfile.TemporaryDirectory(prefix="flowfront-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
@@ -115,7 +116,10 @@ def _instance_words(
     found = {"instance": [str(scratch / "instance.json")]}
     if program.uses("instance"):
         write_instance(instance, scratch / "instance.json")
-    if file:
+    if program.instance_format:
+        found["instance_file"] = [str(written := scratch / "instance.txt")]
+        written.write_text(layout_text(instance, program.instance_format))
+    elif file:
         found["instance_file"] = [str(file.unpack(scratch / "original" / Path(file.name).name))]
     return found
 

@@ -35,15 +35,22 @@ class Program:
     # What stands before a parameter's value in place of `--name `, as in irace's files.
     switches: tuple[tuple[str, str], ...] = ()
     installed: str = ""  # the hash of an executable that workers have, such as an interpreter
-    output: str = ""
+    output: str = ""  # a pattern, or IRACE
+    instance_format: str = ""
 
     @cached_property
     def digest(self) -> str:
         """A hash of all but the folder, so that a study can move."""
         files = {file.name: file.digest for file in self.files}
         content = [self.arguments, files, self.time_limit, self.switches, self.installed]
-        content += [self.output] if self.output else []
+        content += (
+            [self.output, self.instance_format] if self.output or self.instance_format else []
+        )
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    @property
+    def reads_original(self) -> bool:
+        return self.uses("instance_file") and not self.instance_format
 
     def uses(self, placeholder: str) -> bool:
         return any(

@@ -3,17 +3,17 @@
 import csv
 import io
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, NamedTuple
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from flowfront.output.escaping import latex, spreadsheet_safe
-
-_MOST_ROWS_ON_A_PAGE = 45
+from flowfront.output.escaping import spreadsheet_safe
+from flowfront.output.latex import latex_table
 
 
 class Cell(NamedTuple):
@@ -35,7 +35,7 @@ class Chart:
     name: str  # of its files
     title: str
     caption: str
-    figure: Figure
+    draw: Callable[[Axes | None], Figure]  # on these axes, or else on a figure of its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,20 +70,8 @@ class Table:
         return csv_bytes(self.frame)
 
     def to_latex(self) -> bytes:
-        """A booktabs table, or a longtable where one page would not hold it."""
-        kind = "longtable" if len(self.frame) > _MOST_ROWS_ON_A_PAGE else "tabular"
-        alignment = "".join("r" if numeric else "l" for _, numeric in self.header())
-        lines = [
-            f"% {latex(self.title)}. Needs booktabs{' and longtable' * (kind == 'longtable')}.",
-            rf"\begin{{{kind}}}{{{alignment}}}",
-            r"\toprule",
-            " & ".join(latex(title) for title, _ in self.header()) + r" \\",
-            r"\midrule" + r" \endhead" * (kind == "longtable"),
-            *(" & ".join(map(_latex_cell, row)) + r" \\" for row in self.rows()),
-            r"\bottomrule",
-            rf"\end{{{kind}}}",
-        ]
-        return "\n".join([*lines, ""]).encode()
+        rows = [[(cell.text, cell.best) for cell in row] for row in self.rows()]
+        return latex_table(self.title, self.header(), rows).encode()
 
     def _aligned(self, marks: pd.DataFrame | None) -> list[list[float]]:
         known = pd.DataFrame() if marks is None else marks.astype(float)
@@ -117,10 +105,6 @@ def _shown(value: Any, form: str) -> tuple[str, float | None]:
     if form == "p":
         return "<0.0001" if number < 1e-4 else f"{number:.4f}", number
     return format(number, f"z{form}").replace("-", "−"), number
-
-
-def _latex_cell(cell: Cell) -> str:
-    return rf"\textbf{{{latex(cell.text)}}}" if cell.best else latex(cell.text)
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

@@ -9,9 +9,16 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.flags import FLAGS
-from flowfront.analysis.indicators import INDICATORS, PER_RUN, find_indicator, indicator_table
+from flowfront.analysis.indicators import (
+    INDICATORS,
+    PER_RUN,
+    find_indicator,
+    indicator_table,
+    require_weight_and_power,
+)
 from flowfront.analysis.scoring import Floats
 from flowfront.analysis.verdict import Comparison, compare_runs
+from flowfront.store.reading.scores import known_values
 from flowfront.store.results import StudyResults, read_study
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError, suggestion
@@ -28,6 +35,12 @@ class Evidence:
     def labels(self) -> list[str]:
         """Best first."""
         return list(self.comparison.ranking.label)
+
+    def titles_of(self, labels: Sequence[str]) -> list[str]:
+        """What labels that a user gave are called in `runs`."""
+        given = [labels] if isinstance(labels, str) else labels
+        titles = [self.study.titles.get(label, label) for label in given]
+        return require_known("solver", titles, self.runs.label)
 
     def fronts_of(self, runs: pd.DataFrame) -> list[Floats]:
         return fronts_of(runs, self.fronts)
@@ -55,16 +68,28 @@ def fronts_of(runs: pd.DataFrame, fronts: dict[str, Floats]) -> list[Floats]:
 
 
 def gather(
-    study: StudyResults, indicator: str | None, normalisation: str | None = None
+    study: StudyResults,
+    indicator: str | None,
+    normalisation: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
+    titled: bool = False,
 ) -> Evidence:
-    indicator = indicator or ("hypervolume" if len(study.objectives) == 2 else "rpd")
+    """With `titled`, the labels `tuned` and `default` gain the name of their algorithm."""
+    indicator = indicator or study.ranked_by
+    require_weight_and_power(weight, power)
     if find_indicator(indicator).needs_two_objectives and len(study.objectives) == 1:
         usable = [name for name, known in INDICATORS.items() if not known.needs_two_objectives]
         raise InputError(
             f"'{indicator}' needs two objectives, and {study.name} has one. "
             f"Choose from: {', '.join(usable)}."
         )
+    if indicator == "gap" and len(study.objectives) == 2:
+        raise InputError(f"{study.name} has two objectives. Choose gap_f1 or gap_f2.")
+    if indicator.startswith("gap") and not study.best_known:
+        raise InputError(f"No instance of {study.name} has a best-known value. Add `best_known`.")
     runs, fronts = study.runs.reset_index(drop=True), study.fronts()
+    runs = runs.assign(label=runs.label.replace(study.titles)) if titled else runs
     values = np.full((len(runs), len(PER_RUN)), np.nan)
     for instance, group in runs[runs.status == "ok"].groupby("instance", sort=False):
         table = indicator_table(
@@ -73,6 +98,9 @@ def gather(
             labels=list(group.label),
             preferred=[_preferred(notes) for notes in group.notes],
             normalisation=normalisation,
+            weight=weight,
+            power=power,
+            best_known=known_values(study.best_known.get(instance, {}), study.objectives),
         )
         values[group.index] = np.column_stack([table[name] for name in PER_RUN])
     runs = runs.join(pd.DataFrame(values, columns=PER_RUN))
@@ -84,15 +112,20 @@ def compare(
     study: str | None = None,
     *,
     indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
 ) -> Comparison:
     """Rank and test the solvers of a stored study, or those of a frame with a row per run.
 
     The indicator is hypervolume by default, or RPD for a stored study of one objective. A frame
     has the columns label, instance and the indicator, which is NaN for a failed run. It may
-    have seed, status (ok, failed or missing), and flags as in the view `runs`.
+    have seed, status (ok, failed or missing), and flags as in the view `runs`. For a stored study,
+    `weight` and `power` are those of `indicators`.
     """
     if not isinstance(source, pd.DataFrame):
-        return gather(open_study(source, study), indicator).comparison
+        results = open_study(source, study)
+        indicator = indicator or ("hypervolume" if len(results.objectives) == 2 else "rpd")
+        return gather(results, indicator, None, weight, power).comparison
     indicator = indicator or "hypervolume"
     find_indicator(indicator)
     if lacking := [name for name in ("label", "instance", indicator) if name not in source]:

@@ -21,6 +21,7 @@ from flowfront.report.evidence import Evidence, gather, open_study, require_know
 from flowfront.report.sections import comparison, records
 from flowfront.report.sections.anytime import anytime_section
 from flowfront.report.sections.checks import checks_section
+from flowfront.report.sections.gaps import gap_section
 from flowfront.report.sections.indicators import indicator_section
 from flowfront.report.sections.instance import instance_section, typical_instance
 from flowfront.report.sections.tuning import tuning_section
@@ -46,27 +47,30 @@ def write_report(
     instances: Sequence[str] = (),
     pair: Sequence[str] = (),
     export: str | Path | None = None,
+    weight: float = 0.5,
+    power: float = 1,
 ) -> Path:
     """Write a study's report, and return its path.
 
     `indicator` decides the ranking. `instances` are shown closely, in place of a typical one, and
     `pair` names the two solvers of the EAF difference. The folder `export` gets each figure as PDF
-    and SVG, and each table as LaTeX and CSV.
+    and SVG, and each table as LaTeX and CSV. `weight` and `power` are those of `indicators`.
     """
     store = store if isinstance(store, Store) else Store(store)
     results = open_study(store, study)
     instances = require_known("instance", instances, results.runs.instance)
-    pair = require_known("solver", pair, results.runs.label)
-    if len(pair) not in (0, 2):
-        raise InputError(f"An EAF difference needs two different solvers, not {pair}.")
     require_normalisation(normalisation or "unit")
     folder = Path.cwd() if store.folder is None else store.folder / "reports"
     path = _own_file(folder, results.name) if out is None else Path(out)
     if path.suffix.lower() in (".pdf", ".parquet", ".yaml", ".yml"):
         raise InputError(f"{path}: the report is an HTML file. For PDF figures, use --export.")
-    evidence = gather(results, indicator, normalisation)
+    evidence = gather(results, indicator, normalisation, weight, power, titled=True)
+    if len(pair := evidence.titles_of(pair)) not in (0, 2):
+        raise InputError(f"An EAF difference needs two different solvers, not {pair}.")
     with drawing.house_style():
-        sections = _sections(evidence, normalisation, instances, pair)
+        sections = _sections(
+            evidence, _scale(evidence, normalisation, weight, power), instances, pair
+        )
         files = _files(sections, with_pdf=export is not None)
     write_file(path, _page(evidence, sections, files).encode(errors="replace"))
     if export is not None:
@@ -86,7 +90,7 @@ def _own_file(folder: Path, study: str) -> Path:
 
 
 def _sections(
-    evidence: Evidence, normalisation: str | None, instances: Sequence[str], pair: Sequence[str]
+    evidence: Evidence, scale: str, instances: Sequence[str], pair: Sequence[str]
 ) -> list[Section]:
     looks = drawing.looks(evidence.labels)
     close = [
@@ -99,10 +103,12 @@ def _sections(
             "The option --instance shows any other."
         )
         close[0].blocks.insert(0, Note(text))
+    opening = [comparison.ranking_section(evidence, looks)]
+    opening.insert(len(evidence.study.objectives) - 1, gap_section(evidence))
     sections = [
-        comparison.ranking_section(evidence, looks),
+        *opening,
         comparison.statistics_section(evidence, looks),
-        indicator_section(evidence, _scale(evidence, normalisation)),
+        indicator_section(evidence, scale),
         comparison.factor_section(evidence, looks),
         *close,
         anytime_section(evidence, looks),
@@ -114,7 +120,10 @@ def _sections(
     return [section for section in sections if section.blocks]
 
 
-def _scale(evidence: Evidence, normalisation: str | None) -> str:
+def _scale(evidence: Evidence, normalisation: str | None, weight: float, power: float) -> str:
+    if len(evidence.study.objectives) == 1 and evidence.comparison.indicator in ("rpd", "gap"):
+        other = ", or from an imported reference" if evidence.study.references else ""
+        return f"RPD is measured from the best value that any run found on the instance{other}."
     text = f"On each instance, each objective is {_SCALES[normalisation or 'unit']}. "
     text += "The reference front is the non-dominated union of all runs"
     if imported := len(evidence.study.references):
@@ -122,7 +131,10 @@ def _scale(evidence: Evidence, normalisation: str | None) -> str:
     if len(evidence.study.objectives) == 1:
         return f"{text}. RPD uses raw values."
     raw = "RPD, RAS, FDH and Z" if normalisation else "RPD, MID, SNS, RAS, ALC, FDH and Z"
-    return f"{text}. {raw} use raw values, as their papers do."
+    return (
+        f"{text}. {raw} use raw values, as their papers do. Where one weighs the objectives, the "
+        f"first has the weight {weight:g}, and HMH's distance has the power {power:g}."
+    )
 
 
 def _files(sections: Sequence[Section], with_pdf: bool) -> dict[str, bytes]:
@@ -130,8 +142,9 @@ def _files(sections: Sequence[Section], with_pdf: bool) -> dict[str, bytes]:
     for block in (block for section in sections for block in section.blocks):
         if isinstance(block, Chart):
             # Embedding a PDF's fonts would double the time of the report that ends every sweep.
+            figure = block.draw(None)
             for form in ("svg", "pdf") if with_pdf else ("svg",):
-                files[f"{block.name}.{form}"] = drawing.render(block.figure, form)
+                files[f"{block.name}.{form}"] = drawing.render(figure, form)
         elif isinstance(block, Table):
             files[f"{block.name}.csv"] = block.to_csv()
             files[f"{block.name}.tex"] = block.to_latex()

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -19,9 +20,10 @@ from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.catalog import choose_study, read_catalog
 from flowfront.store.reading.flags import Referee, flag_column
 from flowfront.store.reading.index import RunIndex
-from flowfront.store.reading.scores import default_scoring, score_study
+from flowfront.store.reading.scores import default_scoring, deviation_scoring, score_study
 from flowfront.store.store import Store, files_of
 from flowfront.store.tuning import read_tuning
+from flowfront_solvers.shop.best_known import Known
 from flowfront_solvers.shop.instance import Instance
 
 T = TypeVar("T")
@@ -101,9 +103,38 @@ class StudyResults:
         runs = self.columns(_STORED)
         return runs.assign(imported=runs.label.isin([label for label, _ in self._study.imported]))
 
-    def scores(self, runs: pd.DataFrame | None = None) -> pd.DataFrame:
-        """`runs`, or another frame from `columns`, with the default scores."""
+    @cached_property
+    def best_known(self) -> dict[str, dict[str, Known]]:
+        """By instance and objective, for the instances that have any."""
+        return self._read(lambda: self._referee.best_known(self._study))
+
+    @property
+    def ranked_by(self) -> str:
+        """The indicator of the ranking in the terminal and, by default, in the report."""
+        if len(self.objectives) == 2:
+            return "hypervolume"
+        usable = [
+            each for known in self.best_known.values() for each in known.values() if each.value
+        ]
+        return "gap" if 0 < len(usable) == len(self._study.instances) else "rpd"
+
+    @cached_property
+    def titles(self) -> dict[str, str]:
+        """What tables and figures call `tuned` and `default`, which do not say what they are."""
+        tuned = (self.tuning[1] or {}).get("algorithm")
+        names = {
+            each["label"]: tuned if each["solver"] == "command" else each["solver"]
+            for each in self._study.entries
+            if each["label"] in ("tuned", "default")
+        }
+        titles = {label: f"{label} {name}" for label, name in names.items() if name}
+        return {} if set(titles.values()) & set(self.labels) else titles
+
+    def scores(self, runs: pd.DataFrame | None = None, deviations: bool = False) -> pd.DataFrame:
+        """`runs`, or another frame from `columns`, with the default scores, or RPD and gap."""
         scoring, ok = default_scoring(), self._ok
+        if deviations:
+            scoring = replace(deviation_scoring(), best_known=self.best_known)
 
         def score() -> Floats:
             positions = np.where(ok, self._positions, -1)

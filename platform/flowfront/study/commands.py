@@ -22,6 +22,7 @@ from flowfront.study.entry_files import listed_files, pack, readable, warn_of_fo
 from flowfront.study.keys import MethodKeys, shown
 from flowfront.study.place import Place
 from flowfront_solvers.errors import suggestion
+from flowfront_solvers.formats.layout_writing import WRITERS
 
 _SCRIPT = re.compile(r"[\w./-]+\.(py|sh|R|jl|js|pl|rb)")
 _EXAMPLE = '[./mine, "{instance}", "{seed}"]'
@@ -53,7 +54,18 @@ def read_program(keys: MethodKeys, folder: Path, place: Place) -> Program:
             digest = hashlib.sha256(executable.read_bytes()).hexdigest() if installed else ""
     warn_of_folders(candidates, files, folder)
     switches = tuple(keys.switches.items())
-    return Program(arguments, folder, files, keys.time_limit, switches, digest, keys.output or "")
+    layout = (keys.instance_format or "").strip().lower()
+    program = Program(
+        arguments, folder, files, keys.time_limit, switches, digest, keys.output or "", layout
+    )
+    if layout and layout not in WRITERS:
+        hint = suggestion(layout, WRITERS)
+        raise place["instance_format"].error(f"There is no layout '{layout}' to write. {hint}")
+    if layout and not program.uses("instance_file"):
+        raise at.error(
+            'This command never gets the file of `instance_format`. Add "{instance_file}".'
+        )
+    return program
 
 
 def _argument(value: Any, place: Place) -> str:

@@ -11,7 +11,8 @@ from typing import Any
 
 from flowfront.outside.function import pack_function
 from flowfront.outside.plug_in import pack_plug_in
-from flowfront.outside.program import IRACE, Program
+from flowfront.outside.printout import printout_for
+from flowfront.outside.program import Program
 from flowfront.study.commands import read_program
 from flowfront.study.entry_files import ParameterFiles, listed_files, readable
 from flowfront.study.keys import EntryKeys, MethodKeys, listed, lower_keys, shown
@@ -43,8 +44,8 @@ class EntryReader:
             blank = self._of_code(keys, kinds[0], place)
         else:
             program = read_program(keys, self.folder, place)
-            if program.output == IRACE and len(self.objectives) > 1:
-                raise place["output"].error("A target runner has one objective, not two.")
+            with place["output"].blame():
+                printout_for(program.output, self.objectives)
             blank = Entry(label, program, {}, finder=ParameterFiles(program.folder))
         return self.varied(blank, label, {"params": keys.params, "grid": first}, place)
 
@@ -69,7 +70,14 @@ class EntryReader:
     def _of_code(self, keys: MethodKeys, kind: str, place: Place) -> Entry:
         name = getattr(keys, kind)
         built_in = kind == "solver" and name.lower() in BUILT_IN
-        for key in ("time_limit", "switches", "folder", "output", *["files"] * built_in):
+        for key in (
+            "time_limit",
+            "switches",
+            "folder",
+            "output",
+            "instance_format",
+            *["files"] * built_in,
+        ):
             if getattr(keys, key):
                 raise place[key].error(f"'{key}' belongs to a 'command', not to a '{kind}'.")
         if built_in:
@@ -136,7 +144,7 @@ class EntryList:
             for values in itertools.product(*map(listed, keys.grid.values()))
         ]
         base = self._reader.entry(keys, "", place, combinations[0])
-        label = keys.label or _default_label(base.method)
+        label = keys.label or default_label(base.method)
         if base.params or keys.grid:
             require_params(base.method, place)
         for combination in combinations:
@@ -187,7 +195,7 @@ def _parameter(method: Method, name: str, value: Any, place: Place) -> tuple[str
     return name, value
 
 
-def _default_label(method: Method) -> str:
+def default_label(method: Method) -> str:
     if isinstance(method, Solver):
         return method.name
     if not isinstance(method, Program):

@@ -6,6 +6,7 @@ from typing import Any
 from flowfront.store.files.opaque import OPAQUE
 from flowfront.study.keys import Block, BudgetKeys, EntryKeys, StudyKeys, TuneKeys
 from flowfront.study.limits import MOST_RUNS, MOST_SEED
+from flowfront_solvers.formats.layout_writing import WRITERS
 from flowfront_solvers.formats.reading import FORMATS, OPTIONS
 from flowfront_solvers.registry import BUILT_IN, find_solver
 from flowfront_solvers.shop.generators import FAMILIES
@@ -116,7 +117,12 @@ def _block(block: type[Block], **shapes: Schema) -> Schema:
 def _method(block: type[Block], **shapes: Schema) -> Schema:
     command = {"type": "array", "items": _SCALAR, "minItems": 1}
     keys = _block(
-        block, solver=_ref("solver"), command=command, files=_one_or_list(_TEXT), **shapes
+        block,
+        solver=_ref("solver"),
+        command=command,
+        files=_one_or_list(_TEXT),
+        instance_format={"enum": list(WRITERS)},
+        **shapes,
     )
     return {**keys, **_ref("params")}
 

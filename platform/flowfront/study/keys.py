@@ -4,7 +4,7 @@ A block's nested blocks are left as `Any` and validated in their turn, each at i
 """
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
@@ -123,7 +123,8 @@ class MethodKeys(Block):
     )
     switches: dict[str, str] = key({}, "What the command takes before a value, if not `--name `.")
     folder: str | None = key(None, "Where the command runs and its paths start, if not here.")
-    output: Literal["irace"] | None = key(None, "`irace`, if the command is a target runner.")
+    output: str | None = key(None, "A pattern with a group for each objective, or `irace`.")
+    instance_format: str | None = key(None, "The layout in which {instance_file} is written.")
 
 
 class EntryKeys(MethodKeys):
@@ -153,6 +154,7 @@ class StudyKeys(Block):
     instances: Any = key(None, "Names such as ta001..ta010, files, patterns or `generate`.")
     solvers: Any = key(None, "The solvers to compare.")
     tune: Any = key(None, "What `flowfront tune` tunes, and on which instances.")
+    best_known: str | None = key(None, "A table of your own values, by instance and objective.")
     strict: bool = key(False, "Count a run that is over budget or impossible as failed.")
     allowance: Seconds | None = key(None, "CPU seconds for start-up, on top of a run's budget.")
     store: str = key("results", "A folder, relative to this file, or s3://bucket/prefix.")

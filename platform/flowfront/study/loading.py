@@ -14,11 +14,12 @@ from flowfront.study.entries import EntryList, EntryReader, require_params
 from flowfront.study.instances import InstanceList, has_opaque
 from flowfront.study.keys import BudgetKeys, StudyKeys, TuneKeys, listed, lower_keys, shown
 from flowfront.study.limits import MOST_RUNS, MOST_SEED
-from flowfront.study.model import Entry, Study, StudyInstance, Tuning
+from flowfront.study.model import Entry, KnownValues, Study, StudyInstance, Tuning
 from flowfront.study.place import Place
 from flowfront.study.scenario import is_scenario, read_scenario
 from flowfront.study.yaml_document import Document, mapping_document, read_document
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.layout_writing import require_fit
 from flowfront_solvers.shop.objectives import parse_objectives, require_objectives
 from flowfront_solvers.solver import Solver
 
@@ -75,6 +76,12 @@ def load_study(
     if keys.tune is not None:
         tune = _tuning(keys.tune, place, reader, budget)
         _check_entry(tune.entry, tune.place, instances, objectives, budget)
+    known: KnownValues = {}
+    if keys.best_known is not None:
+        from flowfront.study.known_values import read_known_values
+
+        with place["best_known"].blame():
+            known = read_known_values(folder / keys.best_known, instances, objectives)
     return Study(
         name=keys.name or name,
         objectives=objectives,
@@ -84,6 +91,7 @@ def load_study(
         entries=tuple(entry for entry, _ in entries),
         tune=tune,
         rules=Rules(keys.strict, keys.allowance),
+        best_known=known,
         store=_store(keys.store, folder, place["store"], store),
         folder=folder,
         text=document.text,
@@ -227,12 +235,18 @@ def _check_entry(
                 f"The budget is in {budget.unit}, so {{{unit}}} has no value. "
                 f"Use {{{budget.unit}}}, or change the budget."
             )
-    if method.uses("instance_file"):
+    if method.instance_format:
+        with place["instance_format"].blame():
+            for member in instances:
+                if isinstance(member.instance, Opaque):
+                    raise InputError(f"{member.instance.name} is opaque, so it has no layout.")
+                require_fit(member.instance, method.instance_format, objectives)
+    elif method.uses("instance_file"):
         for member in instances:
             if member.file is None:
                 raise place["command"].error(
                     f"{member.instance.name} has no file to itself, so {{instance_file}} has no "
-                    "value. Use {instance}, which is the instance as JSON."
+                    "value. Add `instance_format`, or use {instance}, which is JSON."
                 )
 
 

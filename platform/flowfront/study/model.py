@@ -16,9 +16,11 @@ from flowfront.store.files.opaque import AnyInstance
 from flowfront.study.entry_files import ParameterFiles
 from flowfront.study.place import Place
 from flowfront_solvers.budget import Budget
+from flowfront_solvers.shop.best_known import Known
 from flowfront_solvers.solver import Solver
 
 Method = Solver | Program | Function
+KnownValues = dict[str, dict[str, Known]]  # by instance and objective
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,7 @@ class Study:
     entries: tuple[Entry, ...]  # with distinct labels; may be empty if there is a `tune` block
     tune: Tuning | None
     rules: Rules
+    best_known: KnownValues  # the user's own
     store: str  # an absolute folder, or s3://...
     folder: Path  # relative paths and plug-in modules are looked for here
     text: str  # the study file, or a mapping's YAML

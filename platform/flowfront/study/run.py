@@ -60,7 +60,7 @@ class Run:
         with readable():
             if isinstance(instance, Opaque) and path:
                 return _unchanged(instance, path)
-            if isinstance(method, Program) and path and method.uses("instance_file"):
+            if isinstance(method, Program) and path and method.reads_original:
                 return _packed(path, path.stat().st_ctime_ns)
         return None
 

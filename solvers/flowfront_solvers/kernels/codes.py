@@ -10,7 +10,7 @@ Values = NDArray[np.float64]  # two objective values, or a row per candidate
 MAKESPAN, FLOWTIME, WEIGHTED_SUM, SETUP_TIME, RESOURCE_COST = range(5)
 
 # In the order of `DISPATCH_RULES` and `ASSIGNMENT_RULES`.
-FIFO, AT_RPT, SLACK, PERMUTATION, JOB_WISE = range(5)
+FIFO, AT_RPT, SLACK, PERMUTATION, JOB_WISE, AT_RPT_WAITING, SLACK_WAITING = range(7)
 EARLIEST_COMPLETION, FIRST_AVAILABLE = range(2)
 
 # Places in the `rules` array. BACKWARD is 1 to decode in the mirrored shop.

@@ -10,6 +10,7 @@ from typing import Any
 from flowfront_solvers.kernels.codes import (
     ASSIGNMENT,
     AT_RPT,
+    AT_RPT_WAITING,
     DISPATCH,
     FIFO,
     FIRST_AVAILABLE,
@@ -18,6 +19,7 @@ from flowfront_solvers.kernels.codes import (
     RESOURCE_COST,
     SETUP_TIME,
     SLACK,
+    SLACK_WAITING,
     WEIGHTED_SUM,
     Jobs,
     Values,
@@ -74,8 +76,8 @@ def price_batch(
                     _sort_by_urgency(shop, step, length, dispatch == SLACK)
             by_release = shop.rules[ASSIGNMENT] == FIRST_AVAILABLE
             in_turn = step == 0 or (dispatch == FIFO and not shop.one_order)
-            if placed and step == 0:
-                _run_step(shop, step, length, True)
+            if (placed and step == 0) or _picks(shop, step):
+                _run_step(shop, step, length, step == 0)
             elif shop.alike and (by_release or in_turn):
                 _run_alike(shop, step, length)
             elif shop.lookup and not by_release:
@@ -120,6 +122,51 @@ def _sort_by_urgency(shop: Struct, step: int, length: int, slack: bool) -> None:
     for position in range(length):
         for lane in range(WIDTH):
             ready[position, lane] = by_job[jobs[position, lane], lane]
+
+
+@inline
+def _picks(shop: Struct, step: int) -> bool:
+    """Whether this step takes its jobs one by one from those that wait."""
+    return step > 0 and not shop.one_order and shop.rules[DISPATCH] >= AT_RPT_WAITING
+
+
+@leaf
+def _pick_waiting(shop: Struct, step: int, slot: int, end: int) -> None:
+    """Move the most urgent job that waits to `slot`. The others keep their order."""
+    stage, keys, jobs, ready = (
+        shop.route[step],
+        at(shop.keys, 0),
+        at(shop.jobs, 0),
+        at(shop.ready, 0),
+    )
+    for other in range(0, end if slot == 0 else 0, WIDTH):
+        job = load(jobs, other)
+        slack = shop.rules[DISPATCH] == SLACK_WAITING
+        due = gather(shop.job_due, job) if slack else like(keys, 0)
+        store(keys, other, due - gather(shop.remaining[step], job))
+    free = at(shop.free, shop.first_machine[stage] * WIDTH)
+    release, first = load(free, 0), load(ready, slot)
+    for machine in range(1, shop.machines[stage]):
+        release = minimum(release, load(free, machine * WIDTH))
+    for other in range(slot, end, WIDTH):
+        first = minimum(first, load(ready, other))
+    now, place = maximum(release, first), like(jobs, 0)
+    key, job, arrival = like(keys, 0), load(jobs, slot), first
+    for other in range(slot, end, WIDTH):
+        least = where(place == 0, load(keys, other) + 1, key)  # places count from 1
+        better = (load(ready, other) <= now) & (load(keys, other) < least)
+        key, place = where(better, load(keys, other), key), where(better, other // WIDTH + 1, place)
+        job, arrival = (
+            where(better, load(jobs, other), job),
+            where(better, load(ready, other), arrival),
+        )
+    for other in range(end - WIDTH, slot, -WIDTH):
+        moves = like(jobs, other // WIDTH) < place
+        store(keys, other, where(moves, load(keys, other - WIDTH), load(keys, other)))
+        store(jobs, other, where(moves, load(jobs, other - WIDTH), load(jobs, other)))
+        store(ready, other, where(moves, load(ready, other - WIDTH), load(ready, other)))
+    store(jobs, slot, job)
+    store(ready, slot, arrival)
 
 
 @leaf
@@ -178,11 +225,13 @@ def _run_step(shop: Struct, step: int, length: int, placed: bool) -> None:
     previous, served = at(shop.previous, 0), at(shop.served, 0)
     times = at(shop.times, step * shop.times.shape[1])
     saved = like(free, load(shop.lane_units, stage * WIDTH)) * shop.saving[stage]
-    by_release = shop.rules[ASSIGNMENT] == FIRST_AVAILABLE
+    by_release, picks = shop.rules[ASSIGNMENT] == FIRST_AVAILABLE, _picks(shop, step)
     for machine in range(machines):
         store(previous, machine * WIDTH, shop.no_previous)
         store(served, machine * WIDTH, 0)
     for slot in range(0, length * WIDTH, WIDTH):
+        if picks:
+            _pick_waiting(shop, step, slot, length * WIDTH)
         job, arrival = load(jobs, slot), load(ready, slot)
         nominal = like(free, 0) if shop.folded else gather(times, job)
         performs = nominal != shop.skipped[0]

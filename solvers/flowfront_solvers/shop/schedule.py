@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowfront_solvers.notebooks import html_table
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import defined_objectives
 from flowfront_solvers.shop.solution import Solution, solution_from_dict
@@ -40,6 +41,10 @@ class Schedule:
             "objectives": _plain(self.objectives),
             "operations": [_plain(operation._asdict()) for operation in self.operations],
         }
+
+    def _repr_html_(self) -> str:
+        values = ", ".join(f"{name} {value:.10g}" for name, value in self.objectives.items())
+        return html_table(values, self.to_dict()["operations"])
 
 
 def build_schedule(instance: Instance, solution: Mapping[str, Any]) -> Schedule:
@@ -99,7 +104,7 @@ class _Floor:
 
 def _decode(floor: _Floor, solution: Solution) -> None:
     instance, rule, ready = floor.instance, solution.dispatch, floor.ready
-    remaining = _remaining_work(instance) if rule in ("at-rpt", "slack") else []
+    remaining = _remaining_work(instance) if rule.startswith(("at-rpt", "slack")) else []
     due = [] if instance.due is None else instance.due.tolist()
     order = list(solution.order)
     for step in range(instance.step_count):
@@ -110,9 +115,24 @@ def _decode(floor: _Floor, solution: Solution) -> None:
                 order.sort(key=lambda job: -(ready[job] + remaining[step][job]))
             elif rule == "slack":
                 order.sort(key=lambda job: (due[job] - ready[job]) - remaining[step][job])
-        for job in order:
+        for place in range(len(order)):
+            if step > 0 and rule.endswith("-waiting"):
+                dates = due if rule == "slack-waiting" else [0.0] * len(order)
+                job = _most_urgent(floor, step, order[place:], dates, remaining[step])
+                order.insert(place, order.pop(order.index(job)))
+            job = order[place]
             if not isnan(instance.processing.item(job, step)):
                 floor.run(_assigned(floor, solution, job, step))
+
+
+def _most_urgent(
+    floor: _Floor, step: int, jobs: list[int], due: list[float], remaining: list[float]
+) -> int:
+    """Of the jobs that wait when a machine and a job are first both there."""
+    free = floor.free[floor.instance.route[step]]
+    now = max(min(free), min(floor.ready[job] for job in jobs))
+    waiting = (job for job in jobs if floor.ready[job] <= now)
+    return min(waiting, key=lambda job: due[job] - remaining[job])
 
 
 def _assigned(floor: _Floor, solution: Solution, job: int, step: int) -> Operation:

@@ -11,7 +11,11 @@ from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop import values
 from flowfront_solvers.shop.instance import Instance
 
-DISPATCH_RULES = ("fifo", "at-rpt", "slack", "permutation", "job-wise")
+DISPATCH_RULES = (
+    *("fifo", "at-rpt", "slack", "permutation", "job-wise"),
+    *("at-rpt-waiting", "slack-waiting"),
+)
+SLACK_RULES = ("slack", "slack-waiting")  # they need due dates
 ASSIGNMENT_RULES = ("earliest-completion", "first-available")
 
 _KEYS = ("order", "first_machines", "resources", "dispatch", "assignment", "sequences")
@@ -94,8 +98,8 @@ def _dispatch(instance: Instance, value: Any) -> str:
     rule = values.choice(value, "dispatch rule", DISPATCH_RULES)
     if instance.permutation:
         return "permutation"
-    if rule == "slack" and instance.due is None:
-        raise InputError("The dispatch rule 'slack' needs due dates, and the shop has none.")
+    if rule in SLACK_RULES and instance.due is None:
+        raise InputError(f"The dispatch rule '{rule}' needs due dates, and the shop has none.")
     return rule
 
 

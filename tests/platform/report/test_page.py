@@ -141,7 +141,7 @@ def test_tables_sort_and_download(visit, exported):
 def test_one_instance_claims_nothing_and_a_figure_prints_alone(visit, one_objective):
     page = visit(one_objective)
     assert page.inner_text("#verdict").startswith("Too little data")
-    assert "RPD ↓" in page.inner_text("#ranking-table")
+    assert "Gap ↓" in page.inner_text("#ranking-table")
     assert page.locator("#critical-difference-figure, #pairs-table").count() == 0
     page.evaluate("() => { window.print = () => { window.printed = true } }")
     page.click("#values-1-ta001-figure button.print")

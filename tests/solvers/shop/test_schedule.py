@@ -155,3 +155,16 @@ def test_random_schedules_pass_the_checker_and_rebuild_from_their_sequences():
         again = build_schedule(instance, solution | {"sequences": sequences})
         assert sorted(again.operations) == sorted(schedule.operations)
         assert again.objectives == schedule.objectives
+
+
+@pytest.mark.parametrize(
+    ("dispatch", "order"), [("at-rpt-waiting", [0, 2, 1, 3]), ("slack-waiting", [0, 1, 2, 3])]
+)
+def test_the_waiting_rules_never_hold_a_machine_for_a_job_that_has_not_come(dispatch, order):
+    """Job 3 is the most urgent by both, but comes last. Jobs 1 and 2 wait while job 0 runs."""
+    shop = {
+        "machines": [4, 1],
+        "processing": [[1, 5], [3, 1], [2, 4], [9, 9]],
+        "due": [50, 7, 20, 0],
+    }
+    assert column(scheduled(shop, dispatch=dispatch), "job", 1) == order

@@ -6,7 +6,7 @@ import pytest
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.checker import check
 from flowfront_solvers.shop.schedule import build_schedule
-from flowfront_solvers.shop.taillard import NAMES, best_known, taillard
+from flowfront_solvers.shop.taillard import NAMES, taillard
 
 
 def rows(path):
@@ -17,8 +17,6 @@ def test_names_and_sizes():
     assert len(NAMES) == 120
     assert taillard("ta001").processing[0].tolist() == [54, 79, 16, 66, 58]
     assert taillard("ta120").processing.shape == (500, 20)
-    assert best_known("ta001") == {"makespan": 1278, "flowtime": 14033}
-    assert best_known("mine") == {}
     with pytest.raises(InputError, match="ta001 to ta120"):
         taillard("ta121")
 
@@ -30,14 +28,6 @@ def test_all_120_equal_the_public_files(public_data):
         block = text.split("processing times :")[number % 10 + 1].partition("number")[0]
         public = np.array(block.split(), dtype=int).reshape(machines, jobs)
         assert np.array_equal(taillard(name).processing.T, public), name
-
-
-def test_best_known_values_are_the_listed_ones(public_data):
-    listed = {
-        row["instance"]: {name: int(row[name]) for name in ("makespan", "flowtime")}
-        for row in rows(public_data / "taillard/best_known.csv")
-    }
-    assert {name: best_known(name) for name in NAMES} == listed
 
 
 def test_published_orders_give_their_values(public_data):

@@ -21,6 +21,7 @@ from flowfront.outside.program import Program
 from flowfront.store.files.names import study_tag
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning, write_tuning
+from flowfront.study.entries import default_label
 from flowfront.study.model import Entry
 from flowfront_solvers.errors import InputError
 from flowfront_tuning.explain.dashboard import Dashboard, empty_database
@@ -41,6 +42,7 @@ def entry_yaml(entry: Entry, folder: Path) -> str:
             "time_limit": method.time_limit,
             "switches": dict(method.switches),
             "output": method.output,
+            "instance_format": method.instance_format,
             "folder": method.folder != folder and os.path.relpath(method.folder, folder),
         }
         keys["command"] = list(method.arguments)
@@ -61,6 +63,7 @@ class Records:
         self.document: dict[str, Any] = {
             "finished": False,
             "solver": setup.base.solver,
+            "algorithm": default_label(setup.base.method),
             "loss": setup.loss,
             "sampler": setup.sampler.name if setup.sampler else "model",
             "runs": setup.tune.runs,

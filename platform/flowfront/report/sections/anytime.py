@@ -1,10 +1,12 @@
 """The report's section on how quickly each solver gets to its result."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from flowfront.analysis.measures import deviation
 from flowfront.analysis.ranking import comparable_runs
 from flowfront.analysis.scoring import Floats, hypervolume_curve, scaled
 from flowfront.figures import comparisons
@@ -12,6 +14,7 @@ from flowfront.figures.drawing import Look
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Chart, Section
 from flowfront.report.evidence import Evidence
+from flowfront.store.reading.scores import known_values
 
 SHARES = np.geomspace(0.001, 1, 46)
 # Traces are many times larger than fronts, and a mean curve does not need them all.
@@ -23,22 +26,31 @@ def anytime_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
     curves = mean_curves(evidence, runs)
     if not curves:
         return Section("anytime", "Over time", [])
+    scope = f"{plural(len(runs), 'run')} on {plural(runs.instance.nunique(), 'instance')}"
+    title = "mean hypervolume"
     caption = (
         "The hypervolume of all that a run had found so far, with the final fronts on [0, 1], "
-        f"averaged over {plural(len(runs), 'run')} on {plural(runs.instance.nunique(), 'instance')}"
-        ". It is 0 until a run comes near those fronts, and throughout for a failed run."
+        f"averaged over {scope}. It is 0 until a run comes near those fronts, and throughout for a "
+        "failed run."
     )
+    if len(evidence.study.objectives) == 1:
+        title = f"% above the best {'known' if evidence.study.ranked_by == 'gap' else 'found'}"
+        caption = (
+            f"The best value so far, averaged over {scope}. A curve begins once all of its runs "
+            "have a value, so a solver with a failed run has none."
+        )
     if len(curves) < len(evidence.labels):
         caption += " Solvers that are unranked or log no progress are left out."
-    figure = comparisons.anytime(SHARES, curves, looks)
-    return Section("anytime", "Over time", [Chart("anytime", "Anytime curves", caption, figure)])
+    draw = partial(comparisons.anytime, SHARES, curves, title, looks)
+    return Section("anytime", "Over time", [Chart("anytime", "Anytime curves", caption, draw)])
 
 
 def mean_curves(evidence: Evidence, runs: pd.DataFrame) -> dict[str, Floats]:
-    """Each solver's mean hypervolume at `SHARES` of the budget, with instances weighted alike."""
+    """Each solver's mean hypervolume or deviation at `SHARES`, with instances weighted alike."""
     traces = evidence.study.traces(list(runs.run_id[runs.status == "ok"])) if len(runs) else {}
     scored = evidence.runs[evidence.runs.status == "ok"]
-    curves, logged = np.zeros((len(runs), len(SHARES))), set()
+    single, known = len(evidence.study.objectives) == 1, evidence.study.best_known
+    curves, logged = np.full((len(runs), len(SHARES)), np.inf if single else 0.0), set()
     runs, bounds = runs.reset_index(drop=True), {}
     for instance, ids in scored[scored.instance.isin(runs.instance)].groupby("instance").run_id:
         pooled = [evidence.fronts[run_id] for run_id in ids]
@@ -50,11 +62,20 @@ def mean_curves(evidence: Evidence, runs: pd.DataFrame) -> dict[str, Floats]:
         spent = trace[:, 0] / run.budget_seconds if timed else trace[:, 1] / run.budget_evaluations
         if (spent > 0).any():
             logged.add(run.label)
-        points = scaled(trace[:, 2:], *bounds[run.instance])
-        # A run's last batch may end just past its budget.
-        curves[run.Index] = hypervolume_curve(np.minimum(spent, 1.0), points, SHARES)
+        spent = np.minimum(spent, 1.0)  # a run's last batch may end just past its budget
+        if single:
+            best = bounds[run.instance][0]
+            if evidence.study.ranked_by == "gap":
+                best = known_values(known[run.instance], evidence.study.objectives)
+            so_far = np.where(spent <= SHARES[:, None], trace[:, 2], np.inf)
+            curves[run.Index] = 100 * deviation(so_far.min(axis=1, initial=np.inf), best)
+        else:
+            points = scaled(trace[:, 2:], *bounds[run.instance])
+            curves[run.Index] = hypervolume_curve(spent, points, SHARES)
     means = pd.DataFrame(curves).groupby([runs.label, runs.instance]).mean().groupby(level=0).mean()
-    return {label: means.loc[label].to_numpy() for label in evidence.labels if label in logged}
+    means = means.replace(np.inf, np.nan).dropna(how="all")
+    shown = [label for label in evidence.labels if label in logged and label in means.index]
+    return {label: means.loc[label].to_numpy() for label in shown}
 
 
 def _sample(runs: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The report's sections on all instances together: ranking, tests and factors."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -63,11 +64,15 @@ def ranking_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
     formats = {"Best on": ",.0f", "Rank": ".0f", "Mean rank": ".2f"}
     blocks: list[Block] = [Table("ranking", "Ranking", caption, frame, formats)]
     if comparison.post_hoc != "none":
-        ranks = table.set_index("label").mean_rank.dropna()
-        figure = comparisons.critical_difference(ranks, alike_groups(comparison), looks)
-        caption = "A black bar joins solvers that the corrected tests cannot tell apart."
-        blocks.append(Chart("critical-difference", "Critical differences", caption, figure))
+        blocks.append(ranking_chart(evidence, looks))
     return Section("ranking", "Ranking", blocks)
+
+
+def ranking_chart(evidence: Evidence, looks: Mapping[str, Look]) -> Chart:
+    ranks = evidence.comparison.ranking.set_index("label").mean_rank.dropna()
+    draw = partial(comparisons.critical_difference, ranks, alike_groups(evidence.comparison), looks)
+    caption = "A black bar joins solvers that the corrected tests cannot tell apart."
+    return Chart("critical-difference", "Critical differences", caption, draw)
 
 
 def statistics_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
@@ -79,8 +84,8 @@ def statistics_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section
     title = heading(comparison.indicator)
     if len(means) > 1:
         caption = "A dot per instance, and their mean with its 95% confidence interval."
-        figure = comparisons.paired_differences(means, title, looks)
-        blocks.append(Chart("differences", "Distance from the first", caption, figure))
+        draw = partial(comparisons.paired_differences, means, title, looks)
+        blocks.append(Chart("differences", "Distance from the first", caption, draw))
     columns = {
         "first": "A",
         "second": "B",
@@ -123,9 +128,9 @@ def factor_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
     columns = {"factor": "Factor", "level": "Level", "label": "Solver", "instances": "Instances"}
     columns |= {"mean": title, "low": "95% from", "high": "to"}
     frame = table[list(columns)].rename(columns=columns)
-    figure = comparisons.factor_means(drawn, title, looks)
+    draw = partial(comparisons.factor_means, drawn, title, looks)
     blocks: list[Block] = [
-        Chart("factors", "Results by kind of instance", caption, figure),
+        Chart("factors", "Results by kind of instance", caption, draw),
         Table("factors", "Means by factor", caption, frame, folded=True),
     ]
     return Section("factors", "By factor", blocks)

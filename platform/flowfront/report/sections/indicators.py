@@ -6,6 +6,7 @@ import pandas as pd
 from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.measures import better_percentages
 from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means
+from flowfront.analysis.scoring import Floats
 from flowfront.analysis.verdict import Comparison
 from flowfront.report.blocks import Block, Note, Section, Table
 from flowfront.report.evidence import Evidence
@@ -15,7 +16,7 @@ _GROUPS = {
     "indicators": ("hypervolume", "igd", "igd_plus", "epsilon", "rpd", "rpd_f1", "rpd_f2"),
     "paper-indicators": (
         *("hypervolume_tp_pls", "mid", "sns", "ras", "alc", "nps", "nds", "fdh"),
-        *("z_score", "pareto_better"),
+        *("rpd_hmh", "z_score", "pareto_better"),
     ),
 }
 
@@ -24,16 +25,16 @@ def indicator_section(evidence: Evidence, scale: str) -> Section:
     if evidence.comparison.means.empty:
         return Section("indicators", "Indicators", [])
     two = len(evidence.study.objectives) == 2
-    groups = (
-        _GROUPS if two else {"indicators": ("rpd", *_GROUPS["indicators"][:4], "pareto_better")}
-    )
+    deviations = ("gap", "rpd") if evidence.runs.gap.notna().any() else ("rpd",)
+    single = tuple(dict.fromkeys([evidence.comparison.indicator, *deviations]))
+    groups = _GROUPS if two else {"indicators": single}
     titles = {"indicators": "Quality of the results", "paper-indicators": "The papers' indicators"}
     blocks: list[Block] = [Note(scale)]
     blocks += [
         _indicator_table(evidence, name, titles[name], group) for name, group in groups.items()
     ]
     if two and len(evidence.comparison.means.columns) > 1:
-        blocks.append(_pareto_table(evidence))
+        blocks += _pareto_tables(evidence)
     return Section("indicators", "Indicators", [*blocks, *_per_instance(evidence.comparison)])
 
 
@@ -65,25 +66,26 @@ def _per_instance(comparison: Comparison) -> list[Block]:
     shade = (1 - lag.div(lag.max(axis=1), axis=0)) ** 2
     caption = f"{heading(comparison.indicator)}, the mean over seeds. Darker is better in its row."
     frame = means.rename_axis("Instance").reset_index()
+    in_percent = comparison.indicator.startswith("gap")
     greatest = means.abs().max().max()
-    formats = dict.fromkeys(means.columns, ".4f" if greatest < 10 else ",.1f")
+    formats = dict.fromkeys(
+        means.columns, ",.2f" if in_percent else ".4f" if greatest < 10 else ",.1f"
+    )
     best = (lag == 0).drop(columns=list(flagged_solvers(comparison.ranking)), errors="ignore")
     return [Table("instances", "Each instance", caption, frame, formats, best, shade)]
 
 
-def _pareto_table(evidence: Evidence) -> Table:
+def _pareto_tables(evidence: Evidence) -> list[Table]:
     labels = evidence.comparison.means.columns
     runs = evidence.runs[evidence.runs.label.isin(labels)]
     runs = comparable_runs(runs, "hypervolume", True)
     labels = labels[labels.isin(runs.label)]
     fronts, solver = evidence.fronts_of(runs), labels.get_indexer(runs.label)
-    shares = np.mean(
-        [
-            better_percentages([fronts[row] for row in rows], solver[rows])
-            for rows in runs.groupby("instance").indices.values()
-        ],
-        axis=0,
-    )
+    by_instance = {
+        name: better_percentages([fronts[row] for row in rows], solver[rows])
+        for name, rows in runs.groupby("instance").indices.items()
+    }
+    shares = np.mean(list(by_instance.values()), axis=0)
     np.fill_diagonal(shares, np.nan)
     columns = [f"{place + 1}" for place in range(len(labels))]
     table = pd.DataFrame(shares, columns=columns)
@@ -94,6 +96,26 @@ def _pareto_table(evidence: Evidence) -> Table:
     )
     frame = pd.concat([pd.DataFrame({"Solver": names}), table], axis=1)
     formats = dict.fromkeys(columns, ".1f")
-    return Table(
-        "pareto-better", "Better in the Pareto sense", caption, frame, formats, shade=table / 100
-    )
+    title = "Better in the Pareto sense"
+    overall = Table("pareto-better", title, caption, frame, formats, shade=table / 100)
+    return [overall, *_pareto_by_size(evidence, list(labels), by_instance)]
+
+
+def _pareto_by_size(
+    evidence: Evidence, labels: list[str], shares: dict[str, Floats]
+) -> list[Table]:
+    """As in Tables 7 and 8 of the TP+PLS paper."""
+    sizes = evidence.study.instances[evidence.study.instances.instance.isin(shares)]
+    groups = sizes.dropna(subset="jobs").groupby(["jobs", "stages"]).instance
+    if groups.ngroups < 2:
+        return []
+    means = {size: np.mean([shares[name] for name in names], axis=0) for size, names in groups}
+    rows = [
+        (f"{jobs:.0f} × {stages:.0f}", rival, mean[0, place], mean[place, 0])
+        for place, rival in enumerate(labels[1:], 1)
+        for (jobs, stages), mean in means.items()
+    ]
+    columns = ["Jobs × stages", "Rival", f"{labels[0]} is better", "The rival is better"]
+    caption = f"The same percentages for {labels[0]} against each other solver."
+    frame, formats = pd.DataFrame(rows, columns=columns), dict.fromkeys(columns, ".1f")
+    return [Table("pareto-by-size", "By size", caption, frame, formats, folded=True)]

@@ -1,6 +1,7 @@
 """The report's close look at one instance: fronts, attainment and a schedule."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -45,9 +46,9 @@ def instance_section(
     objectives = evidence.study.objectives
     blocks: list[Block] = []
     if len(objectives) == 1:
-        figure = front_plots.values(fronts, objectives[0], looks)
+        draw = partial(front_plots.values, fronts, objectives[0], looks)
         caption = "A dot per run that ended well, and a line at their median."
-        blocks.append(Chart(f"values-{stem}", "Values found", caption, figure))
+        blocks.append(Chart(f"values-{stem}", "Values found", caption, draw))
     else:
         blocks += _front_charts(evidence, instance, groups, stem, looks)
         rivals = {label: fronts[label] for label in (pair or list(fronts)[:2]) if label in fronts}
@@ -56,8 +57,8 @@ def instance_section(
                 "Colour marks the outcomes that one solver attains in a greater share of its runs "
                 "than the other, and by how much."
             )
-            figure = front_plots.eaf_difference(rivals, objectives, looks)
-            blocks.append(Chart(f"eaf-difference-{stem}", "EAF difference", caption, figure))
+            draw = partial(front_plots.eaf_difference, rivals, objectives, looks)
+            blocks.append(Chart(f"eaf-difference-{stem}", "EAF difference", caption, draw))
     blocks += _schedule_chart(evidence, instance, runs[runs.status == "ok"], stem)
     blocks.append(_seed_table(evidence, runs, stem))
     return Section(f"instance-{number}", title, blocks)
@@ -80,8 +81,8 @@ def _front_charts(
         medians[label] = evidence.fronts[ordered.run_id.iloc[(len(ordered) - 1) // 2]]
     whose = "each solver" if len(medians) == len(groups) else f"the first {len(medians)} solvers"
     caption = f"For {whose}, the run of median hypervolume among those that ended well."
-    figure = front_plots.fronts(medians, reference, objectives, looks)
-    charts: list[Block] = [Chart(f"fronts-{stem}", "Fronts", caption, figure)]
+    draw = partial(front_plots.fronts, medians, reference, objectives, looks)
+    charts: list[Block] = [Chart(f"fronts-{stem}", "Fronts", caption, draw)]
     caption = (
         "Half of a solver's runs attain its median surface, one its best and all its worst. "
         "A failed run attains nothing."
@@ -89,8 +90,8 @@ def _front_charts(
     if len(fronts) > _MOST_PANELS:
         caption += f" The first {_MOST_PANELS} solvers are shown."
     shown = dict(list(fronts.items())[:_MOST_PANELS])
-    figure = front_plots.attainment(shown, reference, objectives, looks)
-    return [*charts, Chart(f"attainment-{stem}", "Attainment surfaces", caption, figure)]
+    draw = partial(front_plots.attainment, shown, reference, objectives, looks)
+    return [*charts, Chart(f"attainment-{stem}", "Attainment surfaces", caption, draw)]
 
 
 def _schedule_chart(evidence: Evidence, name: str, runs: pd.DataFrame, stem: str) -> list[Block]:
@@ -115,7 +116,7 @@ def _schedule_chart(evidence: Evidence, name: str, runs: pd.DataFrame, stem: str
     except InputError as error:  # an external program's solution is stored as it was printed
         return [Note(f"The best solution, by {label}, gives no schedule: {error}", "warning")]
     caption = f"The schedule nearest to the best value of each objective: {label}, seed {seed}."
-    return [Chart(f"gantt-{stem}", "Schedule", caption, gantt(instance, schedule))]
+    return [Chart(f"gantt-{stem}", "Schedule", caption, partial(gantt, instance, schedule))]
 
 
 def _seed_table(evidence: Evidence, runs: pd.DataFrame, stem: str) -> Table:

@@ -1,6 +1,7 @@
 """The report's section on tuning: its outcome, history, importance and ablation."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -35,11 +36,13 @@ def tuning_section(study: StudyResults) -> Section:
             "A dot per configuration, and a line for the one that led the race. A weak "
             "configuration is dropped after few runs, so its loss is rough."
         )
-        figure = draw_history(trials, document.get("history", []), document.get("spent", 0))
-        blocks.append(Chart("tuning-history", "History", caption, figure))
+        draw = partial(draw_history, trials, document.get("history", []), document.get("spent", 0))
+        blocks.append(Chart("tuning-history", "History", caption, draw))
     if importance := document.get("importance"):
         caption = "Each parameter's share in the variation of the loss, estimated from the trials."
-        blocks.append(Chart("importance", "Importance", caption, draw_importance(importance)))
+        blocks.append(
+            Chart("importance", "Importance", caption, partial(draw_importance, importance))
+        )
     if len(steps := document.get("ablation") or []) > 1:
         measured = all(step["measured"] is not None for step in steps)
         caption = "From the defaults to the tuned values, one change at a time. " + (
@@ -47,8 +50,8 @@ def tuning_section(study: StudyResults) -> Section:
             if measured
             else "The losses are predicted by the tuner's model, not measured."
         )
-        figure = draw_ablation(steps, "measured" if measured else "predicted")
-        blocks.append(Chart("ablation", "Ablation", caption, figure))
+        draw = partial(draw_ablation, steps, "measured" if measured else "predicted")
+        blocks.append(Chart("ablation", "Ablation", caption, draw))
     if entry := document.get("tuned_yaml"):
         blocks.append(Note(entry, "code", "tuned.yaml"))
     return Section("tuning", "Tuning", blocks)
@@ -59,7 +62,8 @@ def _summary(document: Mapping[str, Any], trials: int) -> Note:
     if not document.get("finished"):
         return Note(f"Tuning is unfinished, after {tried}. Run it again to resume.", "warning")
     text = (
-        f"Tuning {document['solver']} tried {tried} in {plural(document['spent'], 'run')} on "
+        f"Tuning {document.get('algorithm', document['solver'])} tried {tried} in "
+        f"{plural(document['spent'], 'run')} on "
         f"{plural(len(document['training_instances']), 'training instance')}, "
         f"with {document['loss']} as the loss."
     )

@@ -8,7 +8,7 @@ import pyarrow as pa
 FORMAT = 1
 MARKER = "flowfront.json"
 ID_LENGTH = 32
-ADDED_COLUMNS = {"rules"}  # null in a file that was written without them
+ADDED_COLUMNS = {"rules", "best_known"}  # null in a file that was written without them
 
 _TEXT = pa.string()
 _TIME = pa.timestamp("us", tz="UTC")
@@ -72,6 +72,7 @@ STUDIES = pa.schema(
         ("plan_digest", _TEXT),
         ("versions", _TEXT),
         ("rules", _TEXT),
+        ("best_known", _TEXT),
     ]
 )
 

@@ -34,6 +34,7 @@ class StoredStudy:
     imported: dict[tuple[str, str], list[dict[str, Any]]] = field(default_factory=dict)
     references: dict[str, Floats] = field(default_factory=dict)
     rules: Rules = field(default_factory=Rules)
+    own_values: dict[str, dict[str, list[Any]]] = field(default_factory=dict)  # best known
     # Imports that no longer fit the study, by label (None for a reference) and instance.
     unfit: set[tuple[str | None, str]] = field(default_factory=set)
 
@@ -76,6 +77,7 @@ def read_catalog(files: Files) -> dict[str, StoredStudy]:
             instances={known[key]["instance"]: known[key] for key in row["instance_keys"]},
             plan_file=plan_of(file),
             rules=Rules(**json.loads(row["rules"] or "{}")),
+            own_values=json.loads(row["best_known"] or "{}"),
         )
     for table in in_parallel(files.read, list(files.sizes("imports"))):
         _add_import(studies, table.to_pylist())

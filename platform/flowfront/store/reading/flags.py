@@ -1,4 +1,4 @@
-"""The flags of stored runs. They are derived, so the runs of any release have them."""
+"""Stored runs against bounds and best-known values. All is derived, so any release's have it."""
 
 import threading
 
@@ -10,18 +10,21 @@ from flowfront.analysis.flags import FLAGS, Marks, Rules, marks_of
 from flowfront.store.files.columns import Floats, best_values
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import each_instance
+from flowfront.store.reading.catalog import StoredStudy
 from flowfront.store.reading.index import Positions, RunIndex
+from flowfront_solvers.shop.best_known import Known, best_known
 from flowfront_solvers.shop.bounds import lower_bounds
 
 COLUMNS = ("instance_id", "objectives", "solver", "budget_seconds", "cpu_seconds", "front")
 
 
 class Referee:
-    """Loads a shop when it first meets a run on it, and keeps only its bounds."""
+    """Loads a shop when it first meets a run on it, and keeps only its bounds and best values."""
 
     def __init__(self, files: Files) -> None:
         self._files = files
         self._bounds: dict[str, dict[str, float]] = {}
+        self._best: dict[str, dict[str, Known]] = {}
         self._loading = threading.Lock()  # the SQL engine calls from several threads
 
     def marks(self, runs: pa.Table, rules: Rules) -> Marks:
@@ -43,10 +46,22 @@ class Referee:
         """By shop and objective. A shop that the store lacks has none."""
         with self._loading:
             if unknown := instance_ids - self._bounds.keys():
-                shops = each_instance(self._files, "instance_id", unknown)
-                found = {key: lower_bounds(shop) for key, shop in shops}
+                found = {}
+                for key, shop in each_instance(self._files, "instance_id", unknown):
+                    found[key], self._best[key] = lower_bounds(shop), best_known(shop)
                 self._bounds |= {key: found.get(key, {}) for key in unknown}
         return self._bounds
+
+    def best_known(self, study: StoredStudy) -> dict[str, dict[str, Known]]:
+        """By instance and objective, for those that have any. The study's own values come first."""
+        self.bounds({row["instance_id"] for row in study.instances.values() if row["instance_id"]})
+        found = {}
+        for name, row in study.instances.items():
+            own = {key: Known(*each) for key, each in study.own_values.get(name, {}).items()}
+            known = self._best.get(row["instance_id"], {}) | own
+            if known := {key: known[key] for key in study.objectives if key in known}:
+                found[name] = known
+        return found
 
     def _bounds_of(self, runs: pa.Table) -> Floats:
         names = pc.binary_join(runs["objectives"], ",")

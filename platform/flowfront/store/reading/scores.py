@@ -3,7 +3,8 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,9 +13,20 @@ from flowfront.store.files.columns import Floats, fronts_in
 from flowfront.store.reading.catalog import StoredStudy
 from flowfront.store.reading.index import Positions, RunIndex
 from flowfront.store.reading.score_cache import cache_name, load_scores, save_scores, scoring_code
+from flowfront_solvers.shop.best_known import Known
 
 CACHED_FROM_RUNS = 2000
 _RUNS_PER_PASS = 200_000
+
+
+class Scored(NamedTuple):
+    """One instance's runs, and what they are measured against."""
+
+    fronts: Sequence[Floats]
+    labels: Sequence[str]
+    notes: Sequence[str]
+    reference: Floats | None
+    best_known: Floats
 
 
 @dataclass(frozen=True)
@@ -23,27 +35,47 @@ class Scoring:
 
     view: str
     columns: tuple[str, ...]
-    # From one instance's fronts, its reference, and each front's label and notes.
-    score: Callable[[Sequence[Floats], Floats | None, Sequence[str], Sequence[str]], Floats]
+    score: Callable[[Scored], Floats]
+    # By instance and objective, if the scores need them.
+    best_known: Mapping[str, Mapping[str, Known]] = field(default_factory=dict)
 
 
 def default_scoring() -> Scoring:
     from flowfront.analysis.scoring import SCORES, score_fronts
 
-    return Scoring("scores", SCORES, lambda fronts, given, *_: score_fronts(fronts, given))
+    return Scoring("scores", SCORES, lambda runs: score_fronts(runs.fronts, runs.reference))
+
+
+def deviation_scoring() -> Scoring:
+    """For one objective. It is linear in the number of runs, which all indicators are not."""
+    from flowfront.analysis.measures import deviation, gap
+
+    def score(runs: Scored) -> Floats:
+        values = np.array([front.min() for front in runs.fronts])
+        best = (values if runs.reference is None else runs.reference).min()
+        return np.column_stack([100 * deviation(values, best), gap(values, runs.best_known)])
+
+    return Scoring("deviations", ("rpd", "gap"), score)
 
 
 def further_indicators() -> Scoring:
     from flowfront.analysis.indicators import PER_RUN, indicator_table
 
-    def score(
-        fronts: Sequence[Floats], given: Floats | None, labels: Sequence[str], notes: Sequence[str]
-    ) -> Floats:
-        preferred = [json.loads(each).get("preferred") for each in notes]
-        table = indicator_table(fronts, given, labels=labels, preferred=preferred)
+    def score(runs: Scored) -> Floats:
+        table = indicator_table(
+            runs.fronts,
+            runs.reference,
+            labels=runs.labels,
+            preferred=[json.loads(each).get("preferred") for each in runs.notes],
+            best_known=runs.best_known,
+        )
         return np.column_stack([table[name] for name in PER_RUN]).astype(np.float64)
 
     return Scoring("indicators", tuple(PER_RUN), score)
+
+
+def known_values(known: Mapping[str, Known], objectives: Sequence[str]) -> Floats:
+    return np.array([known[name].value if name in known else np.nan for name in objectives], float)
 
 
 def score_study(
@@ -54,9 +86,12 @@ def score_study(
     groups = _by_instance(members["instance"].take(ok), ok)
     labels = members["label"].combine_chunks().dictionary_encode()
     names, codes = labels.dictionary.to_pylist(), labels.indices.to_numpy()
+    best = {
+        name: known_values(scoring.best_known.get(name, {}), study.objectives) for name in groups
+    }
     keys = {
-        instance: _key(index, positions[rows], codes[rows], study.references.get(instance))
-        for instance, rows in groups.items()
+        name: _key(index, positions[rows], codes[rows], study.references.get(name), best[name])
+        for name, rows in groups.items()
     }
     large = len(ok) >= CACHED_FROM_RUNS
     entry = cache_name(index.files.location, study.name, scoring.view)
@@ -70,12 +105,14 @@ def score_study(
             notes.update(zip(found.tolist(), table["notes"].to_pylist(), strict=True))
             fronts.update(zip(found.tolist(), fronts_in(table["front"]), strict=True))
         for instance, group in share.items():
-            known[keys[instance]] = scoring.score(
+            runs = Scored(
                 [fronts[position] for position in group.tolist()],
-                study.references.get(instance),
                 [names[code] for code in codes[groups[instance]].tolist()],
                 [notes[position] for position in group.tolist()],
+                study.references.get(instance),
+                best[instance],
             )
+            known[keys[instance]] = scoring.score(runs)
         if large:
             save_scores(entry, known)
     scores = np.full((len(members), len(scoring.columns)), np.nan)
@@ -91,8 +128,10 @@ def _by_instance(names: pa.ChunkedArray, rows: Positions) -> dict[str, Positions
     return dict(zip(encoded.dictionary.to_pylist(), groups, strict=False))
 
 
-def _key(index: RunIndex, positions: Positions, labels: Positions, reference: Floats | None) -> str:
-    key = hashlib.sha256(scoring_code() + labels.tobytes())
+def _key(
+    index: RunIndex, positions: Positions, labels: Positions, reference: Floats | None, best: Floats
+) -> str:
+    key = hashlib.sha256(scoring_code() + labels.tobytes() + best.tobytes())
     key.update(index.ids[positions].tobytes())
     key.update(index.finished_at[positions].tobytes())  # tells two attempts at one run apart
     key.update(b"" if reference is None else reference.tobytes())

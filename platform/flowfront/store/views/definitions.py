@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -223,6 +224,8 @@ class Views:
             positions = self._index.find(members["run_id"])
             if study.rules.strict:
                 positions[self._referee.marks_at(self._index, positions, study.rules) > 0] = -1
+            if scoring.view == "indicators":
+                scoring = replace(scoring, best_known=self._referee.best_known(study))
             scores = score_study(self._index, study, members, positions, scoring)
             ok = self._index.succeeded(positions)
             parts.append(_with_scores(members.filter(ok), scoring, scores[ok]))

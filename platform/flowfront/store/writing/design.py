@@ -34,6 +34,7 @@ class Design:
     seeds: Sequence[int]
     run_ids: NDArray[np.bytes_]  # by instance, then entry, then seed
     rules: Rules
+    best_known: Mapping[str, Mapping[str, tuple[float, str]]]
 
 
 def save_study(files: Files, design: Design) -> None:
@@ -47,6 +48,7 @@ def save_study(files: Files, design: Design) -> None:
         "instance_keys": [instance_key(instance) for instance in design.instances],
         "plan_digest": hashlib.sha256(design.run_ids.tobytes()).hexdigest(),
         "rules": None if design.rules == Rules() else json.dumps(vars(design.rules)),
+        "best_known": json.dumps(design.best_known) if design.best_known else None,
     }
     earlier, plans = (revisions(files, folder, design.study) for folder in ("studies", "plans"))
     unchanged = earlier and files.read(earlier[-1], list(row)).to_pylist() == [row]

@@ -40,7 +40,9 @@ _MOVES = {"shift": INSERTION, "swap": SWAP, "inversion": INVERSION, "all-swaps":
 
 class Params(RuleParams):
     dispatch: Dispatch = parameter(
-        "fifo", "Job order after the first step; the paper tries fifo, at-rpt, slack.", tune=False
+        "fifo",
+        "Job order after the first step; the paper has fifo and the two -waiting rules.",
+        tune=False,
     )
     population: int = parameter(
         100, "Orders per generation.", low=16, high=400, log=True, least=2, most=MOST_POPULATION

@@ -4,7 +4,9 @@ from typing import Literal
 
 from flowfront_solvers.parameters import Params, parameter
 
-Dispatch = Literal["fifo", "at-rpt", "slack", "permutation", "job-wise"]
+Dispatch = Literal[
+    "fifo", "at-rpt", "slack", "permutation", "job-wise", "at-rpt-waiting", "slack-waiting"
+]
 Assignment = Literal["earliest-completion", "first-available"]
 
 

@@ -1,6 +1,6 @@
 """VNS-PA: variable neighbourhood search on a decision-maker's provisions (Mousavi et al., 2018)."""
 
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -22,6 +22,7 @@ from flowfront_solvers.solver import Solver
 
 _provisions = inline(provisions)
 _SWAP, _SHIFT, _INVERSION = range(3)
+_MOST_ACCEPTED = 4096
 
 
 class Params(RuleParams):
@@ -52,6 +53,12 @@ class Params(RuleParams):
     )
     angle_band: float = parameter(
         10, "Degrees to either side of that angle.", low=1, high=45, least=0, most=90
+    )
+    ties: bool = parameter(
+        True, "Provisions 3 to 6 accept equal values, as in the paper's tables.", tune=False
+    )
+    pick: Literal["accepted", "front"] = parameter(
+        "accepted", "The schedules among which the preferred one is picked.", tune=False
     )
     trade_off: bool = parameter(True, "Provision 1: the angle is within the band.", tune=False)
     distance: bool = parameter(True, "Provision 2: no further from the origin.", tune=False)
@@ -98,15 +105,23 @@ def run(search: Search, params: Params) -> None:
         orders=np.empty((CHUNK, jobs), np.int32),
         places=np.empty((neighbours, 2), np.int32),
         values=np.empty((neighbours, 2)),
+        ties=params.ties,
+        accepted=np.empty((_MOST_ACCEPTED, 2)),  # those that no other accepted one dominates
+        count=0,
     )
     _search(state, room, views, params.iterations or 2**62, params.threshold)
-    search.notes["preferred"] = preferred(state.front[: state.size], views)
+    front = state.front[: state.size]
+    among = np.unique(room.accepted[: room.count], axis=0) if params.pick == "accepted" else front
+    # A neighbour that was not taken may dominate the pick, and then stands for it.
+    as_good = (front <= among[preferred(among, views)]).all(axis=1)
+    search.notes["preferred"] = int(np.flatnonzero(as_good)[preferred(front[as_good], views)])
 
 
 @leaf
 def _search(state: Struct, room: Struct, views: Preferences, rounds: int, threshold: int) -> None:
     """Section 4.2. A neighbourhood is kept for as long as it yields an acceptable schedule."""
     value, values = price_one(state, room.current), room.values
+    _accept(room, value)
     for _ in range(rounds):
         for move in (_SWAP, _SHIFT, _INVERSION):
             while not exhausted(state):
@@ -114,15 +129,32 @@ def _search(state: Struct, room: Struct, views: Preferences, rounds: int, thresh
                 least = state.front[0, 0], state.front[state.size - 1, 1]
                 best, highest = 0, 0
                 for row in range(priced):
-                    score = _z((values[row, 0], values[row, 1]), value, least, views, False)
+                    score = _z(
+                        (values[row, 0], values[row, 1]), value, least, views, room.ties != 0
+                    )
                     if score > highest:
                         best, highest = row, score
                 if highest < threshold:
                     break
                 _apply(room.current, move, room.places[best])
                 value = values[best, 0], values[best, 1]
+                _accept(room, value)
         if exhausted(state):
             return
+
+
+@leaf
+def _accept(room: Struct, value: Pair) -> None:
+    accepted, kept = room.accepted, 0
+    for row in range(room.count):
+        if accepted[row, 0] <= value[0] and accepted[row, 1] <= value[1]:
+            return
+    for row in range(room.count):
+        if accepted[row, 0] < value[0] or accepted[row, 1] < value[1]:
+            accepted[kept, 0], accepted[kept, 1] = accepted[row, 0], accepted[row, 1]
+            kept += 1
+    kept = min(kept, _MOST_ACCEPTED - 1)
+    accepted[kept, 0], accepted[kept, 1], room.count = value[0], value[1], kept + 1
 
 
 @leaf
@@ -175,5 +207,5 @@ def preferred(front: Values, views: Preferences) -> int:
 
 
 SOLVER = Solver(
-    "vns-pa", run, Params, "Neighbourhood search for the schedule that meets most provisions"
+    "vns-pa", run, Params, "Neighbourhood search for the schedule that meets most provisions", "2"
 )

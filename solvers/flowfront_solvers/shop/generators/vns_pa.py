@@ -18,12 +18,15 @@ def _build(
     times: Span,
     setups: Span,
     learning: float,
+    tight: int,
 ) -> dict[str, Any]:
     steps = stages * layers
     counts = draws.whole("machines", machines, stages)
     processing = draws.whole("processing", times, jobs, steps)
     setup = draws.setups(setups, steps, jobs)
     work = processing.sum(axis=1) + setup.sum(axis=(0, 1)) / jobs
+    most = counts.max()
+    scale = min(most, stages) / max(most, stages) if tight else most / stages
     return {
         "machines": counts,
         "route": list(range(stages)) * layers,
@@ -32,7 +35,7 @@ def _build(
         "setup": setup,
         "first_setup": draws.whole("first_setup", setups, steps, jobs),
         "learning": learning,
-        "due": np.floor(work * (counts.max() / stages) * (1 + 3 * draws.shares("due", jobs))),
+        "due": np.floor(work * scale * (1 + 3 * draws.shares("due", jobs))),
     }
 
 
@@ -47,6 +50,7 @@ FAMILY = Family(
         "times": factors.times_factor(Span(10, 20)),
         "setups": factors.setups_factor(Span(3, 6)),
         "learning": Factor(-0.152, -1, 0, "Learning index. The paper has -0.152 and -0.514."),
+        "tight": Factor(0, 0, 1, "1 for due dates that fit the paper's Table 3, 0 for its Eq. 46."),
     },
     sizes={
         # In the order of the paper's Table 3, TSS1 to TSS24.
@@ -71,5 +75,5 @@ FAMILY = Family(
             setups=[Span(11, 22)],
         ),
     },
-    paired=("learning",),
+    paired=("learning", "tight"),
 )

@@ -6,7 +6,8 @@ import pytest
 from flowfront_solvers.algorithms.auto.beams import widening_beams
 from flowfront_solvers.formats.reading import read_instance
 from flowfront_solvers.kernels.relocation import find_moves, new_moves
-from flowfront_solvers.shop.taillard import best_known, taillard
+from flowfront_solvers.shop.best_known import best_known
+from flowfront_solvers.shop.taillard import taillard
 from flowfront_solvers.shop.validation import instance_from_dict
 from random_shops import random_shop
 from searches import brute_force_front, checked_values, new_search, run, values_of
@@ -56,7 +57,7 @@ def test_beams_come_near_the_best_known_values_with_several_groups_of_lanes(name
     widening_beams(search, objective == "makespan")
     (point,) = search.finish().front
     assert checked_values(shop, (objective,), point.solution) == point.values
-    assert 1 <= point.values[0] / best_known(name)[objective] <= 1.01
+    assert 1 <= point.values[0] / best_known(shop)[objective].value <= 1.01
 
 
 @pytest.mark.parametrize("seed", range(25))

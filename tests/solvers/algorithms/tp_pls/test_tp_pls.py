@@ -9,8 +9,9 @@ from flowfront_solvers.algorithms.parts.neh import by_priority, neh
 from flowfront_solvers.algorithms.tp_pls import ig, tpls
 from flowfront_solvers.kernels.goal import cost, new_goal, observe
 from flowfront_solvers.registry import find_solver
+from flowfront_solvers.shop.best_known import best_known
 from flowfront_solvers.shop.generators import generate
-from flowfront_solvers.shop.taillard import best_known, taillard
+from flowfront_solvers.shop.taillard import taillard
 from flowfront_solvers.shop.validation import instance_from_dict
 from searches import brute_force_front, checked_values, new_search, non_dominated, run, values_of
 
@@ -76,7 +77,7 @@ def test_wslack_takes_the_least_weighted_slack_next():
 @pytest.mark.parametrize("name", ["ta001", "ta011", "ta021"])
 def test_ig_reaches_the_optimal_makespan(name):
     result = run("ig", taillard(name), ("makespan",), 10_000_000)
-    assert values_of(result) == [(best_known(name)["makespan"],)]
+    assert values_of(result) == [(best_known(taillard(name))["makespan"].value,)]
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,7 @@ def test_the_search_takes_the_steps_of_section_4_2(seed):
         return order
 
     current = random_order(state).tolist()
-    value = price(current)
+    accepted = [value := price(current)]
     for move in ["swap", "shift", "inversion"] * 4:
         while True:
             orders = [neighbour(current, move) for _ in current]
@@ -102,9 +102,17 @@ def test_the_search_takes_the_steps_of_section_4_2(seed):
             if max(scores) < 4:
                 break
             current, value = orders[np.argmax(scores)], values[np.argmax(scores)]
-    result = run("vns-pa", SHOP, OBJECTIVES, 10**6, seed, iterations=4)
+            accepted.append(value)
+    result = run("vns-pa", SHOP, OBJECTIVES, 10**6, seed, iterations=4, ties=False)
     assert result.evaluations == len(seen)
     assert set(values_of(result)) <= set(seen)
+    best = sorted(
+        {a for a in accepted if not any(b != a and np.less_equal(b, a).all() for b in accepted)}
+    )
+    pick = max(
+        best, key=lambda own: sum(reported_z(own, rival, 0.5) for rival in best if rival != own)
+    )
+    assert np.less_equal(result.front[result.notes["preferred"]].values, pick).all()
 
 
 def test_the_preferred_point_has_the_highest_total_z():
@@ -121,7 +129,16 @@ def test_a_provision_that_is_switched_off_does_not_count():
     others = ("trade_off", "distance", "improvement", "rpd", "normalised", "deviation")
     only_convex = dict.fromkeys(others, False)
     for weight, end in ((1, 0), (0, -1)):
-        result = run("vns-pa", SHOP, OBJECTIVES, 3000, threshold=1, weight=weight, **only_convex)
+        result = run(
+            "vns-pa",
+            SHOP,
+            OBJECTIVES,
+            3000,
+            threshold=1,
+            pick="front",
+            weight=weight,
+            **only_convex,
+        )
         assert len(result.front) > 1
         assert result.front[result.notes["preferred"]] == result.front[end]
     with pytest.raises(InputError, match="'threshold' is 4, but only 1 provisions"):

@@ -1,0 +1,76 @@
+"""The report's section on best-known values: the mean gap by size, and records."""
+
+import pandas as pd
+
+from flowfront.analysis.ranking import flagged_solvers
+from flowfront.output.amounts import plural
+from flowfront.report.blocks import Block, Note, Section, Table
+from flowfront.report.evidence import Evidence
+from flowfront.report.new_bests import new_bests
+
+
+def gap_section(evidence: Evidence) -> Section:
+    study, blocks = evidence.study, list[Block]()
+    columns = ("gap_f1", "gap_f2") if len(study.objectives) == 2 else ("gap",)
+    for objective, column in zip(study.objectives, columns, strict=True):
+        blocks += _gap_table(evidence, objective, column)
+    records, claims = new_bests(study, evidence.runs)
+    if len(claims):
+        text = (
+            f"Below the best known, but no record, since no checked schedule has that value: "
+            f"{plural(len(claims), 'value')} of {', '.join(claims.label.unique())}, as on "
+            f"{claims.instance[0]} ({claims.value[0]:,.10g} against {claims.best_known[0]:,.10g})."
+        )
+        blocks.append(Note(text, "warning"))
+    if len(records):
+        titles = ["Instance", "Objective", "Value", "Best known", "Source", "Solver", "Seed"]
+        frame = records.iloc[:, :-1].astype({"seed": str}).set_axis(titles, axis=1)
+        caption = (
+            "Below the listed value, with a schedule that the checker accepts. Later work may have "
+            "done better still. “flowfront export STORE --format records” gives the solutions."
+        )
+        blocks.append(Table("records", "Records", caption, frame, dict.fromkeys(titles, ",.10g")))
+    return Section("gaps", "Best-known values", blocks)
+
+
+def _gap_table(evidence: Evidence, objective: str, column: str) -> list[Block]:
+    study, ranking = evidence.study, evidence.comparison.ranking
+    known = {name: own[objective] for name, own in study.best_known.items() if objective in own}
+    usable = [name for name in known if known[name].value]
+    runs = evidence.runs[evidence.runs.instance.isin(usable)]
+    if not (runs.status == "ok").any():
+        return []
+    means = runs.groupby(["instance", "label"])[column].mean().unstack()
+    means = means.reindex(columns=evidence.labels)
+    sizes = study.instances.set_index("instance").loc[means.index, ["jobs", "stages"]].dropna()
+    groups = {f"{n:.0f} × {m:.0f}": own.index for (n, m), own in sizes.groupby(["jobs", "stages"])}
+    groups |= {"All": means.index}
+    # A mean over only the instances on which a solver ended well would flatter it.
+    gaps = pd.DataFrame([means.loc[names].mean(skipna=False) for names in groups.values()])
+    flagged = flagged_solvers(ranking)
+    best = gaps.drop(columns=list(flagged)).round(9)
+    best = best.eq(best.min(axis=1), axis=0) & (gaps.shape[1] > 1)
+    titles = {label: _title(label, runs[runs.label == label], label in flagged) for label in gaps}
+    frame = pd.DataFrame({"Jobs × stages": list(groups), "Instances": map(len, groups.values())})
+    frame = pd.concat([frame, gaps.rename(columns=titles)], axis=1)
+    sources = " · ".join(list(dict.fromkeys(known[name].source for name in usable))[:8])
+    caption = (
+        "100 · (value − best known) / best known: the mean over the runs that ended well, and then "
+        f"over instances. Sources: {sources}."
+    )
+    if lacking := len(study.instances) - len(usable):
+        caption += (
+            f" Left out, with no best-known value or one of 0: {plural(lacking, 'instance')}."
+        )
+    name = "gaps" if column == "gap" else f"gaps-{column[-2:]}"
+    title = f"Mean gap to the best-known {objective.replace('_', ' ')}, in %"
+    formats = dict.fromkeys(titles.values(), ",.2f")
+    return [Table(name, title, caption, frame, formats, best.rename(columns=titles))]
+
+
+def _title(label: str, runs: pd.DataFrame, flagged: bool) -> str:
+    """The caveats stand in the heading, so that they go wherever the table does."""
+    counts = runs.status[runs.status != "ok"].value_counts()
+    notes = [f"{count:,} {status}" for status, count in counts.items()] + ["flagged"] * flagged
+    label = f"{label} " if label == "Instances" else label
+    return f"{label} ({', '.join(notes)})" if notes else label

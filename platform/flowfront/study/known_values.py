@@ -1,0 +1,92 @@
+"""Reads a study's `best_known`: the user's own values, by instance and objective."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from flowfront.exchange.front_files import first_sheet
+from flowfront.store.files.opaque import Opaque
+from flowfront.study.model import KnownValues, StudyInstance
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.sheets import Sheet
+from flowfront_solvers.shop.best_known import Known
+from flowfront_solvers.shop.bounds import lower_bounds
+
+_log = logging.getLogger("flowfront")
+
+_OF_INSTANCE = ("instance", "file", "name", "problem")
+_OF_VALUE = ("value", "best_known", "best")
+_EMPTY = ("", "-", "–", "na", "n/a", "nan")
+
+
+def read_known_values(
+    path: Path, instances: Sequence[StudyInstance], objectives: tuple[str, ...]
+) -> KnownValues:
+    """Those of these instances. A table may well list a whole suite."""
+    sheet = first_sheet(path, None, None, _log.info)
+    by_name = {member.file.name: member for member in instances if member.file}
+    by_name |= {member.instance.name: member for member in instances}
+    found: KnownValues = {}
+    for line, names, objective, known in _values(sheet, objectives):
+        if (member := next((by_name[name] for name in names if name in by_name), None)) is None:
+            continue
+        instance, place = member.instance, sheet.place(line)
+        first = found.setdefault(instance.name, {}).setdefault(objective, known)
+        if first.value != known.value:
+            raise InputError(f"{place}: {instance.name} has the {objective} {first.value:g} above.")
+        if not isinstance(instance, Opaque) and known.value < (
+            bound := lower_bounds(instance)[objective]
+        ) * (1 - 1e-9):
+            raise InputError(
+                f"{place}: no schedule of {instance.name} has a {objective} of {known.value:g}, "
+                f"since {bound:g} is a lower bound."
+            )
+    if instances and not found:
+        raise InputError(
+            f"{path} has no value for any instance of this study, such as "
+            f"'{instances[0].instance.name}', and {' or '.join(objectives)}."
+        )
+    return found
+
+
+def _values(
+    sheet: Sheet, objectives: tuple[str, ...]
+) -> Iterator[tuple[int, list[str], str, Known]]:
+    """From a column for each objective, or from columns of objectives and of values."""
+    rows = [row for row in sheet.rows if not row.cells[0].startswith("#")]
+    header = list(map(_plain, rows[0].cells)) if rows else []
+    wide = {name: _plain(name) for name in objectives if _plain(name) in header}
+    value = next((name for name in _OF_VALUE if name in header), None)
+    long = value and ("objective" in header or len(objectives) == 1)
+    if not set(header) & set(_OF_INSTANCE) or not (wide or long):
+        raise InputError(
+            f"{sheet.place(rows[0].line if rows else 1)}: The header should be "
+            f"instance,{','.join(objectives)} or instance,objective,value."
+        )
+    for row in rows[1:]:
+        if any(row.cells[len(header) :]):
+            raise InputError(f"{sheet.place(row.line)}: This row has more cells than the header.")
+        cells = dict(zip(header, row.cells, strict=False))
+        own = [each for each in objectives if _plain(each) == _plain(cells.get("objective", each))]
+        for objective, column in (wide or dict.fromkeys(own, str(value))).items():
+            if (text := cells.get(column, "")).lower() in _EMPTY:
+                continue
+            try:
+                number = sheet.number(text)
+            except InputError as error:
+                raise InputError(f"{sheet.place(row.line)}: {error}") from None
+            if number is None:
+                raise InputError(
+                    f"{sheet.place(row.line)}: {objective} is no number: '{text[:40]}'."
+                )
+            known = Known(number, cells.get("source") or Path(sheet.file).name)
+            yield (
+                row.line,
+                [cells[name] for name in _OF_INSTANCE if name in cells],
+                objective,
+                known,
+            )
+
+
+def _plain(heading: str) -> str:
+    return "_".join(heading.lower().replace("-", " ").split())

@@ -1,0 +1,79 @@
+"""The best-known values of public instances, which are recognised by their numbers."""
+
+import csv
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import defined_objectives
+
+TABLE = Path(__file__).with_name("best_known.csv")
+# By suite and objective, as of 2026.
+SOURCES = {
+    ("taillard", "makespan"): "TimefoldAI/timefold-solver-benchmarks",
+    ("taillard", "flowtime"): "fontanf/shopschedulingsolver; Libralesso et al. (2022)",
+    ("vrf", "makespan"): (
+        "Vallada et al. (2015); Kizilay et al. (2019); Gmys (2022); Libralesso et al. (2022)"
+    ),
+    ("setups", "makespan"): "Naderi, Ruiz and Roshanaei (2023)",
+    ("tardiness", "tardiness"): "Karabulut (2016); Fernandez-Viagas et al. (2018)",
+    ("hybrid-fernandez-viagas", "makespan"): "Fan et al. (2023); MSOLab/ffc_cmax_2026",
+    ("hybrid-naderi", "makespan"): "CP Optimizer in an hour, by Naderi, Ruiz and Roshanaei (2023)",
+}
+
+
+class Known(NamedTuple):
+    value: float
+    source: str
+
+
+def best_known(shop: Instance) -> dict[str, Known]:
+    """By objective. Empty for a shop of no public suite."""
+    found = {}
+    for objective, known in _table().get(shop.processing.shape, {}).items():
+        if objective in defined_objectives(shop) and (key := key_of(shop, objective)) in known:
+            found[objective] = known[key]
+    return found
+
+
+def essence(shop: Instance, objectives: tuple[str, ...]) -> Instance:
+    """The shop without the numbers that these objectives do not depend on."""
+    weighted = any(name.startswith("weighted") for name in objectives)
+    dated = any("tardiness" in name for name in objectives)
+    return replace(
+        shop,
+        due=shop.due if dated else None,
+        weight=shop.weight if weighted else np.ones(shop.job_count),
+        setup=None if shop.setup is None else shop.setup * (1 - np.eye(shop.job_count)),
+    )
+
+
+def key_of(shop: Instance, objective: str) -> str:
+    """The same for every copy, whatever its layout and its order of jobs."""
+    shop = essence(shop, (objective,))
+    order = np.lexsort(shop.processing.T)
+    return replace(
+        shop,
+        processing=shop.processing[order],
+        due=None if shop.due is None else shop.due[order],
+        weight=shop.weight[order],
+        setup=None if shop.setup is None else shop.setup[:, order][:, :, order],
+        first_setup=shop.first_setup[:, order] if np.any(shop.first_setup) else None,  # type: ignore[index,arg-type]
+        speed=shop.speed and tuple(speeds[order] for speeds in shop.speed),
+    ).digest[:16]
+
+
+@cache
+def _table() -> dict[tuple[int, ...], dict[str, dict[str, Known]]]:
+    """By jobs and steps, objective, and key."""
+    table: dict[tuple[int, ...], dict[str, dict[str, Known]]] = {}
+    with TABLE.open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            of_size = table.setdefault((int(row["jobs"]), int(row["steps"])), {})
+            known = Known(int(row["value"]), SOURCES[row["suite"], row["objective"]])
+            of_size.setdefault(row["objective"], {})[row["key"]] = known
+    return table
