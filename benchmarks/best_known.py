@@ -13,6 +13,7 @@ from pathlib import Path
 import flowfront
 from flowfront_solvers.shop.best_known import SOURCES, TABLE, key_of
 from flowfront_solvers.shop.bounds import lower_bounds
+from flowfront_solvers.shop.instance import BUFFERS
 
 # A square matrix does not say which way it lies.
 LAYOUTS = {
@@ -30,14 +31,15 @@ options = parser.parse_args()
 
 rows = {}
 for suite, objective in SOURCES:
-    built_in, absent = suite == "taillard", 0
-    listing = options.taillard if built_in else options.suites / suite / "best_known.csv"
+    built_in, absent = suite in ("taillard", *BUFFERS), 0
+    read = {"format": LAYOUTS.get(suite), "buffers": suite if suite in BUFFERS else None}
+    listing = options.taillard if suite == "taillard" else options.suites / suite / "best_known.csv"
     for row in csv.DictReader(listing.read_text().splitlines()):
         file = listing.with_name(row.get("file") or f"{row['instance']}_Gap.txt")
         if not (built_in or file.exists()):
             absent += 1
             continue
-        shop = flowfront.read(row["instance"] if built_in else file, format=LAYOUTS.get(suite))
+        shop = flowfront.read(row["instance"] if built_in else file, **read)
         value = int(row.get(objective) or row["cp_optimizer_1h"])
         if value < lower_bounds(shop)[objective]:
             raise SystemExit(f"{suite}, {shop.name}: {value} lies below a lower bound.")

@@ -21,6 +21,7 @@ from flowfront.report.evidence import gather, open_study
 STUDIES = Path(__file__).parents[1] / "studies"
 PAIRS = [f"tp-pls-{a}-{b}tardiness" for a in ("makespan", "flowtime") for b in ("", "weighted-")]
 RIVALS = [("hypervolume_tp_pls", "tp-pls", rival) for rival in ("mosa", "mogls")]
+WITH_RULE = "boga neighbourhood=shift dispatch={}-waiting weight=0.5"
 # By study: an indicator, and solvers that the paper puts in this order, best first.
 CLAIMS = {
     "tp-pls": [
@@ -50,6 +51,7 @@ CLAIMS = {
             for by in ("fdh", "nds", "nps")
         ),
         ("fdh", "boga", "random-start"),
+        ("fdh", "boga", *(WITH_RULE.format(rule) for rule in ("slack", "at-rpt"))),
     ],
 }
 WEIGHTS = (0.75, 0.5, 0.25)

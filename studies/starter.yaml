@@ -7,7 +7,7 @@
 name: first
 
 # One or two of: makespan, flowtime, weighted_flowtime, tardiness, weighted_tardiness, setup_time,
-# resource_cost, time_cost.
+# max_tardiness, tardy_jobs, resource_cost, time_cost.
 objectives: [makespan, flowtime]
 
 # For each run, with n jobs and m stages. Evaluations give the same result on every machine. To

@@ -113,7 +113,12 @@ def anytime(
     """Each solver's quality over the share of the budget spent."""
     evidence = _evidence(source, study, labels)
     section = anytime_section(evidence, drawing.looks(evidence.labels))
-    return _chart(section, ("anytime",), "No solver logged its progress against a budget.", ax)
+    return _chart(
+        section,
+        ("anytime",),
+        "It needs a solver that logs its progress and, with one objective, never fails.",
+        ax,
+    )
 
 
 def ranking(
@@ -121,11 +126,13 @@ def ranking(
     study: str | None = None,
     *,
     indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
     labels: Sequence[str] = (),
     ax: Axes | None = None,
 ) -> Figure:
     """Mean ranks, with a bar across the solvers that the tests cannot tell apart."""
-    evidence = _evidence(source, study, labels, indicator)
+    evidence = _evidence(source, study, labels, indicator, weight, power)
     if evidence.comparison.means.empty:
         raise InputError("There is no such figure. No run has a score.")
     return _drawn(comparison.ranking_chart(evidence, drawing.looks(evidence.labels)).draw, ax)
@@ -136,11 +143,13 @@ def differences(
     study: str | None = None,
     *,
     indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
     labels: Sequence[str] = (),
     ax: Axes | None = None,
 ) -> Figure:
     """Each solver less the first, on each instance and on average."""
-    evidence = _evidence(source, study, labels, indicator)
+    evidence = _evidence(source, study, labels, indicator, weight, power)
     section = comparison.statistics_section(evidence, drawing.looks(evidence.labels))
     return _chart(section, ("differences",), "It needs two solvers and two instances.", ax)
 
@@ -149,13 +158,16 @@ def factors(
     source: Any,
     study: str | None = None,
     *,
+    factor: str | None = None,
     indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
     labels: Sequence[str] = (),
     ax: Axes | None = None,
 ) -> Figure:
-    """Means by the number of jobs, of stages, or a generator's factor."""
-    evidence = _evidence(source, study, labels, indicator)
-    section = comparison.factor_section(evidence, drawing.looks(evidence.labels))
+    """Means by the number of jobs, of stages, or a generator's factor. `ax` holds only one."""
+    evidence = _evidence(source, study, labels, indicator, weight, power)
+    section = comparison.factor_section(evidence, drawing.looks(evidence.labels), factor)
     return _chart(section, ("factors",), "No factor splits the instances into groups.", ax)
 
 
@@ -186,10 +198,15 @@ def _study(source: Any, study: str | None) -> StudyResults:
 
 
 def _evidence(
-    source: Any, study: str | None, labels: Sequence[str], indicator: str | None = None
+    source: Any,
+    study: str | None,
+    labels: Sequence[str],
+    indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
 ) -> Evidence:
     """Scores stay those against all of the study's runs."""
-    evidence = gather(_study(source, study), indicator, titled=True)
+    evidence = gather(_study(source, study), indicator, None, weight, power, titled=True)
     if not (kept := evidence.titles_of(labels)):
         return evidence
     runs = evidence.runs[evidence.runs.label.isin(kept)]
@@ -221,7 +238,11 @@ def _of_results(results: Mapping[Any, Any]) -> Callable[[Axes | None], Figure]:
 def _chart(section: Section, names: tuple[str, ...], otherwise: str, ax: Axes | None) -> Figure:
     for block in section.blocks:
         if isinstance(block, Chart) and block.name.startswith(names):
-            return _drawn(block.draw, ax)
+            figure = _drawn(block.draw, ax)
+            if section.name.startswith("instance") and not block.name.startswith("gantt"):
+                title = drawing.short(section.title, 80)
+                (ax.set_title if ax else figure.suptitle)(title, parse_math=False, size="medium")
+            return figure
     raise InputError(f"There is no such figure. {otherwise}")
 
 

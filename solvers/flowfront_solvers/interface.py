@@ -38,6 +38,7 @@ class Search(Protocol):
         """A row of objective values per row of `orders`; infinite once the budget is spent.
 
         Orders may be partial. `first_machines[row][job]` and `resources[row][stage]` are optional.
+        A first machine that cannot do its job stands for the lowest that can.
         """
 
     def price_insertions(self, order: ArrayLike, job: int) -> Floats:

@@ -202,7 +202,10 @@ class Search:
             return dict(self._submitted[state.explicit[slot] - 1])
         solution = self.solution(state.orders[slot], state.resources[slot], state.kept_rules[slot])
         if state.first_machines[slot, 0] >= 0:
-            solution["first_machines"] = state.first_machines[slot].tolist()
+            machines = state.first_machines[slot]
+            if self.instance.has_eligibility:
+                machines = state.tables.stand_ins[np.arange(machines.size), machines]
+            solution["first_machines"] = machines.tolist()
         return solution
 
     def solution(self, order: Jobs, units: Jobs, rules: Jobs) -> dict[str, Any]:

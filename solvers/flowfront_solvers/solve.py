@@ -71,8 +71,8 @@ def prepare(
     kernels = (
         stand_in.run,
         objectives,
-        layout.plain,
-        layout.chained,
+        layout.evaluator,
+        instance.buffers,
         layout.time,
         bool(instance.resources),
     )
@@ -140,6 +140,7 @@ def _first_jobs(instance: Instance) -> Instance:
         jobs=instance.jobs[:_REHEARSAL_JOBS],
         processing=cut(instance.processing, 0),
         due=cut(instance.due, 0),
+        release=cut(instance.release, 0),
         weight=cut(instance.weight, 0),
         setup=cut(instance.setup, 1, 2),
         first_setup=cut(instance.first_setup, 1),

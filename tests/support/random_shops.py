@@ -18,9 +18,30 @@ FEATURES = (
     "speed",
     "resources",
     "fractional",
+    "release",
+    "eligibility",
+    "overdue",  # and missing due dates
     "permutation",  # one job order, even with parallel machines or re-entry
     "non_permutation",  # jobs may overtake, even with single machines
 )
+# These go only with some of the others.
+BUFFERS = ("blocking", "no-wait")
+OF_A_LINE = (
+    "due",
+    "weight",
+    "setup",
+    "first_setup",
+    "anticipatory",
+    "fractional",
+    "release",
+    "overdue",
+)
+
+
+def line_features(rng, buffers=None):
+    """A random mix on single machines."""
+    buffers = [buffers] if buffers else [(), BUFFERS[:1], BUFFERS[1:]][rng.integers(3)]
+    return [*buffers, *(name for name in OF_A_LINE if rng.random() < 0.5)]
 
 
 def random_shop(rng, jobs=None, stages=None, features=None, *, low=None, high=None):
@@ -35,9 +56,11 @@ def random_shop_data(rng, jobs=None, stages=None, features=None, *, low=None, hi
     """The same as the content of a JSON file."""
     jobs = jobs or int(rng.integers(1, 10))
     stages = stages or int(rng.integers(1, 5))
+    if features is None and rng.random() < 0.2:
+        features = line_features(rng)
     if features is None:
         features = [name for name in FEATURES if rng.random() < (0.2 if "perm" in name else 0.5)]
-    assert set(features) <= set(FEATURES), features
+    assert set(features) <= {*FEATURES, *BUFFERS}, features
     high = int(rng.choice([3, 20, 99])) if high is None else high
     low = 0 if low is None else low
 
@@ -83,6 +106,20 @@ def random_shop_data(rng, jobs=None, stages=None, features=None, *, low=None, hi
     if "speed" in features:
         speeds = [0.5, 0.8, 1, 1.25, 2, 3]
         data["speed"] = [rng.choice(speeds, (jobs, machines[stage])).tolist() for stage in route]
+    if "release" in features:
+        data["release"] = amounts(0, high * jobs // 2 + 1, jobs).tolist()
+    if "overdue" in features:
+        dates = amounts(-high, high * (jobs + steps) // 2, jobs)
+        data["due"] = np.where(rng.random(jobs) < 0.25, None, dates).tolist()
+    if "eligibility" in features:
+        speeds = data.get("speed") or [np.ones((jobs, machines[stage])) for stage in route]
+        data["speed"] = []
+        for table in speeds:
+            lots = rng.random(np.shape(table))
+            barred = (lots < 0.5) & (lots < lots.max(axis=1, keepdims=True))
+            data["speed"].append(np.where(barred, None, table).tolist())
+    for buffers in set(features) & set(BUFFERS):
+        data["buffers"] = buffers
     if "permutation" in features or "non_permutation" in features:
         data["permutation"] = "permutation" in features
     return data
@@ -97,8 +134,9 @@ def random_solution(rng, instance, *, dispatch=None, assignment=None, first_mach
         "assignment": assignment or str(rng.choice(ASSIGNMENT_RULES)),
     }
     if first_machines or (first_machines is None and rng.random() < 0.3):
-        machines = instance.machines[instance.route[0]]
-        solution["first_machines"] = rng.integers(0, machines, instance.job_count).tolist()
+        lots = rng.random((instance.job_count, instance.machines[instance.route[0]]))
+        able = ~np.isnan(instance.speed[0]) if instance.speed else 1
+        solution["first_machines"] = (lots * able).argmax(axis=1).tolist()
     if instance.resources is not None:
         solution["resources"] = rng.integers(1, np.add(instance.resources.most, 1)).tolist()
     return solution

@@ -19,5 +19,7 @@ class AllCrashedError(TuningError):
 def suggestion(name: object, known: Iterable[object]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     names = [str(each) for each in known]
+    if not names:
+        return "It has none."
     nearest = get_close_matches(str(name), names, n=1)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."

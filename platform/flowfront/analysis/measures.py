@@ -60,7 +60,7 @@ def gap(values: ArrayLike, best_known: ArrayLike) -> Floats:
 
 def utopia_distances(deviations: Floats, weight: float, power: float) -> Floats:
     """The weighted L_p norm of each row (Behnamian, Eq. 6), in a form that cannot overflow."""
-    weights = np.array([weight, 1 - weight])
+    weights = np.array([weight, 1.0 - weight])
     sizes = np.where(weights > 0, deviations, 0)
     greatest = sizes.max(axis=1, keepdims=True)
     shares = np.divide(sizes, greatest, out=np.zeros_like(sizes), where=greatest > 0)
@@ -101,7 +101,7 @@ def undominated_count(fronts: Fronts, union: Floats) -> Floats:
 
 def fdh_efficiency(fronts: Fronts, union: Floats, weight: float = 0.5) -> Floats:
     """The mean over a front's points of the least weighted ratio dominating point / own point."""
-    points, weights = fronts.points, np.array([weight, 1 - weight])
+    points, weights = fronts.points, np.array([weight, 1.0 - weight])
     factors = np.divide(weights, points, out=np.zeros_like(points), where=points != 0)
     efficiency = (points == 0) @ weights  # 0/0 is 1
     step = max(1, _BLOCK // len(union))

@@ -134,6 +134,9 @@ def _search(setup: Setup, runner: Runner, records: Records) -> None:
         _log.warning(
             "Warning: the seconds sufficed for %d runs only. Give more.", tuner.ledger.spent
         )
+    entered = [tuner.ledger.find(params) for params in setup.start]
+    if untried := sum(not (trial and trial.pairs) for trial in entered):
+        _log.warning("Warning: the budget ended before %d configurations of `start` ran.", untried)
     if flags := target.losses.flags.get(tuned.winner.number):
         records.document["flags"] = text = (
             f"The winner is flagged: in training it had {counted(flags, len(tuned.winner.pairs))}. "

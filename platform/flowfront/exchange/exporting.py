@@ -43,7 +43,10 @@ def export(
     if format not in (formats := [*_TABLES, "moocore"]):
         raise InputError(f"There is no format '{format}'. {suggestion(format, formats)}")
     results = open_study(store, study)
-    runs = results.runs
+    if (runs := results.runs).empty:
+        raise InputError(
+            f"{results.name} has no test runs. Its training runs are in the view `runs`."
+        )
     labels = require_known("solver", labels, runs.label)
     instances = require_known("instance", instances, runs.instance)
     for column, kept in (("label", labels), ("instance", instances), ("seed", seeds)):

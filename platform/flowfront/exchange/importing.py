@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Container, Mapping, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from flowfront.store.imports import import_reference, import_runs
 from flowfront.store.results import StudyResults, read_study
 from flowfront.store.store import Store, existing_store
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.shop.objectives import parse_objectives
+from flowfront_solvers.shop.objectives import OBJECTIVES, parse_objectives
 
 _log = logging.getLogger("flowfront")
 
@@ -45,7 +46,7 @@ def import_fronts(
         raise InputError("Fronts are either a rival (--label) or the --reference. Give one.")
     if decimal not in (None, ".", ","):
         raise InputError(f"The decimal mark is . or , and not '{decimal}'.")
-    wanted = parse_objectives(objectives) if objectives else None
+    wanted = _objectives(objectives) if objectives else None
     location = store.location if isinstance(store, Store) else store
     results = _existing_study(location, study, may_be_new=wanted is not None)
     if results and wanted and wanted != results.objectives:
@@ -77,6 +78,17 @@ def import_fronts(
         _log.warning("%s", printable(note))
     rows = [(*key, len(runs), sum(map(len, runs.values()))) for key, runs in fronts.items()]
     return pd.DataFrame(rows, columns=["label", "instance", "runs", "points"])
+
+
+def _objectives(given: str | Sequence[str]) -> tuple[str, ...]:
+    """Any names will do, but one that is nearly a shop's objective is taken for a slip."""
+    names = tuple(
+        str(each).strip() for each in (given.split(",") if isinstance(given, str) else given)
+    )
+    unknown = [name for name in names if name not in OBJECTIVES]
+    slips = [name for name in unknown if get_close_matches(name.lower(), OBJECTIVES, cutoff=0.8)]
+    sound = all(names) and len(set(names)) == len(names) <= 2
+    return names if sound and not slips else parse_objectives(names)
 
 
 def _replaced(results: StudyResults, places: Container[tuple[str, str]]) -> list[str]:

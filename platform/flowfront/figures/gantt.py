@@ -1,6 +1,7 @@
 """The Gantt chart of a schedule: machines above, and below them each job against its due date."""
 
 from base64 import b64encode
+from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,9 @@ from flowfront.figures import drawing
 from flowfront.figures.drawing import ALARM, INK, MUTED, short
 from flowfront.output.saving import write_file
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.schedule import Schedule
+from flowfront_solvers.shop.extremes import deadlines
+from flowfront_solvers.shop.instance import BLOCKING, Instance
+from flowfront_solvers.shop.schedule import Schedule, entry_time
 
 FORMS = ("svg", "pdf", "png", "html")
 _WIDTH = 10.0
@@ -60,7 +62,8 @@ def gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Fig
     """On `ax`, only the machines."""
     rows = _machine_rows(instance, schedule)
     heights = [float(np.clip(0.24 * len(rows), 0.8, 11))]
-    if instance.due is not None or instance.jobs != tuple(map(str, range(instance.job_count))):
+    dated = instance.due is not None or instance.release is not None
+    if dated or instance.jobs != tuple(map(str, range(instance.job_count))):
         heights.append(float(np.clip(0.135 * instance.job_count, 0.6, 6)))
     if ax:
         figure, panels = drawing.canvas(0, ax)[0], [ax]
@@ -70,7 +73,11 @@ def gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Fig
         grid = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)
         panels = list(grid[:, 0])
     makespan = schedule.objectives["makespan"] or 1.0
-    latest_due = 0.0 if instance.due is None else float(instance.due.max())
+    latest_due = (
+        0.0
+        if instance.due is None
+        else float(instance.due[np.isfinite(instance.due)].max(initial=0))
+    )
     horizon = 1.01 * max(makespan, min(latest_due, 1.15 * makespan))
     legend = _draw_machines(panels[0], instance, schedule, rows, horizon, heights[0] / len(rows))
     if len(panels) > 1:
@@ -80,7 +87,11 @@ def gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Fig
         panel.tick_params(axis="y", length=0)
     panels[-1].set(xlim=(0, horizon), xlabel="time")
     panels[-1].xaxis.set_major_formatter(drawing.thousands())
-    shown = [name for name in schedule.objectives if name not in ("weighted_flowtime", "time_cost")]
+    shown = [
+        name
+        for name in schedule.objectives
+        if name not in ("weighted_flowtime", "time_cost", "max_tardiness")
+    ]
     if (instance.weight == 1).all():
         shown = [name for name in shown if not name.startswith("weighted")]
     values = [
@@ -139,6 +150,17 @@ def _draw_machines(
     if setups:
         axes.add_collection(PolyCollection(setups, facecolors=_SETUP, rasterized=crowded))
         legend["setup"] = Patch(color=_SETUP)
+    if blocked := [
+        _bar(*span, rows[machine], 0.4) for machine, span in _blocked(instance, schedule)
+    ]:
+        hatching: dict[str, Any] = {
+            "facecolor": "none",
+            "edgecolor": MUTED,
+            "hatch": "/////",
+            "lw": 0,
+        }
+        axes.add_collection(PolyCollection(blocked, rasterized=crowded, **hatching))
+        legend["blocked"] = Patch(**hatching)
     for number in sorted({number for _, number in stripes}):
         colour = drawing.COLOURS[(6, 1, 2, 7, 4, 0)[number % 6]]
         bars = [bar for bar, its_pass in stripes if its_pass == number]
@@ -153,6 +175,16 @@ def _draw_machines(
         axes.hlines(borders, 0, horizon, colors="#c5ccd3", linewidths=0.6)
     axes.set_ylim(len(rows) - 0.45, -0.55)
     return legend
+
+
+def _blocked(
+    instance: Instance, schedule: Schedule
+) -> Iterator[tuple[tuple[int, int], tuple[float, float]]]:
+    """Each machine that a finished job holds, with from when to when."""
+    entries = {(each.job, each.step): entry_time(instance, each) for each in schedule.operations}
+    for each in schedule.operations if instance.buffers == BLOCKING else ():
+        if (leaves := entries.get((each.job, each.step + 1), 0)) > each.end:
+            yield (each.stage, each.machine), (each.end, leaves)
 
 
 def _draw_jobs(
@@ -170,12 +202,18 @@ def _draw_jobs(
     named = rows[:: 1 + (len(jobs) - 1) // _MOST_NAMED_ROWS]
     axes.set_yticks(named, [short(instance.jobs[job], 24) for job in jobs[named]], size=6.5)
     axes.set(ylim=(len(jobs) - 0.3, -0.7), ylabel="job")
-    if instance.due is None:
-        return {}
-    due, size = instance.due[jobs], 3.6 if len(jobs) <= _MOST_NAMED_ROWS else 1.8
-    late, beyond = last[jobs] > due, due > horizon
     legend: dict[str, Any] = {}
-    (legend["due date"],) = axes.plot(due[~beyond], rows[~beyond], "D", color=INK, ms=size)
+    size = 3.6 if len(jobs) <= _MOST_NAMED_ROWS else 1.8
+    if instance.release is not None:
+        (legend["release"],) = axes.plot(instance.release[jobs], rows, "|", color=INK, ms=2 * size)
+    if instance.due is None:
+        return legend
+    due = np.maximum(instance.due[jobs], 0)
+    late, beyond = last[jobs] > deadlines(instance)[jobs], (due > horizon) & np.isfinite(due)
+    shown = due <= horizon
+    (legend["due date"],) = axes.plot(
+        due[shown], rows[shown], "D", color=INK, ms=size, clip_on=False
+    )
     if late.any():
         legend["late"] = axes.hlines(rows[late], due[late], last[jobs][late], ALARM, lw=size / 2.4)
     if beyond.any():

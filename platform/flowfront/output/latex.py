@@ -5,6 +5,7 @@ Long text wraps, and a table that is still too wide is set in parts, each with i
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from flowfront.output.latex_text import latex, width
@@ -15,19 +16,27 @@ Cell = tuple[str, bool]  # its text, and whether that is bold
 _EM, _PADDING, _PAGE_WIDTH, _MOST_LINES = 8.55, 8.0, 343.0, 46
 _BOLD = 1.16
 _WIDEST_HEADING, _WIDEST_TEXT, _WIDEST_KEY = 62.0, 125.0, 105.0
+_ALL_KEYS = 180.0
 
 
 class _Column(NamedTuple):
     place: int
     numeric: bool
     points: float
+    continues: bool  # it ends an interval, which stays in one part
 
 
-def latex_table(title: str, header: Sequence[tuple[str, bool]], rows: list[list[Cell]]) -> str:
+def latex_table(
+    title: str, caption: str, header: Sequence[tuple[str, bool]], rows: list[list[Cell]]
+) -> str:
     """`header` has each column's heading, and whether it holds numbers."""
-    keys = 1 + next((place for place, (_, numeric) in enumerate(header[:2]) if not numeric), 0)
+    # The first run of text columns names a row, with any rank before it.
+    first = next((place for place, (_, numeric) in enumerate(header[:2]) if not numeric), 0)
+    keys = (
+        first + 1 + len(list(takewhile(lambda column: not column[1], header[first + 1 : -1][:2])))
+    )
     columns = [
-        _column(place, *header[place], [row[place] for row in rows], place < keys)
+        _column(place, *header[place], [row[place] for row in rows], keys * (place < keys))
         for place in range(len(header))
     ]
     parts = list(_parts(columns[:keys], columns[keys:]))
@@ -37,6 +46,7 @@ def latex_table(title: str, header: Sequence[tuple[str, bool]], rows: list[list[
     return "\n".join(
         [
             f"% {latex(title)}. Needs booktabs{' and longtable' * (kind == 'longtable')}.",
+            f"% {latex(caption)}",
             r"{\footnotesize\setlength{\tabcolsep}{4pt}",
             "\n\\par\\medskip\n".join(_part(kind, part, headings, rows) for part in parts),
             "\\par}\n",
@@ -48,12 +58,14 @@ def _points(cell: Cell) -> float:
     return _EM * width(cell[0]) * (_BOLD if cell[1] else 1)
 
 
-def _column(place: int, heading: str, numeric: bool, cells: list[Cell], is_key: bool) -> _Column:
-    content, most = max(map(_points, cells), default=0), _WIDEST_KEY if is_key else _WIDEST_TEXT
+def _column(place: int, heading: str, numeric: bool, cells: list[Cell], keys: int) -> _Column:
+    """`keys` is the number of columns that name a row, if this is one of them."""
+    content = max(map(_points, cells), default=0)
+    most = min(_WIDEST_KEY, _ALL_KEYS / keys) if keys else _WIDEST_TEXT
     whole, words = _points((heading, False)), [_points((w, False)) for w in heading.split(" ")]
     # A heading may take two lines before it widens its column.
     needed = min(max(*words, 0.65 * whole if whole > 45 else whole), _WIDEST_HEADING)
-    return _Column(place, numeric, max(min(content, most), needed))
+    return _Column(place, numeric, max(min(content, most), needed), heading == "to")
 
 
 def _parts(keys: list[_Column], others: list[_Column]) -> Iterator[list[_Column]]:
@@ -63,8 +75,9 @@ def _parts(keys: list[_Column], others: list[_Column]) -> Iterator[list[_Column]
             len(part) > len(keys)
             and sum(c.points + _PADDING for c in (*part, column)) > _PAGE_WIDTH
         ):
+            carried = [part.pop()] if column.continues and len(part) > len(keys) + 1 else []
             yield part
-            part = list(keys)
+            part = [*keys, *carried]
         part.append(column)
     yield part
 

@@ -36,6 +36,7 @@ MOST_OUTPUT_BYTES = 64 * 2**20
 UNBUDGETED_SECONDS = 86_400.0  # of wall-clock time, for a run that has no budget
 _KEPT_ERROR_BYTES = 1000
 _SUPERVISOR = Path(__file__).with_name("supervisor.py")
+_FIRST_TRAINING_SEED = 2**20
 
 
 class ProgramError(Exception):
@@ -73,7 +74,7 @@ def run_program(
         scratch = Path(name)
         values = {
             "objectives": [",".join(objectives)],
-            "seed": [str(seed)],
+            "seed": [str(_seed_for(program, instance, seed))],
             "seconds": [as_text(budget.seconds)],
             "evaluations": [as_text(budget.evaluations)],
             "params": parameter_words(params, dict(program.switches), program.output == IRACE),
@@ -104,6 +105,13 @@ def _configuration_id(params: Mapping[str, Any]) -> str:
     """Target runners name their scratch files by it. A trial's number would not fix a run."""
     digest = hashlib.sha256(json.dumps(params, sort_keys=True).encode()).hexdigest()
     return str(1 + int(digest[:7], 16))
+
+
+def _seed_for(program: Program, instance: AnyInstance, seed: int) -> int:
+    """A target runner never gets one seed on two instances, or its luck would count many times."""
+    if program.output != IRACE or seed >= _FIRST_TRAINING_SEED:
+        return seed
+    return (int(instance.digest[:8], 16) + seed) % 2**31
 
 
 def _instance_words(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from flowfront.outside.program import IRACE
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.shop.objectives import OBJECTIVES
 
 MOST_LINE_BYTES = 2**22
 MOST_TRACE_ROWS = 100_000
@@ -90,7 +91,9 @@ class RunnerPrintout(Printout):
 
     def __init__(self, objectives: Sequence[str]) -> None:
         super().__init__(objectives)
-        self.expected = "a target runner prints a finite cost, perhaps a time, and nothing else"
+        self.expected = (
+            "a target runner prints a finite cost and perhaps a time; Inf rules a run out"
+        )
         self._words: list[str] = []
 
     def _read(self, line: str, wall_seconds: float) -> None:
@@ -121,6 +124,10 @@ class PatternPrintout(Printout):
         self._groups = [n for n in range(1, pattern.groups + 1) if n != named.get("order")]
         if named.keys() >= set(objectives):
             self._groups = [named[name] for name in objectives]
+        for group, objective in zip(self._groups, objectives, strict=False):
+            name = next((name for name in named if named[name] == group), objective)
+            if name != objective and name in (*OBJECTIVES, *objectives):
+                raise InputError(f"The group named '{name}' would be taken for {objective}.")
         if len(self._groups) != len(objectives):
             raise InputError(
                 f"The pattern needs a group in brackets for {' and for '.join(objectives)}, and "
@@ -160,7 +167,7 @@ class PatternPrintout(Printout):
                 line = text[text.rfind("\n", 0, start) + 1 : text.find("\n", end)]
                 raise InputError(
                     f"`output` takes {match[group]} from {line[:200]!r}, which is only a part of "
-                    r"a number. For any number, write (-?[\d.]+(?:e[-+]?\d+)?)."
+                    r"a number. For any without commas, write (-?[\d.]+(?:e[-+]?\d+)?)."
                 )
 
 

@@ -71,7 +71,7 @@ class Table:
 
     def to_latex(self) -> bytes:
         rows = [[(cell.text, cell.best) for cell in row] for row in self.rows()]
-        return latex_table(self.title, self.header(), rows).encode()
+        return latex_table(self.title, self.caption, self.header(), rows).encode()
 
     def _aligned(self, marks: pd.DataFrame | None) -> list[list[float]]:
         known = pd.DataFrame() if marks is None else marks.astype(float)

@@ -17,19 +17,19 @@ _COLUMNS = ["instance", "objective", "value", "best_known", "source", "label", "
 def new_bests(study: StudyResults, runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The best record for each instance and objective, and all claims that nothing bears out."""
     runs = runs[(runs.status == "ok") & runs.instance.isin(study.best_known)]
-    fronts = study.fronts(runs.run_id)
+    fronts, least = study.fronts(runs.run_id), study.least_known
     below = [
         (values.min(), int(values.argmin()), objective, run)
         for run in runs.itertuples()
         for objective, values in zip(study.objectives, fronts[run.run_id].T, strict=True)
-        if (known := study.best_known[run.instance].get(objective))
+        if (known := least[run.instance].get(objective))
         and values.min() < known.value - 1e-9 * abs(known.value)
     ]
     solutions = study.solutions({run.run_id for *_, run in below})
     records, claims = {}, []
     for value, point, objective, run in sorted(below, key=lambda each: each[0]):
         solution, key = solutions[run.run_id][point], (run.instance, objective)
-        known = study.best_known[run.instance][objective]
+        known = least[run.instance][objective]
         row = (*key, value, *known, run.label, run.seed, json.dumps(solution))
         if solution and key in records:
             continue

@@ -108,6 +108,15 @@ class StudyResults:
         """By instance and objective, for the instances that have any."""
         return self._read(lambda: self._referee.best_known(self._study))
 
+    @cached_property
+    def least_known(self) -> dict[str, dict[str, Known]]:
+        """The same, but with Flowfront's value wherever the study's own is greater."""
+        listed = self._read(lambda: self._referee.best_known(replace(self._study, own_values={})))
+        return {
+            name: {key: min(each, listed.get(name, {}).get(key, each)) for key, each in own.items()}
+            for name, own in self.best_known.items()
+        }
+
     @property
     def ranked_by(self) -> str:
         """The indicator of the ranking in the terminal and, by default, in the report."""

@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 
 from flowfront.exchange.front_files import first_sheet
+from flowfront.output.amounts import plural
 from flowfront.store.files.opaque import Opaque
 from flowfront.study.model import KnownValues, StudyInstance
 from flowfront_solvers.errors import InputError
@@ -46,6 +48,15 @@ def read_known_values(
             f"{path} has no value for any instance of this study, such as "
             f"'{instances[0].instance.name}', and {' or '.join(objectives)}."
         )
+    if lacking := [
+        member.instance.name for member in instances if member.instance.name not in found
+    ]:
+        _log.warning(
+            "%s has no value for %s, such as %s.",
+            path,
+            plural(len(lacking), "instance"),
+            lacking[0],
+        )
     return found
 
 
@@ -68,13 +79,20 @@ def _values(
             raise InputError(f"{sheet.place(row.line)}: This row has more cells than the header.")
         cells = dict(zip(header, row.cells, strict=False))
         own = [each for each in objectives if _plain(each) == _plain(cells.get("objective", each))]
+        if not own and (meant := get_close_matches(cells["objective"], objectives, cutoff=0.85)):
+            raise InputError(
+                f"{sheet.place(row.line)}: Did you mean '{meant[0]}' by '{cells['objective']}'?"
+            )
         for objective, column in (wide or dict.fromkeys(own, str(value))).items():
             if (text := cells.get(column, "")).lower() in _EMPTY:
                 continue
             try:
                 number = sheet.number(text)
             except InputError as error:
-                raise InputError(f"{sheet.place(row.line)}: {error}") from None
+                cause = str(error).partition(" Name the decimal mark")[0]
+                raise InputError(
+                    f"{sheet.place(row.line)}: {cause} Write it without a mark for thousands."
+                ) from None
             if number is None:
                 raise InputError(
                     f"{sheet.place(row.line)}: {objective} is no number: '{text[:40]}'."

@@ -142,6 +142,8 @@ def _free_objectives(given: Any, place: Place) -> tuple[str, ...]:
     sound = all(isinstance(name, str | int) for name in listed(given))
     if not sound or not all(name.isprintable() and 0 < len(name) <= 200 for name in names):
         raise place.error(f"An objective has a name such as `cost`, not {shown(given)}.")
+    for name in {"label", "instance", "seed"} & set(map(str.lower, names)):
+        raise place.error(f"'{name}' is a column of every table of results. Choose another name.")
     if len(names) not in (1, 2) or len(set(names)) < len(names):
         raise place.error(f"Give one objective or two different ones, not {shown(given)}.")
     return names

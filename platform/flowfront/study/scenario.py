@@ -60,7 +60,9 @@ def read_scenario(path: Path) -> Document:
     }
     runs = max(settings.number(name) or 0 for name in ("maxExperiments", "minExperiments"))
     if bool(runs) == bool(settings.number("maxTime")):
-        raise settings.error("maxTime", "Set either maxExperiments or maxTime.")
+        raise settings.error(
+            "maxTime", f"Set either maxExperiments or maxTime{', not both' * bool(runs)}."
+        )
     tune = {
         "command": _command(settings, folder),
         "output": IRACE,

@@ -1,5 +1,6 @@
 """Reads `tune.start`: the configurations to try first, from the study or from irace's table."""
 
+import logging
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,20 +14,30 @@ from flowfront_tuning.space.domains import Choices, Interval
 from flowfront_tuning.space.irace import content_lines
 from flowfront_tuning.space.space import Params, Space
 
+_log = logging.getLogger("flowfront")
+
+_FORBIDDEN = "This configuration is forbidden, or breaks a bound that it sets itself."
+
 
 def read_start(
     given: Any, place: Place, folder: Path, space: Space, defaults: Params
 ) -> list[tuple[Params, Place]]:
     """What one leaves out has its default, or else the middle of its range."""
-    rows: list[tuple[Any, Place]] = []
+    found = []
     for index, item in enumerate(listed(given)):
+        rows: list[tuple[Any, Place]] = [(item, place[index])]
         if isinstance(item, str):
             with place[index].blame():
                 text = read_text(folder / item)
-            rows += _table(text, item)
-        else:
-            rows.append((item, place[index]))
-    return [(_configuration(row, at, space, defaults), at) for row, at in rows]
+            rows = list(_table(text, item))
+        for row, at in rows:
+            if not space.forbids(params := _configuration(row, at, space, defaults)):
+                found.append((params, at))
+            elif isinstance(item, str):  # irace passes over such a row too
+                _log.warning("%s", at.error(f"{_FORBIDDEN} It is left out."))
+            else:
+                raise at.error(_FORBIDDEN)
+    return found
 
 
 def _table(text: str, name: str) -> Iterator[tuple[Params, Place]]:
@@ -55,8 +66,6 @@ def _configuration(row: Any, place: Place, space: Space, defaults: Params) -> Pa
     params = space.completed(defaults | values)
     for name in sorted(values.keys() - params.keys()):
         raise place.error(f"'{name}' is inactive in this configuration. Leave it out.")
-    if space.forbids(params):
-        raise place.error("This configuration is forbidden, or breaks a bound that it sets itself.")
     return params
 
 

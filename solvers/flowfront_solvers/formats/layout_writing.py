@@ -20,6 +20,7 @@ _HEADING = "number of jobs, number of machines, initial seed, upper bound and lo
 _FEATURES = {
     "machines": "parallel machines",
     "due": "due dates",
+    "release": "release dates",
     "weight": "weights",
     "setup": "setups",
     "first_setup": "setups before a machine's first job",
@@ -48,9 +49,9 @@ def _pairs(shop: Instance) -> Rows:
     lines = _pair_rows(shop)
     if shop.setup is not None:
         lines += ["SSD", *(row for k, table in enumerate(shop.setup) for row in (f"M{k}", *table))]
-    if shop.due is not None or (shop.weight != 1).any():
-        dates = zip(_due(shop, -1), shop.weight, strict=True)
-        lines += ["Reldue", *([-1, due, -1, weight] for due, weight in dates)]
+    if shop.due is not None or shop.release is not None or (shop.weight != 1).any():
+        jobs = zip(shop.ready, _due(shop, -1), shop.weight, strict=True)
+        lines += ["Reldue", *([ready or -1, due, -1, weight] for ready, due, weight in jobs)]
     return lines
 
 
@@ -71,7 +72,7 @@ def _sizes(shop: Instance) -> Rows:
 
 
 def _due(shop: Instance, none: float = 0) -> Iterable[float]:
-    return [none] * shop.job_count if shop.due is None else shop.due
+    return [none] * shop.job_count if shop.due is None else np.nan_to_num(shop.due, posinf=none)
 
 
 WRITERS: dict[str, Callable[[Instance], Rows]] = {
@@ -103,6 +104,10 @@ def require_fit(shop: Instance, layout: str, objectives: tuple[str, ...]) -> Non
         lost = "skipped steps"
     elif any((each % 1 != 0).any() for each in numbers):
         lost = "times that are not whole numbers"
+    elif (
+        shop.due is not None and shop.due.min() < 0 and layout in ("liefooghe", "naderi-tardiness")
+    ):
+        lost = "overdue jobs"
     elif shop.step_count > shop.stage_count:
         lost = _FEATURES["route"]
     else:
@@ -121,8 +126,15 @@ def require_fit(shop: Instance, layout: str, objectives: tuple[str, ...]) -> Non
 
 
 def _content(shop: Instance, objectives: tuple[str, ...]) -> dict[str, Any]:
-    """Setups of 0 are none."""
+    """Setups of 0 are none. No layout states the buffers, so the program must know them."""
     content = essence(shop, objectives).to_dict()
     idle = [key for key in ("setup", "first_setup") if not np.any(content.get(key))]
-    unused = ["name", "jobs", "stages", *idle, *["anticipatory_setups"] * (len(idle) == 2)]
+    unused = [
+        "name",
+        "jobs",
+        "stages",
+        "buffers",
+        *idle,
+        *["anticipatory_setups"] * (len(idle) == 2),
+    ]
     return {key: value for key, value in content.items() if key not in unused}

@@ -71,13 +71,14 @@ def _pair_rows(cursor: Cursor) -> Shop:
 
 def _reldue(cursor: Cursor, jobs: int) -> Shop:
     """Per job: release date, due date, an unused number and weight, with -1 for none."""
-    rows = []
-    for job in range(jobs):
-        rows.append(cursor.row(f"the due date of job {job + 1} of {jobs}", 4, signed=True))
-        if rows[-1][0] > 0:
-            raise cursor.misfit("The job has a release date. The model has none.", taken=True)
-    _, due, _, weight = np.transpose(rows)
-    return {"due": None if (due == -1).all() else due, "weight": np.where(weight == -1, 1, weight)}
+    what = "the due date of job {} of {}"
+    rows = [cursor.row(what.format(job + 1, jobs), 4, signed=True) for job in range(jobs)]
+    release, due, _, weight = np.transpose(rows)
+    return {
+        "release": np.where(release == -1, 0, release),
+        "due": None if (due == -1).all() else [None if date == -1 else date for date in due],
+        "weight": np.where(weight == -1, 1, weight),
+    }
 
 
 def _setups(cursor: Cursor, jobs: int, stages: int, *, headed: bool) -> Shop:

@@ -35,11 +35,13 @@ def read_instances(
         settings = parse_options(options, Path(folder or ""))
         if format is not None:
             format = values.choice(str(format).lower(), "format", FORMATS)
+    rules = {"buffers": settings.buffers} if settings.buffers else {}
     if is_builtin(source, folder):
-        given = [name for name, value in {"format": format, **options}.items() if value is not None]
-        if given:
-            raise InputError(f"{source} is built in, so '{given[0]}' does not apply to it.")
-        return [taillard(name) for name in _builtin_names(str(source).strip())]
+        for name, value in {"format": format, **options}.items():
+            if value is not None and name not in rules:
+                raise InputError(f"{source} is built in, so '{name}' does not apply to it.")
+        built_in = map(taillard, _builtin_names(str(source).strip()))
+        return [instance_from_dict(shop.to_dict() | rules) if rules else shop for shop in built_in]
 
     path, pick = _split(source, folder)
     shops = read_shops(path, format, settings, explain or (lambda _: None))
@@ -47,7 +49,8 @@ def read_instances(
     chosen = range(len(shops)) if pick is None else [_picked(pick, names, path)]
     return [
         instance_from_dict(
-            shops[at] | {"name": names[at]}, f"{path}#{at + 1}" if len(shops) > 1 else str(path)
+            shops[at] | {"name": names[at]} | rules,
+            f"{path}#{at + 1}" if len(shops) > 1 else str(path),
         )
         for at in chosen
     ]

@@ -64,7 +64,6 @@ def new_beam(times: Floats, width: int, both_ends: bool) -> Struct:
 @leaf
 def expand(beam: Struct, begin: int, end: int) -> int:
     """Add the keys of these parents' children; stop when `keys` is full, and say where."""
-    keys, width = at(beam.keys, 0), beam.times.shape[1]
     for parent in range(begin, end):
         if beam.children + beam.slots > beam.keys.size:
             return parent
@@ -72,17 +71,23 @@ def expand(beam: Struct, begin: int, end: int) -> int:
             _guide_both_ends(beam, parent)
         else:
             _guide_forward(beam, parent)
-        unplaced = beam.unplaced[beam.level, parent]
-        for block in range((beam.slots + WIDTH - 1) // WIDTH):
-            slot = block * WIDTH
-            hopeful = unplaced[block] & bits(load(beam.guides, slot) < beam.threshold)
-            while hopeful:
-                if hopeful & 1:
-                    guide = np.int64(beam.guide_bits[slot])
-                    keys[beam.children] = guide << 32 | parent * width + slot
-                    beam.children += 1
-                hopeful, slot = hopeful >> 1, slot + 1
+        keep_hopeful(beam, parent)
     return end
+
+
+@inline
+def keep_hopeful(beam: Struct, parent: int) -> None:
+    """Add the keys of the children whose `guides` are below the threshold."""
+    keys, width, unplaced = at(beam.keys, 0), beam.times.shape[1], beam.unplaced[beam.level, parent]
+    for block in range((beam.slots + WIDTH - 1) // WIDTH):
+        slot = block * WIDTH
+        hopeful = unplaced[block] & bits(load(beam.guides, slot) < beam.threshold)
+        while hopeful:
+            if hopeful & 1:
+                guide = np.int64(beam.guide_bits[slot])
+                keys[beam.children] = guide << 32 | parent * width + slot
+                beam.children += 1
+            hopeful, slot = hopeful >> 1, slot + 1
 
 
 @inline
@@ -138,19 +143,13 @@ def _guide_both_ends(beam: Struct, parent: int) -> None:
 @leaf
 def advance(beam: Struct, parents: Values, choices: Values) -> None:
     """Make nodes of the children in `keys`, and note each one's parent and job."""
-    old, new, width, side = beam.level, 1 - beam.level, beam.times.shape[1], beam.side
-    machines, blocks = beam.nodes.shape[3], beam.unplaced.shape[2]
+    new, width, side, machines = 1 - beam.level, beam.times.shape[1], beam.side, beam.nodes.shape[3]
     for child in range(beam.children):
         key = beam.keys[child] & 0xFFFFFFFF
         parent, slot = key // width, key % width
         parents[child], choices[child] = parent, beam.jobs[slot]
+        inherit(beam, parent, slot, child)
         node, figures = beam.nodes[new, child], beam.figures[new, child]
-        _copy(beam.nodes[old, parent], node)
-        _copy(beam.figures[old, parent], figures)
-        _copy(beam.unplaced[old, parent], beam.unplaced[new, child])
-        at(beam.unplaced, (new * beam.nodes.shape[1] + child) * blocks)[slot // WIDTH] ^= 1 << (
-            slot % WIDTH
-        )
         front, loads = at(node[FRONT + side], 0), at(node[LOAD], 0)
         end = idle = tight = np.float32(0)
         for turn in range(machines):
@@ -165,6 +164,16 @@ def advance(beam: Struct, parents: Values, choices: Values) -> None:
         figures[side] = tight
         figures[COST] += idle if beam.both_ends else end
     beam.level, beam.size, beam.children = new, beam.children, 0
+
+
+@inline
+def inherit(beam: Struct, parent: int, slot: int, child: int) -> None:
+    """The child starts as its parent, with the job in this slot placed."""
+    old, new = beam.level, 1 - beam.level
+    _copy(beam.nodes[old, parent], beam.nodes[new, child])
+    _copy(beam.figures[old, parent], beam.figures[new, child])
+    _copy(beam.unplaced[old, parent], beam.unplaced[new, child])
+    at(beam.unplaced[new, child], 0)[slot // WIDTH] ^= 1 << (slot % WIDTH)
 
 
 @inline

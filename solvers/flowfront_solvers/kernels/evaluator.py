@@ -87,7 +87,7 @@ def price_insertions(
     granted = begin + grant(state, end - begin, complete)
     if granted > begin:
         arguments = order, np.int64(job), np.int64(begin), np.int64(granted), values
-        call(state.price_insertions, state.shops[0], arguments)
+        call(state.price_insertions, state.shops[2], arguments)
         _round(state, values, begin, granted)
         rows = WIDTH * 3 if state.accelerated else granted - begin
         charge(state, granted - begin, rows * length * state.work_per_job)

@@ -14,13 +14,13 @@ from flowfront_solvers.kernels.codes import (
     DISPATCH,
     FIFO,
     FIRST_AVAILABLE,
+    FLOWTIME,
     JOB_WISE,
     MAKESPAN,
     RESOURCE_COST,
     SETUP_TIME,
     SLACK,
     SLACK_WAITING,
-    WEIGHTED_SUM,
     Jobs,
     Values,
 )
@@ -40,6 +40,7 @@ from flowfront_solvers.kernels.lanes import (
     where,
 )
 from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.terms import with_job
 
 
 @leaf
@@ -59,12 +60,17 @@ def price_batch(
                 jobs[position * WIDTH] = order[position]
             if placed:
                 for position in range(length):
-                    shop.placed[position, lane] = first_machines[row, order[position]]
+                    machine = first_machines[row, order[position]]
+                    if shop.restricted:
+                        machine = shop.stand_ins[order[position], machine]
+                    shop.placed[position, lane] = machine
             for stage in range(shop.units.size):
                 units = resources[row, stage] if resources.shape[0] else shop.units[stage]
                 shop.lane_units[stage, lane] = units
-        for position in range(length):
-            store(shop.ready, position * WIDTH, 0)
+        for slot in range(0, length * WIDTH, WIDTH):
+            store(shop.ready, slot, 0)
+            if shop.has_releases:
+                store(shop.ready, slot, gather(shop.release, load(shop.jobs, slot)))
         for machine in range(shop.free.shape[0]):
             store(shop.free, machine * WIDTH, 0)
         store(shop.setups, 0, 0)
@@ -75,7 +81,7 @@ def price_batch(
                 elif dispatch in (AT_RPT, SLACK):
                     _sort_by_urgency(shop, step, length, dispatch == SLACK)
             by_release = shop.rules[ASSIGNMENT] == FIRST_AVAILABLE
-            in_turn = step == 0 or (dispatch == FIFO and not shop.one_order)
+            in_turn = dispatch == FIFO and not shop.one_order if step else not shop.has_releases
             if (placed and step == 0) or _picks(shop, step):
                 _run_step(shop, step, length, step == 0)
             elif shop.alike and (by_release or in_turn):
@@ -239,20 +245,23 @@ def _run_step(shop: Struct, step: int, length: int, placed: bool) -> None:
         chosen = like(jobs, 0)
         release, last, rank = load(free, 0), load(previous, 0), load(served, 0)
         if placed or by_release:
+            release = _if_able(shop, step, job, 0, release)
             for machine in range(1, machines):
-                other = load(free, machine * WIDTH)
+                other = _if_able(shop, step, job, machine, load(free, machine * WIDTH))
                 better = load(shop.placed, slot) == machine if placed else other < release
                 chosen, release = where(better, machine, chosen), where(better, other, release)
                 last = where(better, load(previous, machine * WIDTH), last)
                 rank = where(better, load(served, machine * WIDTH), rank)
         end, setup = _timing(shop, step, job, arrival, work, chosen, release, last, rank)
         if not (placed or by_release):
+            end = _if_able(shop, step, job, 0, end)
             for machine in range(1, machines):
                 release, last = load(free, machine * WIDTH), load(previous, machine * WIDTH)
                 rank, number = load(served, machine * WIDTH), like(jobs, machine)
                 other, other_setup = _timing(
                     shop, step, job, arrival, work, number, release, last, rank
                 )
+                other = _if_able(shop, step, job, machine, other)
                 better = other < end
                 chosen, setup = where(better, number, chosen), where(better, other_setup, setup)
                 end = minimum(other, end)
@@ -266,6 +275,15 @@ def _run_step(shop: Struct, step: int, length: int, placed: bool) -> None:
         if shop.counts_setups:
             paid = like(shop.setups, where(performs, setup, 0))
             store(shop.setups, 0, load(shop.setups, 0) + paid)
+
+
+@inline
+def _if_able(shop: Struct, step: int, job: Lanes, machine: int, time: Lanes) -> Lanes:
+    """The time, or never where that machine cannot do the job."""
+    if not shop.restricted:
+        return time
+    speed = gather(shop.speed[step], like(shop.route, job) * shop.speed.shape[2] + machine)
+    return where(speed != 0, time, shop.never[0])
 
 
 @inline
@@ -309,11 +327,12 @@ def _report(shop: Struct, length: int, values: Values, first: int, used: int) ->
         elif kind != RESOURCE_COST:
             for slot in range(0, length * WIDTH, WIDTH):
                 share = like(totals, load(shop.ready, slot))
-                if kind == WEIGHTED_SUM:
+                if kind in (MAKESPAN, FLOWTIME):
+                    total = maximum(total, share) if kind == MAKESPAN else total + share
+                else:
                     job = load(shop.jobs, slot)
-                    late = maximum(share - gather(shop.due[objective], job), 0)
-                    share = late * gather(shop.weight[objective], job)
-                total = maximum(total, share) if kind == MAKESPAN else total + share
+                    late = share - gather(shop.due[objective], job)
+                    total = with_job(kind, total, late, gather(shop.weight[objective], job))
         store(totals, 0, total)
         for lane in range(used):
             value = totals[lane] * shop.scales[objective]

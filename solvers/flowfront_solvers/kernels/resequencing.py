@@ -21,6 +21,7 @@ from flowfront_solvers.kernels.segments import draw, is_idle, make
 from flowfront_solvers.kernels.sequences import offer, row_of, schedule, set_units
 from flowfront_solvers.kernels.structs import Struct
 from flowfront_solvers.kernels.tables import aligned
+from flowfront_solvers.kernels.terms import with_job
 
 Run = tuple[float, float, int, int]  # a machine's time, sum of setups, last job, and jobs done
 _MEMORY = 500
@@ -205,7 +206,7 @@ def _finish(plan: Struct, trials: Struct, changed: int, slopes: Pair) -> None:
         elif kind != MAKESPAN and slopes[objective]:
             value = like(ready, 0)
             for job in range(jobs):
-                late = maximum(load(ready, job * BATCH) - plan.due[objective, job], 0)
-                value = value + late * plan.weight[objective, job]
+                late = load(ready, job * BATCH) - plan.due[objective, job]
+                value = with_job(kind, value, late, like(ready, plan.weight[objective, job]))
         costs = costs + value * (slopes[objective] * plan.scales[objective])
     store(trials.costs, 0, costs)

@@ -3,7 +3,8 @@
 With sums[k] the job's time on the machines before k, and x = before + gaps, the recurrence
 after[k] = max(after[k − 1], x[k]) + time[k] unrolls to a running maximum:
 after[k] = sums[k + 1] + max over l ≤ k of (x[l] − sums[l]). All arguments are pointers to rows of
-`tiles` × TILE numbers, and `sums` has one more.
+`tiles` × TILE numbers, and `sums` has one more. With a `lag` of 0 in place of 1, the rows hold the
+times at which a job enters each machine, not those at which it ends there.
 """
 
 from collections.abc import Callable, Iterator
@@ -40,11 +41,11 @@ class _Tiles:
             self.start = builder.mul(tile, tiles.type(TILE))
             yield
 
-    def pointer(self, row: Any, skip: int = 0) -> Any:
-        first = self.builder.gep(row, [self.builder.add(self.start, self.start.type(skip))])
+    def pointer(self, row: Any, skip: Any = None) -> Any:
+        first = self.builder.gep(row, [self.builder.add(self.start, skip) if skip else self.start])
         return self.builder.bitcast(first, self.type.as_pointer())
 
-    def read(self, row: Any, skip: int = 0) -> Any:
+    def read(self, row: Any, skip: Any = None) -> Any:
         return self.builder.load(self.pointer(row, skip), align=1)
 
     def larger(self, left: Any, right: Any) -> Any:
@@ -71,41 +72,45 @@ class _Tiles:
         )
         return tile
 
-    def ends(self, before: Any, gaps: Any, sums: Any) -> Any:
+    def ends(self, before: Any, gaps: Any, sums: Any, lag: Any) -> Any:
         lower, start = self.read(sums), self.add(self.read(before), self.read(gaps))
         wait = self.running_maximum(self.subtract(self.larger(start, lower), lower), 1)
-        return self.add(wait, self.read(sums, 1))
+        return self.add(wait, self.read(sums, lag))
 
 
 @intrinsic
-def append_row(_: Any, before: Any, gaps: Any, sums: Any, after: Any, tiles: Any) -> Any:
+def append_row(_: Any, before: Any, gaps: Any, sums: Any, after: Any, tiles: Any, lag: Any) -> Any:
     """The machines' release times once the job follows."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
         code = _Tiles(context, builder, before.dtype)
         with code.each(args[4]):
-            builder.store(code.ends(*args[:3]), code.pointer(args[3]), align=1)
+            builder.store(
+                code.ends(args[0], args[1], args[2], args[-1]), code.pointer(args[3]), align=1
+            )
 
-    return types.void(before, gaps, sums, after, types.intp), emit
+    return types.void(before, gaps, sums, after, types.intp, types.intp), emit
 
 
 @intrinsic
-def prepend_row(_: Any, later: Any, gaps: Any, sums: Any, tails: Any, tiles: Any) -> Any:
+def prepend_row(_: Any, later: Any, gaps: Any, sums: Any, tails: Any, tiles: Any, lag: Any) -> Any:
     """The same from the end: the longest way from the job's start on each machine."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
         code = _Tiles(context, builder, later.dtype)
         with code.each(args[4], backward=True):
-            way = code.add(code.add(code.read(args[0]), code.read(args[1])), code.read(args[2], 1))
+            way = code.add(
+                code.add(code.read(args[0]), code.read(args[1])), code.read(args[2], args[-1])
+            )
             tile = code.subtract(code.running_maximum(way, -1), code.read(args[2]))
             builder.store(tile, code.pointer(args[3]), align=1)
 
-    return types.void(later, gaps, sums, tails, types.intp), emit
+    return types.void(later, gaps, sums, tails, types.intp, types.intp), emit
 
 
 @intrinsic
 def longest_through(
-    _: Any, before: Any, gaps: Any, sums: Any, later_gaps: Any, later: Any, tiles: Any
+    _: Any, before: Any, gaps: Any, sums: Any, later_gaps: Any, later: Any, tiles: Any, lag: Any
 ) -> Any:
     """The makespan with the job between these release times and these tails."""
 
@@ -113,11 +118,14 @@ def longest_through(
         code = _Tiles(context, builder, before.dtype)
         longest = cgutils.alloca_once_value(builder, code.type(None))
         with code.each(args[5]):
-            paths = code.add(code.ends(*args[:3]), code.add(code.read(args[3]), code.read(args[4])))
+            paths = code.add(
+                code.ends(args[0], args[1], args[2], args[-1]),
+                code.add(code.read(args[3]), code.read(args[4])),
+            )
             builder.store(code.larger(paths, builder.load(longest)), longest)
         tile = builder.load(longest)
         for distance in (4, 2, 1):
             tile = code.larger(tile, code.picked(tile, [i ^ distance for i in range(TILE)]))
         return builder.extract_element(tile, _INDEX(0))
 
-    return before.dtype(before, gaps, sums, later_gaps, later, types.intp), emit
+    return before.dtype(before, gaps, sums, later_gaps, later, types.intp, types.intp), emit

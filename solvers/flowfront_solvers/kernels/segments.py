@@ -30,6 +30,23 @@ def draw(state: Struct, plan: Struct, step: int, marks: Any, wide: int) -> Move:
     `marks` has a row per machine that grows with time. `wide` in 256 moves reach further, which
     pays where setups matter.
     """
+    a, i, x, b, j, y = _draw(state, plan, step, marks, wide)
+    crosses = plan.restricted and a != b
+    if crosses and not (_can_take(plan, step, b, a, i, x) and _can_take(plan, step, a, b, j, y)):
+        return a, i, 0, a, i, 0
+    return a, i, x, b, j, y
+
+
+@leaf
+def _can_take(plan: Struct, step: int, machine: int, source: int, first: int, count: int) -> bool:
+    able = True
+    for rank in range(first, first + count):
+        able &= plan.able[step, machine, plan.queue[step, source, rank]]
+    return able
+
+
+@inline
+def _draw(state: Struct, plan: Struct, step: int, marks: Any, wide: int) -> Move:
     bits, length = random_bits(state), at(plan.length, step * plan.length.shape[1])
     a, i, machines = (
         0,

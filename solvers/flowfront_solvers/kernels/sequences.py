@@ -19,9 +19,11 @@ from flowfront_solvers.kernels.codes import (
     FIRST_AVAILABLE,
     JOB_WISE,
     MAKESPAN,
+    MAX_TARDINESS,
     PERMUTATION,
     RESOURCE_COST,
     SETUP_TIME,
+    TARDY_JOBS,
     Jobs,
 )
 from flowfront_solvers.kernels.compiling import inline, leaf
@@ -60,7 +62,9 @@ def new_sequences(shop: Instance, objectives: tuple[str, ...]) -> Struct:
         first_machine=np.cumsum([0, *shop.machines])[list(shop.route)],
         performed=np.isfinite(shop.processing).sum(axis=0),
         times=np.ascontiguousarray(np.nan_to_num(shop.processing.T, nan=-1.0)),
-        speed=speed,
+        speed=np.nan_to_num(speed, nan=1.0),
+        able=~np.isnan(speed),
+        restricted=shop.has_eligibility,
         has_speeds=shop.speed is not None,
         setup=np.ascontiguousarray(setup),
         setup_stride=jobs if shop.has_setups else 0,
@@ -79,7 +83,7 @@ def new_sequences(shop: Instance, objectives: tuple[str, ...]) -> Struct:
         units=np.ones(shop.stage_count, np.int32),
         # what follows from them
         work=np.zeros((steps, widest, jobs)),
-        ends=np.zeros((steps + 1, jobs)),
+        ends=np.tile(shop.ready, (steps + 1, 1)),
         free=np.zeros((steps + 1, sum(shop.machines))),
         marks=np.zeros((steps, widest, jobs + 1)),
         setups=np.zeros((steps, widest, jobs + 1)),  # a machine's sum before each position
@@ -165,7 +169,11 @@ def _value(plan: Struct, objective: int, ends: Any) -> float:
     else:
         due, weight = at(plan.due, objective * plan.jobs), at(plan.weight, objective * plan.jobs)
         for job in range(plan.jobs):
-            total += weight[job] * max(ends[job] - due[job], 0.0)
+            late = max(ends[job] - due[job], 0.0)
+            if kind == MAX_TARDINESS:
+                total = max(total, late)
+            else:
+                total += (late > 0) * 1.0 if kind == TARDY_JOBS else weight[job] * late
     return total * plan.scales[objective]
 
 
@@ -228,7 +236,7 @@ def _decode(plan: Struct, rules: Jobs, first_machines: Jobs) -> None:
     steps, jobs, order = plan.route.size, plan.jobs, plan.order
     ready, free = plan.ends[steps], plan.free[steps]
     for job in range(jobs):
-        ready[job] = 0
+        ready[job] = plan.ends[0, job]
     for machine in range(free.size):
         free[machine] = 0
     for turn in range(steps):
@@ -252,7 +260,7 @@ def _decode(plan: Struct, rules: Jobs, first_machines: Jobs) -> None:
                 key = time if rules[ASSIGNMENT] == FIRST_AVAILABLE else end
                 if turn == 0 and first_machines[0] >= 0:
                     key = 0.0 if machine == first_machines[job] else 1.0
-                if key < least:
+                if key < least and plan.able[step, machine, job]:
                     chosen, least, chosen_end = machine, key, end
             plan.queue[step, chosen, length[chosen]] = job
             length[chosen] += 1

@@ -72,13 +72,15 @@ def price_makespan_insertions(
         before, beyond = at(heads, position * stride), length - position
         if _anticipates(shop):
             into, out = _arc(shop, previous, job), _arc(shop, job, following)
-            makespan = longest_through(before, into, sums, out, at(tails, beyond * stride), tiles)
+            makespan = longest_through(
+                before, into, sums, out, at(tails, beyond * stride), tiles, 1
+            )
         else:
             ends, none = at(shop.own, 0), at(shop.zeros, 0)
-            append_row(before, none, _sums_with_setups(shop, previous, job), ends, tiles)
+            append_row(before, none, _sums_with_setups(shop, previous, job), ends, tiles, 1)
             later = at(tails, max(beyond - 1, 0) * stride)
             both = _sums_with_setups(shop, job, following)
-            makespan = longest_through(ends, none, both, none, later, tiles)
+            makespan = longest_through(ends, none, both, none, later, tiles, 1)
         target[2 * position] = target[2 * position + 1] = makespan
         previous = following
 
@@ -172,7 +174,7 @@ def _follow(shop: Struct, order: Jobs, count: int) -> None:
         else:
             gaps, sums = at(shop.zeros, 0), _sums_with_setups(shop, previous, job)
         row = position * stride
-        append_row(at(heads, row), gaps, sums, at(heads, row + stride), tiles)
+        append_row(at(heads, row), gaps, sums, at(heads, row + stride), tiles, 1)
         previous = job
     if known < count:
         followed[count] = -1  # the rows past it belong to another prefix
@@ -196,7 +198,7 @@ def _trail(shop: Struct, order: Jobs, count: int) -> None:
         else:
             previous = _job_at(shop, order, last - rank - 1)
             gaps, sums = at(shop.zeros, 0), _sums_with_setups(shop, previous, job)
-        prepend_row(at(tails, rank * stride), gaps, sums, at(tails, (rank + 1) * stride), tiles)
+        prepend_row(at(tails, rank * stride), gaps, sums, at(tails, (rank + 1) * stride), tiles, 1)
         following = job
     if known < count:
         trailed[count] = -1

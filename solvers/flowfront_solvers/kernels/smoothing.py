@@ -63,6 +63,9 @@ def smooth(
         whole=np.zeros(widest),
         far=int(256 * far),
     )
+    paths.before[0] = paths.after[steps] = paths.origin
+    for job in np.flatnonzero(plan.ends[0]):  # a path starts at its job's release
+        paths.before[0, job] = math.exp((plan.ends[0, job] - makespan / 2) / soft)
     _anneal(state, plan, paths, hot * unit / soft, cold * unit / soft, sweeps)
 
 
@@ -71,8 +74,6 @@ def _anneal(
     state: Struct, plan: Struct, paths: Struct, hot: float, cold: float, sweeps: int
 ) -> None:
     steps, began = plan.route.size, used(state)
-    for job in range(plan.jobs):
-        paths.before[0, job] = paths.after[steps, job] = paths.origin
     for step in range(steps - 1, 0, -1):
         _visit(state, plan, paths, step, 0, 0.0)
     for sweep in range(sweeps):

@@ -9,17 +9,18 @@ import numpy as np
 from numba import types
 
 from flowfront_solvers.budget import MOST_EVALUATIONS, Budget
-from flowfront_solvers.kernels import hybrid
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiling import entry_point
 from flowfront_solvers.kernels.evaluator import CHUNK
 from flowfront_solvers.kernels.structs import Struct
 from flowfront_solvers.kernels.tables import Layout, both, hybrid_tables, permutation_tables
-from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.extremes import most_overdue
+from flowfront_solvers.shop.instance import NO_WAIT, UNLIMITED, Instance
 
 # Reserved, but not touched until used, so a small front takes little memory.
 _MOST_POINTS = 50_000
 _MOST_TRACED = 300_000
+_MOST_TOURED = 3_000  # jobs, for a table of their distances
 _DIGITS = 13  # kept of a fractional value, counted from the first digit of the horizon
 
 _ROWS = types.int32[:, ::1]
@@ -35,29 +36,34 @@ def new_state(
     jobs, stages = instance.job_count, instance.stage_count
     rules: Jobs = np.zeros(3, np.int32)
     units: Jobs = np.ones(stages, np.int32)
-    in_line = layout.plain or layout.chained
-    accelerated = in_line and objectives == ("makespan",)
-    if in_line:
-        module: Any = import_module(f"{__package__}.{'permutation' if layout.plain else 'setups'}")
-        shop = permutation_tables(instance, objectives, layout)
-        batch = entry_point(module.price_batch, shop._numba_type_, *_BATCH)
-        inserter = module.price_makespan_insertions if accelerated else module.price_insertions
-        insertions = entry_point(inserter, shop._numba_type_, *_INSERTIONS)
-    else:
+    module: Any = import_module(f"{__package__}.{layout.evaluator}")
+    if layout.hybrid:
         shop = hybrid_tables(instance, objectives, layout, rules, units)
-        batch = entry_point(hybrid.price_batch, shop._numba_type_, *_BATCH)
-        insertions = 0
+    else:
+        shop = getattr(module, "new_tables", permutation_tables)(instance, objectives, layout)
+    batch = entry_point(module.price_batch, shop._numba_type_, *_BATCH)
+    accelerated = objectives == ("makespan",) and is_accelerated(instance, layout)
+    inserting = shop
+    if accelerated and layout.evaluator == "line":
+        module = import_module(f"{__package__}.{instance.buffers.replace('-', '_')}")
+        inserting = module.new_tables(instance, layout)
+    inserter = (
+        module.price_makespan_insertions
+        if accelerated
+        else getattr(module, "price_insertions", None)
+    )
+    insertions = entry_point(inserter, inserting._numba_type_, *_INSERTIONS) if inserter else 0
     amount = float(budget.seconds or budget.evaluations or 0)
     state = Struct(
         jobs=jobs,
         single=len(objectives) == 1,
         random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
         # the evaluator
-        shops=np.array([shop.address, 0]),  # the tables, forward and backward
+        shops=np.array([shop.address, 0, inserting.address]),  # forward, backward, for insertions
         price_batch=batch,
         price_insertions=insertions,
         accelerated=accelerated,
-        work_per_job=instance.step_count * (1 if in_line else 4),
+        work_per_job=instance.step_count * (4 if layout.hybrid else 1),
         rules=rules,
         units=units,
         grids=np.array([_grid(instance, name, layout) for name in both(objectives)]),
@@ -95,8 +101,19 @@ def new_state(
         traced=0,
         next_log=0.0,
     )
-    vars(state)["tables"] = shop  # it holds only their address
+    vars(state).update(tables=shop, inserting=inserting)  # it holds only their addresses
     return state
+
+
+def is_accelerated(instance: Instance, layout: Layout) -> bool:
+    """Whether the makespans of all of a job's insertions cost little more than one order."""
+    if layout.evaluator != "line":
+        return not layout.hybrid
+    too_large = instance.buffers == NO_WAIT and instance.job_count > _MOST_TOURED
+    tied = instance.release is not None or (
+        instance.has_setups and not instance.anticipatory_setups
+    )
+    return instance.buffers != UNLIMITED and not (too_large or tied)
 
 
 def neighbours_entry(state: Struct) -> int:
@@ -115,7 +132,7 @@ def reserve(item: Any, *shape: int) -> Any:
 
 def _grid(instance: Instance, objective: str, layout: Layout) -> float:
     """What to multiply a value by before rounding it; 0 if it is exact as it is."""
-    size, factors = layout.horizon, np.ones(1)
+    size, factors = layout.horizon + most_overdue(instance), np.ones(1)
     if objective.startswith("weighted"):
         factors = instance.weight
     elif objective == "time_cost" and instance.resources:

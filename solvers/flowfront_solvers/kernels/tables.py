@@ -6,24 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.kernels.codes import (
-    FLOWTIME,
-    MAKESPAN,
-    RESOURCE_COST,
-    SETUP_TIME,
-    WEIGHTED_SUM,
-    Jobs,
-)
+from flowfront_solvers.kernels import codes
+from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.lanes import TILE, WIDTH
 from flowfront_solvers.kernels.structs import Struct, Tables, address_of
-from flowfront_solvers.shop.instance import Floats, Instance
+from flowfront_solvers.shop import extremes
+from flowfront_solvers.shop.instance import UNLIMITED, Floats, Instance
+from flowfront_solvers.shop.objectives import DATED
 
 _KINDS = {
-    "makespan": MAKESPAN,
-    "time_cost": MAKESPAN,
-    "flowtime": FLOWTIME,
-    "setup_time": SETUP_TIME,
-    "resource_cost": RESOURCE_COST,
+    "makespan": codes.MAKESPAN,
+    "time_cost": codes.MAKESPAN,
+    "flowtime": codes.FLOWTIME,
+    "setup_time": codes.SETUP_TIME,
+    "resource_cost": codes.RESOURCE_COST,
+    "max_tardiness": codes.MAX_TARDINESS,
+    "tardy_jobs": codes.TARDY_JOBS,
 }
 _MOST_ARCS = 20_000_000
 
@@ -32,15 +30,49 @@ _MOST_ARCS = 20_000_000
 class Layout:
     """Which evaluator a shop gets, and the numbers that it computes in."""
 
-    plain: bool  # a permutation flow shop with no further feature
-    chained: bool  # or with setups as its only one
+    evaluator: str  # its module: permutation, setups, line or hybrid
     time: type[np.number[Any]]
     total: type[np.number[Any]]  # for sums over jobs
     whole: bool  # all times, due dates and weights are whole numbers
     horizon: float  # no time that the evaluator computes is greater
 
+    @property
+    def plain(self) -> bool:
+        """A permutation flow shop with no further feature."""
+        return self.evaluator == "permutation"
+
+    @property
+    def hybrid(self) -> bool:
+        return self.evaluator == "hybrid"
+
 
 def choose_layout(instance: Instance, objectives: tuple[str, ...]) -> Layout:
+    evaluator = _evaluator(instance, objectives)
+    horizon = (_hybrid_horizon if evaluator == "hybrid" else extremes.horizon)(instance)
+    due, weight = _due_and_weight(instance, objectives)
+    data: list[Any] = [np.nan_to_num(instance.processing), instance.setup, instance.first_setup]
+    data += [due, weight, instance.release]
+    dates = extremes.finite_due(instance)
+    if evaluator != "permutation":  # the slack rule reads due dates whatever the objectives
+        data += [dates, instance.resources.saving if instance.resources else None]
+    only_eligibility = instance.has_eligibility and all(
+        (np.nan_to_num(speeds, nan=1) == 1).all() for speeds in instance.speed or ()
+    )
+    whole = (not instance.learning and (only_eligibility or not instance.speed)) and all(
+        (np.mod(numbers, 1) == 0).all() for numbers in data if numbers is not None
+    )
+    # Setups add up over machines. A dispatch key adds up all of a job's steps, hence the 2.
+    terms = max(weight.sum(axis=1).max(), sum(instance.machines), 2)
+    if not whole or (horizon + np.abs(dates).max() + 1) * terms >= 2**31:
+        return Layout(evaluator, np.float64, np.float64, whole, horizon)
+    return Layout(
+        evaluator, np.uint16 if horizon < 2**16 - 1 else np.int32, np.int32, whole, horizon
+    )
+
+
+def _evaluator(instance: Instance, objectives: tuple[str, ...]) -> str:
+    if instance.buffers != UNLIMITED:
+        return "line"
     simple = (
         instance.permutation
         and max(instance.machines) == 1
@@ -48,62 +80,36 @@ def choose_layout(instance: Instance, objectives: tuple[str, ...]) -> Layout:
         and not (instance.learning or instance.resources or instance.speed)
         and not np.isnan(instance.processing).any()
     )
-    plain = simple and not instance.has_setups
     arcs = instance.job_count**2 * max(instance.step_count, TILE)
-    chained = simple and not plain and "setup_time" not in objectives and arcs <= _MOST_ARCS
-    horizon = _plain_horizon(instance) if plain or chained else _hybrid_horizon(instance)
-    due, weight = _due_and_weight(instance, objectives)
-    data: list[Any] = [np.nan_to_num(instance.processing), instance.setup, instance.first_setup]
-    data += [due, weight]
-    if not plain:  # the slack rule reads due dates whatever the objectives
-        data += [instance.due, instance.resources.saving if instance.resources else None]
-    whole = not (instance.learning or instance.speed) and all(
-        (np.mod(numbers, 1) == 0).all() for numbers in data if numbers is not None
-    )
-    latest = 0.0 if instance.due is None else instance.due.max()
-    # Setups add up over machines. A dispatch key adds up all of a job's steps, hence the 2.
-    terms = max(weight.sum(axis=1).max(), sum(instance.machines), 2)
-    if not whole or (horizon + latest + 1) * terms >= 2**31:
-        return Layout(plain, chained, np.float64, np.float64, whole, horizon)
-    return Layout(
-        plain, chained, np.uint16 if horizon < 2**16 - 1 else np.int32, np.int32, whole, horizon
-    )
-
-
-def _plain_horizon(instance: Instance) -> float:
-    """Each cell of a critical path is the first in its job's row or in its machine's column."""
-    times = instance.processing + _longest_setups(instance).T
-    return float(min(times.sum(), times.max(axis=0).sum() + times.max(axis=1).sum()))
-
-
-def _longest_setups(instance: Instance) -> Floats:
-    """[step, job], or a single 0."""
-    return np.maximum(
-        0 if instance.setup is None else instance.setup.max(axis=1),
-        0 if instance.first_setup is None else instance.first_setup,
-    )
+    if not simple or (instance.has_setups and ("setup_time" in objectives or arcs > _MOST_ARCS)):
+        return "hybrid"
+    # The other two count on sums over jobs, to which a job that ends at 0 adds nothing.
+    overdue = extremes.most_overdue(instance) and set(objectives) & set(DATED)
+    if instance.release is not None or overdue or {"max_tardiness", "tardy_jobs"} & set(objectives):
+        return "line"
+    return "setups" if instance.has_setups else "permutation"
 
 
 def _hybrid_horizon(instance: Instance) -> float:
     """A step ends within its work per machine, plus one operation, after the step before.
 
-    That holds for both assignment rules. In step 0 a solution may put every job on one machine.
-    One more operation covers the machines that are tried and not chosen.
+    That holds for both assignment rules. In step 0 a solution may put every job on one machine,
+    and eligibility may in any. One more operation covers the machines that are tried in vain.
     """
-    longest = np.nan_to_num(instance.processing).T.copy()  # [step, job]
-    if instance.speed:
-        longest /= [speeds.min(axis=1) for speeds in instance.speed]
-    longest += _longest_setups(instance)
+    longest = extremes.longest_times(instance).T.copy()
     machines = np.array([1] + [instance.machines[stage] for stage in instance.route[1:]])
-    return float((longest.sum(axis=1) / machines + longest.max(axis=1)).sum() + longest.max())
+    shares = longest.sum(axis=1) / (1 if instance.has_eligibility else machines)
+    return float((shares + longest.max(axis=1)).sum() + longest.max() + instance.ready.max())
 
 
 def _due_and_weight(instance: Instance, objectives: tuple[str, ...]) -> tuple[Floats, Floats]:
     """[objective, job], so that flowtime and tardiness, weighted or not, are one formula."""
     due, weight = np.zeros((2, instance.job_count)), np.ones((2, instance.job_count))
     for row, name in enumerate(both(objectives)):
-        if name.endswith("tardiness"):
-            due[row] = instance.due
+        if name in DATED:
+            due[row] = extremes.finite_due(instance)
+        if name.endswith("flowtime"):
+            due[row] = instance.ready
         if name.startswith("weighted"):
             weight[row] = instance.weight
     return due, weight
@@ -124,11 +130,16 @@ def aligned(shape: tuple[int, ...], item: Any) -> Any:
 
 def objective_terms(instance: Instance, objectives: tuple[str, ...]) -> tuple[Any, Floats, Floats]:
     """Each objective's kind, due dates and weights."""
-    kinds = np.array([_KINDS.get(name, WEIGHTED_SUM) for name in both(objectives)])
-    return kinds, *_due_and_weight(instance, objectives)
+    kinds = np.array([_KINDS.get(name, codes.WEIGHTED_SUM) for name in both(objectives)])
+    if instance.release is not None:
+        kinds[kinds == codes.FLOWTIME] = codes.WEIGHTED_SUM
+    due, weight = _due_and_weight(instance, objectives)
+    if codes.TARDY_JOBS in kinds:
+        due[kinds == codes.TARDY_JOBS] = extremes.deadlines(instance)
+    return kinds, due, weight
 
 
-def _objective_fields(
+def objective_fields(
     instance: Instance, objectives: tuple[str, ...], layout: Layout
 ) -> dict[str, Any]:
     kinds, *terms = objective_terms(instance, objectives)
@@ -168,23 +179,28 @@ def permutation_tables(instance: Instance, objectives: tuple[str, ...], layout: 
         starts=np.zeros(WIDTH, np.int64),
         lane_jobs=np.zeros(WIDTH, np.int32),
         lane_numbers=np.arange(WIDTH, dtype=layout.time),
-        **_objective_fields(instance, objectives, layout),
-        **(_arc_fields(instance, stride, layout.time) if layout.chained else {}),
+        **objective_fields(instance, objectives, layout),
+        **(_arc_fields(instance, stride, layout.time) if layout.evaluator == "setups" else {}),
     )
 
 
-def _arc_fields(instance: Instance, stride: int, time: Any) -> dict[str, Any]:
+def arc_table(instance: Instance, stride: int, time: Any) -> Any:
+    """[previous, job, machine]. The last job stands before the first and after the last."""
     jobs, machines = instance.processing.shape
     arcs = aligned((jobs + 1, jobs + 1, stride), time)
     if instance.setup is not None:
         arcs[:jobs, :jobs, :machines] = instance.setup.transpose(1, 2, 0)
     if instance.first_setup is not None:
         arcs[jobs, :jobs, :machines] = instance.first_setup.T
+    return arcs
+
+
+def _arc_fields(instance: Instance, stride: int, time: Any) -> dict[str, Any]:
     return {
         # An array's dimensions are known to the compiler, so these two are constants.
         "anticipatory": np.zeros((1,) * (1 + instance.anticipatory_setups)),
         "tiles": np.zeros((1,) * min(stride // TILE, 4)),
-        "arcs": arcs,
+        "arcs": arc_table(instance, stride, time),
         "zeros": aligned((stride,), time),
         "scratch": aligned((stride + 1,), time),
         "own_setups": aligned((stride, WIDTH), time),
@@ -202,7 +218,7 @@ def hybrid_tables(
     times = np.where(np.isnan(instance.processing), skipped, instance.processing).T
     speed = np.ones((instance.step_count, jobs if instance.speed else 0, widest), time)
     for step, speeds in enumerate(instance.speed or ()):
-        speed[step, :, : speeds.shape[1]] = speeds
+        speed[step, :, : speeds.shape[1]] = np.nan_to_num(speeds)
     time_cost = resources.time_cost if resources else 0.0
     # Where a setup only lengthens its operation, one table holds both and saves a gather.
     apart = instance.anticipatory_setups or "setup_time" in objectives or resources
@@ -221,6 +237,11 @@ def hybrid_tables(
         counts_setups="setup_time" in objectives,
         has_speeds=instance.speed is not None,
         learns=instance.learning != 0,
+        restricted=instance.has_eligibility,
+        stand_ins=stand_ins(instance),
+        never=np.array([np.inf if time is np.float64 else np.iinfo(time).max], time),  # type: ignore[type-var]
+        has_releases=instance.release is not None,
+        release=instance.ready.astype(time),
         no_previous=jobs,
         route=np.array(instance.route, np.int32),
         machines=np.array(instance.machines),
@@ -230,7 +251,10 @@ def hybrid_tables(
         setup=setup,
         folded=folded,
         # The two commonest kinds of step have loops of their own.
-        lookup=folded and instance.setup is not None and (jobs + 1) * jobs <= 2**16,
+        lookup=folded
+        and instance.setup is not None
+        and not instance.speed
+        and (jobs + 1) * jobs <= 2**16,
         alike=not (instance.has_setups or skips or instance.speed or instance.learning or resources)
         and len(set(instance.route)) == instance.step_count,
         speed=speed,
@@ -239,7 +263,7 @@ def hybrid_tables(
         cost=np.array(resources.cost if resources else np.zeros(stages), np.float64),
         scales=np.array([time_cost if name == "time_cost" else 1.0 for name in both(objectives)]),
         remaining=np.ascontiguousarray(_remaining_work(instance), layout.total),
-        job_due=(np.zeros(jobs) if instance.due is None else instance.due).astype(layout.total),
+        job_due=extremes.finite_due(instance).astype(layout.total),
         jobs=aligned((jobs, WIDTH), np.uint16),
         placed=aligned((jobs, WIDTH), np.uint16),
         ready=aligned((jobs, WIDTH), time),
@@ -251,8 +275,16 @@ def hybrid_tables(
         spans=aligned((widest, WIDTH), layout.time),
         lane_units=aligned((stages, WIDTH), time),
         setups=aligned((WIDTH,), layout.total),
-        **_objective_fields(instance, objectives, layout),
+        **objective_fields(instance, objectives, layout),
     )
+
+
+def stand_ins(instance: Instance) -> Jobs:
+    """[job, machine]: that machine of the first step or, if it cannot, the lowest that can."""
+    if not (instance.has_eligibility and instance.speed):
+        return np.empty((0, 0), np.int32)
+    able = ~np.isnan(instance.speed[0])
+    return np.where(able, np.arange(able.shape[1]), able.argmax(axis=1)[:, None]).astype(np.int32)
 
 
 def setup_table(instance: Instance, time: Any) -> Any:

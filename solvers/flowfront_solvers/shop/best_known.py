@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import defined_objectives
+from flowfront_solvers.shop.objectives import DATED, defined_objectives
 
 TABLE = Path(__file__).with_name("best_known.csv")
 # By suite and objective, as of 2026.
@@ -21,6 +21,11 @@ SOURCES = {
     ),
     ("setups", "makespan"): "Naderi, Ruiz and Roshanaei (2023)",
     ("tardiness", "tardiness"): "Karabulut (2016); Fernandez-Viagas et al. (2018)",
+    ("no-wait", "makespan"): "Naderi, Ruiz and Roshanaei (2023)",
+    ("blocking", "makespan"): (
+        "Ribas et al. (2011); Shao et al. (2019); Teixeira et al. (2025); "
+        "fontanf/shopschedulingsolver"
+    ),
     ("hybrid-fernandez-viagas", "makespan"): "Fan et al. (2023); MSOLab/ffc_cmax_2026",
     ("hybrid-naderi", "makespan"): "CP Optimizer in an hour, by Naderi, Ruiz and Roshanaei (2023)",
 }
@@ -43,7 +48,7 @@ def best_known(shop: Instance) -> dict[str, Known]:
 def essence(shop: Instance, objectives: tuple[str, ...]) -> Instance:
     """The shop without the numbers that these objectives do not depend on."""
     weighted = any(name.startswith("weighted") for name in objectives)
-    dated = any("tardiness" in name for name in objectives)
+    dated = any(name in DATED for name in objectives)
     return replace(
         shop,
         due=shop.due if dated else None,

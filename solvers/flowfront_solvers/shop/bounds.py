@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flowfront_solvers.shop.extremes import deadlines, extreme_speeds
 from flowfront_solvers.shop.instance import Floats, Instance
 from flowfront_solvers.shop.objectives import defined_objectives
 
@@ -49,7 +50,7 @@ def lower_bounds(instance: Instance) -> dict[str, float]:
     work, setups, setup_totals = _least_times(instance)
     # An anticipatory setup may be done before its job arrives, so it need not delay the job.
     path = work if instance.anticipatory_setups else work + setups
-    alone = np.nansum(path, axis=1)  # each job's completion in an empty shop
+    alone = instance.ready + np.nansum(path, axis=1)  # each job's completion in an empty shop
     steps = list(_steps(instance, path))
     makespan = max([alone.max(), *(step.makespan() for step in steps)])
     loads = np.bincount(
@@ -60,9 +61,13 @@ def lower_bounds(instance: Instance) -> dict[str, float]:
         "setup_time": setup_totals.sum(),
     }
     for prefix, weight in (("", np.ones(instance.job_count)), ("weighted_", instance.weight)):
-        found[f"{prefix}flowtime"] = _flowtime(steps, alone, weight)
+        found[f"{prefix}flowtime"] = _flowtime(steps, alone, weight) - weight @ instance.ready
         if instance.due is not None:
             found[f"{prefix}tardiness"] = _tardiness(steps, alone, weight, instance.due)
+    if (due := instance.due) is not None:
+        queued = [(step.ends() - np.sort(due[step.jobs] - step.tail)).max() for step in steps]
+        found["max_tardiness"] = max(0, (alone - due).max(), *queued)
+        found["tardy_jobs"] = (alone * (1 - 1e-11) > deadlines(instance)).sum()
     if resources := instance.resources:
         found["resource_cost"] = np.dot(instance.machines, resources.cost)
         found["time_cost"] = resources.time_cost * found["makespan"]
@@ -74,8 +79,7 @@ def _least_times(shop: Instance) -> tuple[Floats, Floats, Floats]:
     work = np.array(shop.processing)
     if shop.resources:
         work -= np.multiply(shop.resources.saving, shop.resources.most)[list(shop.route)]
-    if shop.speed:
-        work /= np.column_stack([speeds.max(axis=1) for speeds in shop.speed])
+    work /= extreme_speeds(shop, np.fmax)
     learned = np.maximum(np.isfinite(work).sum(axis=0), 1).astype(float) ** shop.learning
     setups, totals = np.zeros_like(work), np.zeros(shop.step_count)
     for step, stage in enumerate(shop.route if shop.has_setups else ()):
@@ -95,7 +99,7 @@ def _least_times(shop: Instance) -> tuple[Floats, Floats, Floats]:
 
 def _steps(shop: Instance, path: Floats) -> Iterator[_Step]:
     times = np.nan_to_num(path)
-    heads = np.cumsum(times, axis=1) - times
+    heads = shop.ready[:, None] + np.cumsum(times, axis=1) - times
     tails = np.cumsum(times[:, ::-1], axis=1)[:, ::-1] - times
     for step, stage in enumerate(shop.route):
         if len(jobs := np.flatnonzero(np.isfinite(path[:, step]))):

@@ -1,14 +1,14 @@
 """Verifies a finished schedule against its shop. It decodes nothing and shares no arithmetic."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from math import isfinite, isnan
 
 import numpy as np
 
-from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.instance import BLOCKING, NO_WAIT, Instance
 from flowfront_solvers.shop.schedule import Operation, Schedule
 
 # The share by which fractional values may differ through rounding. Whole ones may not differ.
@@ -38,6 +38,8 @@ def check(instance: Instance, schedule: Schedule) -> None:
         queues[operation.stage, operation.machine].append(operation)
     for queue in queues.values():
         _check_machine(instance, queue, schedule.resources, tolerance)
+    if instance.buffers == BLOCKING:
+        _check_blocking(instance, queues.values(), tolerance)
     if instance.permutation:
         _check_one_order(queues.values())
     _check_objectives(instance, schedule, completion, rounding)
@@ -52,7 +54,7 @@ def _is_whole(instance: Instance) -> bool:
     if instance.learning or instance.speed is not None:
         return False
     tables = [instance.processing, instance.setup, instance.first_setup, instance.due]
-    tables.append(instance.weight)
+    tables += [instance.weight, instance.release]
     if resources := instance.resources:
         tables.append(np.array([*resources.saving, *resources.cost, resources.time_cost]))
     return not any((table > np.floor(table)).any() for table in tables if table is not None)
@@ -73,6 +75,9 @@ def _check_coverage(instance: Instance, operations: Sequence[Operation]) -> None
         _require(operation.stage == instance.route[operation.step], operation, "is off its route")
         machines = range(instance.machines[operation.stage])
         _require(operation.machine in machines, operation, "is on a machine that does not exist")
+        if instance.speed:
+            speed = instance.speed[operation.step][operation.job, operation.machine]
+            _require(not isnan(speed), operation, "is on a machine that cannot do it")
         times = (operation.setup_start, operation.setup, operation.start, operation.end)
         _require(all(isfinite(time) and time >= 0 for time in times), operation, "has a bad time")
     if missing := needed - counts.keys():
@@ -91,14 +96,37 @@ def _check_jobs(
     instance: Instance, operations: Sequence[Operation], tolerance: float
 ) -> list[float]:
     """Each job takes its steps one after another. Returns the completion times."""
-    completion = [0.0] * instance.job_count
+    completion, begun = instance.ready.tolist(), set()
     for operation in sorted(operations, key=lambda operation: operation.step):
-        arrival = completion[operation.job] - tolerance
-        _require(operation.start >= arrival, operation, "starts before its previous step ends")
+        arrival = completion[operation.job]
+        event = "its previous step ends" if operation.job in begun else "its release"
+        _require(operation.start >= arrival - tolerance, operation, f"starts before {event}")
         if not instance.anticipatory_setups:
-            _require(operation.setup_start >= arrival, operation, "is set up before it arrives")
+            there = operation.setup_start >= arrival - tolerance
+            _require(there, operation, "is set up before it arrives")
+        if instance.buffers == NO_WAIT and operation.job in begun:
+            needed = 0 if instance.anticipatory_setups else operation.setup
+            waits = operation.start > arrival + needed + tolerance
+            _require(not waits, operation, "waits after its previous step")
         completion[operation.job] = operation.end
+        begun.add(operation.job)
     return completion
+
+
+def _check_blocking(
+    instance: Instance, queues: Collection[Sequence[Operation]], tolerance: float
+) -> None:
+    """A machine is held until its job is taken on by the next: for the setup, if that needs it."""
+    taken_on = {
+        (each.job, each.step): each.start if instance.anticipatory_setups else each.setup_start
+        for queue in queues
+        for each in queue
+    }
+    for queue in queues:
+        for earlier, later in pairwise(queue):
+            held_until = taken_on.get((earlier.job, earlier.step + 1), earlier.end)
+            free = later.setup_start >= held_until - tolerance
+            _require(free, later, f"takes a machine that job {earlier.job} blocks")
 
 
 def _check_machine(
@@ -155,15 +183,18 @@ def _check_objectives(
     def weighted(amounts: list[float]) -> float:
         return sum(weight * x for weight, x in zip(instance.weight.tolist(), amounts, strict=True))
 
+    flows = [end - ready for end, ready in zip(completion, instance.ready.tolist(), strict=True)]
     true = {
         "makespan": max(completion),
-        "flowtime": sum(completion),
-        "weighted_flowtime": weighted(completion),
+        "flowtime": sum(flows),
+        "weighted_flowtime": weighted(flows),
     }
     if instance.due is not None:
         dates = instance.due.tolist()
         late = [max(0.0, end - due) for end, due in zip(completion, dates, strict=True)]
         true |= {"tardiness": sum(late), "weighted_tardiness": weighted(late)}
+        tardy = (by > min(max(1e-10 * due, 0), 0.25) for by, due in zip(late, dates, strict=True))
+        true |= {"max_tardiness": max(late), "tardy_jobs": sum(tardy)}
     if instance.has_setups:
         true["setup_time"] = sum(operation.setup for operation in schedule.operations)
     if resources := instance.resources:

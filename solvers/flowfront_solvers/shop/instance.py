@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"
+
 _NAMES = ("name", "jobs", "stages")
 
 
@@ -35,14 +37,16 @@ class Instance:
     route: tuple[int, ...]  # [step] -> stage
     permutation: bool
     processing: Floats  # [job, step]; NaN skips the step
-    due: Floats | None  # [job]
+    due: Floats | None  # [job]; infinite for one that is never late
     weight: Floats  # [job]
     setup: Floats | None  # [step, previous, next]
     first_setup: Floats | None  # [step, job]
     anticipatory_setups: bool
     learning: float
-    speed: tuple[Floats, ...] | None  # [step][job, machine]
+    speed: tuple[Floats, ...] | None  # [step][job, machine]; NaN where it cannot do the job
     resources: Resources | None
+    release: Floats | None = None  # [job]
+    buffers: str = UNLIMITED
 
     @property
     def job_count(self) -> int:
@@ -61,6 +65,16 @@ class Instance:
         return self.setup is not None or self.first_setup is not None
 
     @cached_property
+    def has_eligibility(self) -> bool:
+        """Whether some machine cannot do some job."""
+        return any(np.isnan(speeds).any() for speeds in self.speed or ())
+
+    @property
+    def ready(self) -> Floats:
+        """The release dates, or zeros."""
+        return np.zeros(self.job_count) if self.release is None else self.release
+
+    @cached_property
     def digest(self) -> str:
         """A hash of all that decides a schedule. Names are left out."""
         content = {key: value for key, value in self.to_dict().items() if key not in _NAMES}
@@ -77,13 +91,15 @@ class Instance:
             "route": list(self.route),
             "permutation": self.permutation,
         }
-        for key in ("processing", "due", "setup", "first_setup"):
+        for key in ("processing", "due", "setup", "first_setup", "release"):
             if getattr(self, key) is not None:
                 data[key] = _lists(getattr(self, key))
         if (self.weight != 1).any():
             data["weight"] = _lists(self.weight)
         if self.anticipatory_setups:
             data["anticipatory_setups"] = True
+        if self.buffers != UNLIMITED:
+            data["buffers"] = self.buffers
         if self.learning:
             data["learning"] = self.learning
         if self.speed is not None:
@@ -97,12 +113,12 @@ class Instance:
 
 
 def _lists(numbers: Any) -> Any:
-    """Nested lists in which whole numbers are ints and NaN is None."""
+    """Nested lists in which whole numbers are ints and what is not finite is None."""
     array = np.asarray(numbers, dtype=np.float64)
     whole = (array == np.floor(array)) & (np.abs(array) < 2**53)
     if whole.all():
         return array.astype(np.int64).tolist()
     cells = array.astype(object)
     cells[whole] = array[whole].astype(np.int64).astype(object)
-    cells[np.isnan(array)] = None
+    cells[~np.isfinite(array)] = None
     return cells.tolist()

@@ -9,8 +9,8 @@ from flowfront_solvers.shop.schedule import build_schedule
 
 
 def has_mirror(instance: Instance) -> bool:
-    """Setups and learning depend on what came before, so they do not reverse."""
-    return not (instance.has_setups or instance.learning)
+    """Setups and learning depend on what came before, so they do not reverse. Nor do releases."""
+    return not (instance.has_setups or instance.learning) and instance.release is None
 
 
 def mirrored(instance: Instance) -> Instance:

@@ -14,7 +14,10 @@ OBJECTIVES = (
     "setup_time",
     "resource_cost",
     "time_cost",
+    "max_tardiness",
+    "tardy_jobs",
 )
+DATED = ("tardiness", "weighted_tardiness", "max_tardiness", "tardy_jobs")  # they need due dates
 
 
 def parse_objectives(names: str | Sequence[str]) -> tuple[str, ...]:
@@ -45,7 +48,7 @@ def require_objectives(instance: Instance, objectives: Sequence[str]) -> None:
 
 
 def _lacking(instance: Instance, objective: str) -> str | None:
-    if objective.endswith("tardiness") and instance.due is None:
+    if objective in DATED and instance.due is None:
         return "due dates"
     if objective == "setup_time" and not instance.has_setups:
         return "setup times"

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flowfront_solvers.notebooks import html_table
-from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.extremes import deadlines, finite_due
+from flowfront_solvers.shop.instance import NO_WAIT, UNLIMITED, Instance
 from flowfront_solvers.shop.objectives import defined_objectives
 from flowfront_solvers.shop.solution import Solution, solution_from_dict
 
@@ -51,7 +52,9 @@ def build_schedule(instance: Instance, solution: Mapping[str, Any]) -> Schedule:
     """Validate a solution and start each of its operations as early as it can."""
     decisions = solution_from_dict(instance, solution)
     floor = _Floor(instance, decisions.resources)
-    if decisions.sequences is None:
+    if instance.buffers != UNLIMITED:
+        _run_line(floor, decisions.order)
+    elif decisions.sequences is None:
         _decode(floor, decisions)
     else:
         for step, queues in enumerate(decisions.sequences):
@@ -61,6 +64,11 @@ def build_schedule(instance: Instance, solution: Mapping[str, Any]) -> Schedule:
     return Schedule(_objectives(floor), tuple(floor.operations), decisions.resources)
 
 
+def entry_time(instance: Instance, operation: Operation) -> float:
+    """When the job moves onto the machine, where it must be for a setup that awaits it."""
+    return operation.start if instance.anticipatory_setups else operation.setup_start
+
+
 class _Floor:
     """The state of the shop while operations are added one by one."""
 
@@ -68,7 +76,7 @@ class _Floor:
         self.instance = instance
         self.units = units
         self.operations: list[Operation] = []
-        self.ready = [0.0] * instance.job_count
+        self.ready: list[float] = instance.ready.tolist()
         self.free = [[0.0] * count for count in instance.machines]
         self.done: dict[tuple[int, int], list[int]] = {}  # (step, machine) -> jobs
 
@@ -102,10 +110,33 @@ class _Floor:
         self.done.setdefault((operation.step, operation.machine), []).append(operation.job)
 
 
+def _run_line(floor: _Floor, order: tuple[int, ...]) -> None:
+    """Without buffers a job's later steps decide on its earlier ones, so jobs go one by one."""
+    shop = floor.instance
+    for job in order:
+        if shop.buffers == NO_WAIT:
+            floor.ready[job] = _first_clear_start(floor, job)
+        for step in range(shop.step_count):
+            floor.run(operation := floor.timed(job, step, 0))
+            if step:
+                floor.free[shop.route[step - 1]][0] = entry_time(shop, operation)
+    floor.operations.sort(key=lambda operation: operation.step)
+
+
+def _first_clear_start(floor: _Floor, job: int) -> float:
+    """From when the job would find each machine ready."""
+    shop, start, under_way = floor.instance, floor.ready[job], 0.0
+    for step in range(shop.step_count):
+        alone = floor.timed(job, step, 0)
+        start = max(start, entry_time(shop, alone) - under_way)
+        under_way += shop.processing.item(job, step) + alone.setup * (not shop.anticipatory_setups)
+    return start
+
+
 def _decode(floor: _Floor, solution: Solution) -> None:
     instance, rule, ready = floor.instance, solution.dispatch, floor.ready
     remaining = _remaining_work(instance) if rule.startswith(("at-rpt", "slack")) else []
-    due = [] if instance.due is None else instance.due.tolist()
+    due = finite_due(instance).tolist() if rule.startswith("slack") else []
     order = list(solution.order)
     for step in range(instance.step_count):
         if step > 0:
@@ -136,14 +167,17 @@ def _most_urgent(
 
 
 def _assigned(floor: _Floor, solution: Solution, job: int, step: int) -> Operation:
-    """`min` and `index` return the first of equals, which is the lower machine."""
-    free = floor.free[floor.instance.route[step]]
+    """`min` returns the first of equals, which is the lower machine."""
+    shop = floor.instance
     if step == 0 and solution.first_machines is not None:
         return floor.timed(job, step, solution.first_machines[job])
+    free = floor.free[shop.route[step]]
+    able = [
+        m for m in range(len(free)) if not (shop.speed and isnan(shop.speed[step].item(job, m)))
+    ]
     if solution.assignment == "first-available":
-        return floor.timed(job, step, free.index(min(free)))
-    options = (floor.timed(job, step, machine) for machine in range(len(free)))
-    return min(options, key=lambda operation: operation.end)
+        return floor.timed(job, step, min(able, key=free.__getitem__))
+    return min((floor.timed(job, step, m) for m in able), key=lambda operation: operation.end)
 
 
 def _remaining_work(instance: Instance) -> list[list[float]]:
@@ -160,14 +194,16 @@ def _objectives(floor: _Floor) -> dict[str, float]:
     instance, completion = floor.instance, np.array(floor.ready)
     found = {
         "makespan": max(floor.ready),
-        "flowtime": fsum(completion),
-        "weighted_flowtime": fsum(instance.weight * completion),
+        "flowtime": fsum(completion - instance.ready),
+        "weighted_flowtime": fsum(instance.weight * (completion - instance.ready)),
         "setup_time": fsum(operation.setup for operation in floor.operations),
     }
     if instance.due is not None:
         tardiness = np.maximum(completion - instance.due, 0)
         found["tardiness"] = fsum(tardiness)
         found["weighted_tardiness"] = fsum(instance.weight * tardiness)
+        found["max_tardiness"] = float(tardiness.max())
+        found["tardy_jobs"] = float((completion > deadlines(instance)).sum())
     if resources := instance.resources:
         units = np.multiply(instance.machines, floor.units)
         found["resource_cost"] = fsum(units * resources.cost)

@@ -79,7 +79,16 @@ def _first_machines(instance: Instance, value: Any) -> tuple[int, ...] | None:
     if value is None:
         return None
     last = instance.machines[instance.route[0]] - 1
-    return values.integers(value, "first_machines", ("job", instance.job_count), 0, last)
+    machines = values.integers(value, "first_machines", ("job", instance.job_count), 0, last)
+    for job, machine in enumerate(machines):
+        _require_able(instance, 0, machine, [job], f"first_machines[{job}]")
+    return machines
+
+
+def _require_able(shop: Instance, step: int, machine: int, jobs: Iterable[int], key: str) -> None:
+    for job in jobs if shop.has_eligibility and shop.speed else ():
+        if isnan(shop.speed[step][job, machine]) and not isnan(shop.processing[job, step]):  # type: ignore[index]
+            raise InputError(f"{key}: machine {machine} cannot do job {job} in step {step}.")
 
 
 def _units(instance: Instance, value: Any) -> tuple[int, ...]:
@@ -118,6 +127,7 @@ def _sequences(instance: Instance, value: Any, order: Jobs) -> tuple[tuple[Jobs,
             f"{key} must hold each job of that step once",
         )
         for machine, queue in enumerate(queues):
+            _require_able(instance, step, machine, queue, f"{key}[{machine}]")
             if instance.permutation and any(position[a] > position[b] for a, b in pairwise(queue)):
                 raise InputError(
                     f"{key}[{machine}] departs from 'order', which a permutation shop forbids."

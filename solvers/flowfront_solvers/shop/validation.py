@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.shop import limits, values
-from flowfront_solvers.shop.instance import Floats, Instance, Resources
+from flowfront_solvers.shop import extremes, limits, values
+from flowfront_solvers.shop.instance import BUFFERS, UNLIMITED, Floats, Instance, Resources
 from flowfront_solvers.shop.values import Axis, shown, subscripts
 
 _KEYS = ("processing", *(field.name for field in fields(Instance) if field.name != "processing"))
@@ -23,6 +23,8 @@ def instance_from_dict(data: Mapping[str, Any], place: str = "instance") -> Inst
     """Validate a shop. `place` starts every error, and its stem is the default name."""
     with values.errors_at(place):
         instance = _instance(values.mapping(data, "An instance", _KEYS), PurePath(place).stem)
+        _require_machines(instance)
+        _require_line(instance)
         _require_exact_values(instance)
     for value in (*vars(instance).values(), *(instance.speed or ())):
         if isinstance(value, np.ndarray):
@@ -44,7 +46,7 @@ def _instance(data: dict[str, Any], default_name: str) -> Instance:
     processing = values.amounts(rows, "processing", (job, step), nulls=True)
     machines, route = _layout(data, step)
     plain = max(machines) == 1 and len(set(route)) == step_count
-    weight = optional("weight", job)
+    weight, release = optional("weight", job), optional("release", job)
     return Instance(
         name=_name(data.get("name", default_name), "name"),
         jobs=_names(data, "jobs", job),
@@ -53,7 +55,7 @@ def _instance(data: dict[str, Any], default_name: str) -> Instance:
         route=route,
         permutation=values.flag(data.get("permutation", plain), "permutation"),
         processing=processing,
-        due=optional("due", job),
+        due=values.dates(data["due"], "due", job) if "due" in data else None,
         weight=np.ones(job_count) if weight is None else weight,
         setup=_setup(data["setup"], step, job) if "setup" in data else None,
         first_setup=optional("first_setup", step, job),
@@ -65,6 +67,8 @@ def _instance(data: dict[str, Any], default_name: str) -> Instance:
         resources=_resources(data["resources"], processing, machines, route)
         if "resources" in data
         else None,
+        release=release if release is not None and release.any() else None,
+        buffers=values.choice(data.get("buffers", UNLIMITED), "kind of buffers", BUFFERS),
     )
 
 
@@ -124,10 +128,13 @@ def _speed(
     tables = []
     for step, table in enumerate(values.entries(value, "speed", "step", len(route))):
         machine = (f"machine of stage {route[step]}", machines[route[step]])
-        tables.append(values.amounts(table, f"speed[{step}]", (job, machine)))
+        tables.append(values.amounts(table, f"speed[{step}]", (job, machine), nulls=True))
         if not tables[-1].all():
             at = subscripts(np.argwhere(tables[-1] == 0)[0])
-            raise InputError(f"speed[{step}]{at} is 0. A speed divides a time: it must be above 0.")
+            raise InputError(
+                f"speed[{step}]{at} is 0. A speed divides a time: it must be above 0, or null if "
+                "that machine cannot do the job."
+            )
     return tuple(tables)
 
 
@@ -154,10 +161,38 @@ def _resources(
     return Resources(most, tuple(saving.tolist()), tuple(cost.tolist()), time_cost)
 
 
+def _require_machines(shop: Instance) -> None:
+    for step, speeds in enumerate(shop.speed or ()):
+        stranded = np.isnan(speeds).all(axis=1) & ~np.isnan(shop.processing[:, step])
+        for job in np.flatnonzero(stranded):
+            raise InputError(
+                f"speed[{step}][{job}] is all null: no machine of stage "
+                f"{shop.stages[shop.route[step]]} can do job {shop.jobs[job]}. Give one a speed, "
+                "or skip the step with a time of null."
+            )
+
+
+def _require_line(shop: Instance) -> None:
+    """Blocking and no-wait are built for one machine a stage, which every job visits once."""
+    if shop.buffers == UNLIMITED:
+        return
+    for present, feature in (
+        (max(shop.machines) > 1, "parallel machines"),
+        (len(set(shop.route)) < shop.step_count, "re-entry"),
+        (not shop.permutation, "overtaking ('permutation': false)"),
+        (np.isnan(shop.processing).any(), "skipped steps (a time of 0 still passes the machine)"),
+        (shop.learning, "learning"),
+        (shop.speed, "speeds"),
+        (shop.resources, "resources"),
+    ):
+        if present:
+            raise InputError(f"Flowfront cannot schedule a {shop.buffers} shop with {feature}.")
+
+
 def _require_exact_values(instance: Instance) -> None:
     """Past 2^53 float64 skips whole numbers, and different schedules would seem to tie."""
     with np.errstate(over="ignore"):
-        horizon = _horizon(instance)
+        horizon = extremes.horizon(instance) + extremes.most_overdue(instance)
     bounds = {
         "flowtime": horizon * instance.job_count,
         "weighted_flowtime": horizon * float(instance.weight.sum()),
@@ -168,33 +203,10 @@ def _require_exact_values(instance: Instance) -> None:
             np.prod([resources.cost, resources.most, instance.machines], axis=0).sum()
         )
     if instance.has_setups and instance.permutation:
-        bounds["setup_time"] = float(_longest_setups(instance).sum())
+        bounds["setup_time"] = float(extremes.longest_setups(instance).sum())
     for objective, bound in bounds.items():
         if bound >= limits.EXACT_RANGE:
             raise InputError(
                 f"The numbers are too large: {objective} could reach {bound:.3g}, and values are "
                 f"exact only below 2^53 (9e+15). Use a coarser unit for times, weights or costs."
             )
-
-
-def _horizon(instance: Instance) -> float:
-    """A time by which any schedule without needless waiting ends."""
-    longest = np.nan_to_num(instance.processing)
-    if instance.speed is not None:
-        longest /= np.column_stack([speeds.min(axis=1) for speeds in instance.speed])
-    longest += _longest_setups(instance)
-    total = float(longest.sum())
-    if instance.permutation and len(set(instance.route)) == instance.step_count:
-        # Each operation on a critical path is the path's first of its job or of its step.
-        return min(total, float(longest.max(axis=0).sum() + longest.max(axis=1).sum()))
-    return total
-
-
-def _longest_setups(instance: Instance) -> Floats:
-    """[job, step]"""
-    longest = np.zeros((instance.step_count, instance.job_count))
-    if instance.setup is not None:
-        longest = instance.setup.max(axis=1)
-    if instance.first_setup is not None:
-        longest = np.maximum(longest, instance.first_setup)
-    return longest.T

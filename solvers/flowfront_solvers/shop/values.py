@@ -80,7 +80,7 @@ def number(value: Any, key: str, low: float = 0, high: float = EXACT_RANGE) -> f
     if not (_is_number(type(value)) and low <= value <= high):
         bounds = f"from {shown(low)} to {shown(high)}"
         if high == EXACT_RANGE:
-            bounds = f"of at least {shown(low)} (and below 2^53)"
+            bounds = "below 2^53" if low == -high else f"of at least {shown(low)} (and below 2^53)"
         raise InputError(f"{key} must be a number {bounds}, not {shown(value)}.")
     return float(value) + 0.0  # adding 0 turns -0.0 into 0.0
 
@@ -101,6 +101,17 @@ def amounts(value: Any, key: str, axes: Sequence[Axis], *, nulls: bool = False) 
     array = np.empty([length for _, length in axes])
     _fill(array, value, key, axes, nulls)
     return array
+
+
+def dates(value: Any, key: str, axis: Axis) -> Floats:
+    """Due dates. One may be negative, and null becomes infinite."""
+    listed = enumerate(entries(value, key, *axis))
+    return np.array(
+        [
+            np.inf if each is None else number(each, f"{key}[{at}]", -EXACT_RANGE)
+            for at, each in listed
+        ]
+    )
 
 
 def subscripts(index: Sequence[int]) -> str:

@@ -2,6 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+import flowfront
 from flowfront.figures.gantt import check_gantt_path, gantt, write_gantt
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.schedule import build_schedule
@@ -63,3 +64,12 @@ def test_a_path_that_cannot_be_written_is_refused_up_front(tmp_path):
     for name in ("chart.gif", "chart", "file/chart.svg", "folder.svg"):
         with pytest.raises(InputError, match=name):
             check_gantt_path(tmp_path / name)
+
+
+def test_a_blocked_machine_is_hatched_until_its_job_moves_on():
+    shop = flowfront.read(
+        {"processing": [[1, 5], [1, 1]], "buffers": "blocking", "due": [-3, None]}
+    )
+    machines = flowfront.plot.gantt(shop, [0, 1]).axes[0]
+    (hatched,) = (each for each in machines.collections if each.get_hatch())
+    assert [path.get_extents().intervalx.tolist() for path in hatched.get_paths()] == [[2, 6]]

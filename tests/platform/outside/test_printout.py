@@ -40,6 +40,7 @@ def test_an_order_may_count_from_one():
         (r"= (\d+)", "Cmax = 12.5\n", "only a part of a number"),
         (r"= (\d+)", "Cmax = 1,278\n", "only a part of a number"),
         (r".*(\d+)", "Cmax = 1278\n", "only a part of a number"),
+        (r"(?P<flowtime>\d+)", "", "would be taken for makespan"),
         (r"Cmax = \d+", "", "needs a group"),
         (r"Cmax = (\d+", "", "not a regular expression"),
     ],

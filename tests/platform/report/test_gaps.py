@@ -57,15 +57,21 @@ def test_two_objectives_have_a_gap_each(tmp_path):
 )
 def test_own_values_come_first_and_only_a_checked_schedule_is_a_record(table, tmp_path, capfd):
     (tmp_path / "own.csv").write_text(table)
-    order = {"order": list(range(20))}
-    assert flowfront.evaluate("ta001", order).objectives["makespan"] == 1448
+    order, times = {"order": list(range(20))}, flowfront.read("ta001").processing.tolist()
+    times[0][-1] -= 1  # so that Flowfront lists no value for it
+    (tmp_path / "ta001.json").write_text(json.dumps({"processing": times}))
+    assert flowfront.evaluate(tmp_path / "ta001.json", order).objectives["makespan"] == 1448
     claims = {"true": (1448, order), "false": (1400, order), "bare": (1300, None)}
 
     def attempt(run):
         value, solution = claims[run.entry.label]
         return made_up([[value]], solutions=[solution and json.dumps(solution)])
 
-    store = swept(tmp_path / "s", attempt, claims, ["ta001"], best_known=str(tmp_path / "own.csv"))
+    own = {"best_known": str(tmp_path / "own.csv")}
+    listed = swept(tmp_path / "listed", attempt, claims, ["ta001"], **own)
+    assert listed.query("select max(gap) from indicators").iloc[0, 0] == pytest.approx(-52 / 15)
+    assert "Records" not in flowfront.write_report(listed).read_text()  # 1278 is known
+    store = swept(tmp_path / "s", attempt, claims, [str(tmp_path / "ta001.json")], **own)
     _, record = exported(store, tmp_path, "records")
     assert (record[0], float(record[2]), record[4], record[5]) == ("ta001", 1448, "own.csv", "true")
     assert "but no record" in (store.folder / "reports/made-up.html").read_text()
@@ -81,6 +87,7 @@ def test_own_values_come_first_and_only_a_checked_schedule_is_a_record(table, tm
         ("instance,makespan\nta001,soon", "own.csv:2: makespan is no number"),
         ("instance,makespan\nta001,1300\nta001,1310", "own.csv:3: ta001 has the makespan 1300"),
         ("instance,makespan\nta099,7000", "no value for any instance"),
+        ("instance,objective,value\nta001,makespn,1300", "own.csv:2: Did you mean 'makespan'"),
         ("a,b\n1,2", "The header should be"),
     ],
 )

@@ -14,7 +14,7 @@ from flowfront_solvers.formats.reading import read_instance
 from flowfront_solvers.registry import find_solver, solver_names
 from flowfront_solvers.shop.validation import instance_from_dict
 from flowfront_solvers.solve import solve
-from random_shops import FEATURES, random_shop_data
+from random_shops import FEATURES, OF_A_LINE, random_shop_data
 from searches import brute_force_front, checked_values, non_dominated, run, values_of
 
 pytestmark = pytest.mark.parametrize("name", solver_names())
@@ -36,6 +36,14 @@ KINDS = {
     "re-entrant with learning": (["parallel", "reentry", "learning", "setup", "due"], PAIR),
     "speeds and skips": (["parallel", "speed", "skips", "due"], PAIR),
     "resources": (["parallel", "setup", "resources"], ("time_cost", "resource_cost")),
+    "released and overdue": (["release", "overdue"], ("max_tardiness", "flowtime")),
+    "eligibility": (["parallel", "eligibility", "release", "overdue"], ("makespan", "tardy_jobs")),
+    "blocking": (["blocking", "due"], PAIR),
+    "no-wait": (["no-wait", "setup", "anticipatory"], ("makespan", "setup_time")),
+    "no-wait with all": (
+        ["no-wait", *OF_A_LINE[:4], "release"],
+        ("tardy_jobs", "weighted_flowtime"),
+    ),
     "all but resources": ([feature for feature in MIXED if feature != "resources"], PAIR),
     "all": (MIXED, ("resource_cost", "weighted_tardiness")),
 }

@@ -43,7 +43,7 @@ def test_a_given_encoding_beats_the_guess_but_not_a_mark():
 @pytest.mark.parametrize(
     ("data", "encoding", "message"),
     [
-        (gzip.compress(b"1 2"), None, "gzip"),
+        (gzip.compress(b"1 2", mtime=0), None, "gzip"),
         (b"\xd0\xcf\x11\xe0", None, "Save it as plain .xlsx"),
         (bytes(100), None, "NUL bytes"),
         (TEXT.encode("utf-16")[:-1], None, "not valid utf-16"),

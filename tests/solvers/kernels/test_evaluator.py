@@ -8,7 +8,7 @@ from flowfront_solvers.kernels.moves import exchange, shift
 from flowfront_solvers.kernels.state import neighbours_entry
 from flowfront_solvers.shop.objectives import defined_objectives
 from flowfront_solvers.shop.validation import instance_from_dict
-from random_shops import random_shop, random_solution
+from random_shops import line_features, random_shop, random_solution
 from searches import checked_values, new_search, non_dominated
 
 PLAIN = ("due", "weight")
@@ -21,8 +21,8 @@ TIMES = {
 }
 
 
-def random_objectives(rng, shop):
-    names = defined_objectives(shop)
+def random_objectives(rng, shop, without=("max_tardiness", "tardy_jobs")):
+    names = [name for name in defined_objectives(shop) if name not in without]
     return tuple(map(str, rng.choice(names, rng.integers(1, 3), replace=False)))
 
 
@@ -85,7 +85,7 @@ def test_hybrid_lanes_agree_with_the_checker_under_random_features_and_rules(see
     for _ in range(30):
         high = int(rng.choice([2, 20, 99, 99, 30_000, 10**9]))
         shop = random_shop(rng, int(rng.choice([1, 2, 6, 9, 18])), high=high)
-        search = new_search(shop, random_objectives(rng, shop))
+        search = new_search(shop, random_objectives(rng, shop, without=()))
         for _ in range(3):
             model = random_solution(rng, shop)
             rules = {key: model[key] for key in ("dispatch", "assignment")}
@@ -195,7 +195,7 @@ def test_permutation_lanes_with_setups_agree_with_the_checker(times, anticipator
             ("weighted_tardiness", "flowtime" if case % 2 else "makespan"),
         ):
             search = new_search(shop, objectives)
-            assert search.layout.chained and search.layout.time is number
+            assert search.layout.evaluator == "setups" and search.layout.time is number
             exercise(rng, search)
 
 
@@ -245,3 +245,20 @@ def test_neighbours_are_priced_right_and_given_up_only_if_none_is_within_the_lim
             search, [p.solution for p in front], np.array([p.values for p in front])
         )
     assert given_up > 10
+
+
+@pytest.mark.parametrize("buffers", [None, "blocking", "no-wait"])
+def test_line_lanes_and_their_accelerations_agree_with_the_checker(buffers):
+    rng, accelerated = np.random.default_rng(5), 0
+    for case in range(24):
+        features, jobs = line_features(rng, buffers), int(rng.choice([1, 2, 5, 18]))
+        if case % 2:
+            features = [name for name in features if name not in ("release", "fractional")]
+        shop = random_shop(
+            rng, jobs, int(rng.choice([1, 2, 7, 8] if case % 2 else [3, 7])), features
+        )
+        for objectives in (("makespan",), random_objectives(rng, shop, without=())):
+            search = new_search(shop, objectives)
+            accelerated += search.state.accelerated
+            exercise(rng, search)
+    assert accelerated > 4

@@ -94,3 +94,40 @@ def test_no_operation_can_start_earlier_and_no_value_can_change():
         name = rng.choice(list(schedule.objectives))
         with pytest.raises(ScheduleError):
             check(shop, replace(schedule, objectives={name: schedule.objectives[name] + 0.001}))
+
+
+LINE = {"processing": [[1, 5, 1], [1, 1, 1], [3, 1, 1]]}
+PARALLEL = {"machines": [1, 1, 2]}
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"release": [0, 2, 0]}, "Job 1 in step 0 starts before its release"),
+        ({"buffers": "blocking"}, "Job 2 in step 0 takes a machine that job 1 blocks"),
+        ({"buffers": "no-wait"}, "Job 1 in step 1 waits"),
+        (
+            {"speed": [[[1]] * 3, [[1]] * 3, [[None, 1]] * 3]} | PARALLEL,
+            "machine that cannot do it",
+        ),
+    ],
+)
+def test_the_schedule_of_a_freer_shop_is_rejected(keys, message):
+    free = instance_from_dict(LINE | {key: keys[key] for key in keys.keys() & PARALLEL})
+    with pytest.raises(ScheduleError, match=message):
+        check(instance_from_dict(LINE | keys), build_schedule(free, {"order": [0, 1, 2]}))
+
+
+@pytest.mark.parametrize(
+    ("keys", "values"),
+    [
+        ({"buffers": "blocking"}, {"makespan": 11, "flowtime": 7 + 8 + 11}),
+        ({"buffers": "no-wait", "release": [0, 0, 7]}, {"makespan": 12, "flowtime": 7 + 8 + 5}),
+        ({"due": [-2, None, 9]}, {"tardiness": 9, "max_tardiness": 9, "tardy_jobs": 1}),
+        ({"processing": [[0.1, 0.2]] * 3, "due": [0.3, 0.5, 0.69]}, {"tardy_jobs": 1}),
+    ],
+)
+def test_values_worked_out_on_paper(keys, values):
+    shop = instance_from_dict(LINE | keys)
+    check(shop, schedule := build_schedule(shop, {"order": [0, 1, 2]}))
+    assert values.items() <= schedule.objectives.items()

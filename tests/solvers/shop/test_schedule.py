@@ -32,6 +32,8 @@ def test_objectives_of_a_permutation_shop():
         "weighted_flowtime": 29,
         "tardiness": 2,
         "weighted_tardiness": 4,
+        "max_tardiness": 2,
+        "tardy_jobs": 1,
     }
     assert json.dumps(schedule.to_dict()["operations"][1]).startswith(
         '{"job": 0, "step": 0, "stage": 0, "machine": 0, "setup_start": 1, "start": 1, "end": 4'
@@ -164,7 +166,7 @@ def test_the_waiting_rules_never_hold_a_machine_for_a_job_that_has_not_come(disp
     """Job 3 is the most urgent by both, but comes last. Jobs 1 and 2 wait while job 0 runs."""
     shop = {
         "machines": [4, 1],
-        "processing": [[1, 5], [3, 1], [2, 4], [9, 9]],
+        "processing": [[1, 5], [3, 1], [2, 4], [11, 9]],
         "due": [50, 7, 20, 0],
     }
     assert column(scheduled(shop, dispatch=dispatch), "job", 1) == order

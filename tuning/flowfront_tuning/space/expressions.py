@@ -134,6 +134,8 @@ class _Parser:
         raise self._unexpected(token)
 
     def _call(self, function: str) -> Rule:
+        if function == "function":
+            raise TuningError("R code is never run: put it in a script, and give that file's path")
         if function not in _FUNCTIONS:
             known = ", ".join(_FUNCTIONS)
             raise TuningError(f"the function {function}() is not supported, only {known}")

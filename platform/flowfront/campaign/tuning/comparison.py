@@ -11,6 +11,7 @@ from flowfront.analysis.scoring import SCORES, Floats, hypervolume_curve, scaled
 from flowfront.analysis.statistics import mean_interval
 from flowfront.campaign.tuning.loss import objective_sizes, spent_shares
 from flowfront.campaign.tuning.setup import Setup
+from flowfront.outside.program import IRACE
 from flowfront.store.files.opaque import Opaque
 from flowfront.store.results import StudyResults
 
@@ -60,6 +61,9 @@ def compare(setup: Setup, results: StudyResults, unchanged: bool) -> dict[str, A
     ]
     for label, counts in flagged_solvers(ranking(ours)).items():
         sentences.append(f"Do not rely on this: {label} has {counts}.")
+    is_runner = getattr(setup.base.method, "output", "") == IRACE
+    if verdict in ("better", "worse") and ours.seed.nunique() == 1 and not is_runner:
+        sentences.append("All test runs had one seed, whose luck they may share: add `seeds`.")
     if setup.overlap and not unchanged:
         sentences.append("The tuner trained on test instances, which flatters it.")
     return figures | {"text": " ".join(sentences)}

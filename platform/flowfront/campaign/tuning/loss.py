@@ -46,6 +46,8 @@ def objective_sizes(best: Floats, instance: AnyInstance, objectives: tuple[str, 
     floors = {
         "tardiness": job,
         "weighted_tardiness": job * float(instance.weight.mean()),
+        "max_tardiness": job,
+        "tardy_jobs": 1.0,
         "setup_time": job / instance.step_count,
     }
     sizes = np.maximum(np.abs(best), [floors.get(name, 0.0) for name in objectives])

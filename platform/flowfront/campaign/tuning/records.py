@@ -102,9 +102,10 @@ class Records:
             with suppress(InputError):
                 self.save(tuner, waiting=False)
         if now >= self._next_display:
+            is_first = self._dashboard is None  # which takes long, and says nothing of the rest
             with suppress(InputError, sqlite3.Error):
                 self._display(tuner)
-            took = time.monotonic() - now
+            took = 0 if is_first and self._dashboard else time.monotonic() - now
             self._next_display = now + max(_DASHBOARD_SECONDS, took / _DASHBOARD_SHARE)
 
     def _display(self, tuner: Tuner) -> None:

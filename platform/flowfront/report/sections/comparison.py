@@ -16,6 +16,7 @@ from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Chart, Note, Section, Table
 from flowfront.report.evidence import Evidence
 from flowfront_solvers.shop.generators import factors_of
+from flowfront_solvers.shop.values import choice
 
 _MOST_LEVELS, _MOST_FACTOR_PANELS = 8, 3
 _POST_HOC = {
@@ -112,9 +113,12 @@ def statistics_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section
     return Section("statistics", "Statistics", blocks)
 
 
-def factor_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
-    comparison = evidence.comparison
-    factors = _factors(evidence)
+def factor_section(
+    evidence: Evidence, looks: Mapping[str, Look], only: str | None = None
+) -> Section:
+    comparison, factors = evidence.comparison, _factors(evidence)
+    if only is not None and factors:
+        factors = {only: factors[choice(only, "factor", factors)]}
     if not factors:
         return Section("factors", "By factor", [])
     table = pd.concat(

@@ -48,7 +48,7 @@ def _gap_table(evidence: Evidence, objective: str, column: str) -> list[Block]:
     # A mean over only the instances on which a solver ended well would flatter it.
     gaps = pd.DataFrame([means.loc[names].mean(skipna=False) for names in groups.values()])
     flagged = flagged_solvers(ranking)
-    best = gaps.drop(columns=list(flagged)).round(9)
+    best = gaps.drop(columns=list({*flagged, *runs.label[runs.status == "failed"]})).round(9)
     best = best.eq(best.min(axis=1), axis=0) & (gaps.shape[1] > 1)
     titles = {label: _title(label, runs[runs.label == label], label in flagged) for label in gaps}
     frame = pd.DataFrame({"Jobs × stages": list(groups), "Instances": map(len, groups.values())})
@@ -56,7 +56,8 @@ def _gap_table(evidence: Evidence, objective: str, column: str) -> list[Block]:
     sources = " · ".join(list(dict.fromkeys(known[name].source for name in usable))[:8])
     caption = (
         "100 · (value − best known) / best known: the mean over the runs that ended well, and then "
-        f"over instances. Sources: {sources}."
+        f"over instances. A solver with failed or flagged runs is never bold. "
+        f"Sources: {sources}."
     )
     if lacking := len(study.instances) - len(usable):
         caption += (

@@ -28,6 +28,7 @@ from flowfront_solvers.kernels.randomness import below, two_below, uniform
 from flowfront_solvers.kernels.state import neighbours_entry
 from flowfront_solvers.kernels.structs import Struct, as_rows, call
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.instance import UNLIMITED
 
 _INSERTION, _EXCHANGE, _RESOURCES, _PLACEMENT, _BLOCK = range(5)
 _MEMORY = 200  # steps over which the usual loss, a geometric mean, is taken
@@ -40,7 +41,9 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
     bounded = search.layout.plain and search.objectives != ("makespan",)  # which is not annealed
     chain = Struct(
         exchanges=float(params.exchanges),
-        blocks=float(params.blocks) if shop.has_setups and jobs > 3 else 0.0,
+        blocks=float(params.blocks)
+        if (shop.has_setups or shop.buffers != UNLIMITED) and jobs > 3
+        else 0.0,
         far=float(params.far),
         resource_moves=0.0
         if max(most) == 1

@@ -16,13 +16,16 @@ from flowfront_solvers.kernels.codes import BACKWARD, Jobs
 from flowfront_solvers.kernels.evaluator import BATCH, price_one
 from flowfront_solvers.kernels.goal import Pair, insert_best, new_goal
 from flowfront_solvers.kernels.randomness import below
+from flowfront_solvers.kernels.state import is_accelerated
 from flowfront_solvers.kernels.tables import both
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.instance import BLOCKING, NO_WAIT
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.solver import Solver
 
 _BEAM_OPERATIONS, _BEAM_JOBS_PER_MACHINE = 1000, 2.5  # from which a beam wins on the makespan
-_CONSTRUCTION_SHARE = 0.1
+_FITTING_JOBS = 12  # per machine, from which a blocking shop's beam gets its whole share
+_CONSTRUCTION_SHARE = _ENDING_SHARE = 0.1
 _ALTERNATING_SHARE = 0.85  # of the budget for sequences
 
 
@@ -38,7 +41,7 @@ class Strategy:
         self.chain = new_chain(search, params)
         self.steps = 100 + int(params.steps * search.instance.job_count**2)
         self.decoders = decoders(search)
-        cooler = not (search.layout.plain or search.layout.chained or search.state.single)
+        cooler = search.layout.hybrid and not search.state.single
         self.hot, self.reheat, self.cold = (
             heat * (params.hybrid_heat if cooler else 1)
             for heat in (params.hot, params.reheat, params.cold)
@@ -136,8 +139,12 @@ class Strategy:
             if plain and self._suits_beams(objective):
                 with search.phase(share * params.beam_share):
                     widening_beams(search, both_ends=objective == "makespan")
-            if search.layout.chained and objective == "makespan" and params.rebuild:
-                self._rebuild(index)
+            if (
+                not plain
+                and objective == "makespan"
+                and is_accelerated(search.instance, search.layout)
+            ):
+                self._follow_neighbours(index)
             if plain and objective == "makespan":
                 return self._relocate(index)
             while not search.exhausted() and search.state.front[: search.state.size, index].min():
@@ -155,17 +162,43 @@ class Strategy:
                 self._resume_best((1.0 - index, float(index)))
             relocate_greedily(search, self.chain.order, params.removed_jobs, heats[0])
 
-    def _rebuild(self, index: int) -> None:
+    def _follow_neighbours(self, index: int) -> None:
+        """For the makespan of a line on which a job's cost depends on those beside it."""
+        search, params, shop = self.search, self.params, self.search.instance
+        if shop.buffers == NO_WAIT and params.tour:
+            from flowfront_solvers.algorithms.auto.touring import shorten_tour
+
+            return shorten_tour(search, params, index)
+        if shop.buffers == BLOCKING and not shop.has_setups:
+            return self._fit_and_rebuild(index)
+        self._rebuild(index, params.block, params.rebuild_hot)
+
+    def _fit_and_rebuild(self, index: int) -> None:
+        """The more jobs a machine, the better is a beam's order, and the less heat it bears."""
+        from flowfront_solvers.algorithms.auto.fitting import fit_jobs
+
+        search, params = self.search, self.params
+        (jobs, machines), block = search.instance.processing.shape, params.block // 2 + 1
+        with search.phase(_ENDING_SHARE * search.left()):
+            self._rebuild(index, block, params.rebuild_hot)
+        self._resume_best((1.0 - index, float(index)))
+        ending = self.chain.order[jobs - min(jobs // 3, 2 + machines // 5) :]
+        share = params.beam_share * min(1, jobs / machines / _FITTING_JOBS)
+        with search.phase(share * search.left()):
+            fit_jobs(search, index, ending.copy())
+        self._rebuild(index, block, max((1 - share) * params.rebuild_hot, params.rebuild_cold))
+
+    def _rebuild(self, index: int, block: int, hot: float) -> None:
         from flowfront_solvers.algorithms.auto.rebuilding import rebuild
 
         search, params = self.search, self.params
-        before, steps = -1, 20 * self.steps // LEVELS
+        before, steps = -1 if params.rebuild else np.inf, 20 * self.steps // LEVELS
         while search.left() > 0.01 and not search.exhausted() and before < search.state.evaluations:
             before = search.state.evaluations
-            for level, heats in enumerate(cooling(search, params.rebuild_hot, params.rebuild_cold)):
+            for level, heats in enumerate(cooling(search, hot, params.rebuild_cold)):
                 if finds_better(search) or not level:
                     self._resume_best((1.0 - index, float(index)))
-                rebuild(search, self.chain.order, index, params.block, *heats, steps)
+                rebuild(search, self.chain.order, index, block, *heats, steps)
 
     def _sweep(self) -> None:
         """Weighted sums in turn, each followed by a walk along the front."""
@@ -183,7 +216,7 @@ class Strategy:
 
     def _anneal(self, slopes: Pair, hot: float) -> None:
         self._resume_best(slopes)
-        if self.converged and not (self.search.layout.plain or self.search.layout.chained):
+        if self.converged and self.search.layout.hybrid:
             self._vary_decoding()
         anneal(self.search.state, self.chain, slopes, hot, self.cold, self.steps)
         self.converged = not self.search.exhausted()

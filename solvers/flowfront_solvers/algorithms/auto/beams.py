@@ -6,6 +6,9 @@ to come. Too much wastes time on the bottleneck, and too little leaves jobs that
 right amount depends on the shop and falls with the width, so each width tries three.
 """
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,9 +29,7 @@ _SOFTNESS = 5.0  # mean operations below the greatest load, from where loads cou
 def widening_beams(search: Search, both_ends: bool) -> None:
     """Ever wider beams, the last of which are sized to end with the phase."""
     state, (jobs, machines) = search.state, search.instance.processing.shape
-    widest = int(_MOST_BYTES / (6.25 * jobs + 24 * machines + 48))
-    if jobs < 20:  # no level has more nodes than there are orders
-        widest = min(widest, int(np.prod(np.arange(1.0, jobs + 1))))
+    widest = widest_beam(jobs, machines)
     width, end = min(widest, _GROWTH if both_ends else 1), state.phase_end / state.budget
     caution = (_FIRST_CAUTION if both_ends else 1) * 0.8 ** (search.worker % 3)
     while True:
@@ -44,6 +45,11 @@ def widening_beams(search: Search, both_ends: bool) -> None:
         if fits < 1.3 * width or width == widest:
             return
         width = min(widest, int(fits) if fits < 8 * _GROWTH * width else _GROWTH * width)
+
+
+def widest_beam(jobs: int, machines: int) -> int:
+    """As memory allows. No level has more nodes than there are orders."""
+    return min(int(_MOST_BYTES / (6.25 * jobs + 24 * machines + 48)), math.factorial(min(jobs, 20)))
 
 
 def _beam_search(search: Search, width: int, both_ends: bool, caution: float) -> float | None:
@@ -62,13 +68,13 @@ def _beam_search(search: Search, width: int, both_ends: bool, caution: float) ->
             beam.idle_weight = caution * (jobs - depth - 1) / times.shape[1]
         # A beam that runs late is narrowed, not lost.
         kept = max(1, width // 50) if search.exhausted() else width
-        if not _select(search, beam, kept, jobs - depth):
+        if not select(search, beam, kept, jobs - depth, expand):
             return None
         filled |= beam.children == width
         advance(beam, parents[depth], choices[depth])
         if depth % 4 == 3:
             drop_placed(beam)
-    orders = _orders(parents, choices, min(beam.size, _MOST_PRICED), both_ends)
+    orders = traced_orders(parents, choices, min(beam.size, _MOST_PRICED), both_ends)
     values = np.empty((len(orders), 2))
     price(search.state, orders, values)
     column = search.objectives.index("makespan" if both_ends else "flowtime")
@@ -86,7 +92,13 @@ def _weigh_for_makespan(beam: Struct, left: float, caution: float) -> None:
     beam.offset = 100 - beam.idle_weight * float(beam.figures[beam.level, 0, COST])
 
 
-def _select(search: Search, beam: Struct, width: int, choices: int) -> bool:
+def select(
+    search: Search,
+    beam: Struct,
+    width: int,
+    choices: int,
+    expand: Callable[[Struct, int, int], int],
+) -> bool:
     """Leave the best children in `beam.keys`, best first. False if the budget ends before."""
     state, parents, parent = search.state, min(beam.size, width), 0
     candidates = parents * choices
@@ -107,7 +119,7 @@ def _select(search: Search, beam: Struct, width: int, choices: int) -> bool:
     return True
 
 
-def _orders(parents: Jobs, choices: NDArray[np.uint16], count: int, both_ends: bool) -> Jobs:
+def traced_orders(parents: Jobs, choices: NDArray[np.uint16], count: int, both_ends: bool) -> Jobs:
     """The first nodes of the last level, traced back to the root."""
     path, nodes = np.empty((count, len(parents)), np.int32), np.arange(count)
     for depth in reversed(range(len(parents))):

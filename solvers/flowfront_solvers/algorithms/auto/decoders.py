@@ -20,7 +20,7 @@ class Decoder(NamedTuple):
 def decoders(search: Search) -> list[Decoder]:
     """The likeliest first."""
     shop = search.instance
-    if search.layout.plain or search.layout.chained:
+    if not search.layout.hybrid:
         return [Decoder("fifo")]
     # One order throughout lets the search control the setups of every step.
     rules = ["permutation", "job-wise", "fifo"] if shop.has_setups else ["fifo", "permutation"]

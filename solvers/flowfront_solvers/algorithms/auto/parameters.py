@@ -53,7 +53,7 @@ class AutoParams(Params):
         0.15, "Budget for trying out the ways to decode a hybrid shop.", 0.02, 0.5
     )
     rebuild: bool = parameter(
-        True, "With setups and one job order, ruin and recreate the makespan."
+        True, "On a line with setups or blocking, ruin and recreate the makespan."
     )
     block: int = parameter(
         9,
@@ -68,6 +68,10 @@ class AutoParams(Params):
         0.1, "Its first temperature, in mean operations.", 0.02, 0.5, "rebuild"
     )
     rebuild_cold: float = _heat(0.02, "Its last temperature.", 0.003, 0.1, "rebuild")
+    tour: bool = parameter(
+        True, "Search a no-wait shop's makespan as a tour through the jobs.", tune=False
+    )
+    tour_heat: float = parameter(0.03, "Its temperature, in mean operations.", least=0, most=1e6)
     sequence_share: float = _share(
         0.35, "In a hybrid shop, the budget for the machines' own sequences.", 0, 0.95
     )

@@ -1,14 +1,16 @@
 """Constraints that allow all schedules of a shop. The papers' printed models are not valid ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise, permutations
-from math import isnan
+from math import inf, isnan
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from flowfront_solvers.algorithms.exact.model import NO_JOB, ShopModel, Step, Task
 from flowfront_solvers.algorithms.exact.scale import fraction
+from flowfront_solvers.shop.instance import BLOCKING, NO_WAIT
+from flowfront_solvers.shop.objectives import DATED
 
 
 def build(model: ShopModel) -> Iterator[None]:
@@ -48,7 +50,13 @@ def _add_step(model: ShopModel, index: int) -> Iterator[None]:
             operation.size = cp.new_int_var(least, model.scale.horizon, "")
             cp.add(operation.size == operation.setup + work)
         early = operation.setup if shop.anticipatory_setups else 0
-        cp.add(operation.begin + early >= model.ready[operation.job])
+        entry, ready = operation.begin + early, model.ready[operation.job]
+        cp.add(entry == ready if index and shop.buffers == NO_WAIT else entry >= ready)
+        for other in (
+            model.steps[index - 1].operations if index and shop.buffers == BLOCKING else ()
+        ):
+            if other.job != operation.job:
+                cp.add(other.begin >= entry).only_enforce_if(model.before[operation.job, other.job])
         model.ready[operation.job] = operation.end
     yield from _share_machines(model, step)
 
@@ -76,10 +84,17 @@ def _add_work(model: ShopModel, index: int, operation: Task) -> tuple[Any, int]:
     """The processing time, by machine, position and resources; and its least value."""
     resources, stage = model.shop.resources, model.shop.route[index]
     units, most = (model.units[stage], resources.most[stage]) if resources else (1, 1)
-    machines = operation.on if model.shop.speed is not None else [True]
+    machines = {0: True}
+    if model.shop.speed is not None:
+        speeds = model.shop.speed[index][operation.job]
+        machines = {
+            machine: on for machine, on in enumerate(operation.on) if not isnan(speeds[machine])
+        }
+        if len(machines) < len(speeds):
+            model.cp.add_bool_or(list(machines.values()))
     cases = [
         (on, at, *model.scale.work(operation.job, index, machine, position))
-        for machine, on in enumerate(machines)
+        for machine, on in machines.items()
         for position, at in enumerate(operation.at)
     ]
     least = min(whole - saving * most for _, _, whole, saving in cases)
@@ -130,15 +145,30 @@ def _terms(model: ShopModel, objective: str) -> list[Any]:
     if objective == "setup_time":
         return [sum(each.setup for step in model.steps for each in step.operations)]
     if objective.endswith("flowtime"):
-        return model.ready
-    if objective.endswith("tardiness") and model.shop.due is not None:
-        dates = (model.scale.ticks(fraction(date)) for date in model.shop.due.tolist())
-        pairs = zip(model.ready, dates, strict=True)
-        return [_at_least(model, [end - min(date, model.scale.horizon)]) for end, date in pairs]
+        return [end - release for end, release in zip(model.ready, model.release, strict=True)]
+    if objective in DATED and model.shop.due is not None:
+        scale = model.scale
+        late = [
+            end
+            - (scale.horizon if date == inf else min(scale.ticks(fraction(date)), scale.horizon))
+            for end, date in zip(model.ready, model.shop.due.tolist(), strict=True)
+        ]
+        if objective == "tardy_jobs":
+            return [_exceeds(model, each, scale.drift and scale.drift + 1) for each in late]
+        return [
+            _at_least(model, each)
+            for each in ([late] if objective == "max_tardiness" else zip(late, strict=True))
+        ]
     return [_at_least(model, model.ready)]
 
 
-def _at_least(model: ShopModel, times: list[Any]) -> Any:
+def _exceeds(model: ShopModel, time: Any, limit: int) -> Any:
+    flag = model.flag()
+    model.cp.add(time <= limit).only_enforce_if(~flag)
+    return flag
+
+
+def _at_least(model: ShopModel, times: Sequence[Any]) -> Any:
     latest = model.time()
     model.cp.add_max_equality(latest, [0, *times])
     return latest

@@ -4,14 +4,20 @@ Every schedule that shares them is no better, so one cut rules out all that tie 
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from flowfront_solvers.algorithms.exact.model import NO_JOB, ShopModel
+from flowfront_solvers.shop.instance import UNLIMITED
+from flowfront_solvers.shop.objectives import DATED
 from flowfront_solvers.shop.schedule import Operation, Schedule
 
 
 def reasons(model: ShopModel, schedule: Schedule, objective: str) -> list[Any]:
     """Flags that hold in this schedule, and together keep the objective from being lower."""
+    if model.shop.buffers != UNLIMITED:  # paths also run backward there, so the whole order counts
+        order = [each.job for each in schedule.operations if each.step == 0]
+        return [model.before[pair] for pair in pairwise(order)]
     paths = _Paths(model, schedule)
     if objective == "resource_cost":
         return [model.has_units[stage][units - 1] for stage, units in enumerate(schedule.resources)]
@@ -20,7 +26,7 @@ def reasons(model: ShopModel, schedule: Schedule, objective: str) -> list[Any]:
     ends, shop = list(paths.last.values()), model.shop
     if objective in ("makespan", "time_cost"):
         ends = sorted(ends, key=lambda each: each.end)[-1:]
-    if objective.endswith("tardiness") and shop.due is not None:
+    if objective in DATED and shop.due is not None:
         ends = [each for each in ends if each.end > shop.due[each.job]]
     if objective.startswith("weighted"):
         ends = [each for each in ends if shop.weight[each.job]]
@@ -47,7 +53,8 @@ class _Paths:
         each: Operation | None = end
         while each:
             of_job, on_machine = self.before[each]
-            ready, free = of_job.end if of_job else 0, on_machine.end if on_machine else 0
+            ready = of_job.end if of_job else shop.ready[each.job]
+            free = on_machine.end if on_machine else 0
             waited = ready >= free + (each.setup if shop.anticipatory_setups else 0)
             yield from self._work(each)
             if each.setup and not (waited and shop.anticipatory_setups):

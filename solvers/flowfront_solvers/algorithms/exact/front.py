@@ -131,7 +131,10 @@ class _Solver:
 
     def perhaps_below(self, objective: int, value: float) -> int | None:
         """The greatest count at which a schedule may be better than this value."""
-        if 0 < value < math.inf and self.shop.scale.measures[objective].error:
+        measure = self.shop.scale.measures[objective]
+        if measure.is_low and value < math.inf:
+            return round(value) - 1
+        if 0 < value < math.inf and measure.error:
             return self.up_to(objective, value)
         return self.below(objective, value)
 

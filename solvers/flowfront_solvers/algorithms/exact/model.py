@@ -5,7 +5,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from flowfront_solvers.algorithms.exact.scale import Scale
+from flowfront_solvers.algorithms.exact.scale import Scale, fraction
 
 NO_JOB = -1  # stands before a machine's first job, and after its last
 
@@ -50,7 +50,8 @@ class ShopModel:
         ranked = range(jobs if self.shop.permutation else 0)
         self.rank = [self.cp.new_int_var(0, jobs - 1, "") for _ in ranked]
         self.before: dict[tuple[int, int], Any] = {}
-        self.ready: list[Any] = [0] * jobs
+        self.release = [scale.ticks(fraction(date)) for date in self.shop.ready.tolist()]
+        self.ready: list[Any] = list(self.release)
         self.steps: list[Step] = []
         self.objectives: list[Any] = []
 

@@ -12,7 +12,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from flowfront_solvers.shop.extremes import longest_times, most_overdue
 from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import DATED
 
 # OR-Tools 9.15 takes 64-bit numbers, but with times past 2^31 it proves wrong optima.
 _MOST_COUNT = 2**30
@@ -35,6 +37,7 @@ class Measure:
     scale: Fraction  # the count per unit of the objective
     error: Fraction  # no schedule's count is further from its value × scale
     most: Fraction  # no value is greater
+    is_low: bool = False  # the count errs only downwards
 
 
 class Scale:
@@ -52,15 +55,16 @@ class Scale:
         weights = {name: self._coefficients(name) for name in objectives}
         heaviest = max(sum(weights[name][0]) if _timed(name) else 1 for name in objectives)
         room = min(_MOST_TICKS, _MOST_COUNT // max(heaviest, 1))
-        common = self._common_denominator(any("tardiness" in name for name in objectives))
+        common = self._common_denominator(any(name in DATED for name in objectives))
         if self._latest * common <= room:
-            self.ticks_per_unit, self._drift = Fraction(common), 0
+            self.ticks_per_unit, self.drift = Fraction(common), 0
         else:
             self.ticks_per_unit = room / self._latest
             # A tick each for setup and processing, one per unit's saving, one for a due date.
             units = max(instance.resources.most) if instance.resources else 0
-            self._drift = self.operations * (2 + units) + 1
-        self.horizon = self.ticks(self._latest) + self._drift
+            self.drift = self.operations * (2 + units) + 1
+            self.drift += 2 * (instance.release is not None)
+        self.horizon = self.ticks(self._latest) + self.drift
         self.measures = [self._measure(name, *weights[name]) for name in objectives]
         self.rounded = any(measure.error for measure in self.measures)
 
@@ -89,7 +93,7 @@ class Scale:
         speeds = math.lcm(*(each.numerator for each in _distinct(shop.speed or ())))
         setups = _denominator(_distinct([shop.setup, shop.first_setup]))
         times = math.lcm(_denominator(_distinct(work)) * speeds, setups)
-        dates = _denominator(_distinct([shop.due if with_due_dates else None]))
+        dates = _denominator(_distinct([shop.release, shop.due if with_due_dates else None]))
         return math.lcm(times * _denominator(self.factors), dates)
 
     def _coefficients(self, objective: str) -> tuple[list[int], Fraction, Fraction]:
@@ -106,7 +110,7 @@ class Scale:
             true = [fraction(weight) for weight in shop.weight.tolist()]
         else:
             true = [Fraction(1)] * (
-                1 if objective in ("makespan", "setup_time") else shop.job_count
+                1 if objective in ("makespan", "setup_time", "max_tardiness") else shop.job_count
             )
         multiple = Fraction(_denominator(true))
         if any(true):
@@ -118,32 +122,28 @@ class Scale:
 
     def _measure(self, name: str, whole: list[int], multiple: Fraction, off: Fraction) -> Measure:
         shop, total = self.instance, (sum(whole) + off) / multiple
+        if name == "tardy_jobs":  # a job that the rounding leaves in doubt counts as on time
+            return Measure(whole, multiple, total if self.drift else off, total, is_low=True)
         if shop.resources and not _timed(name):
             units = max(shop.resources.most)
             return Measure(whole, multiple, off * units, total * units)
-        error = sum(whole) * self._drift + off * self.horizon
+        error = sum(whole) * self.drift + off * self.horizon
         return Measure(whole, multiple * self.ticks_per_unit, error, total * self._latest)
 
 
 def _timed(objective: str) -> bool:
-    return objective != "resource_cost"
+    return objective not in ("resource_cost", "tardy_jobs")
 
 
 def _horizon(instance: Instance) -> float:
     """All operations one after another, each on its slowest machine and with its longest setup."""
-    longest = instance.processing.T.copy()
-    if instance.speed is not None:
-        longest /= [speeds.min(axis=1) for speeds in instance.speed]
-    longest += np.maximum(
-        0 if instance.setup is None else instance.setup.max(axis=1),
-        0 if instance.first_setup is None else instance.first_setup,
-    )
-    return float(np.nansum(longest))
+    work = np.where(np.isnan(instance.processing), 0, longest_times(instance)).T.sum()
+    return float(work + instance.ready.max() + most_overdue(instance))
 
 
 def _distinct(tables: Iterable[object]) -> list[Fraction]:
     numbers = np.concatenate([[], *(np.ravel(np.asarray(t)) for t in tables if t is not None)])
-    return [fraction(number) for number in np.unique(numbers[~np.isnan(numbers)]).tolist()]
+    return [fraction(number) for number in np.unique(numbers[np.isfinite(numbers)]).tolist()]
 
 
 def _denominator(fractions: Iterable[Fraction]) -> int:

@@ -15,6 +15,7 @@ from flowfront_solvers.kernels.structs import Struct
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import DATED
 from flowfront_solvers.solver import Solver
 
 Priority = Literal["paper", "longest", "shortest", "wslack"]
@@ -54,7 +55,7 @@ def construct(state: Struct, goal: Struct, order: Jobs, kept: int) -> Pair:
 def by_priority(search: Search, objective: str, priority: Priority) -> Jobs:
     shop = search.instance
     times = np.nan_to_num(shop.processing)
-    if priority == "wslack" or (priority == "paper" and objective.endswith("tardiness")):
+    if priority == "wslack" or (priority == "paper" and objective in DATED):
         order = np.arange(shop.job_count, dtype=np.int32)
         weight = shop.weight if objective.startswith("weighted") else np.ones(shop.job_count)
         shares = np.ascontiguousarray(times / np.array(shop.machines)[list(shop.route)])

@@ -146,6 +146,7 @@ def _require_room(designs: Sequence[Design], count: int) -> None:
         jobs, steps = design["jobs"], design["stages"] * design.get("layers", 1)
         limits.require_size(jobs, steps, setups="setups" in design)
         width = jobs + design.get("machines", Span(1, 1)).high if "setups" in design else 1
+        width += design["machines"].high if design.get("eligible", 1) < 1 else 0
         numbers += count * jobs * steps * width
     if numbers > MOST_NUMBERS:
         raise InputError(

@@ -27,7 +27,7 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Factor:
-    """The type of the default (int, float or Span) is the type of every level."""
+    """The type of the default (int, float, str or Span) is the type of every level."""
 
     default: Any
     low: float
@@ -36,8 +36,11 @@ class Factor:
     # Whether a bare number is a level of a Span. For times it is not, since `[1, 99]` is
     # far more likely a range written wrongly than two shops in which all times are equal.
     constant: bool = False
+    choices: tuple[str, ...] = ()
 
     def level(self, value: Any, name: str) -> Any:
+        if self.choices:
+            return values.choice(value, f"level of {name}", self.choices)
         if isinstance(self.default, float):
             return float(values.shown(values.number(value, name, self.low, self.high)))
         low, high = int(self.low), int(self.high)
@@ -55,6 +58,8 @@ class Factor:
 
     def schema(self) -> dict[str, Any]:
         """The JSON Schema of one level."""
+        if self.choices:
+            return {"enum": list(self.choices)}
         kind = "number" if isinstance(self.default, float) else "integer"
         number = {"type": kind, "minimum": self.low, "maximum": self.high}
         if not isinstance(self.default, Span):

@@ -92,3 +92,14 @@ def test_auto_reaches_published_hybrid_optima(public_data):
     for name, optimum in {"j10c5c1": 68, "j15c5c1": 85, "j15c5d1": 167}.items():
         shop = read_instance(public_data / f"carlier-neron/{name}.txt")
         assert values_of(run("auto", shop, ("makespan",), 300_000)) == [(optimum,)]
+
+
+@pytest.mark.parametrize(
+    ("name", "buffers", "evaluations", "most"),
+    [("ta041", "no-wait", 40_000, 1.001), ("ta071", "blocking", 30_000_000, 1.025)],
+)
+def test_lines_without_buffers_come_near_the_best_known(name, buffers, evaluations, most):
+    shop = read_instance(name, buffers=buffers)
+    (point,) = run("auto", shop, ("makespan",), evaluations).front
+    assert checked_values(shop, ("makespan",), point.solution) == point.values
+    assert 1 <= point.values[0] / best_known(shop)["makespan"].value <= most

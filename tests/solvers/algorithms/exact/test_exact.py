@@ -11,7 +11,7 @@ from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.reading import read_instance
 from flowfront_solvers.shop.objectives import OBJECTIVES, defined_objectives
 from flowfront_solvers.shop.validation import instance_from_dict
-from random_shops import FEATURES, random_shop
+from random_shops import BUFFERS, FEATURES, line_features, random_shop
 from searches import brute_force_front, checked_values, non_dominated, run, values_of
 
 AMPLE = 10**8
@@ -53,10 +53,21 @@ def test_each_feature_alone_on_parallel_machines(feature):
     assert_model_proves_true_front(shop, ("makespan", "weighted_flowtime"))
 
 
+@pytest.mark.parametrize("ticks", [2**26, 2**7])
+@pytest.mark.parametrize("buffers", BUFFERS)
+def test_lines_without_buffers_have_the_front_of_all_orders(buffers, ticks, monkeypatch):
+    monkeypatch.setattr(exact_scale, "_MOST_TICKS", ticks)
+    rng = np.random.default_rng(ticks)
+    for _ in range(10):
+        shop = random_shop(rng, 4, 3, line_features(rng, buffers))
+        assert_model_proves_true_front(shop, some_objectives(rng, shop))
+
+
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_proof_does_not_rest_on_fine_ticks(objective, monkeypatch):
     monkeypatch.setattr(exact_scale, "_MOST_TICKS", 2**7)
-    features = ["due", "weight", "setup", "first_setup", "learning", "resources", "fractional"]
+    features = ["weight", "setup", "first_setup", "learning", "resources", "fractional"]
+    features += ["overdue", "release"]
     rng = np.random.default_rng(OBJECTIVES.index(objective))
     other = "flowtime" if objective == "makespan" else "makespan"
     assert_model_proves_true_front(tiny_shop(rng, features, 40), (objective, other))
