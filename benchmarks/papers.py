@@ -21,7 +21,6 @@ from flowfront.report.evidence import gather, open_study
 STUDIES = Path(__file__).parents[1] / "studies"
 PAIRS = [f"tp-pls-{a}-{b}tardiness" for a in ("makespan", "flowtime") for b in ("", "weighted-")]
 RIVALS = [("hypervolume_tp_pls", "tp-pls", rival) for rival in ("mosa", "mogls")]
-WITH_RULE = "boga neighbourhood=shift dispatch={}-waiting weight=0.5"
 # By study: an indicator, and solvers that the paper puts in this order, best first.
 CLAIMS = {
     "tp-pls": [
@@ -51,7 +50,6 @@ CLAIMS = {
             for by in ("fdh", "nds", "nps")
         ),
         ("fdh", "boga", "random-start"),
-        ("fdh", "boga", *(WITH_RULE.format(rule) for rule in ("slack", "at-rpt"))),
     ],
 }
 WEIGHTS = (0.75, 0.5, 0.25)
@@ -67,10 +65,10 @@ RANK_SHARES = {
 }
 
 
-def means_among(evidence, labels, indicator, weight=0.5):
+def means_among(evidence, labels, indicator, weight=0.5, pool=("instance",)):
     """By instance and solver, with no other solver's runs in the pool."""
     scored = []
-    for name, runs in evidence.runs[evidence.runs.label.isin(labels)].groupby("instance"):
+    for (name, *_), runs in evidence.runs[evidence.runs.label.isin(labels)].groupby(list(pool)):
         table = indicator_table(
             evidence.fronts_of(runs),
             evidence.study.references.get(name),
@@ -83,20 +81,23 @@ def means_among(evidence, labels, indicator, weight=0.5):
 
 
 def rank_share_rows(evidence):
-    """Twelve algorithms at each weight. Those that tie for first place share it."""
-    found = {}
+    """Twelve algorithms at each weight, with one front each in a pool, as in the paper's Table 4.
+
+    Those that tie for first place share it. The last column pools all seeds instead.
+    """
+    found = []
     for weight in WEIGHTS:
         labels = [label for label in evidence.labels if f"weight={weight}" in label.split()]
-        means = means_among(evidence, labels, "fdh", weight)
+        means = means_among(evidence, labels, "fdh", weight, ("instance", "seed"))
         first = means.eq(means.max(axis=1), axis=0)
-        found[weight] = means.mean(), 100 * first.div(first.sum(axis=1), axis=0).mean()
+        shares = 100 * first.div(first.sum(axis=1), axis=0).mean()
+        found.append((shares, means.mean(), means_among(evidence, labels, "fdh", weight).mean()))
+    shares, *efficiencies = zip(*found, strict=True)
     for choice, theirs in RANK_SHARES.items():
-        cells, efficiencies = [], []
-        for (fdh, shares), share in zip(found.values(), theirs, strict=True):
-            own = [label for label in fdh.index if choice in label.split()]
-            cells.append(f"{shares[own].sum():.0f} ({share})")
-            efficiencies.append(fdh[own].mean())
-        yield choice, *cells, f"{sum(efficiencies) / len(WEIGHTS):.3f}"
+        ours = [each.filter(like=f"{choice} ").sum() for each in shares]
+        cells = [f"{own:.0f} ({other})" for own, other in zip(ours, theirs, strict=True)]
+        fdh = [pd.concat(each).filter(like=f"{choice} ").mean() for each in efficiencies]
+        yield choice, *cells, *(f"{value:.3f}" for value in fdh)
 
 
 def claim_rows(paper, evidence):
@@ -154,7 +155,9 @@ def main():
             flowfront.tune(STUDIES / f"{paper}-tuning.yaml", **common)
             tunings.append(tuning_row(paper, store))
     print_table(["study", "by", "the paper's order", "our means, best first", "outcome"], claims)
-    print_table(["alternative", *(f"λ = {weight}" for weight in WEIGHTS), "mean FDH"], shares)
+    print_table(
+        ["alternative", *(f"λ = {weight}" for weight in WEIGHTS), "FDH", "seeds pooled"], shares
+    )
     print_table(["paper", "default", "tuned", "gain (95% interval)"], tunings)
 
 

@@ -73,7 +73,7 @@ def test_a_program_that_spends_eight_times_its_budget_is_not_called_best(folder,
         "over budget" in done.stdout.splitlines()[2] and "overruns" in done.stdout.splitlines()[2]
     )
     assert "overruns has 6 of 6 runs over budget" in caplog.text
-    verdict = flowfront.compare(store).verdict
+    verdict = flowfront.compare(store, indicator="gap").verdict
     assert "is best" not in verdict and "overruns has 6 of 6 runs over budget" in verdict
     assert verdict in page and 'class="open"' in page
     assert "Taken on trust, since no schedule came with the values: keeps, overruns" in page

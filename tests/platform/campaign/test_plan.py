@@ -101,7 +101,7 @@ def test_a_plug_in_takes_its_own_modules_along_and_reruns_when_one_changes(tmp_p
     assert planned() == before
     (tmp_path / "moves" / "swap.py").write_text("a = 1")
     assert not planned() & before
-    packed = pack_plug_in(load_study(tmp_path / "study.yaml").entries[0].method)
+    packed = pack_plug_in(load_study(tmp_path / "study.yaml").entries[0].method.name)
     names = {"planned_solver.py", "moves/__init__.py", "moves/swap.py", "moves/table.csv"}
     assert {file.name for file in packed.files} == names
 

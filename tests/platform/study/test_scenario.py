@@ -2,10 +2,12 @@ import logging
 import shutil
 
 import pytest
+from typer.testing import CliRunner
 
 import flowfront
 from flowfront.campaign.plan import Plan
 from flowfront.campaign.tuning.setup import read_setup
+from flowfront.cli.app import app
 from flowfront.study.loading import load_study
 
 # It fails unless it is called as irace would call it, in the folder `arena`.
@@ -148,8 +150,6 @@ def test_instances_may_be_a_folder_or_lines_that_name_no_file(tmp_path):
         ("list.txt", "minus", "plus", r"list.txt:4: There is no file .*instances/plus.dat"),
         ("start.txt", "30", "33", "start.txt:3: 'size' is a whole number from 1 to 32, not '33'"),
         ("start.txt", "3 NA", "3 1", "start.txt:2: 'keep' is inactive"),
-        ("start.txt", "30", "12", "start.txt:3: This configuration is forbidden"),
-        ("start.txt", "30", "2", "start.txt:3: .*breaks a bound"),
         ("start.txt", "1 plain 3 NA", "plain 3", "start.txt:2: This has 2 values for 3"),
     ],
 )
@@ -160,3 +160,10 @@ def test_a_fault_is_named_by_file_and_line_before_anything_starts(
     with pytest.raises(flowfront.InputError, match=message):
         flowfront.tune(scenario)
     assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize("size", ["12", "2"])
+def test_a_forbidden_initial_configuration_is_left_out_as_irace_does(tmp_path, caplog, size):
+    scenario = write(tmp_path, **{"start.txt": FILES["start.txt"].replace("30", size)})
+    CliRunner().invoke(app, ["tune", str(scenario), "--dry-run"], catch_exceptions=False)
+    assert "start.txt:3: This configuration is forbidden" in caplog.text

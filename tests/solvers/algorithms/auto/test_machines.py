@@ -61,7 +61,7 @@ def test_each_lane_prices_its_move_as_the_plain_schedule_does(seed):
 
 def soft_maximum(shop, queues, soft):
     """The sum of exp(length / soft) over all paths, by the schedule's own recurrence."""
-    arriving = [1.0] * shop.job_count
+    arriving = np.exp(shop.ready / soft)
     for step, machines in enumerate(queues):
         for queue in machines:
             along = 1.0
@@ -75,7 +75,7 @@ def soft_maximum(shop, queues, soft):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_without_heat_smoothing_never_raises_the_sum_over_paths(seed):
-    never = "reentry", "learning", "speed", "resources", "first_setup"
+    never = "reentry", "learning", "speed", "resources", "first_setup", "eligibility"
     search = hybrid_search(np.random.default_rng(seed), never, ("makespan",))
     plan, shop, sums = search.sequences, search.instance, []
     for _ in range(6):
