@@ -104,7 +104,8 @@ def test_generated_files_are_in_step_with_the_source():
 
 
 def test_the_reference_names_every_command_option_and_public_name():
-    text = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    pages = (ROOT / f"docs/{page}.md" for page in ("commands", "formats", "tables"))
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
     commands = typer.main.get_command(app).commands
     options = {name for each in commands.values() for one in each.params for name in one.opts}
     options = {name.replace("--report", "--no-report") for name in options if name[0] == "-"}

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
-from flowfront.cli.options import reads_instance
+from flowfront.cli.options import PlanOption, reads_instance
 from flowfront.cli.terminal import parse_order, print_table
+from flowfront.output.plan import write_plan
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.decoding import decode, read_text
 from flowfront_solvers.formats.json_file import parse_json
@@ -37,6 +38,7 @@ def evaluate(
         Path | None,
         typer.Option(metavar="FILE", help="Draw the schedule: .svg, .pdf, .png or .html."),
     ] = None,
+    plan: PlanOption = None,
 ) -> None:
     """Build and price the schedule of a solution."""
     if order is not None and solution is None:
@@ -50,6 +52,8 @@ def evaluate(
         from flowfront.figures.gantt import write_gantt
 
         write_gantt(instance, schedule, gantt)
+    if plan:
+        write_plan(instance, schedule, plan)
     if as_json:
         print(json.dumps(schedule.to_dict()))
     else:
@@ -89,3 +93,6 @@ def _print_schedule(instance: Instance, schedule: Schedule) -> None:
     print_table(["job", "step", "stage", "machine", *times], rows)
     print()
     print_table(["objective", "value"], list(schedule.objectives.items()))
+    if instance.calendar and instance.calendar.start:
+        end = instance.calendar.date_of(schedule.objectives["makespan"], is_end=True)
+        print(f"All is done on {end:%A %Y-%m-%d at %H:%M}.", file=sys.stderr)

@@ -1,13 +1,16 @@
 """Arguments and options that several commands take."""
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from flowfront_solvers.formats.reading import FORMATS, OPTIONS
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.reading import FORMATS, OPTIONS, source_file
 
 Command = Callable[..., None]
 StoreArgument = Annotated[
@@ -15,6 +18,9 @@ StoreArgument = Annotated[
 ]
 StudyOption = Annotated[
     str | None, Option(metavar="NAME", help="The study, if the store has several.")
+]
+PlanOption = Annotated[
+    Path | None, Option(metavar="FILE", help="Write the schedule to hand out: .csv or .xlsx.")
 ]
 _FORMAT = f"The file's layout, if its content fits two: {', '.join(FORMATS)}."
 _READER = {"format": _FORMAT, **OPTIONS}
@@ -41,10 +47,16 @@ def reads_instance(command: Command) -> Command:
         from flowfront.one_instance import read
 
         options = {name: given.pop(name) for name in _READER}
+        read_from = [source_file(instance), *map(Path, re.split("[,=]", options["setups"] or ""))]
+        if (plan := given.get("plan")) and plan.resolve() in (p.resolve() for p in read_from if p):
+            raise InputError(f"--plan would write over {plan}, which is read. Name another file.")
         command(read(instance, **options), **given)
 
     declared = {"instance": (Annotated[str, _SOURCE], inspect.Parameter.empty)}
-    options = {n: (Annotated[str | None, Option(help=text)], None) for n, text in _READER.items()}
+    options = {
+        n: (Annotated[str | None, Option(help=text, rich_help_panel="Reading")], None)
+        for n, text in _READER.items()
+    }
     return _declaring(with_options, declared | options)
 
 

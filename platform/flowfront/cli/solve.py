@@ -8,10 +8,13 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from flowfront.cli.options import reads_instance
+from flowfront.cli.options import PlanOption, reads_instance
 from flowfront.cli.terminal import assignments, order_names, print_table
+from flowfront.output.plan import check_plan_path, write_plan
 from flowfront_solvers.result import Result
 from flowfront_solvers.shop.instance import Instance
+
+_MOST_CHARACTERS, _FEW_POINTS = 6000, 15
 
 
 @reads_instance
@@ -45,6 +48,7 @@ def solve(
         Path | None,
         typer.Option(metavar="FILE", help="Draw the best compromise: .svg, .pdf, .png or .html."),
     ] = None,
+    plan: PlanOption = None,
 ) -> None:
     """Find the front of one instance."""
     from flowfront import one_instance
@@ -53,6 +57,8 @@ def solve(
         from flowfront.figures.gantt import check_gantt_path, write_gantt
 
         check_gantt_path(gantt)
+    if plan:
+        check_plan_path(plan)
     params = assignments("--param", param)
     result = one_instance.solve(
         instance,
@@ -68,9 +74,14 @@ def solve(
         print(json.dumps(result.to_dict()))
     else:
         _print_front(instance, result)
-    if gantt:
+    if gantt or plan:
         point = _compromise(result)
-        write_gantt(instance, one_instance.evaluate(instance, result.front[point]), gantt)
+        schedule = one_instance.evaluate(instance, result.front[point])
+    if plan:
+        write_plan(instance, schedule, plan)
+        print(f"Wrote the plan of point {point} to {plan}.", file=sys.stderr)
+    if gantt:
+        write_gantt(instance, schedule, gantt)
         print(f"Drew point {point} in {gantt}.", file=sys.stderr)
 
 
@@ -84,10 +95,17 @@ def _print_front(instance: Instance, result: Result) -> None:
         cells.append([names[job] for job in point.solution["order"]])
         texts = (cell if isinstance(cell, str) else ",".join(map(str, cell)) for cell in cells)
         rows.append([index, *point.values, *texts])
-    print_table(["point", *result.objectives, *extras, "order"], rows, cut=True)
+    header, remarks = ["point", *result.objectives, *extras, "order"], []
+    if len(rows) > 1 and sum(len(str(row[-1])) + 20 for row in rows) > _MOST_CHARACTERS:
+        spread = np.linspace(0, len(rows) - 1, _FEW_POINTS).round().astype(int).tolist()
+        header, rows = header[:-1], [rows[at][:-1] for at in sorted({*spread, _compromise(result)})]
+        remarks.append(
+            f"These are {len(rows)} of {len(result.front):,} points. --json has them all."
+        )
+    print_table(header, rows, cut=True)
     sys.stdout.flush()
 
-    remarks = [f"{result.evaluations:,} evaluations in {result.cpu_seconds:.2f} CPU seconds."]
+    remarks.append(f"{result.evaluations:,} evaluations in {result.cpu_seconds:.2f} CPU seconds.")
     if "optimal" in result.notes:
         remarks.append("Proved optimal." if result.notes["optimal"] else "Not proved optimal.")
     if "preferred" in result.notes:

@@ -16,8 +16,8 @@ from matplotlib.patches import Patch
 
 from flowfront.figures import drawing
 from flowfront.figures.drawing import ALARM, INK, MUTED, short
-from flowfront.output.saving import write_file
-from flowfront_solvers.errors import InputError
+from flowfront.figures.time_axis import time_axis
+from flowfront.output.saving import check_path, write_file
 from flowfront_solvers.shop.extremes import deadlines
 from flowfront_solvers.shop.instance import BLOCKING, Instance
 from flowfront_solvers.shop.schedule import Schedule, entry_time
@@ -35,13 +35,7 @@ _MOST_MACHINES_SHOWN_IDLE = 12
 
 
 def check_gantt_path(path: Path) -> None:
-    """Refuse a file that could not be written, before time is spent on solving."""
-    if path.suffix[1:].lower() not in FORMS:
-        raise InputError(f"{path}: a Gantt chart's file ends in .svg, .pdf, .png or .html.")
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Name a file.")
-    if not next(parent for parent in path.absolute().parents if parent.exists()).is_dir():
-        raise InputError(f"Cannot write {path}: it would lie inside a file.")
+    check_path(path, "a Gantt chart", FORMS)
 
 
 def write_gantt(instance: Instance, schedule: Schedule, path: Path) -> None:
@@ -85,8 +79,7 @@ def gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Fig
     for panel in panels:
         panel.grid(visible=False, axis="y")
         panel.tick_params(axis="y", length=0)
-    panels[-1].set(xlim=(0, horizon), xlabel="time")
-    panels[-1].xaxis.set_major_formatter(drawing.thousands())
+    time_axis(panels[-1], instance.calendar, horizon)
     shown = [
         name
         for name in schedule.objectives
@@ -223,7 +216,9 @@ def _draw_jobs(
 
 
 def _machine_name(instance: Instance, stage: int, machine: int) -> str:
+    """Named stages count their machines from 1, as a plan does."""
     name = instance.stages[stage]
+    machine += name != str(stage)
     name = f"stage {name}" if name == str(stage) else short(name, 24)
     return name if instance.machines[stage] == 1 else f"{name} · M{machine}"
 

@@ -2,10 +2,23 @@
 
 import os
 import secrets
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from flowfront_solvers.errors import InputError
+
+
+def check_path(path: Path, what: str, forms: Sequence[str]) -> None:
+    """Refuse a file that could not be written, before time is spent on its content."""
+    if path.suffix[1:].lower() not in forms:
+        raise InputError(
+            f"{path}: {what}'s file ends in .{', .'.join(forms[:-1])} or .{forms[-1]}."
+        )
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file.")
+    if not next(parent for parent in path.absolute().parents if parent.exists()).is_dir():
+        raise InputError(f"Cannot write {path}: it would lie inside a file.")
 
 
 def write_file(path: Path, content: bytes) -> None:

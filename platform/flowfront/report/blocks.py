@@ -1,7 +1,5 @@
 """What a report is made of: sections of notes, charts and tables, each in its export formats."""
 
-import csv
-import io
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -12,8 +10,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from flowfront.output.escaping import spreadsheet_safe
 from flowfront.output.latex import latex_table
+from flowfront.output.spreadsheets import csv_rows
 
 
 class Cell(NamedTuple):
@@ -108,18 +106,5 @@ def _shown(value: Any, form: str) -> tuple[str, float | None]:
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """Numbers in full, and text that a spreadsheet cannot take for a formula."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    for row in (frame.columns, *frame.itertuples(index=False)):
-        writer.writerow(map(_csv_cell, row))
-    return buffer.getvalue().encode(errors="replace")
-
-
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return spreadsheet_safe(value)
-    if pd.isna(value):
-        return ""
-    whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
-    return int(value) if whole else value
+    rows = (frame.columns, *frame.itertuples(index=False))
+    return csv_rows((None if pd.isna(value) else value for value in row) for row in rows)

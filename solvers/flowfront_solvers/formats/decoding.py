@@ -78,7 +78,10 @@ def decode(
             raise InputError(f"{place}: The file is not valid {encoding}: {error}.") from None
         text, encoding = _legacy_text(data)
         if explain and "\0" not in text:
-            explain(f"{place} is not UTF-8 and was read as {encoding}. --encoding overrides that.")
+            explain(
+                f"{place} is not UTF-8 and was read as {encoding}. That guess is unsure: if names "
+                "look wrong, give --encoding."
+            )
     # DOS ends files with Ctrl-Z.
     text = text.rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
@@ -132,11 +135,38 @@ def _code_page(data: bytes) -> str:
     sample = b"\n".join(line for line in data[:200_000].splitlines() if not line.isascii())
     western = sample.decode("cp1252", errors="replace")
     unusual = {character for character in western if not character.isascii()} - {*_WESTERN_SIGNS}
-    if all(map(str.isalpha, unusual)) and not re.search(r"[^\x00-\x7f\xa0]{4}", western):
+    foreign = re.search(r"[^\x00-\x7f\xa0]{4}|\b[^\x00-\x7f\W]{3}\b", western)
+    if all(map(str.isalpha, unusual)) and not foreign:
         return "cp1252"
+
+    words = re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", sample[:20_000])
+    if known := _by_script(words):
+        return known
 
     from charset_normalizer import from_bytes
 
-    words = b" ".join(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", sample[:20_000]))
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _by_script(words: list[bytes]) -> str | None:
+    """Russian, Chinese and Korean share their bytes. A few names are too little for a detector."""
+    runs = [run for word in words for run in re.findall(rb"[\x80-\xff]+", word)]
+    russian = [run.decode("cp1251", errors="replace") for run in runs]
+    letters = "".join(russian).lower()
+    cased = all(re.fullmatch("[«№]?([А-ЯЁ]?[а-яё]*|[А-ЯЁ]+)»?", word) for word in russian)
+    common = sum(map(letters.count, "оеаинтсрвлк")) > 0.55 * len(letters)
+    if (
+        cased
+        and common
+        and max(map(len, runs), default=0) > 2
+        and not all(map(str.isupper, russian))
+    ):
+        return "cp1251"
+    if not all(len(run) % 2 == 0 and min(run) > 0xA0 for run in runs):
+        return "cp1251" if cased and common and len(letters) > 3 * len(runs) else None
+    # Korean's syllables end where the common Chinese characters are little more than half way.
+    leads = [lead for run in runs for lead in run[::2] if lead >= 0xB0]
+    if leads and sum(lead <= 0xD7 for lead in leads) >= 0.8 * len(leads):
+        return "cp949" if max(leads) <= 0xC8 else "gb18030"
+    return None

@@ -82,6 +82,8 @@ WRITERS: dict[str, Callable[[Instance], Rows]] = {
     "orlib": lambda shop: ["instance shop", *_pair_rows(shop)],
     "job-rows": lambda shop: [shop.processing.shape, *shop.processing],
     "stage-rows": lambda shop: [shop.processing.shape, *shop.processing.T],
+    "machines-first": lambda shop: [shop.processing.T.shape, *shop.processing.T],
+    "machines-first-job-rows": lambda shop: [shop.processing.T.shape, *shop.processing],
     "naderi-hybrid": lambda shop: [*_sizes(shop), shop.machines, *shop.processing],
     "carlier-neron": lambda shop: [shop.processing.shape, shop.machines, *shop.processing.T],
     "naderi-tardiness": lambda shop: [*_sizes(shop), _due(shop), *shop.processing],

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.formats.lines import Cursor
+from flowfront_solvers.formats.lines import Cursor, Misfit
 from flowfront_solvers.shop.instance import Floats
 
 Shop = dict[str, Any]
@@ -20,6 +20,7 @@ class Layout:
     read: Callable[[Cursor], list[Shop]]
     # A bare matrix has no marks: a file of another layout that lost a line could pass for one.
     bare: bool = False
+    on_request: bool = False  # every file of it also fits a commoner layout
 
 
 def _taillard(cursor: Cursor) -> list[Shop]:
@@ -110,11 +111,25 @@ def _liefooghe(cursor: Cursor) -> list[Shop]:
     return [{"processing": np.array(processing), "due": np.array(due)}]
 
 
-def _matrix(*, by_job: bool, extra: str | None = None) -> Callable[[Cursor], list[Shop]]:
+def is_distributed(cursor: Cursor) -> bool:
+    """Whether the number of factories stands between the sizes and the pairs."""
+    try:
+        jobs, stages = cursor.sizes()
+        cursor.row("the factories", 1)
+        cursor.table("the times of job", jobs, 2 * stages)
+    except Misfit:
+        return False
+    return True
+
+
+def _matrix(
+    *, by_job: bool, extra: str | None = None, swapped: bool = False
+) -> Callable[[Cursor], list[Shop]]:
     """Sizes and a matrix, with `machines` or `due` before it or `setup` after it."""
 
     def read(cursor: Cursor) -> list[Shop]:
         jobs, stages = cursor.sizes()
+        jobs, stages = (stages, jobs) if swapped else (jobs, stages)
         shop: Shop = {}
         if extra == "machines":
             shop["machines"] = cursor.row("the machines of each stage", stages)
@@ -148,4 +163,12 @@ LAYOUTS = {
         "a row per job, then a setup matrix per machine", _matrix(by_job=True, extra="setup")
     ),
     "liefooghe": Layout("a seed, then each job's index, due date and times", _liefooghe),
+    "machines-first": Layout(
+        "machines and jobs, then a row per machine",
+        _matrix(by_job=False, swapped=True),
+        on_request=True,
+    ),
+    "machines-first-job-rows": Layout(
+        "machines and jobs, then a row per job", _matrix(by_job=True, swapped=True), on_request=True
+    ),
 }

@@ -2,28 +2,54 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.formats.clock import SECONDS, parse_date, unit_named
+from flowfront_solvers.formats.clock import clock_seconds, unit_named
+from flowfront_solvers.formats.dates import ORDERS, date_order, looks_like_date, parse_date
 from flowfront_solvers.shop import values
+from flowfront_solvers.shop.calendar import SECONDS
 from flowfront_solvers.shop.instance import BUFFERS, NO_WAIT
 
+# What a column may stand for, in the order in which they are looked for.
+ROLES = {
+    "name": "the jobs' names",
+    "due": "due dates",
+    "release": "release dates",
+    "weight": "weights or priorities",
+    "quantity": "quantities",
+    "family": "the families that setup matrices name",
+    "stage": "stages, in a table with a row per operation",
+}
 OPTIONS = {
     "machines": "Machines in each stage of a table: 2,1,3, or by name: Paint=2.",
     "setups": "Setup matrix files for a table: one for all stages, one each, or Paint=paint.csv.",
     "sheet": "The workbook's sheet that lists the jobs.",
-    "columns": "The table's stage columns, in order. Other columns of numbers are ignored.",
-    "start": "The date of time 0, for calendar due dates: 2027-03-01 or '2027-03-01 06:00'.",
+    "columns": "The table's columns of times, in order. Other columns of numbers are ignored.",
+    **{role: f"The table's column of {what}, or none." for role, what in ROLES.items()},
+    "times": "Whether a table's times count per-job or per-piece.",
+    "sums": "Whether to skip or keep a row that could be a sum of others.",
+    "hidden": "Whether to keep or skip a workbook's hidden rows. By default they are kept.",
+    "start": "The date of time 0, for calendar dates: 2027-03-01 or '2027-03-01 06:00'.",
     "time_unit": "The unit of a table's times (seconds, minutes, hours, days), for dates and 1:30.",
+    "dates": "day-first or month-first, where dates such as 02/03/2027 leave it open.",
+    "due_time": "The time of day of a due date that has none, such as 17:00.",
+    "hours": "Working hours, such as 'Mon-Fri 6:00-14:00; Sat 6:00-12:00', or none.",
+    "holidays": "Days without work, such as 2027-03-26,2027-08-02..2027-08-13, or none.",
     "buffers": "What a job does between steps: unlimited, blocking or no-wait.",
     "decimal": "The decimal mark, a point or a comma, where a number such as 1,234 leaves it open.",
     "encoding": "The text encoding, such as cp1250, of a file that is not Unicode.",
 }
 TABLE_OPTIONS = tuple(name for name in OPTIONS if name not in ("buffers", "decimal", "encoding"))
+_CHOICES = {
+    "times": ("per-job", "per-piece"),
+    "sums": ("skip", "keep"),
+    "hidden": ("keep", "skip"),
+    "dates": ORDERS,
+}
 
 
 @dataclass(frozen=True)
@@ -35,22 +61,47 @@ class Options:
     columns: tuple[str, ...] = ()
     start: datetime | None = None
     time_unit: str | None = None
+    roles: Mapping[str, str] = field(default_factory=dict)  # a heading for some of ROLES
+    times: str | None = None
+    sums: str | None = None
+    hidden: str | None = None
+    dates: str | None = None
+    due_time: float | None = None  # in seconds
+    hours: str | None = None
+    holidays: tuple[str, ...] = ()
     buffers: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+
+    @property
+    def of_tables(self) -> list[str]:
+        """The names of those given that only a table takes."""
+        given = [name for name in TABLE_OPTIONS if getattr(self, name, None) not in (None, ())]
+        return [*given, *self.roles]
 
 
 def parse_options(given: Mapping[str, Any], folder: Path) -> Options:
     parsed: dict[str, Any] = {}
     for name, value in values.mapping(given, "An instance file's entry", OPTIONS).items():
-        if name in ("machines", "setups", "columns"):
+        if name in ("machines", "setups", "columns", "holidays"):
             parsed[name] = _items(value, name)
+        elif name == "hours" and not isinstance(value, str):
+            parsed[name] = ";".join(_items(value, name))
+        elif name in ROLES:
+            parsed.setdefault("roles", {})[name] = _text(value, name)
         else:
             parsed[name] = _text(value, name)
-    if "start" in parsed:
-        text, parsed["start"] = parsed["start"], parse_date(parsed["start"])
-        if parsed["start"] is None:
+    for name in parsed.keys() & _CHOICES:
+        parsed[name] = values.choice(parsed[name].lower(), f"choice for {name}", _CHOICES[name])
+    if text := parsed.get("start"):
+        if not (looks_like_date(text) and re.search(r"\d{4}", text)):
             raise InputError(f"start must be a date such as 2027-03-01, not '{text}'.")
+        with values.errors_at("start"):
+            parsed["start"] = parse_date(text, parsed.get("dates") or date_order([text]), None)[0]
+    if text := parsed.get("due_time"):
+        parsed["due_time"] = seconds = clock_seconds(text, of_day=True)
+        if seconds is None or seconds > SECONDS["days"]:
+            raise InputError(f"due_time must be a time of day such as 17:00, not '{text}'.")
     if unit := parsed.get("time_unit"):
         parsed["time_unit"] = values.choice(unit_named(unit) or unit, "time unit", SECONDS)
     if kind := parsed.get("buffers"):

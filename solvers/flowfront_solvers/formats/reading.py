@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from flowfront_solvers.formats.decoding import Explain
 from flowfront_solvers.formats.options import OPTIONS, parse_options
 from flowfront_solvers.formats.recognition import FORMATS, read_shops
 from flowfront_solvers.shop import values
+from flowfront_solvers.shop.calendar import Calendar
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.taillard import NAMES, taillard
 from flowfront_solvers.shop.validation import instance_from_dict
@@ -47,13 +49,14 @@ def read_instances(
     shops = read_shops(path, format, settings, explain or (lambda _: None))
     names = [_name(shop, path, at, len(shops)) for at, shop in enumerate(shops)]
     chosen = range(len(shops)) if pick is None else [_picked(pick, names, path)]
-    return [
-        instance_from_dict(
-            shops[at] | {"name": names[at]} | rules,
-            f"{path}#{at + 1}" if len(shops) > 1 else str(path),
-        )
-        for at in chosen
-    ]
+    found = []
+    for at in chosen:
+        is_table = isinstance(shops[at].get("calendar"), Calendar)
+        calendar = shops[at].pop("calendar") if is_table else None
+        place = f"{path}#{at + 1}" if len(shops) > 1 else str(path)
+        shop = instance_from_dict(shops[at] | {"name": names[at]} | rules, place)
+        found.append(replace(shop, calendar=calendar) if calendar else shop)
+    return found
 
 
 def read_instance(

@@ -8,13 +8,13 @@ import numpy as np
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.decoding import Explain, decode, read_bytes, require_few_lines
-from flowfront_solvers.formats.headings import has_header
 from flowfront_solvers.formats.json_file import parse_json
-from flowfront_solvers.formats.layouts import LAYOUTS, Shop
+from flowfront_solvers.formats.layouts import LAYOUTS, Shop, is_distributed
 from flowfront_solvers.formats.lines import Cursor, Lines, Misfit
-from flowfront_solvers.formats.options import TABLE_OPTIONS, Options
+from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheet_reading import text_sheet
-from flowfront_solvers.formats.table import MOST_ROWS, read_table
+from flowfront_solvers.formats.tables.header import has_header
+from flowfront_solvers.formats.tables.table import read_table
 from flowfront_solvers.formats.workbook import is_workbook, workbook_sheets
 from flowfront_solvers.shop.values import shown
 
@@ -41,7 +41,7 @@ def read_shops(path: Path, format: str | None, options: Options, explain: Explai
 
 
 def _table_shop(text: str, place: str, options: Options, explain: Explain) -> Shop:
-    sheet = text_sheet(text, place, spaces=True, decimal=options.decimal, most_rows=MOST_ROWS)
+    sheet = text_sheet(text, place, spaces=True, decimal=options.decimal)
     return read_table([sheet], options, explain)
 
 
@@ -68,7 +68,7 @@ def _layout_shops(
     lines = Lines(text, options.decimal)
     fits: dict[str, list[Shop]] = {}
     misfits: dict[str, Misfit] = {}
-    for name in [format] if format else LAYOUTS:
+    for name in [format] if format else (name for name in LAYOUTS if not LAYOUTS[name].on_request):
         cursor = Cursor(lines)
         try:
             shops = LAYOUTS[name].read(cursor)
@@ -87,6 +87,11 @@ def _layout_shops(
     if not fits:
         if maybe_table or (format is None and _is_headed_table(text, path)):
             return None
+        if format is None and is_distributed(Cursor(lines)):
+            raise InputError(
+                f"{path}: This is a distributed flow shop, with several factories, which Flowfront "
+                "does not model. To run your own program on it, list it with `format: opaque`."
+            )
         raise _closest(misfits, path)
     meanings = {name: LAYOUTS[name].summary for name in fits}
     if maybe_table and _is_table(text, path, options):
@@ -99,7 +104,9 @@ def _layout_shops(
     _refuse_table_options(options, str(path), name)
     if format is None and LAYOUTS[name].bare:
         jobs, stages = shops[0]["processing"].shape
-        explain(f"{path} was read as {name}: {jobs} jobs, {stages} stages, {meanings[name]}.")
+        other = "machines-first" if name == "job-rows" else "machines-first-job-rows"
+        hint = f" If its first number counts machines, give --format {other}." * (jobs < stages)
+        explain(f"{path} was read as {name}: {jobs} jobs, {stages} stages, {meanings[name]}.{hint}")
     return shops
 
 
@@ -136,6 +143,5 @@ def _closest(misfits: dict[str, Misfit], path: Path) -> InputError:
 
 
 def _refuse_table_options(options: Options, place: str, format: str) -> None:
-    for name in TABLE_OPTIONS:
-        if getattr(options, name):
-            raise InputError(f"{place}: '{name}' applies to tables, and this file is {format}.")
+    for name in options.of_tables:
+        raise InputError(f"{place}: '{name}' applies to tables, and this file is {format}.")

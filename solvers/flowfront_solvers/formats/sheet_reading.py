@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.formats.decoding import MOST_LINES, decode, read_bytes, require_few_lines
+from flowfront_solvers.formats.decoding import decode, read_bytes, require_few_lines
 from flowfront_solvers.formats.numerals import is_number
 from flowfront_solvers.formats.sheets import (
     MOST_CELLS,
@@ -31,7 +31,6 @@ def text_sheet(
     *,
     spaces: bool = False,
     decimal: str | None = None,
-    most_rows: int = MOST_LINES,
 ) -> Sheet:
     """With `spaces`, text that has no other separator is split at blanks."""
     require_few_lines(text, place)
@@ -51,8 +50,6 @@ def text_sheet(
             raise InputError(f"{place}:{line}: The row has over {MOST_COLUMNS:,} cells, the limit.")
         if any(cleaned := [clean(cell) for cell in cells]):
             rows.append(Row(line, cleaned))
-        if len(rows) > most_rows:
-            raise InputError(f"{place}: The table has more rows than the limit of {most_rows:,}.")
     # Where the comma is the decimal mark, spreadsheets separate by semicolons.
     decimal = decimal or shown_decimal(rows, "," if separator == ";" else ".")
     return Sheet(place, rows, decimal, _SEPARATORS[separator])

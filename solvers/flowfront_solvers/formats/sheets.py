@@ -32,6 +32,7 @@ class Sheet:
     decimal: str | None  # None where the sheet leaves it open
     separator: str | None = None  # in words; None in a workbook
     title: str | None = None  # in a workbook
+    hidden: frozenset[int] = frozenset()  # lines
 
     @property
     def label(self) -> str:

@@ -1,6 +1,7 @@
 """The sheets of an xlsx workbook, with every cell as text."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.numerals import is_number
 from flowfront_solvers.formats.sheets import (
     MOST_CELLS,
     Row,
@@ -22,6 +24,12 @@ MOST_UNPACKED_BYTES = 100 * 2**20
 _MOST_COMPRESSION = 100
 _SMALL_BYTES = 2**20
 _LAST_ROW = 2**20
+# What openpyxl does not tell while it streams a sheet.
+_TO_CALCULATE = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^<>]*hidden="(?:1|true)"[^<>]*')
+_LINE = re.compile(rb' r="(\d+)"')
 
 
 def is_workbook(data: bytes) -> bool:
@@ -46,7 +54,8 @@ def workbook_sheets(data: bytes, place: str, decimal: str | None) -> list[Sheet]
     if not found:
         raise InputError(f"{place}: The workbook is empty.")
     return [
-        Sheet(place, rows, decimal or _typed_decimal(rows), title=title) for title, rows in found
+        Sheet(place, rows, decimal or _typed_decimal(rows), title=title, hidden=hidden)
+        for title, rows, hidden in found
     ]
 
 
@@ -61,22 +70,27 @@ def _require_modest(data: bytes, place: str) -> None:
         )
 
 
-def _sheets(data: bytes, place: str) -> Iterator[tuple[str, list[Row]]]:
+def _sheets(data: bytes, place: str) -> Iterator[tuple[str, list[Row], frozenset[int]]]:
     from openpyxl import load_workbook
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    formulas, count = None, 0
+    formulas, count, archive = None, 0, zipfile.ZipFile(io.BytesIO(data))
+    # A program that cannot calculate asks for it on loading, and meanwhile stores 0.
+    uncalculated = _TO_CALCULATE.search(archive.read("xl/workbook.xml")) is not None
     for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
         sheet.reset_dimensions()  # The stated ones are often wrong.
         rows: dict[int, list[str]] = {}
-        unvalued = set()
+        unvalued, source = set(), archive.read(sheet._worksheet_path)
+        has_formulas = _FORMULA.search(source)
         for line, cells in enumerate(sheet.iter_rows(), start=1):
             count += len(cells)
             if count > MOST_CELLS or line > _LAST_ROW:
                 raise too_many_cells(place)
             if cells:
                 rows[line] = [_text(cell.value) for cell in cells]
-                unvalued |= {(line, cell.column) for cell in cells if _lacks_value(cell)}
+            for cell in cells if has_formulas else ():
+                if _lacks_value(cell) or (uncalculated and cell.value in (0, datetime.min.time())):
+                    unvalued.add((line, cell.column))
         if unvalued:
             # A formula that was never calculated must not pass for an empty cell, a skipped stage.
             formulas = formulas or load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
@@ -85,8 +99,24 @@ def _sheets(data: bytes, place: str) -> Iterator[tuple[str, list[Row]]]:
                 for cell in cells:
                     if cell.data_type == "f" and (line, cell.column) in unvalued:
                         rows[line][cell.column - 1] = "=" + _text(cell.value).lstrip("=")
+        for merged in _MERGED.findall(source):
+            _fill_merged(rows, merged.decode())
         if filled := _rectangle(rows, place):
-            yield clean(sheet.title), filled
+            lines = (_LINE.search(tag) for tag in _HIDDEN_ROW.findall(source))
+            yield clean(sheet.title), filled, frozenset(int(each[1]) for each in lines if each)
+
+
+def _fill_merged(rows: dict[int, list[str]], cells: str) -> None:
+    """A value holds for all its rows. Text may head several columns, but a time may not."""
+    from openpyxl.utils import range_boundaries
+
+    left, top, right, bottom = range_boundaries(cells)
+    value = "".join(rows.get(top, [])[left - 1 : left])
+    beside = ["#MERGED" if is_number(value) else ""] * min(right - left, 50)
+    for line in range(top, min(bottom, max(rows, default=0)) + 1) if value else ():
+        if any(row := rows.get(line, [])):
+            row += [""] * (left + len(beside) - len(row))
+            row[left - 1 : left + len(beside)] = value, *beside
 
 
 def _lacks_value(cell: Any) -> bool:

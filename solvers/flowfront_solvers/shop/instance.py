@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from flowfront_solvers.shop.calendar import Calendar
+
 Floats = NDArray[np.float64]
 
 BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"
@@ -47,6 +49,7 @@ class Instance:
     resources: Resources | None
     release: Floats | None = None  # [job]
     buffers: str = UNLIMITED
+    calendar: Calendar | None = None  # from a table, to show its times by; no key of the file
 
     @property
     def job_count(self) -> int:

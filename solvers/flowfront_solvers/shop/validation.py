@@ -13,7 +13,9 @@ from flowfront_solvers.shop import extremes, limits, values
 from flowfront_solvers.shop.instance import BUFFERS, UNLIMITED, Floats, Instance, Resources
 from flowfront_solvers.shop.values import Axis, shown, subscripts
 
-_KEYS = ("processing", *(field.name for field in fields(Instance) if field.name != "processing"))
+_KEYS = tuple(
+    {"processing": None} | {f.name: None for f in fields(Instance) if f.name != "calendar"}
+)
 _RESOURCE_KEYS = tuple(field.name for field in fields(Resources))
 _LONGEST_NAME = 500
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")

@@ -37,6 +37,7 @@ FILES = [
     ("naderi-setups", "3\n2\n" + BY_JOB + FIRST + SECOND, SETUPS),
     ("carlier-neron", "3 2\n2 3\n" + BY_STAGE, HYBRID),
 ]
+ON_REQUEST = [("machines-first", "2 3\n" + BY_STAGE), ("machines-first-job-rows", "2 3\n" + BY_JOB)]
 SAVINGS = [
     str.encode,
     lambda text: text.replace("\n", " \r\n").encode("utf-16"),
@@ -47,7 +48,12 @@ SAVINGS = [
 
 
 def test_every_layout_has_an_example():
-    assert {layout for layout, _, _ in FILES} == set(LAYOUTS)
+    assert {layout for layout, *_ in [*FILES, *ON_REQUEST]} == set(LAYOUTS)
+
+
+@pytest.mark.parametrize(("layout", "text"), ON_REQUEST)
+def test_machines_come_first_on_request(saved, layout, text):
+    assert read_instance(saved(text, "shop"), layout).processing.tolist() == TIMES
 
 
 @pytest.mark.parametrize(("layout", "text", "keys"), FILES, ids=[file[0] for file in FILES])
@@ -91,7 +97,7 @@ def test_a_csv_file_whose_first_row_could_be_sizes_needs_a_format(saved):
         (PAIRS.replace("22", "-22"), "a:3: -22 in the machines and times of job 2"),
         (PAIRS.replace("22", "nan"), "a:3: 'nan' is not a number"),
         (PAIRS.replace("0 21 1 22", "1 21 0 22"), "a:3: The job does not visit machines 0 to 1"),
-        (PAIRS + RELDUE.replace("-1 60", "5 60"), "a:7: The job has a release date"),
+        (PAIRS + RELDUE.replace("-1 60", "-5 60"), "-5"),
         (PAIRS + "Reldue\n", "ends before the due date of job 1"),
         (f"{PAIRS}SSD\nM0\n{FIRST}M0\n{SECOND}", "a:10: Expected the heading M1"),
         ("3 2\n11 12\n21\n31 32\n", "a:3: Expected 2 numbers for the times of job 2 of 3, found 1"),

@@ -79,11 +79,12 @@ def test_the_description_tells_how_the_table_was_understood(saved):
         f"{path}: 2 jobs, 2 stages (header in line 2, separated by semicolons)",
         "  names:     'Order'",
         "  stages:    Cut > Paint (2 machines) > Cut",
-        "  re-entry:  columns with the same heading share their machines",
+        "  re-entry:  steps with the same name share their machines",
         "  due dates: 'Due'",
         "  skipped:   1 of the operations, for empty cells",
         "  rules:     numbers have a decimal comma",
-        "  ignored:   the title 'Plan'; 'Customer'; 'Qty' (times count per job, not per piece)",
+        "  ignored:   the title 'Plan'; 'Customer'; 'Qty' "
+        "(times count per job, unless --times per-piece)",
     ]
 
 
@@ -128,20 +129,20 @@ def test_other_ordinary_tables(saved, text, expected):
         ("Job,Cut,Due\nA,1,2027-03-02\n", "'2027-03-02' is a calendar date. Give --start"),
         ("Job,Cut,Due\nA,1,02/03/2027\n", "day and month could be confused"),
         ("Job,Cut,Due\nA,1,46448\n", "day numbers"),
-        ("Job,Cut,Due\nA,1,5\nB,1,\n", "csv:3: 'Due': The due date is missing"),
+        ("Job,Cut,Due\nA,1,31.02.2027\n", "csv:2: 'Due': There is no date '31.02.2027'"),
         ("Job,Cut,Due,Deadline\nA,1,5,6\n", "both head a due column"),
         ("Job;Cut\nA;1.250\n", "'1.250' could be 1.25 or 1250"),
         ("Job,Cut (min),Dry (h)\nA,1,2\n", "in different units"),
-        ("Job,Cut,Release date\nA,1,5\n", "holds release dates"),
-        ("Job,Machine,Time\nA,1,5\nA,2,6\n", "a row per stage or per operation"),
-        ("Machine,J1,J2\nCut,1,5\n", "a row per stage or per operation"),
-        ("Pos,Cut\n1,5\n2,5\n3,5\n4,5\n", "could hold job numbers or times"),
+        ("Job,Cut,Weld,Gizmo\nA,1,2,900\n", "'Gizmo' may not be a stage"),
+        ("Job,Machine,Time\nA,x,5\nA,y,6\nB,y,1\nB,x,1\n", "csv:4: Job B takes"),
+        ("Machine,J1,J2\nCut,1,5\n", "suggests a row per stage"),
+        ("Lfd,Cut\n1,5\n2,5\n3,5\n4,5\n", "could hold job numbers or times"),
         ("0,1,2\n5,6,7\n", "could be headings"),
         ('Job,Cut\n"A,1\nB,2\n', "csv:2: The row cannot be split"),
         ("Job,Cut\n", "No row holds"),
         ("Job,Cut\n" + "1," * 20_000, "csv:2: The row has over 16,384 cells"),
         ("Job,Due\nA,5\n", "No column holds times"),
-        ("Job,Cut\n" + "A,1\n" * 30_000, "more rows than the limit"),
+        ("Job,Cut\n" + "A,1\n" * 30_000, "30,000 jobs are more than the limit"),
     ],
     ids=range(26),
 )
@@ -176,8 +177,7 @@ def test_options_settle_doubts(saved):
 def test_dates_and_clock_times_are_converted_on_request(saved, content):
     shop = read_instance(saved(content), start=datetime(2027, 3, 1, 6), time_unit="minutes")
     assert (shop.processing.tolist(), shop.due.tolist()) == ([[90], [1560.5]], [18 * 60, 90])
-    with pytest.raises(InputError, match="before the start"):
-        read_instance(saved(content), start="2027-04-01", time_unit="minutes")
+    assert max(read_instance(saved(content), start="2027-04-01", time_unit="minutes").due) < 0
 
 
 @pytest.mark.parametrize(

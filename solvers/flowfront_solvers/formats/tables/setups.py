@@ -1,59 +1,37 @@
-"""A table's machine counts and setup matrices, from further sheets or from options."""
+"""A table's changeover times, between jobs or between their families."""
 
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.formats.cells import CellReader
-from flowfront_solvers.formats.columns import BLANKS
-from flowfront_solvers.formats.headings import folded, is_time, split_unit
-from flowfront_solvers.formats.numerals import is_number, parse_number
+from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheet_reading import read_sheet
 from flowfront_solvers.formats.sheets import Row, Sheet
+from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, is_time
+from flowfront_solvers.formats.tables.columns import Column, Columns
+from flowfront_solvers.formats.tables.equipment import by_stage, option_items, position
+from flowfront_solvers.formats.tables.headings import folded, split_unit
+from flowfront_solvers.formats.tables.vocabulary import has
 from flowfront_solvers.shop import limits, values
 from flowfront_solvers.shop.instance import Floats
 
-_MACHINES_TITLE = re.compile("(numberof|parallel)?machine(s|counts?|sperstage)?|stages|maschinen")
-_SETUP_TITLE = re.compile("(setup|changeover)s?(times?|matrix)?|rustzeit(en)?")
+_SETUP_TITLE = re.compile("(setup|changeover)s?(times?|matrix)?|(um)?rust(zeit(en)?|matrix|en)")
 _FIRST_ROW = ("first", "start", "initial", "idle")
-
-# A stage's name, or None where values go by position, and the value.
-Item = tuple[str | None, str]
-
-
-def is_further_sheet(sheet: Sheet) -> bool:
-    return _holds_machines(sheet) or _holds_setups(sheet)
-
-
-def read_machines(
-    stages: list[str],
-    sheets: Sequence[Sheet],
-    listed: tuple[str, Sequence[Item]] | None,
-    options: Options,
-    place: str,
-) -> list[int]:
-    """From the option, else a sheet, else the table's own row (`listed`, with its place)."""
-    if options.machines:
-        listed = f"{place}: machines", _option_items(options.machines)
-    elif sheet := next(filter(_holds_machines, sheets), None):
-        listed = sheet.label, _sheet_items(sheet)
-    counts = [1] * len(stages)
-    if listed:
-        with values.errors_at(listed[0]):
-            for stage, text in _by_stage(listed[1], stages).items():
-                count = parse_number(text, ".")
-                what = f"The number of machines in {stages[stage]}"
-                counts[stage] = values.integer(count or text, what, 1, limits.MOST_MACHINES)
-    return counts
 
 
 def read_setups(
-    shop: dict[str, Any], stages: list[str], sheets: Sequence[Sheet], reader: CellReader, place: str
+    shop: dict[str, Any],
+    stages: list[str],
+    sheets: Sequence[Sheet],
+    rows: list[Row],
+    columns: Columns,
+    reader: CellReader,
+    place: str,
 ) -> tuple[dict[str, Any], list[str]]:
     """The shop's setup keys, and where each matrix came from. The option replaces the sheets."""
     sources = _setup_sheets(stages, sheets, reader.options, place)
@@ -64,7 +42,16 @@ def read_setups(
         limits.require_size(count, len(shop["route"]), setups=True)
     jobs = shop.get("jobs")
     matrices = {id(sheet): sheet for sheet in sources.values()}
-    read = {key: _matrix(sheet, jobs, count, reader) for key, sheet in matrices.items()}
+    read = {}
+    for key, sheet in matrices.items():
+        unit, sheet = _unit(sheet), _as_matrix(sheet)
+        family = _family_column(sheet, jobs, rows, columns, reader.options)
+        if family is None:
+            read[key] = _matrix(sheet, jobs, count, reader, unit)
+        else:
+            read[key] = _between_families(sheet, [family.at(row) for row in rows], reader, unit)
+            reader.rules[f"changeovers go by {family.label}"] = None
+            columns.ignored.pop(family, None)
     none = np.zeros((count + 1, count))
     tables = np.array([read[id(sources[at])] if at in sources else none for at in shop["route"]])
     first = tables[:, count]
@@ -76,59 +63,8 @@ def read_setups(
     return keys, [*served, "a row is the job before, a column the job after"]
 
 
-def _holds_machines(sheet: Sheet) -> bool:
-    return _MACHINES_TITLE.fullmatch(folded(sheet.title or "")) is not None
-
-
-def _holds_setups(sheet: Sheet) -> bool:
+def holds_setups(sheet: Sheet) -> bool:
     return _SETUP_TITLE.search(folded(sheet.title or "")) is not None
-
-
-def _option_items(texts: Sequence[str]) -> list[Item]:
-    parts = (text.partition("=") for text in texts)
-    return [(name.strip(), value.strip()) if mark else (None, name) for name, mark, value in parts]
-
-
-def _sheet_items(sheet: Sheet) -> list[Item]:
-    """Counts down a column or along a row, with or without the stages' names."""
-    start = next((at for at, row in enumerate(sheet.rows) if any(map(is_number, row.cells))), None)
-    if start is None:
-        raise InputError(f"{sheet.label}: The sheet holds no machine counts.")
-    rows = sheet.rows[start:]
-    if len(rows) == 1 and sum(map(is_number, rows[0].cells)) > 1:
-        above = sheet.rows[start - 1].cells if start else [""] * len(rows[0].cells)
-        pairs = [pair for pair in zip(above, rows[0].cells, strict=True) if is_number(pair[1])]
-        return [(name if all(name for name, _ in pairs) else None, cell) for name, cell in pairs]
-    for row in rows:
-        if sum(map(is_number, row.filled[1:])) > 1:
-            raise InputError(f"{sheet.place(row.line)}: Expected a stage and one number.")
-    return [
-        (row.filled[0], row.filled[1]) if row.filled[1:] else (None, row.filled[0]) for row in rows
-    ]
-
-
-def _by_stage(items: Sequence[Item], stages: list[str]) -> dict[int, str]:
-    if any(name is None for name, _ in items):
-        if any(name for name, _ in items) or len(items) not in (1, len(stages)):
-            raise InputError(
-                f"Found {len(items)} entries for {len(stages)} stages. Give one for all, one for "
-                f"each, or each with its stage's name: {', '.join(stages[:20])}."
-            )
-        return {stage: items[stage % len(items)][1] for stage in range(len(stages))}
-    found: dict[int, str] = {}
-    for name, text in items:
-        if found.setdefault(_position(split_unit(str(name))[0], stages, "stage"), text) != text:
-            raise InputError(f"The stage '{name}' has two different entries. Keep one.")
-    return found
-
-
-def _position(name: str, names: list[str], what: str) -> int:
-    if name in names:
-        return names.index(name)
-    matches = [at for at, known in enumerate(names) if folded(known) == folded(name)]
-    if len(matches) != 1:
-        raise InputError(f"There is no {what} '{name}'. {suggestion(name, names[:200])}")
-    return matches[0]
 
 
 def _setup_sheets(
@@ -136,7 +72,7 @@ def _setup_sheets(
 ) -> dict[int, Sheet]:
     if options.setups:
         with values.errors_at(f"{place}: setups"):
-            files = _by_stage(_option_items(options.setups), stages)
+            files = by_stage(option_items(options.setups), stages)
         read = {
             file: read_sheet(
                 options.folder / os.path.expanduser(file),
@@ -148,7 +84,7 @@ def _setup_sheets(
         }
         return {stage: read[file] for stage, file in files.items()}
     own: dict[int | None, Sheet] = {}
-    for sheet in filter(_holds_setups, sheets):
+    for sheet in filter(holds_setups, sheets):
         with values.errors_at(f"{sheet.label}: Title a setup sheet 'Setup' or 'Setup <stage>'"):
             stage = _titled_stage(split_unit(str(sheet.title))[0], stages)
             if own.setdefault(stage, sheet) is not sheet:
@@ -165,10 +101,90 @@ def _titled_stage(title: str, stages: list[str]) -> int | None:
         if any(rest != word and _SETUP_TITLE.fullmatch(rest) for rest in rests):
             return stage
     rest = _SETUP_TITLE.sub("", word, count=1)
-    return _position(rest, stages, "stage") if rest else None
+    return position(rest, stages, "stage") if rest else None
 
 
-def _matrix(sheet: Sheet, jobs: list[str] | None, count: int, reader: CellReader) -> Floats:
+def _unit(sheet: Sheet) -> str | None:
+    """From its title, a line above it, or its corner."""
+    top = [row for row in sheet.rows[:5] if not any(map(is_time, row.cells[1:]))] or sheet.rows[:1]
+    texts = [sheet.title or "", *(cell for row in top for cell in (row.filled[0], row.filled[-1]))]
+    units = (split_unit(text)[1] for text in texts)
+    return next(filter(None, units), None)
+
+
+def _as_matrix(sheet: Sheet) -> Sheet:
+    """A list with the columns From, To and a time becomes a matrix, in which the rest are 0."""
+    for at, row in enumerate(sheet.rows[:5]):
+        if (
+            len(row.filled) == 3
+            and has("from, von, de, desde, da", row.filled[0])
+            and has("to, nach, auf, a, vers", row.filled[1])
+        ):
+            listed = sheet.rows[at + 1 :]
+            for each in listed:
+                if len(each.filled) != 3:
+                    raise InputError(f"{sheet.place(each.line)}: Expected from, to and a time.")
+            times = {
+                (before, after): time for before, after, time in (each.filled for each in listed)
+            }
+            names = list(dict.fromkeys(name for pair in times for name in pair))
+            afters = [name for name in names if folded(name) not in _FIRST_ROW]
+            rows = [
+                Row(row.line, [name, *(times.get((name, to), "0") for to in afters)])
+                for name in names
+            ]
+            return replace(sheet, rows=[Row(row.line, ["", *afters]), *rows])
+    return sheet
+
+
+def _labels(sheet: Sheet) -> tuple[int, list[str]] | None:
+    """The row that heads a matrix, and its labels: those that begin the rows below."""
+    for at, row in enumerate(sheet.rows[:10]):
+        below = {folded(each.filled[0]) for each in sheet.rows[at + 1 :]} - {*_FIRST_ROW}
+        labels = row.filled[-len(below) :] if below else []
+        if (
+            labels
+            and set(map(folded, labels)) == below
+            and len(sheet.rows) - at - 1 - len(labels) in (0, 1)
+        ):
+            return at, labels
+    return None
+
+
+def _family_column(
+    sheet: Sheet, jobs: list[str] | None, rows: list[Row], columns: Columns, options: Options
+) -> Column | None:
+    """The column whose values head the matrix, unless the jobs' own names do."""
+    found = _labels(sheet)
+    labels = set(map(folded, found[1])) if found else set()
+    named = columns.roles.get("family")
+    if not labels or (labels == set(map(folded, jobs or ())) and "family" not in options.roles):
+        return None
+    others = [
+        each for each in columns.ignored if not each.holds_times or each.suggested == "family"
+    ]
+    fitting = [
+        each for each in others if each.cells and {folded(each.at(row)) for row in rows} <= labels
+    ]
+    if named and ("family" in options.roles or labels & set(map(folded, named.distinct))):
+        return named
+    return fitting[0] if fitting else None
+
+
+def _between_families(
+    sheet: Sheet, families: list[str], reader: CellReader, unit: str | None
+) -> Floats:
+    _, labels = _labels(sheet) or (0, [])
+    with values.errors_at(sheet.label):
+        places = {name: position(name, labels, "row for the family") for name in set(families)}
+    own = [places[name] for name in families]
+    matrix = _matrix(sheet, labels, len(labels), reader, unit)
+    return matrix[np.ix_([*own, len(labels)], own)] * (1 - np.eye(len(own) + 1, len(own)))
+
+
+def _matrix(
+    sheet: Sheet, jobs: list[str] | None, count: int, reader: CellReader, unit: str | None
+) -> Floats:
     """[previous, next], with one more row for the setups of a machine's first job."""
     header, rows = _matrix_rows(sheet, count)
     margin = min((row.cells.index(row.filled[0]) for row in rows), default=0)
@@ -189,7 +205,6 @@ def _matrix(sheet: Sheet, jobs: list[str] | None, count: int, reader: CellReader
             f"{sheet.label}: A setup matrix needs one row and one column for each of the {count} "
             "jobs: in the table's order, or headed by the jobs' names, which must then differ."
         )
-    unit = split_unit(sheet.title or "")[1]
     matrix = np.zeros((count + 1, count))
     for before, row in zip(befores, rows, strict=True):
         with values.errors_at(sheet.place(row.line)):
@@ -209,6 +224,8 @@ def _matrix_rows(sheet: Sheet, count: int) -> tuple[Row | None, list[Row]]:
         if set(rows[0].filled) <= BLANKS:
             break
         del rows[0]
+    if (found := _labels(sheet)) and len(found[1]) == count:
+        return sheet.rows[found[0]], sheet.rows[found[0] + 1 :]
     return (rows[0], rows[1:]) if len(rows) > count else (None, rows)
 
 
@@ -216,4 +233,4 @@ def _job(label: str, jobs: list[str], sheet: Sheet, row: Row) -> int:
     if folded(label) in _FIRST_ROW and folded(label) not in map(folded, jobs):
         return len(jobs)
     with values.errors_at(sheet.place(row.line)):
-        return _position(label, jobs, "job")
+        return position(label, jobs, "job")

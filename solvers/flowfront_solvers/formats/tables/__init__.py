@@ -1,0 +1,1 @@
+"""Order books: tables of jobs, as people keep them."""
