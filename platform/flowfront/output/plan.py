@@ -10,7 +10,7 @@ from flowfront.output.escaping import without_controls
 from flowfront.output.saving import check_path, write_file
 from flowfront.output.spreadsheets import csv_rows
 from flowfront_solvers.shop.extremes import deadlines
-from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.instance import BLOCKING, Instance
 from flowfront_solvers.shop.schedule import Schedule
 
 Record = dict[str, Any]
@@ -62,7 +62,7 @@ def _orders(shop: Instance, schedule: Schedule) -> list[Record]:
 
 def _operations(shop: Instance, schedule: Schedule, orders: list[Record]) -> list[Record]:
     """Machines count from 1, as on a shop floor."""
-    records = []
+    records, starts = [], {(each.job, each.step): each.start for each in schedule.operations}
     for each in sorted(schedule.operations, key=lambda each: (each.stage, each.machine)):
         record: Record = {
             "Stage": shop.stages[each.stage],
@@ -73,6 +73,9 @@ def _operations(shop: Instance, schedule: Schedule, orders: list[Record]) -> lis
             record["Setup from"] = _shown(shop, each.setup_start) if each.setup else None
         record["Start"] = _shown(shop, each.start)
         record["End"] = _shown(shop, each.end, each.end > each.start)
+        if shop.buffers == BLOCKING:
+            leaves = starts.get((each.job, each.step + 1), each.end)
+            record["Held until"] = _shown(shop, leaves) if leaves > each.end else None
         order = orders[each.job]
         record["Order ends"] = order["End"]
         records.append(

@@ -137,7 +137,8 @@ def _code_page(data: bytes) -> str:
     unusual = {character for character in western if not character.isascii()} - {*_WESTERN_SIGNS}
     foreign = re.search(r"[^\x00-\x7f\xa0]{4}|\b[^\x00-\x7f\W]{3}\b", western)
     if all(map(str.isalpha, unusual)) and not foreign:
-        return "cp1252"
+        is_czech = unusual & {*"ýšžŠŽ"} and unusual & {*"ìøèùÈØ"}  # no Western language has both
+        return "cp1250" if is_czech else "cp1252"
 
     words = re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", sample[:20_000])
     if known := _by_script(words):

@@ -55,3 +55,8 @@ def test_without_a_start_the_plan_has_plain_times(tmp_path):
 def test_another_kind_of_file_is_refused_before_solving(tmp_path, name):
     done = CliRunner().invoke(app, ["solve", "ta001", "--plan", str(tmp_path / name)])
     assert done.exit_code == 2 and "xlsx" in done.output
+
+
+def test_a_blocked_machine_shows_until_when_it_is_held(tmp_path):
+    with plan(tmp_path, "plan.csv", "--due", "none", "--buffers", "blocking").open() as file:
+        assert [row["Held until"] for row in csv.DictReader(file)][:3] == ["", "420", "520"]

@@ -233,3 +233,285 @@ cable works:
     K-11,4,3,0.5,1,0.75,2
     K-12,10,5,0.4,1.5,1,1
   shop: {processing: [[2, 4, 3], [4, 15, 10]], weight: [2, 1]}
+# A second set, written from the manual alone.
+US sign shop:
+  dated: true
+  text: |
+    Open Work Orders as of 02/26/2027
+    WO #,Customer,Sq Ft,Print (min),Laminate (min),Contour Cut (min),Promise Date,Invoice Amt
+    24081,"Baker & Sons, LLC",48,35,15,20,03/04/2027,$412.00
+    24085,City Parks,120,80,,45,03/15/2027,"$1,090.00"
+    24090,Joe's Diner,16,12,8,10,03/02/2027,$155.00
+  shop: {processing: [[35,15,20],[80,null,45],[12,8,10]], due: [3960,19800,1080]}
+German turning shop SAP:
+  dated: true
+  encoding: cp1252
+  text: |
+    Auftrag;Material;Vorgang;Arbeitsplatz;Kurztext Vorgang;Rüstzeit (min);Bearbeitungszeit (min);Eckendtermin
+    1004711;W-220;0010;SÄGE;Ablängen;10;25,5;03.03.2027
+    1004711;W-220;0020;DREH;Drehen komplett;30;120;03.03.2027
+    1004711;W-220;0030;SCHLEIF;Rundschleifen;20;45;03.03.2027
+    1004712;B-105;0010;SÄGE;Ablängen;10;14;05.03.2027
+    1004712;B-105;0020;DREH;Drehen komplett;25;80;05.03.2027
+  shop: {processing: [[35.5,150,65],[24,105,null]], due: [2520,5400]}
+French joinery:
+  dated: true
+  encoding: cp1252
+  text: |
+    Carnet de commandes - semaine 9;;;;;;;
+    N° OF;Client;Essence;Débit (h);Usinage (h);Ponçage (h);Vernissage (h);Date de livraison
+    OF-301;Lefèvre;Chêne;1,5;3;1;2;04/03/2027
+    OF-302;Mairie d'Albi;Hêtre;0,75;2,5;0,5;;15/03/2027
+    OF-303;Noël;Pin;1;2;1,25;1,5;08/03/2027
+    Total;;;3,25;7,5;2,75;3,5;
+  shop: {processing: [[90,180,60,120],[45,150,30,null],[60,120,75,90]], due: [3960,19800,9720]}
+Spanish garment maker:
+  dated: true
+  text: |
+    Pedido;Modelo;Talla;Cantidad;Corte (min/ud);Confección (min/ud);Planchado (min/ud);Fecha de entrega;Prioridad
+    P-118;Camisa;42;100;0,5;6;1;16/03/2027;Alta
+    P-119;Pantalón;44;50;0,8;9;1,2;10/03/2027;Baja
+    P-120;Falda;38;80;0,5;4;1;05/03/2027;Media
+  shop: {processing: [[50,600,100],[40,450,60],[40,320,80]], due: [21240,12600,5400], weight: [3,1,2]}
+Italian tannery:
+  dated: true
+  text: |
+    Commessa;Cliente;N. pelli;Rinverdimento (ore);Concia (ore);Tintura (ore);Rifinizione (ore);Data consegna
+    27/014;Rossi Srl;300;8;12;6;4;12-mar-27
+    27/015;Bianchi SpA;180;6;10;5;3,5;15-mar-27
+  shop: {processing: [[480,720,360,240],[360,600,300,210]], due: [15480,19800]}
+Dutch bakery:
+  refused without: {columns: "Kneden,Rijzen,Bakken,Inpakken", due: Gereed om}
+  dated: true
+  text: |
+    Order;Product;Aantal;Kneden;Rijzen;Bakken;Inpakken;Gereed om
+    ;;stuks;min;min;min;min;
+    B1;Volkoren;200;15;60;40;20;10:00
+    B2;Krentenbol;600;12;45;14;30;09:30
+    B3;Stokbrood;150;10;50;22;10;11:00
+  shop: {processing: [[15,60,40,20],[12,45,14,30],[10,50,22,10]], due: [240,210,300]}
+Polish sheet metal:
+  dated: true
+  encoding: cp1250
+  text: |
+    Lp.;Nr zlecenia;Klient;Grubość [mm];Cięcie [min];Gięcie [min];Spawanie [min];Malowanie [min];Termin realizacji
+    1;ZP/27/031;Żuraw;3;40;25;90;30;2027-03-03
+    2;ZP/27/032;Łódź-Stal;1,5;22;35;-;30;2027-03-04
+    3;ZP/27/033;Śrubex;5;55;15;120;45;2027-03-08
+    ;Razem;;;117;75;210;105;
+  shop: {processing: [[40,25,90,30],[22,35,null,30],[55,15,120,45]], due: [2520,3960,9720]}
+Japanese press shop:
+  dated: true
+  encoding: cp932
+  text: |
+    製番,品名,数量,切断(分),プレス(分),溶接(分),検査(分),納期
+    A-2701,ブラケット,200,30,50,80,15,2027/3/3
+    A-2702,カバー,120,25,40,,10,2027/3/5
+    A-2703,ベース,60,45,30,100,20,2027/3/4
+    合計,,380,100,120,180,45,
+  shop: {processing: [[30,50,80,15],[25,40,null,10],[45,30,100,20]], due: [2520,5400,3960]}
+Chinese moulder:
+  dated: true
+  encoding: gbk
+  text: |
+    序号,工单号,产品名称,工序号,工序名称,工时(小时),交货日期
+    1,MO270301,外壳,10,注塑,4,2027年3月4日
+    2,MO270301,外壳,20,喷涂,2.5,2027年3月4日
+    3,MO270301,外壳,30,包装,1,2027年3月4日
+    4,MO270302,底座,10,注塑,3,2027年3月5日
+    5,MO270302,底座,20,喷涂,2,2027年3月5日
+    6,MO270302,底座,30,包装,0.5,2027年3月5日
+  shop: {processing: [[240,150,60],[180,120,30]], due: [3960,5400]}
+Russian foundry:
+  dated: true
+  encoding: cp1251
+  text: |
+    План литейного цеха на март 2027 г.
+    № заказа;Изделие;Масса, кг;Формовка, ч;Заливка, ч;Обрубка, ч;Срок сдачи
+    418;Корпус;240;4;1;2,5;05.03.2027
+    421;Крышка;35;1,5;0,5;1;03.03.2027
+    425;Шкив;80;2;0,5;1,5;10.03.2027
+    Итого;;355;7,5;2;5;
+  shop: {processing: [[240,60,150],[90,30,60],[120,30,90]], due: [5400,2520,12600]}
+Brazilian shoes:
+  dated: true
+  encoding: cp1252
+  text: |
+    OP;Referência;Pares;Corte (pares/h);Pesponto (pares/h);Montagem (pares/h);Entrega
+    5501;Bota 210;240;120;60;80;15/03/2027
+    5502;Tênis 88;360;180;90;120;08/03/2027
+    5507;Sandália 14;100;200;100;50;04/03/2027
+  shop: {processing: [[120,240,180],[120,240,180],[30,60,120]], due: [19800,9720,3960]}
+Business Central routing:
+  refused without: {times: per-piece}
+  dated: true
+  text: |
+    Status,Prod. Order No.,Operation No.,Type,No.,Description,Setup Time,Run Time,Input Quantity,Due Date
+    Released,101005,10,Work Center,100,Assembly,20,12,10,2027-03-04
+    Released,101005,20,Work Center,200,Painting,15,5,10,2027-03-04
+    Released,101005,30,Work Center,300,Packing,5,2,10,2027-03-04
+    Released,101006,10,Work Center,100,Assembly,20,8,25,2027-03-08
+    Released,101006,20,Work Center,200,Painting,15,4,25,2027-03-08
+    Released,101006,30,Work Center,300,Packing,5,1,25,2027-03-08
+  shop: {processing: [[140,65,25],[220,115,30]], due: [3960,9720]}
+Odoo work orders:
+  dated: true
+  text: |
+    "Manufacturing Order","Work Order","Work Center","Product","Expected Duration","Real Duration","Status","Deadline"
+    "WH/MO/00041","Cut top","Panel Saw","[FURN_01] Desk","45.0","0.0","Ready","2027-03-02 14:00:00"
+    "WH/MO/00041","Drill","Drill Station","[FURN_01] Desk","30.0","0.0","Waiting","2027-03-02 14:00:00"
+    "WH/MO/00042","Cut sides","Panel Saw","[FURN_07] Shelf","60.0","0.0","Ready","2027-03-03 10:00:00"
+    "WH/MO/00042","Drill","Drill Station","[FURN_07] Shelf","20.0","0.0","Waiting","2027-03-03 10:00:00"
+  shop: {processing: [[45,30],[60,20]], due: [1920,3120]}
+SMT line:
+  dated: true
+  sheets:
+    Read me: [[Updated every Friday by planning]]
+    Build plan:
+      - [SMT build plan wk 9]
+      - []
+      - [Job, Assembly, Rev, Layers, Boards, Print (s/board), Place (s/board), Reflow (s/board), Kit ready, Due]
+      - [J881, PSU-12, C, 4, 120, 20, 45, 30, 2027-02-25, 2027-03-02]
+      - [J882, CTRL-3, A, 6, 60, 25, 90, 35, 2027-03-02, 2027-03-04]
+  shop: {processing: [[40,90,60],[25,90,35]], due: [1080,3960], release: [0,1080]}
+dental lab:
+  dated: true
+  encoding: utf-8-sig
+  text: |
+    Case #,Doctor,Tooth,Shade,Scan,Design,Mill,Sinter,Glaze,Received,Due back
+    7731,Dr Patel,14,A2,0:10,0:25,0:20,2:00,0:30,26-Feb-2027,03-Mar-2027
+    7732,Dr Wong,30,B1,0:10,0:40,0:35,2:00,0:45,26-Feb-2027,04-Mar-2027
+    7735,Dr Ruiz,8,A1,0:15,0:30,0:20,1:30,0:40,02-Mar-2027,05-Mar-2027
+  shop: {processing: [[10,25,20,120,30],[10,40,35,120,45],[15,30,20,90,40]], due: [2520,3960,5400], release: [0,0,1080]}
+pharma tablets:
+  dated: true
+  sheets:
+    Campaign:
+      - [Batch No, Product, Strength (mg), Granulation, null, Compression, null, Coating, null, Required by]
+      - [null, null, null, Setup (h), Run (h), Setup (h), Run (h), Setup (h), Run (h), null]
+      - [B27001, Paracetamol, 500, 1, 4, 2, 6, null, null, 2027-03-05]
+      - [B27002, Ibuprofen, 200, 1.5, 3, 2, 5, 1, 3, 2027-03-08]
+  shop: {processing: [[300,480,null],[270,420,240]], due: [5400,9720]}
+Swedish sawmill:
+  dated: true
+  encoding: cp1252
+  text: |
+    Ordernr;Kund;Volym (m3);Sågning (tim);Torkning (tim);Hyvling (tim);Leveransdatum;Anmärkning
+    88120;Byggmäster AB;42;3,5;48;2;2027-03-08;
+    88124;Trä & Co;18;1,5;36;;2027-03-10;ohyvlat
+  shop: {processing: [[210,2880,120],[90,2160,null]], due: [9720,12600]}
+Turkish dyehouse:
+  dated: true
+  encoding: cp1254
+  text: |
+    Sipariş No;Müşteri;Renk;Miktar (kg);Kasar (dk);Boyama (dk);Kurutma (dk);Termin Tarihi
+    S-901;Güneş Tekstil;Lacivert;450;60;240;50;04.03.2027
+    S-902;Işık Örme;Kırmızı;300;45;200;35;03.03.2027
+    TOPLAM;;;750;105;440;85;
+  shop: {processing: [[60,240,50],[45,200,35]], due: [3960,2520]}
+Czech toolroom:
+  dated: true
+  encoding: cp1250
+  text: |
+    Zakázka;Operace;Pracoviště;Počet kusů;Přípravný čas (min);Kusový čas (min/ks);Termín
+    Z2701;10;Frézka;4;30;25;5. 3. 2027
+    ;20;Kalírna;4;10;15;
+    ;30;Bruska;4;20;12;
+    Z2702;10;Frézka;10;45;8;8. 3. 2027
+    ;20;Bruska;10;15;6;
+  shop: {processing: [[130,70,68],[125,null,75]], due: [5400,9720]}
+commercial laundry:
+  text: |
+    Load	Customer	Weight (kg)	Sort	Wash	Dry	Fold	Priority
+    L1	Grand Hotel	180	15	45	35	40	High
+    L2	St Mary's	220	20	60	40	50	High
+    L3	Gym	60	5	35	25	10	Low
+  shop: {processing: [[15,45,35,40],[20,60,40,50],[5,35,25,10]], weight: [3,3,1]}
+book printer:
+  dated: true
+  encoding: utf-16
+  text: |
+    Job No	Title	Pages	Copies	Plates mins	Press mins	Fold mins	Bind mins	Despatch date
+    60211	Garden Birds	128	2,000	40	210	120	150	Fri 5 Mar 2027
+    60214	Parish History	64	500	20	70	35	50	Wed 3 Mar 2027
+    60215	Annual Report	32	1,200	15	60	30	45	Mon 8 Mar 2027
+  shop: {processing: [[40,210,120,150],[20,70,35,50],[15,60,30,45]], due: [5400,2520,9720]}
+collision repair:
+  dated: true
+  text: |
+    RO,Year,Make,Insurer,Body Hrs,Paint Hrs,Reassembly Hrs,Total Hrs,Parts ETA,Promised
+    10452,2021,Honda,Geico,6.5,4.2,1.5,12.2,2/26/27,3/5/27 5:00 PM
+    10457,2018,Ford,State Farm,11,6,2.5,19.5,3/3/27,3/10/27 12:00 PM
+  shop: {processing: [[390,252,90],[660,360,150]], due: [6420,13320], release: [0,2520]}
+cable plant:
+  dated: true
+  text: |
+    Works order,Cable,Cores,Length (m),Drawing (m/min),Stranding (m/min),Sheathing (m/min),Due date
+    WO-71,NYM 3x1.5,3,6000,300,100,60,2027-03-03
+    WO-72,NYY 5x6,5,2000,200,50,40,2027-03-02
+  shop: {processing: [[20,60,100],[10,40,50]], due: [2520,1080]}
+Epicor job operations:
+  dated: true
+  text: |
+    Job,Asm,Opr,Operation,Part,Prod. Qty,Est. Setup Hours,Est. Prod Hours,Req. By
+    002451,0,10,LASER,BRK-100,50,0.25,1.50,3/15/2027
+    002451,0,20,BRAKE,BRK-100,50,0.50,2.00,3/15/2027
+    002451,0,30,PAINT,BRK-100,50,0.00,1.00,3/15/2027
+    002460,0,10,LASER,PNL-220,20,0.25,0.75,3/8/2027
+    002460,0,20,PAINT,PNL-220,20,0.50,0.50,3/8/2027
+  shop: {processing: [[105,150,60],[60,null,60]], due: [19800,9720]}
+Finnish boat parts:
+  dated: true
+  sheets:
+    Tilaukset:
+      - [Tilaus, Asiakas, Määrä, Laminointi (h), Leikkaus (h), Viimeistely (h), Toimituspäivä, Hinta €]
+      - [T-41, Venepaja Oy, 2, 6, 1.5, 3, 2027-03-10, 2400]
+      - [T-42, Meri Ky, 1, 4, 1, 2, 2027-03-05, 1350]
+      - [Yhteensä, null, 3, 10, 2.5, 5, null, 3750]
+  shop: {processing: [[360,90,180],[240,60,120]], due: [12600,5400]}
+Korean plating:
+  dated: true
+  encoding: cp949
+  text: |
+    작업지시번호,거래처,수량,탈지(분),도금(분),건조(분),납기일
+    W2703-01,한빛정밀,500,15,60,20,2027.03.03
+    W2703-02,대성산업,800,20,90,25,2027.03.04
+  shop: {processing: [[15,60,20],[20,90,25]], due: [2520,3960]}
+glass processor:
+  dated: true
+  sheets:
+    Sheet1:
+      - [Order Ref, Customer, Width, Height, Thickness, Cutting, Edging, Toughening, Delivery]
+      - [G-5510, Brightside, 1200, 900, 6, 12, 25, 18, 2027-03-03]
+      - [G-5511, Showers Ltd, 800, 2000, 10, 15, 40, 30, 2027-03-04]
+      - [G-5514, Walk-in, 450, 600, 4, 5, 10, null, ASAP]
+  shop: {processing: [[12,25,18],[15,40,30],[5,10,null]], due: [2520,3960,0]}
+brewery packaging:
+  dated: true
+  text: |
+    Gyle,Beer,ABV,Volume (hl),Filter,Carbonate,Can,Best before,Collection date
+    412,Pale Ale,4.2%,30,1h 30m,45m,3h,2027-09-01,2027-03-03
+    413,Stout,5.6%,20,1h,40m,2h 15m,2027-12-01,2027-03-05
+  shop: {processing: [[90,45,180],[60,40,135]], due: [2520,5400]}
+Hungarian gearbox repair:
+  dated: true
+  encoding: cp1250
+  text: |
+    Rendelésszám;Vevő;Szétszerelés (perc);Mosás (perc);Összeszerelés (perc);Határidő
+    R-1101;Kovács Kft.;90;30;150;2027.03.04.
+    R-1102;Tóth Bt.;60;25;110;2027.03.02.
+    Összesen;;150;55;260;
+  shop: {processing: [[90,30,150],[60,25,110]], due: [3960,1080]}
+Indian forge with subtotals:
+  dated: true
+  text: |
+    Shree Ganesh Forgings Pvt Ltd,,,,,,,
+    Pending Job Cards,,,,,,,
+    Sr. No.,Job Card No.,Party Name,Process,Qty (Nos),Cycle Time (sec),Setting Time (min),Target Date
+    1,JC/101,Tata,Shearing,600,10,20,15-03-2027
+    2,JC/101,Tata,Forging,600,24,60,15-03-2027
+    ,JC/101 Total,,,,34,80,
+    3,JC/102,Eicher,Shearing,300,12,20,08-03-2027
+    4,JC/102,Eicher,Forging,300,30,45,08-03-2027
+    ,JC/102 Total,,,,42,65,
+  shop: {processing: [[120,300],[80,195]], due: [19800,9720]}

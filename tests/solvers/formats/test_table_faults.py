@@ -144,3 +144,25 @@ def test_a_distributed_shop_is_refused_by_name():
 )
 def test_a_few_names_are_enough_to_tell_the_script(saved, name, encoding):
     assert read_instance(saved(f"Job,Saw\n{name},5\n".encode(encoding))).jobs == (name,)
+
+
+def test_other_numbers_in_a_sheet_of_shifts_are_no_hours(saved):
+    def read_with(heading):
+        shifts = [["Day", "Start", "End", heading, "Crew"], ["Mon-Fri", "6:00", "14:00", 20, 4]]
+        return read_instance(saved({"Jobs": [["Job", "Saw"], ["A", 5]], "Shifts": shifts}), **DATED)
+
+    assert read_with("Machines").calendar.shifts[0] == ((6 * 3600, 14 * 3600),)
+    with pytest.raises(InputError, match="Give a break a row of its own"):
+        read_with("Break (min)")
+
+
+def test_a_shift_that_may_end_in_the_afternoon_is_refused():
+    with pytest.raises(InputError, match="Add pm or am"):
+        read("due-today.csv", **DATED, hours="Mon-Fri 8:00-5:00")
+    shop, _ = read("due-today.csv", **DATED, hours="Mon-Fri 8:00-5:00 pm")
+    assert shop.calendar.shifts[0] == ((8 * 3600, 17 * 3600),)
+
+
+def test_a_matrix_may_have_its_unit_in_the_corner(saved):
+    jobs, matrix = [["Job", "Saw"], ["A", 5], ["B", 5]], [["h", "A", "B"], ["A", 0, 1], ["B", 2, 0]]
+    assert read_instance(saved({"Jobs": jobs, "Setup": matrix}), **DATED).setup.sum() == 180

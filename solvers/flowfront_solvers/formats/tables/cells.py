@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.formats.clock import clock_seconds, unit_named
+from flowfront_solvers.formats.clock import clock_seconds, spelt_seconds, unit_named
 from flowfront_solvers.formats.dates import looks_like_date, parse_date
 from flowfront_solvers.formats.numerals import is_number
 from flowfront_solvers.formats.options import Options
@@ -84,6 +84,10 @@ class CellReader:
                 )
             self.rules[f"1:30 means an hour and a half, counted in {self.unit}"] = None
             return seconds / SECONDS[self.options.time_unit]
+        in_days = self.calendar and self.calendar.shifts and re.search("[0-9] ?d", cell)
+        if self.options.time_unit and not in_days and (seconds := spelt_seconds(cell)) is not None:
+            self.rules[f"times with their own unit are converted to {self.unit}"] = None
+            return tidy(seconds / SECONDS[self.options.time_unit])
         if looks_like_date(cell) and sheet.number(cell) is None:
             raise InputError(f"{shown(cell)} is a date, where a length of time is needed.")
         return self.converted(self.amount(sheet, cell, signed), unit)

@@ -101,6 +101,10 @@ def assign_columns(
     for role in (role for role in ROLES if role not in options.roles):
         if column := _FINDERS.get(role, _only)(columns, role, place):
             columns.roles[role] = column
+    if options.start and "release" not in {*columns.roles, *options.roles}:
+        for column in columns.suggesting("fact"):  # mostly in the past, where it does no harm
+            if column.dated and has(words.RECEIVED, column.heading):
+                columns.roles["release"] = column
     if not options.columns:
         _choose_times(columns, sheet, header, rows, place)
     if options.start and "due" not in {*columns.roles, *options.roles}:
@@ -199,11 +203,13 @@ def _name(columns: Columns, role: str, place: str) -> Column | None:
     named = columns.suggesting("name")
     named.sort(
         key=lambda each: (
-            _is_sequence(each),
+            _is_sequence(each) or _is_serial(each),
             not has(words.THINGS, each.heading) and each.index > 0,
         )
     )
     first, cells = columns.present[0], columns.present[0].cells
+    if not named and first.suggested == "stage" and len(first.distinct) == len(cells):
+        return first if all(re.search(r"(?<!\d)[1-9]\d{3}", cell) for cell in cells) else None
     if named or first not in columns.suggesting(None, "fact", "family"):
         return named[0] if named else None
     has_header = any(each.heading for each in columns.present)
@@ -212,7 +218,9 @@ def _name(columns: Columns, role: str, place: str) -> Column | None:
         return first if is_text and not first.dated and len(first.distinct) == len(cells) else None
     if columns.times or (has_header and not first.heading) or is_text or _is_numbering(first):
         return first
-    is_apart = len(columns.present) > 3 and not columns.present[1].holds_times
+    is_apart = len(columns.present) > 3 and (
+        columns.present[1].suggested or not columns.present[1].holds_times
+    )
     if is_apart and all(map(str.isdecimal, cells)) and min(first.numbers, default=0) >= 1000:
         return None if first.measure.unit or has(words.WORK, first.heading) else first
     counts_up = all(map(str.isdecimal, cells)) and len(max(cells, key=len, default="")) < 20
@@ -227,6 +235,12 @@ def _name(columns: Columns, role: str, place: str) -> Column | None:
 
 def _is_sequence(column: Column) -> bool:
     return has(f"{words.SEQUENCE}, {words.PLACES[2]}", column.heading)
+
+
+def _is_serial(column: Column) -> bool:
+    """It numbers the rows, which need not be the jobs."""
+    counts = column.cells == [str(number) for number in range(1, len(column.cells) + 1)]
+    return counts and not has(words.THINGS, column.heading)
 
 
 def _is_numbering(column: Column) -> bool:
@@ -257,10 +271,15 @@ def _stage(columns: Columns, role: str, place: str) -> Column | None:
             "per operation. If it has, name the stages with --columns."
         )
     name = columns.roles.get("name")
-    if not name or len(staged) > 1 or (staged and not generic):
+    if not name:
         return None
     repeats = len(name.distinct) < max(len(each.cells) for each in columns.present)
-    if headed and (generic or (repeats and len(lengths) == 1) or (repeats and not lengths)):
+    few = len(lengths) < 2 or (
+        len(lengths) < 4 and all(has(words.TIME, each.heading) for each in lengths)
+    )
+    if (len(staged) > 1 or (staged and not generic)) and not (headed and repeats and few):
+        return None
+    if headed and (generic or (repeats and few)):
         rank = {
             each: [not has(each_words, each.heading) for each_words in words.PLACES]
             for each in headed
@@ -307,7 +326,8 @@ def _choose_times(
             if each.measure.unit or has(words.TIME, each.heading)
         ]
         runs = [each for each in generic if not part_of(each.heading)[1]]
-        found = generic if runs else totals[:1] or found
+        stated = [each for each in found if each in generic or each.measure.unit]
+        found = stated if runs else totals[:1] or found
         if len([each for each in found if not part_of(each.heading)[1]]) > 1:
             raise InputError(
                 f"{place}: {' and '.join(each.label for each in found)} could each be an "
@@ -375,7 +395,12 @@ def _doubt(column: Column, found: list[Column], columns: Columns) -> str | None:
         return None
     others = [each for each in found if each is not column and each.numbers]
     usual = median(median(each.numbers) for each in others) if others else 0
-    if is_work(column.heading) or not column.numbers:
+    if column.of_day and min(clock_seconds(cell, True) or 0 for cell in column.cells) >= 4 * 3600:
+        return "it holds times of day"
+    is_short = len(column.heading) < 3 and not any(len(each.heading) < 4 for each in others)
+    if (
+        is_work(column.heading) and not (is_short and column.heading.isalpha())
+    ) or not column.numbers:
         return None
     if _is_numbering(column) and not any(map(_is_numbering, others)):
         return "its values look like a numbering"
@@ -394,6 +419,11 @@ def _doubt(column: Column, found: list[Column], columns: Columns) -> str | None:
         return "it stands apart from the other times"
     follows = any(each.index == column.index - 1 for each in _describing(columns, found))
     plainly = [each for each in others if has(words.WORK, each.heading)]
-    if follows and len(plainly) == len(others) > 2 and column in (found[0], found[-1]):
+    if (
+        follows
+        and not is_short
+        and len(plainly) == len(others) > 2
+        and column in (found[0], found[-1])
+    ):
         return "it follows what describes the jobs, and the others name kinds of work"
     return None

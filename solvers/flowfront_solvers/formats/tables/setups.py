@@ -108,7 +108,8 @@ def _unit(sheet: Sheet) -> str | None:
     """From its title, a line above it, or its corner."""
     top = [row for row in sheet.rows[:5] if not any(map(is_time, row.cells[1:]))] or sheet.rows[:1]
     texts = [sheet.title or "", *(cell for row in top for cell in (row.filled[0], row.filled[-1]))]
-    units = (split_unit(text)[1] for text in texts)
+    corners = [row.cells[0] for row in top if len(row.filled) > 2 and row.cells[0] in ("h", "s")]
+    units = (split_unit(text)[1] for text in (*texts, *(f"({each})" for each in corners)))
     return next(filter(None, units), None)
 
 

@@ -1,6 +1,7 @@
 """An operation's time, from the columns that make it up: a setup, and a run for each piece."""
 
 from dataclasses import dataclass
+from statistics import median
 from typing import NamedTuple
 
 from flowfront_solvers.errors import InputError
@@ -65,6 +66,26 @@ class Timer:
 
     def __post_init__(self) -> None:
         self.counts = {each: self._count_for(each) for each in self.columns.times}
+        if "stage" in self.columns.roles and not (
+            self.reader.options.times or any(self.counts.values())
+        ):
+            self._refuse_short_runs()
+
+    def _refuse_short_runs(self) -> None:
+        """Some systems export a run per piece under the heading that others give the whole lot."""
+        usual = {
+            part_of(each.heading)[1]: median(each.numbers or [0]) for each in self.columns.times
+        }
+        quantity = self.columns.roles.get("quantity")
+        if (
+            quantity
+            and max(quantity.numbers, default=0) > 1
+            and 0 < usual.get(False, 0) < usual.get(True, 0)
+        ):
+            raise InputError(
+                f"{self.sheet.label}: The runs are shorter than the setups, and could be for each "
+                f"piece of {quantity.label}. Give --times per-piece or --times per-job."
+            )
 
     def time(self, row: Row, parts: list[Column], order: Row | None = None) -> float | None:
         """None if all its cells are empty. `order` has the quantity if the row itself has none."""

@@ -17,17 +17,19 @@ THINGS = """job, jobs, order, orders, part, product, item, article, batch, lot, 
 NUMBERS = """no, nr, n, num, number, *nummer, *snr, *lnr, *nnr, numero, numer, cislo, id, code,
     codigo, codice, ref, reference, name, nom, nombre, nome, naam, nazwa, номер, код, артикул, 编号,
     单号, 番号, 品番, 料号, 번호"""
-DUE = """due, deadline*, *termin, fallig*, echeance, scadenza, prazo, vencimiento, fecha limite,
-    date limite, termin*, teslim*, срок*, 交期, 交货, 交貨, 納期, 截止, 납기"""
+DUE = """due, hatarido, maaraaika, deadline*, *termin, fallig*, echeance, scadenza, prazo,
+    vencimiento, fecha limite, date limite, termin*, teslim*, срок*, 交期, 交货, 交貨, 納期, 截止,
+    납기"""
 # These are due dates if they hold dates, but may also name a stage.
 DELIVERY = """deliver*, ship*, dispatch*, despatch*, promise*, require*, reqd, req, request*, need*,
     want*, commit*, finish by, complete by, ex works, etd, pickup, pick up, date out, collection,
     target, liefer*, versand*, wunsch*, livraison, delai, expedition, entrega, envio, consegna,
     spedizione, lever*, dostaw*, dodani, toimitus*, отгрузк*, поставк*, 发货, 出荷, 출하"""
-RELEASE = """release*, kit, date in, ready, availab*, arriv*, earliest, not before, material*,
-    stock in, files in, freigabe*, *verfugbar*, fruhest*, bereit*, disponib*, dispo, lancement,
-    au plus tot, liberac*, llegada, rilascio, beschikbaar*, vrijgave, dostepn*, готовност*,
-    поступлен*, 到料, 可开工, 着手可能, 入荷, 입고"""
+RECEIVED = "received, eingang*, recu, recibido"
+RELEASE = """release*, parts eta, kit, date in, ready, availab*, arriv*, earliest, not before,
+    material*, stock in, files in, freigabe*, *verfugbar*, fruhest*, bereit*, disponib*, dispo,
+    lancement, au plus tot, liberac*, llegada, rilascio, beschikbaar*, vrijgave, dostepn*,
+    готовност*, поступлен*, 到料, 可开工, 着手可能, 入荷, 입고"""
 DATE = """date, dt, by, on, from, day, *datum, *termin, ab, am, fecha, data, dag, tarih*, дата,
     日期, 日, 일"""
 PAST = """order date, ordered, created, entered, booked, received, posted, updated, bestelldatum,
@@ -51,8 +53,8 @@ TOTAL = """total*, subtotal*, sub total, sum, overall, *summe, gesamt*, *ergebni
     somme, suma, soma, somma, totaal, subtotaal, razem, celkem, summa, yhteensa, toplam, итог*,
     всего, 合计, 小计, 总, 合計, 小計, 總, 합계, 소계"""
 # Lengths of time that are not work.
-SPANS = """lead, leadtime, slack, float, buffer, late, lateness, delay, age, shelf life, transit,
-    queue, move, throughput, remaining, actual, durchlauf*, lieferzeit, puffer*, liegezeit,
+SPANS = """lead, real, leadtime, slack, float, buffer, late, lateness, delay, age, shelf life,
+    transit, queue, move, throughput, remaining, actual, durchlauf*, lieferzeit, puffer*, liegezeit,
     wartezeit, delai, plazo, doorloop*, levertijd, 提前期, リードタイム"""
 # Numbers that describe a job.
 FACTS = """mileage, tonnage, grammage, grammatur, gramaje, voltage, wattage, percentage, wastage,
@@ -86,17 +88,17 @@ PLACES = (
     operace, operasyon, операция, 工序, 工程, 공정""",
 )
 SEQUENCE = "seq, sequence, folge, reihenfolge, secuencia, sequenza, volgorde, sira, 顺序, 順"
-SETUP = """setup*, set hours, set hrs, set time, set up, make ready, makeready, changeover,
-    change over, teardown, rust*, tr, reglage*, preparation, preparacion, preparacao, attrezzaggio,
-    omstel*, instel*, przezbroj*, tpz, serizeni, stalltid, hazirlik, *наладк*, 准备, 换型, 换线,
-    段取, 준비"""
-RUN = """run, prod, runtime, running, processing, proc, production, cycle, bearbeitung*, laufzeit,
-    stuckzeit, te, execution, fabrication, ejecucion, ciclo, lavorazione, bewerkingstijd, tj,
-    обработк*, штучное, 加工, 運転, 가공"""
-TIME = """time, times, duration, hours, hrs, minutes, mins, work, labor, labour, std, standard, est,
-    estimated, planned, *zeit, dauer, stunden, temps, duree, heures, tiempo, duracion, horas, tempo,
-    durata, ore, *tijd, duur, czas, cas, tid, aika, sure*, время, длительность, 时间, 工时, 時間,
-    시간"""
+SETUP = """setup*, setting time, pripravn*, set hours, set hrs, set time, set up, make ready,
+    makeready, changeover, change over, teardown, rust*, tr, reglage*, preparation, preparacion,
+    preparacao, attrezzaggio, omstel*, instel*, przezbroj*, tpz, serizeni, stalltid, hazirlik,
+    *наладк*, 准备, 换型, 换线, 段取, 준비"""
+RUN = """run, kusovy, prod, runtime, running, processing, proc, production, cycle, bearbeitung*,
+    laufzeit, stuckzeit, te, execution, fabrication, ejecucion, ciclo, lavorazione, bewerkingstijd,
+    tj, обработк*, штучное, 加工, 運転, 가공"""
+TIME = """time, expected, times, duration, hours, hrs, minutes, mins, work, labor, labour, std,
+    standard, est, estimated, planned, *zeit, dauer, stunden, temps, duree, heures, tiempo,
+    duracion, horas, tempo, durata, ore, *tijd, duur, czas, cas, tid, aika, sure*, время,
+    длительность, 时间, 工时, 時間, 시간"""
 EACH = """each, ea, apiece, per piece, per unit, per part, per pc, per item, piece time, unit time,
     cycle, stuckzeit, je stuck, pro stuck, te, unitaire, par piece, unitario, por pieza, por unidad,
     por peca, per pezzo, per stuk, tj, jednostkowy, штучное, на шт*, 单件, 每件, 個あたり, 개당"""

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, zip_longest
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.clock import TIME_OF_DAY, clock_seconds
 from flowfront_solvers.formats.dates import date_order, looks_like_date, parse_date
+from flowfront_solvers.formats.numerals import is_number
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Sheet
 from flowfront_solvers.formats.tables.vocabulary import has, is_one_of, spaced
@@ -57,12 +58,15 @@ def read_calendar(
     hours: list[Line] = []
     closed: list[Line] = []
     for sheet in filter(holds_hours, sheets):
+        headings: list[str] = []
         for row in sheet.rows:
             line = sheet.place(row.line), row.filled
             if any(map(looks_like_date, row.filled)) or has(_HOLIDAYS, sheet.title or ""):
                 closed.append(line)
             elif any(re.search(r"\d", cell) for cell in row.filled[1:] or row.filled):
-                hours.append((line[0], [cell for cell in row.filled if not _is_label(cell)]))
+                hours.append((line[0], _hours_in(row.cells, headings, line[0])))
+            elif len(row.filled) > 2 and not _days(row.filled[:1]):
+                headings = row.cells
     if options.hours:
         hours = [(f"{place}: hours", [part]) for part in options.hours.split(";") if part.strip()]
     if options.holidays:
@@ -86,9 +90,17 @@ def described(calendar: Calendar | None) -> list[str]:
     return found + [f"{count} holiday{'s' * (count > 1)}"] * bool(count)
 
 
-def _is_label(cell: str) -> bool:
-    """Such as 'Shift 1', whose number is no hour."""
-    return bool(re.fullmatch(r"[^\W\d]+ ?\d", cell)) and not _days([cell.split()[0]])
+def _hours_in(cells: list[str], headings: list[str], place: str) -> list[str]:
+    """Without the numbers that are no hours, as in 'Shift 1' or the size of a crew."""
+    clocked = sum(len(re.findall(TIME_OF_DAY, cell)) for cell in cells) > 1
+    kept = []
+    for cell, heading in zip_longest(cells, headings[: len(cells)], fillvalue=""):
+        if has(_BREAK, heading) and re.search("[1-9]", cell):
+            raise InputError(f"{place}: Give a break a row of its own, as in Break, 12:00, 12:30.")
+        is_label = re.fullmatch(r"[^\W\d]+ ?\d", cell) and not _days([cell.split()[0]])
+        if cell and not is_label and not (clocked and is_number(cell)):
+            kept.append(cell)
+    return kept
 
 
 def _shifts(lines: Sequence[Line]) -> tuple[Shifts, ...]:
@@ -134,6 +146,11 @@ def _clauses(tokens: list[str]) -> Iterator[tuple[list[int], list[range]]]:
             seconds = clock_seconds(token, of_day=True) if seconds is None else seconds
             if seconds is None or seconds > _DAY:
                 raise InputError(f"'{token}' is no time of day. Write hours as {_EXAMPLE}.")
+            is_morning = len(times) % 2 and 0 < seconds < 60 * times[-1] <= _DAY / 2
+            if is_morning and re.fullmatch(r"[1-9](:\d\d)?", token):
+                raise InputError(
+                    f"'{token}' could be that afternoon or the next morning. Add pm or am."
+                )
             times.append(round(seconds / 60))
         else:
             words.append(token)
@@ -172,6 +189,6 @@ def _holidays(lines: Sequence[Line], options: Options, order: str | None) -> tup
             if not dates and (options.holidays or cells[0][0].isdigit()):
                 parse_date(cells[0], order, options.start)
             if len(moments) > 2 or not 0 <= (moments or [0])[-1] - (moments or [0])[0] <= 366:
-                raise InputError("Give one date a row, or a first and a last one within a year.")
+                raise InputError("Give one date, or a first one and then a last one within a year.")
             days.update(range(moments[0], moments[-1] + 1) if moments else ())
     return tuple(sorted(days))
