@@ -8,16 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from flowfront.analysis import measures
-from flowfront.analysis.measures import Fronts
+from flowfront.analysis.fronts import Fronts, scaled
 from flowfront.analysis.scoring import (
     HYPERVOLUME_BOUND,
     SCORES,
     Floats,
     as_front,
-    distances,
     hypervolume,
     nondominated,
-    scaled,
+    scores_against,
 )
 from flowfront_solvers.errors import InputError, suggestion
 
@@ -162,8 +161,8 @@ def indicator_table(
     rival_count = np.where(rivals.any(axis=1), rivals.sum(axis=1), np.nan)
 
     zero, one, bound = normaliser(normalisation or "unit", pooled)
-    goal, points = scaled(target, zero, one), (scaled(f, zero, one) for f in given.values())
-    scores = np.array([(hypervolume(front, bound), *distances(front, goal)) for front in points])
+    whole = Fronts.of(list(given.values())).scaled(zero, one)
+    scores = scores_against(whole, scaled(target, zero, one), bound)
     columns = dict(zip(SCORES, scores.T, strict=True))
     gaps = 100 * measures.deviation(sets.points, target.min(axis=0))
     mean_gaps = gaps @ ([weight, 1 - weight] if two else [1.0])

@@ -1,49 +1,16 @@
 """The five papers' measures of fronts and schedules, each as its paper defines it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from flowfront.analysis.scoring import Floats, as_front, nondominated, scaled
+from flowfront.analysis.fronts import Fronts
+from flowfront.analysis.scoring import Floats, as_front, nondominated
 from flowfront_solvers.algorithms.vns_pa.provisions import angle_bounds, provisions
 from flowfront_solvers.errors import InputError
 
 _BLOCK = 30_000  # pairs of points compared at once, which keeps the arrays in the CPU's cache
-
-
-@dataclass(frozen=True, eq=False)
-class Fronts:
-    """Non-empty, sorted fronts laid end to end, so that a measure takes all of them at once."""
-
-    points: Floats
-    sizes: NDArray[np.int64]
-    starts: NDArray[np.int64]
-
-    @classmethod
-    def of(cls, fronts: Sequence[Floats]) -> Self:
-        sizes = np.array([len(front) for front in fronts])
-        return cls(np.concatenate(fronts), sizes, np.cumsum(sizes) - sizes)
-
-    def __iter__(self) -> Iterator[Floats]:
-        return iter(np.split(self.points, self.starts[1:]))
-
-    def scaled(self, zero: Floats, one: Floats) -> Self:
-        return replace(self, points=scaled(self.points, zero, one))
-
-    def sum(self, per_point: np.ndarray) -> Floats:
-        return np.add.reduceat(per_point.astype(np.float64), self.starts)
-
-    def mean(self, per_point: Floats) -> Floats:
-        return self.sum(per_point) / self.sizes
-
-    def least(self, per_point: Floats) -> Floats:
-        return np.minimum.reduceat(per_point, self.starts)
-
-    def centred(self, per_point: Floats) -> Floats:
-        return per_point - self.mean(per_point).repeat(self.sizes)
 
 
 def deviation(values: ArrayLike, best: ArrayLike) -> Floats:

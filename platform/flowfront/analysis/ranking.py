@@ -56,9 +56,11 @@ def ranked(runs: pd.DataFrame, means: pd.DataFrame, higher_is_better: bool) -> p
     for status in ("ok", "failed", "missing"):
         counts[status] = runs.label[runs.status == status].value_counts()
     if "flags" in runs:
-        flagged = runs[runs["flags"].map(len) > 0].explode("flags")
+        lists = runs["flags"].tolist()
         for flag in FLAGS:
-            counts[flag] = flagged.label[flagged["flags"] == flag].value_counts()
+            counts[flag] = runs.label[
+                np.array([flag in each for each in lists], bool)
+            ].value_counts()
     columns = {"mean_rank": ranks.mean().reindex(labels), "mean": means.mean().reindex(labels)}
     columns |= {name: n.reindex(labels, fill_value=0).astype(int) for name, n in counts.items()}
     order = [True, not higher_is_better]

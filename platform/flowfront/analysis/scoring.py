@@ -6,12 +6,18 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from flowfront.analysis.fronts import Fronts, scaled
 from flowfront_solvers.errors import InputError
 
 Floats = NDArray[np.float64]
 
 SCORES = ("hypervolume", "igd", "igd_plus", "epsilon")
 HYPERVOLUME_BOUND = 1.1
+# Up to so many pairs of a front's point and a reference point, calling moocore takes longer than
+# its arithmetic, and fronts are scored together.
+_FEW_PAIRS = 4000
+_BLOCK = 8000  # distances at a time, which stay in the CPU's cache
+_STRIPS = 2000
 
 
 def as_front(points: ArrayLike, name: str = "A front") -> Floats:
@@ -33,6 +39,8 @@ def as_front(points: ArrayLike, name: str = "A front") -> Floats:
 
 def nondominated(points: Floats) -> Floats:
     """The points that no other dominates, each once, sorted by the first objective."""
+    if len(points) > 4 * _STRIPS:
+        points = _thinned(points)
     ordered = points[np.lexsort(points.T[::-1])]
     last = ordered[:, -1]
     improves = np.ones(len(ordered), dtype=bool)
@@ -40,9 +48,16 @@ def nondominated(points: Floats) -> Floats:
     return ordered[improves]
 
 
-def scaled(points: Floats, least: Floats, greatest: Floats) -> Floats:
-    """`least` becomes 0 and `greatest` 1. An objective that does not vary becomes 0."""
-    return (points - least) / np.where(greatest > least, greatest - least, 1.0)
+def _thinned(points: Floats) -> Floats:
+    """Without most dominated points, which spares sorting them: those above a strip to the left."""
+    first, last = points[:, 0], np.ascontiguousarray(points[:, -1])
+    with np.errstate(all="ignore"):
+        places = (first - first.min()) * (_STRIPS / (first.max() - first.min()))
+    if not np.isfinite(places).all():
+        return points
+    strips, lowest = places.astype(np.intp), np.full(_STRIPS + 2, np.inf)
+    np.minimum.at(lowest, strips + 1, last)
+    return points[last < np.minimum.accumulate(lowest)[strips]]
 
 
 def hypervolume(front: Floats, bound: ArrayLike) -> float:
@@ -73,16 +88,71 @@ def score_fronts(fronts: Sequence[ArrayLike], reference: ArrayLike | None = None
     """
     scores = np.full((len(fronts), len(SCORES)), np.nan)
     found = {row: as_front(front) for row, front in enumerate(fronts) if np.size(front)}
-    if not found:
-        return scores
-    given = [] if reference is None else [nondominated(as_front(reference, "The reference"))]
-    pooled = np.concatenate([*found.values(), *given])
-    least, greatest = pooled.min(axis=0), pooled.max(axis=0)
-    target = scaled(given[0] if given else nondominated(pooled), least, greatest)
-    for row, front in found.items():
-        points = scaled(front, least, greatest)
-        scores[row] = hypervolume(points, HYPERVOLUME_BOUND), *distances(points, target)
+    if found:
+        scores[list(found)] = score_together(Fronts.of(list(found.values())), reference)
     return scores
+
+
+def score_together(fronts: Fronts, reference: ArrayLike | None = None) -> Floats:
+    points = as_front(fronts.points)
+    given = [] if reference is None else [nondominated(as_front(reference, "The reference"))]
+    columns = np.concatenate([points, *given]).T  # whose extremes come far sooner one by one
+    least, greatest = (np.array([end(each) for each in columns]) for end in (np.min, np.max))
+    target = scaled(given[0] if given else nondominated(points), least, greatest)
+    return scores_against(fronts.scaled(least, greatest), target, HYPERVOLUME_BOUND)
+
+
+def scores_against(fronts: Fronts, target: Floats, bound: ArrayLike) -> Floats:
+    """A row of `SCORES` for each front, as it is scaled."""
+    corner = np.full(target.shape[1], bound, dtype=np.float64)
+    if target.shape[1] == 1:
+        best = fronts.least(fronts.points[:, 0])
+        gaps = best - target.min()
+        return np.column_stack([np.maximum(corner - best, 0), abs(gaps), np.maximum(gaps, 0), gaps])
+    scores = np.empty((len(fronts.sizes), len(SCORES)))
+    for size in np.unique(fronts.sizes).tolist():
+        rows, step = np.flatnonzero(fronts.sizes == size), max(1, _BLOCK // len(target))
+        for block in np.split(rows, range(step, len(rows), step)):
+            points = fronts.take(block).points.reshape(-1, size, 2)
+            if size * len(target) <= _FEW_PAIRS:
+                scores[block, 0], scores[block, 1:] = (
+                    _areas(points, corner),
+                    _distances(points, target),
+                )
+            else:
+                scores[block] = [
+                    (hypervolume(each, corner), *distances(each, target)) for each in points
+                ]
+    return scores
+
+
+def _areas(points: Floats, corner: Floats) -> Floats:
+    """The hypervolumes of [front, point, objective]."""
+    first, second = np.minimum(points[..., 0], corner[0]), np.minimum(points[..., 1], corner[1])
+    if (first[:, 1:] < first[:, :-1]).any():
+        order = np.argsort(first, axis=1)
+        first, second = np.take_along_axis(first, order, 1), np.take_along_axis(second, order, 1)
+    heights = corner[1] - np.minimum.accumulate(second, axis=1)
+    return (np.diff(first, append=corner[0]) * heights).sum(axis=1)
+
+
+def _distances(points: Floats, target: Floats) -> Floats:
+    """IGD, IGD+ and epsilon of [front, point, objective]."""
+    least = np.full((3, len(target), len(points)), np.inf)
+    goal = np.ascontiguousarray(target.T)[:, :, None]
+    gaps, squares = np.empty((2, *least[:2].shape))
+    zero, found = np.zeros_like(gaps), np.empty_like(least)
+    for point in np.ascontiguousarray(points.transpose(1, 2, 0)):
+        np.subtract(point[:, None], goal, out=gaps)
+        np.maximum(gaps[0], gaps[1], out=found[2])
+        np.square(gaps, out=squares)
+        np.add(squares[0], squares[1], out=found[0])
+        np.square(np.maximum(gaps, zero, out=gaps), out=squares)
+        np.add(squares[0], squares[1], out=found[1])
+        np.minimum(least, found, out=least)
+    # Summed along rows, a front's mean does not depend on how many others there are.
+    means = np.sqrt(np.ascontiguousarray(least[:2].transpose(0, 2, 1))).mean(axis=2)
+    return np.column_stack([*means, least[2].max(axis=0)])
 
 
 def hypervolume_curve(spent: Floats, points: Floats, checkpoints: Floats) -> Floats:

@@ -1,16 +1,21 @@
 """The arguments that `sweep` and `tune` share."""
 
 import inspect
+import logging
 import os
 from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from flowfront.execution.driver.placement import Placement
+from flowfront.campaign.shards import Shard
+from flowfront.execution.driver.placement import Placement, memory_bytes
 from flowfront.study.loading import load_study
 
 Arguments = ParamSpec("Arguments")
 Summary = TypeVar("Summary")
+
+_log = logging.getLogger("flowfront")
+_UPLOADED = "/runtime_resources/working_dir_files/"  # where `ray job submit` puts a job's folder
 
 
 class Campaign:
@@ -28,12 +33,21 @@ class Campaign:
         retry_failed: bool = False,
         timeout: float | None = None,
         report: bool = True,
+        memory: str | float | None = None,
+        shard: str | None = None,
     ) -> None:
-        self.placement = Placement(workers, address, timeout)
+        self.placement = Placement(workers, address, timeout, memory_bytes(memory))
+        self.shard = None if shard is None else Shard.named(shard)
         source = study if isinstance(study, Mapping) else os.fspath(study)
         location = None if store is None else os.fspath(store)
         self.study = load_study(source, quick=quick, store=location)
         self.dry_run, self.retry_failed, self.report = dry_run, retry_failed, report
+        if not dry_run and _UPLOADED in self.study.store:
+            _log.warning(
+                "Warning: the store %s lies in the job's temporary folder, which Ray deletes. "
+                "Stop, and give --store an absolute path or an s3:// address.",
+                self.study.store,
+            )
 
 
 def with_arguments_of(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from flowfront.campaign.shards import Shard
 from flowfront.store.files.schema import ID_LENGTH
 from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.flags import Referee
@@ -22,7 +23,7 @@ _CHUNK = 10_000
 class Plan:
     """A row for every instance, entry and seed, in that order. Only the ids are kept."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, shard: Shard | None = None) -> None:
         if not study.entries:
             raise study.place["solvers"].error(
                 "A sweep needs `solvers`. To tune, use `flowfront tune`."
@@ -34,6 +35,19 @@ class Plan:
         for instance, entry in np.ndindex(*self.shape[:2]):
             ids[instance, entry] = self._run(instance, entry, 0).ids_for(study.seeds)
         self.ids = ids.ravel()
+        self.shard = shard
+        self.share = self._share_of(shard) if shard else np.ones(len(self), dtype=bool)
+
+    def _share_of(self, shard: Shard) -> NDArray[np.bool_]:
+        """A run that two labels have in common goes with its first row."""
+        order, (_, entries, seeds) = self.fair_order(), self.shape
+        costs = np.array(
+            [budget.seconds or budget.evaluations or 0 for budget in self.budgets], float
+        )
+        taken = np.empty(len(self), dtype=bool)
+        taken[order] = shard.takes(costs[order[::entries] // (entries * seeds)], entries).ravel()
+        _, first, same = np.unique(self.ids, return_index=True, return_inverse=True)
+        return taken[first[same]]
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -103,9 +117,9 @@ def survey(plan: Plan, store: Store | None, retry_failed: bool) -> Survey:
     ok = index.succeeded(positions) if index else np.zeros(len(plan), dtype=bool)
     lacking = ~ok if retry_failed else positions < 0
     rows = plan.fair_order()
-    rows = rows[lacking[rows]]
+    rows = rows[(lacking & plan.share)[rows]]
     _, first = np.unique(plan.ids[rows], return_index=True)
-    return Survey(index, positions, (positions >= 0) & ~ok, rows[np.sort(first)])
+    return Survey(index, positions, (positions >= 0) & ~ok & plan.share, rows[np.sort(first)])
 
 
 def forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFrame:
@@ -123,7 +137,7 @@ def _forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFra
     to_run[found.to_do] = True
 
     def by_label(values: np.ndarray) -> np.ndarray:
-        return values.reshape(plan.shape).sum(axis=(0, 2))
+        return (values * plan.share).reshape(plan.shape).sum(axis=(0, 2))
 
     failed = found.failed
     if found.index and store and plan.study.rules.strict:
@@ -143,7 +157,7 @@ def _forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFra
     return pd.DataFrame(
         {
             "label": [entry.label for entry in plan.study.entries],
-            "planned": len(plan) // plan.shape[1],
+            "planned": by_label(plan.share),
             "stored": by_label((found.positions >= 0) & ~(found.failed & retry_failed)),
             "failed": by_label(failed),
             "to_run": by_label(to_run),

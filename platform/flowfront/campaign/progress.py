@@ -1,4 +1,4 @@
-"""Progress and time left, on standard error."""
+"""Progress and time left, on standard error and for `flowfront status`."""
 
 import sys
 import time
@@ -9,46 +9,69 @@ from contextlib import contextmanager, suppress
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import duration
 from flowfront.output.escaping import printable
+from flowfront.store.files.pulses import Pulse, beating
+from flowfront.store.store import files_of
 
 _SAMPLES = 600
 _FIRST_LINE_SECONDS = 5.0
 _LONGEST_SILENCE = 300.0
 
 
-class _Pace:
-    """Time left from the recent pace, which leaves start-up out and follows a growing pool."""
+class Pace:
+    """Time left from the recent pace, which leaves out start-up and compiling."""
 
-    def __init__(self, total: int, done: int) -> None:
-        self.total, self.done = total, done
+    def __init__(self, total: int, done: int, is_compiling: Callable[[], bool]) -> None:
+        self.total, self.done, self._is_compiling = total, done, is_compiling
         self._samples: deque[tuple[float, int]] = deque(maxlen=_SAMPLES)
 
     def advance(self, count: int) -> None:
         self.done += count
         now = time.monotonic()
-        if count and (not self._samples or now - self._samples[-1][0] >= 1):
+        if self._is_compiling():
+            self._samples.clear()
+        elif count and (not self._samples or now - self._samples[-1][0] >= 1):
             self._samples.append((now, self.done))
+
+    def rate(self) -> float | None:
+        """Runs a second."""
+        samples = list(self._samples)  # another thread asks too
+        if len(samples) < 3 or self._is_compiling():
+            return None
+        return (self.done - samples[0][1]) / (time.monotonic() - samples[0][0])
 
     def describe(self, note: str) -> str:
         parts = [f"{self.done:,}/{self.total:,} runs"]
-        if len(self._samples) > 1 and self.done < self.total:
-            since, before = self._samples[0]
-            each = (time.monotonic() - since) / (self.done - before)
-            parts.append(f"about {duration(each * (self.total - self.done))} left")
+        if self.done < self.total and (rate := self.rate()):
+            parts.append(f"about {duration((self.total - self.done) / rate)} left")
         return ", ".join([*parts, note] if note else parts)
 
 
 @contextmanager
-def progress_bar(title: str, total: int, done: int = 0) -> Iterator[Callable[..., None]]:
-    """Gives `advance(count, note, total)`. A log file gets plain lines, ever further apart."""
-    pace, title = _Pace(total, done), printable(title)
+def following(
+    runner: Runner, study: str, title: str, total: int, done: int = 0
+) -> Iterator[Callable[..., None]]:
+    """Gives `advance(count, note, total)`."""
+    pace = Pace(total, done, lambda: runner.workers.compiling)
+
+    def state() -> Pulse:
+        return Pulse(study, runner.workers.by_host, pace.rate(), pace.total - pace.done)
+
+    with beating(files_of(runner.store), state), _progress_bar(printable(title), pace) as advance:
+        yield advance
+
+
+@contextmanager
+def _progress_bar(title: str, pace: Pace) -> Iterator[Callable[..., None]]:
+    """A log file gets plain lines, ever further apart."""
     console = Console(stderr=True)
     live = console.is_terminal and not console.is_dumb_terminal
     text = TextColumn("{task.fields[text]}", markup=False)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), text
     bar = Progress(*columns, console=console, refresh_per_second=4, redirect_stdout=False)
-    task = bar.add_task(title, total=total, completed=done, text=pace.describe(""))
+    task = bar.add_task(title, total=pace.total, completed=pace.done, text=pace.describe(""))
     start, last_note = time.monotonic(), ""
     next_line = start + _FIRST_LINE_SECONDS
 

@@ -12,8 +12,9 @@ from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.ranking import flagged_solvers, ranking
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.plan import Plan, forecast, survey
-from flowfront.campaign.progress import progress_bar
+from flowfront.campaign.progress import following
 from flowfront.execution.driver.runner import Runner
+from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
 from flowfront.outside.named_files import inputs_among, names_in
 from flowfront.outside.packed_file import PackedFile
@@ -71,18 +72,35 @@ def sweep(campaign: Campaign) -> SweepSummary:
 
     `study` is a study file or a mapping with its keys, and `store` replaces the study's own. With
     no `address`, a private Ray runs `workers` runs at a time, by default one per core. `timeout`
-    is the wall-clock seconds after which a run counts as hanging. A failed run raises nothing: it
-    is stored, and counted in the summary.
+    is the wall-clock seconds after which a run counts as hanging, and `memory` the most that it may
+    take, such as "4G". A failed run raises nothing: it is stored, and counted in the summary. A
+    `shard` such as "2/8" runs and counts only that share, and ranks only a complete store.
     """
     loaded, retry_failed = campaign.study, campaign.retry_failed
-    plan = Plan(loaded)
+    plan = Plan(loaded, campaign.shard)
     if campaign.dry_run:
         return dry_summary(loaded, forecast(plan, existing_store(loaded.store), retry_failed))
     opened = Store.create(loaded.store)
     with Runner(opened, campaign.placement, retry_failed=retry_failed) as runner:
         summary = run_plan(plan, runner)
+    if plan.shard:
+        return _conclude_shard(plan, opened, summary, campaign.report)
     del plan
     return conclude(opened, loaded.name, summary, campaign.report)
+
+
+def _conclude_shard(plan: Plan, store: Store, summary: SweepSummary, report: bool) -> SweepSummary:
+    results = read_study(store, plan.study.name)
+    runs = results.columns(["status", "error"])
+    own = runs.run_id.isin(plan.ids[plan.share].astype(str))
+    failures = runs.loc[own & (runs.status == "failed"), ["label", "instance", "seed", "error"]]
+    if missing := int((runs.status == "missing").sum()):
+        _log.info(
+            "Shard %s is done. The store lacks %s of others.", plan.shard, plural(missing, "run")
+        )
+    else:
+        summary = conclude(store, plan.study.name, summary, report)
+    return replace(summary, failed=len(failures), failures=failures.reset_index(drop=True))
 
 
 def run_sweep(study: Study, runner: Runner) -> SweepSummary:
@@ -97,25 +115,27 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
     to_do, failed = found.to_do, 0 if runner.retry_failed else int(found.failed.sum())
     del found
     plan.save(store)
-    reused, seconds = len(plan) - len(to_do), 0.0
+    planned = int(plan.share.sum())
+    reused, seconds = planned - len(to_do), 0.0
     if len(to_do):
-        with progress_bar(name, len(plan), reused) as advance:
+        title = f"{name}, shard {plan.shard}" if plan.shard else name
+        with following(runner, name, title, planned, reused) as advance:
             for outcomes in runner.stream(plan.runs(to_do), len(to_do)):
                 errors = [each.error for each in outcomes if each.error]
                 if errors and not failed:
                     _log.warning("A run failed, and the sweep goes on: %s", errors[0])
                 failed += len(errors)
                 seconds += sum(each.cpu_seconds for each in outcomes)
-                advance(len(outcomes), _note(runner.workers, failed))
+                advance(len(outcomes), _note(runner.workers.count, failed))
         _warn_of_edits(plan.study)
-    return SweepSummary(name, store.location, len(plan), reused, len(to_do), failed, seconds)
+    return SweepSummary(name, store.location, planned, reused, len(to_do), failed, seconds)
 
 
 def conclude(store: Store, study: str, summary: SweepSummary, report: bool = True) -> SweepSummary:
     """Add the ranking and the failures, and write the report."""
     results = read_study(store, study)
     runs, indicator = results.columns(["status", "error", "flags"]), results.ranked_by
-    runs = results.scores(runs, deviations=indicator != "hypervolume").drop(columns="run_id")
+    runs = results.scores(runs.drop(columns="run_id"), deviations=indicator != "hypervolume")
     ranked = runs[["label", "instance", "seed", "status", indicator, "flags"]]
     failures = runs.loc[runs.status == "failed", ["label", "instance", "seed", "error"]]
     summary = replace(

@@ -11,7 +11,7 @@ import pandas as pd
 
 from flowfront.analysis.flags import counted
 from flowfront.campaign.options import Campaign, with_arguments_of
-from flowfront.campaign.progress import progress_bar
+from flowfront.campaign.progress import following
 from flowfront.campaign.sweep import SweepSummary, conclude, run_sweep
 from flowfront.campaign.tuning.comparison import compare
 from flowfront.campaign.tuning.forecast import forecast_tuning
@@ -61,6 +61,8 @@ def tune(campaign: Campaign) -> TuneSummary:
     a larger `runs` goes on. Raises `InputError` if every configuration crashes.
     """
     loaded, retry_failed = campaign.study, campaign.retry_failed
+    if campaign.shard:
+        raise InputError("A tuning has no shards, since each run depends on earlier ones.")
     setup = read_setup(loaded)
     if overlap := setup.overlap:
         _log.warning(
@@ -117,7 +119,8 @@ def _search(setup: Setup, runner: Runner, records: Records) -> None:
 
     target = RunnerTarget(setup, runner, on_outcome)
     tuner = setup.tuner(target, target.losses.charged)
-    with progress_bar(f"{setup.study.name}, tuning", budget.end(tuner.ledger)) as advance:
+    names = f"{setup.study.name}/tuning", f"{setup.study.name}, tuning"
+    with following(runner, *names, budget.end(tuner.ledger)) as advance:
         try:
             with setup.blame():
                 tuned = [tuner.tune(amount) for amount in records.courses.budgets][-1]

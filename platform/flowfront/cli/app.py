@@ -13,10 +13,11 @@ from flowfront.cli.exchange import export, import_
 from flowfront.cli.exit_status import with_exit_status
 from flowfront.cli.generate import generate
 from flowfront.cli.init import init
+from flowfront.cli.node import node
 from flowfront.cli.report import report
 from flowfront.cli.solve import solve
 from flowfront.cli.solvers import solvers
-from flowfront.cli.store import compact, query, status
+from flowfront.cli.store import compact, merge, query, status
 from flowfront.cli.sweep import sweep
 from flowfront.cli.tune import tune
 
@@ -30,8 +31,8 @@ app = typer.Typer(
 )
 
 _STUDYING = init, solve, evaluate, sweep, tune
-_READING = status, query, report, import_, export, compact
-for command in (*_STUDYING, *_READING, solvers, generate):  # in the order of --help
+_READING = status, query, report, import_, export, merge, compact
+for command in (*_STUDYING, *_READING, solvers, generate, node):  # in the order of --help
     app.command(command.__name__.rstrip("_"))(with_exit_status(command))
 
 

@@ -35,6 +35,7 @@ _CAMPAIGN = (  # name, type or a switch's default, metavar, help
     ("quick", False, None, "Scale down by the `quick` block."),
     ("retry_failed", False, None, "Run again what is stored as failed."),
     ("timeout", float, "SECONDS", _TIMEOUT),
+    ("memory", str, "SIZE", "The most memory that a run may take, such as 4G. By default any."),
     ("report", True, None, "Write the HTML report."),
 )
 

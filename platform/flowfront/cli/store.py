@@ -1,16 +1,21 @@
-"""The commands on a store as a whole: `query`, `status` and `compact`."""
+"""The commands on a store as a whole: `query`, `status`, `merge` and `compact`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flowfront.cli.options import StoreArgument
 from flowfront.cli.terminal import print_frame
-from flowfront.output.amounts import duration
+from flowfront.output.amounts import duration, plural
+from flowfront.output.escaping import printable
 from flowfront_solvers.errors import InputError, suggestion
 
+if TYPE_CHECKING:
+    from flowfront.store.status import Activity
+
 _CAUSES_SHOWN = 20
+_HOSTS_SHOWN = 12
 
 
 def query(
@@ -53,27 +58,37 @@ def status(
     study: Annotated[str | None, typer.Option(metavar="NAME", help="Only this study.")] = None,
 ) -> None:
     """Show each study's progress and failures, also while it runs."""
-    from flowfront.store.status import study_failures, study_progress
+    from flowfront.store.status import study_activity, study_failures, study_progress
     from flowfront.store.store import Store, files_of
     from flowfront.store.writing.spill import warn_of_spill
 
     opened = Store(store)
     warn_of_spill(files_of(opened))
-    progress = study_progress(opened)
+    progress, running = study_progress(opened), study_activity(opened)
     if study is not None:
-        chosen = progress[progress.study.isin([study, f"{study}/tuning"])]
-        if chosen.empty:
+        names = study, f"{study}/tuning"
+        chosen = progress[progress.study.isin(names)]
+        running = {name: running[name] for name in names if name in running}
+        if chosen.empty and not running:
             hint = suggestion(study, progress.study)
             raise InputError(f"{opened.location} has no study '{study}'. {hint}")
         progress = chosen
-    if progress.empty:
+    if progress.empty and not running:
         print(f"{opened.location} holds no study yet.")
         return
-    shown = progress.drop(columns=["idle_seconds", "seconds_left"]).assign(
+    missing = dict(progress.dropna(subset="missing")[["study", "missing"]].to_numpy())
+    left = {
+        name: missing.get(name, each.left) / each.rate
+        for name, each in running.items()
+        if each.rate
+    }
+    shown = progress.drop(columns="idle_seconds").assign(
         last_run=progress.idle_seconds.dropna().map(lambda seconds: f"{duration(seconds)} ago"),
-        time_left=progress.seconds_left.dropna().map(duration),
+        time_left=progress.study.map(left).dropna().map(duration),
     )
     print_frame(shown)
+    for name, activity in running.items():
+        print(printable(f"{name} is running: {_described(activity)}."))
     if progress.failed.any():
         failures = study_failures(opened)
         failures = failures[failures.study.isin(progress.study)]
@@ -81,6 +96,33 @@ def status(
         print_frame(failures.head(_CAUSES_SHOWN))
         if len(failures) > _CAUSES_SHOWN:
             print(f"The view `runs` has {len(failures) - _CAUSES_SHOWN:,} more causes.")
+
+
+def _described(activity: "Activity") -> str:
+    workers = activity.workers
+    if not workers:
+        return "waiting for workers"
+    hosts = [f"{host} {count}" for host, count in sorted(workers.items())]
+    listed = ", ".join(hosts[:_HOSTS_SHOWN] + ["..."] * (len(hosts) > _HOSTS_SHOWN))
+    pool = f"{plural(workers.total(), 'worker')} on {plural(len(hosts), 'host')} ({listed})"
+    rate = f"{60 * activity.rate:,.1f} runs a minute" if activity.rate else "no rate yet"
+    return f"{pool}, {rate}"
+
+
+def merge(
+    store: StoreArgument,
+    others: Annotated[list[str], typer.Argument(metavar="OTHER...", help="The stores to take in.")],
+) -> None:
+    """Copy into a store what others hold and it lacks, making it if need be.
+
+    The others are only read. It is safe to kill, and to repeat.
+    """
+    from flowfront.store.merging import merge_stores
+
+    for merged in merge_stores(store, others):
+        print(f"{merged.source}: took {plural(merged.runs, 'run')}.")
+        for note in merged.notes:
+            print(printable(f"  {note}"))
 
 
 def compact(store: StoreArgument) -> None:

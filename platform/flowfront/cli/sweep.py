@@ -24,7 +24,11 @@ _CAUSES_SHOWN = 5
 
 @runs_study
 def sweep(
-    study: Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")], **options: Any
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")],
+    shard: Annotated[
+        str | None, typer.Option(metavar="I/N", help="Only share I of N, for a job array: 2/8.")
+    ] = None,
+    **options: Any,
 ) -> None:
     """Run a study's solvers on its instances, and rank them.
 
@@ -33,7 +37,7 @@ def sweep(
     from flowfront.campaign import sweep as sweeping
 
     with resumable():
-        summary = sweeping.sweep(study, **options)
+        summary = sweeping.sweep(study, shard=shard, **options)
     print_summary(summary)
     if summary.failed and not options["dry_run"]:
         raise typer.Exit(1)

@@ -1,15 +1,19 @@
 """What the driver, the broker and the workers say to each other."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
+from flowfront.outside.memory import OVER_LIMIT
 from flowfront.store.files.records import Attempt
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 
-# A batch that turns out slower than expected is cut short, so that its results get saved.
+# A batch that is so much slower than expected is cut short, so that its results get saved.
 BATCH_CUT_SECONDS = 0.5
+SURE_BATCH_SECONDS = 2.0
 MASKS = "flowfront-masks"  # a folder on a private Ray's import path, which workers take off
+SURROUNDINGS = "FLOWFRONT_SURROUNDINGS"  # the variable in which a node gives its workers theirs
 
 
 @dataclass(frozen=True)
@@ -43,10 +47,16 @@ class Task:
     wall_limit: float
     kind: int  # tasks of one kind take about the same time
     unsent: int  # how many more the driver holds back
+    memory: int | None = None  # the most bytes that it may take
+    sure_seconds: float = 0.0  # the budget of a built-in solver, which it never passes by much
 
     @property
     def cargo(self) -> tuple[str, ...]:
         return self.method, self.instance, *([self.instance_file] if self.instance_file else [])
+
+
+def sure_seconds(batch: Sequence[Task]) -> float:
+    return min(sum(task.sure_seconds for task in batch), SURE_BATCH_SECONDS)
 
 
 @dataclass(frozen=True)
@@ -54,11 +64,21 @@ class Finished:
     attempts: list[tuple[str, Attempt]]  # with their runs' ids
 
 
+def is_over_limit(attempt: Attempt) -> bool:
+    """Its worker may still hold that memory, and is replaced."""
+    return (attempt.error or "").startswith(OVER_LIMIT)
+
+
 @dataclass(frozen=True)
 class Workers:
-    """How many are alive. It is first sent when Ray is ready."""
+    """Those that are alive. It is first sent when Ray is ready."""
 
-    count: int
+    by_host: dict[str, int] = field(default_factory=dict)
+    compiling: bool = False  # so many of them that the pace says nothing
+
+    @property
+    def count(self) -> int:
+        return sum(self.by_host.values())
 
 
 @dataclass(frozen=True)

@@ -35,14 +35,14 @@ def all_cpu_time() -> float:
 def _elsewhere() -> float:
     """Other threads, the children that have ended, and the descendants that live on."""
     living = 0.0
-    for child in _descendants():
+    for child in descendants():
         with suppress(psutil.Error):
             living += sum(child.cpu_times()[:4])
     ended = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() - time.thread_time() + ended.ru_utime + ended.ru_stime + living
 
 
-def _descendants() -> list[psutil.Process]:
+def descendants() -> list[psutil.Process]:
     if hasattr(os, "waitid"):  # listing them reads every process of the machine, so ask first
         try:
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)

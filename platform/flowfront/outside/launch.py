@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from flowfront.analysis.scoring import nondominated
+from flowfront.outside.memory import over_limit
 from flowfront.outside.named_files import names_in
 from flowfront.outside.packed_file import PackedFile
 from flowfront.outside.printout import PrintedPoint, Printout, printout_for
@@ -45,10 +46,11 @@ class ProgramError(Exception):
 
 @dataclass(frozen=True)
 class _Ending:
-    how: str  # exited, late or unstarted
+    how: str  # exited, late, large or unstarted
     status: int
     cpu_seconds: float
     wall_seconds: float
+    peak_bytes: int
     errors: str  # the end of standard error
 
 
@@ -66,8 +68,10 @@ def run_program(
     seed: int,
     params: Mapping[str, Any],
     instance_file: PackedFile | None = None,
+    memory: int | None = None,
+    note_peak: Callable[[int], None] = lambda _: None,
 ) -> Result:
-    """One run. No process that it starts outlives it. Raises `ProgramError`."""
+    """One run, in at most `memory` bytes. No process of it outlives it. Raises `ProgramError`."""
     printout = printout_for(program.output, objectives)
     limit = wall_limit(program, budget)
     with tempfile.TemporaryDirectory(prefix="flowfront-", ignore_cleanup_errors=True) as name:
@@ -84,7 +88,10 @@ def run_program(
         }
         arguments = _expand(program.arguments, values)
         folder, arguments = _install(program, arguments, scratch / "program")
-        ending = _supervise(arguments, folder, scratch, limit, printout)
+        ending = _supervise(arguments, folder, scratch, (limit, memory or math.inf), printout)
+    note_peak(ending.peak_bytes)
+    if memory and ending.how == "large":
+        raise ProgramError(over_limit(memory))
     if cause := _failure(ending, printout, program, limit):
         raise ProgramError(f"{cause} Its errors end: {ending.errors}" if ending.errors else cause)
     # Only the total of CPU time is measured, so it is spread evenly over the wall-clock time.
@@ -169,10 +176,14 @@ def _expand(template: Sequence[str], values: Mapping[str, list[str]]) -> list[st
 
 
 def _supervise(
-    arguments: list[str], folder: Path, scratch: Path, limit: float, printout: Printout
+    arguments: list[str],
+    folder: Path,
+    scratch: Path,
+    limits: tuple[float, float],
+    printout: Printout,
 ) -> _Ending:
     read_end, write_end = os.pipe()
-    supervisor = [sys.executable, "-IS", str(_SUPERVISOR), str(write_end), str(limit), str(scratch)]
+    supervisor = [sys.executable, "-IS", *map(str, (_SUPERVISOR, write_end, *limits, scratch))]
     start = time.monotonic()
     with open(read_end, "rb") as report:
         try:
@@ -195,7 +206,7 @@ def _supervise(
     how, status, wall_seconds = words[0].decode(), int(words[1]), time.monotonic() - start
     if how == "exited":  # otherwise the last line may be cut off in the middle of a number
         printout.finish(wall_seconds)
-    return _Ending(how, status, float(words[2]), wall_seconds, errors)
+    return _Ending(how, status, float(words[2]), wall_seconds, int(words[3]), errors)
 
 
 def _listen(process: subprocess.Popen[bytes], report: int, printout: Printout, start: float) -> str:

@@ -1,8 +1,8 @@
 """Runs one external program, and outlives it or its worker long enough to end all that it started.
 
-This is a script: `supervisor.py REPORT_FD WALL_LIMIT SCRATCH PROGRAM...`. Its standard input is a
-pipe that the worker holds open, so even a worker that is killed outright is noticed. It starts
-once a run, and therefore imports as little as it can.
+This is a script: `supervisor.py REPORT_FD WALL_LIMIT MEMORY_LIMIT SCRATCH PROGRAM...`. Its standard
+input is a pipe that the worker holds open, so even a worker that is killed outright is noticed. It
+starts once a run, and therefore imports as little as it can.
 """
 
 import contextlib
@@ -14,11 +14,26 @@ import sys
 import time
 
 GRACE_SECONDS = 1.0  # between SIGTERM and SIGKILL, for a program to print its front
+_POLL_SECONDS = 0.05
 _PR_SET_CHILD_SUBREAPER = 36
 
 
-def supervise(report: int, wall_limit: float, scratch: str, arguments: list[str]) -> None:
-    """Write `exited|late STATUS CPU_SECONDS` or `unstarted ERRNO 0` to `report`."""
+class _Memory:
+    """Of all descendants together. Without a limit, only the largest one's is known."""
+
+    def __init__(self, limit: float) -> None:
+        self.limit, self.peak = limit, 0
+
+    def is_passed(self) -> bool:
+        if self.limit < float("inf"):
+            self.peak = max(self.peak, _resident(os.getpid()))
+        return self.peak > self.limit
+
+
+def supervise(
+    report: int, wall_limit: float, memory: _Memory, scratch: str, arguments: list[str]
+) -> None:
+    """Write `exited|late|large STATUS CPU_SECONDS PEAK_BYTES` or `unstarted ERRNO 0 0`."""
     os.set_inheritable(report, False)
     _adopt_orphans()
     signals = _signal_pipe()
@@ -33,12 +48,12 @@ def supervise(report: int, wall_limit: float, scratch: str, arguments: list[str]
             setsigdef=(signal.SIGPIPE, signal.SIGXFSZ, signal.SIGINT),
         )
     except OSError as error:
-        os.write(report, f"unstarted {error.errno} 0".encode())
+        os.write(report, f"unstarted {error.errno} 0 0".encode())
         return
-    ending, status = _wait(program, signals, wall_limit)
+    ending, status = _wait(program, signals, wall_limit, memory)
     if ending == "late":
         _signal_group(program, signal.SIGTERM)
-        if _wait(program, signals, GRACE_SECONDS)[0] == "abandoned":
+        if _wait(program, signals, GRACE_SECONDS, memory)[0] == "abandoned":
             ending = "abandoned"
     _end_descendants(program)
     if ending == "abandoned":
@@ -47,8 +62,10 @@ def supervise(report: int, wall_limit: float, scratch: str, arguments: list[str]
         shutil.rmtree(scratch, ignore_errors=True)
         return
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    peak = max(memory.peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    ending = "large" if peak > memory.limit else ending
     with contextlib.suppress(BrokenPipeError):
-        os.write(report, f"{ending} {status} {usage.ru_utime + usage.ru_stime}".encode())
+        os.write(report, f"{ending} {status} {usage.ru_utime + usage.ru_stime} {peak}".encode())
 
 
 def _adopt_orphans() -> None:
@@ -70,10 +87,13 @@ def _signal_pipe() -> int:
     return read_end
 
 
-def _wait(program: int, signals: int, seconds: float) -> tuple[str, int]:
+def _wait(program: int, signals: int, seconds: float, memory: _Memory) -> tuple[str, int]:
     deadline = time.monotonic() + seconds
     while (left := deadline - time.monotonic()) > 0:
-        ready = select.select([0, signals], [], [], left)[0]
+        if memory.is_passed():
+            return "large", 0
+        pause = min(left, _POLL_SECONDS if memory.limit < float("inf") else 86_400)
+        ready = select.select([0, signals], [], [], pause)[0]
         if 0 in ready or (ready and signal.SIGTERM in os.read(signals, 1024)):
             return "abandoned", 0
         ended, status = os.waitpid(program, os.WNOHANG)
@@ -93,22 +113,36 @@ def _end_descendants(program: int) -> None:
     with contextlib.suppress(ChildProcessError):
         while True:
             if not os.waitpid(-1, os.WNOHANG)[0]:
-                for child in _children():
+                for child in _children(os.getpid()):
                     with contextlib.suppress(ProcessLookupError):
                         os.kill(child, signal.SIGKILL)
                 time.sleep(0.002)
 
 
-def _children() -> list[int]:
-    children = []
-    for name in os.listdir("/proc") if sys.platform == "linux" else []:
+def _resident(parent: int) -> int:
+    """The bytes of its descendants. Forked ones share pages, which then count once."""
+    children, total = _children(parent), 0
+    for child in children:
+        with contextlib.suppress(OSError, IndexError), open(f"/proc/{child}/smaps_rollup") as file:
+            total += 1024 * int(file.read().partition("Pss:")[2].split()[0])
+    return total + sum(map(_resident, children))
+
+
+def _children(parent: int) -> list[int]:
+    children: list[int] = []
+    with contextlib.suppress(OSError):
+        for thread in os.listdir(f"/proc/{parent}/task"):
+            with open(f"/proc/{parent}/task/{thread}/children") as listed:
+                children += map(int, listed.read().split())
+        return children
+    for name in os.listdir("/proc") if sys.platform == "linux" else []:  # not every kernel lists
         with (
             contextlib.suppress(OSError, ValueError),
             open(f"/proc/{int(name)}/stat", "rb") as file,
         ):
-            if int(file.read().rpartition(b")")[2].split()[1]) == os.getpid():
+            if int(file.read().rpartition(b")")[2].split()[1]) == parent:
                 children.append(int(name))
-    return children
+    return list(set(children))
 
 
 if __name__ == "__main__":
@@ -116,5 +150,6 @@ if __name__ == "__main__":
     if os.fork():
         os.wait()
     else:
-        supervise(int(sys.argv[1]), float(sys.argv[2]), sys.argv[3], sys.argv[4:])
+        limits = float(sys.argv[2]), _Memory(float(sys.argv[3]))
+        supervise(int(sys.argv[1]), *limits, sys.argv[4], sys.argv[5:])
     os._exit(0)

@@ -82,8 +82,6 @@ class StudyResults:
         stored = self._read(lambda: self._index.take(self._positions, kept))
         columns = {name: self._members[name] for name in _MEMBER}
         columns |= {name: stored[name] for name in kept}
-        if "flags" in names:
-            columns["flags"] = flag_column(self._marks)
         for marks in range(1, 2 ** len(FLAGS)) if self.rules.strict else ():
             for name, text in (("status", "failed"), ("error", rejection(marks))):
                 if name in columns:
@@ -96,7 +94,8 @@ class StudyResults:
             planned = pa.array([entry[name] for entry in entries], pa.string())
             by_label = planned.take(pc.index_in(columns["label"], labels))
             columns[name] = pc.coalesce(columns[name], by_label)
-        return pa.table(columns).to_pandas()
+        frame = pa.table(columns).to_pandas()
+        return frame.assign(flags=flag_column(self._marks)) if "flags" in names else frame
 
     @cached_property
     def runs(self) -> pd.DataFrame:

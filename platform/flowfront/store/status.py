@@ -1,28 +1,25 @@
 """How far each study has come, judged from the store alone."""
 
+from collections import Counter
+from dataclasses import dataclass, field
+
 import pandas as pd
 
-from flowfront.store.store import Store
+from flowfront.store.files.pulses import live_pulses
+from flowfront.store.store import Store, files_of
 
-# The pace is that of the last 200 runs or so. It counts only while runs are still arriving.
 _PROGRESS = """
 WITH finished AS (
     SELECT study, count(*) FILTER (status = 'ok') AS ok,
-           count(*) FILTER (status = 'failed') AS failed,
-           max(epoch(finished_at), 200) AS latest, max(wall_seconds) AS longest
+           count(*) FILTER (status = 'failed') AS failed, max(epoch(finished_at)) AS latest
     FROM runs GROUP BY study
 ), plans AS (
     SELECT study, count(*) AS planned, count(*) FILTER (status = 'missing') AS missing
     FROM planned GROUP BY study
-), paced AS (
-    SELECT *, abs(epoch(now()) - latest[1]) AS idle_seconds,
-           list_filter(latest, lambda t: t > latest[1] - 600 - 3 * longest) AS recent
-    FROM plans FULL JOIN finished USING (study)
 )
-SELECT study, planned, coalesce(ok, 0) AS ok, coalesce(failed, 0) AS failed, missing, idle_seconds,
-       CASE WHEN missing > 0 AND len(recent) > 1 AND idle_seconds < 30 + 3 * longest
-            THEN missing * (recent[1] - recent[-1]) / (len(recent) - 1) END AS seconds_left
-FROM paced ORDER BY study
+SELECT study, planned, coalesce(ok, 0) AS ok, coalesce(failed, 0) AS failed, missing,
+       abs(epoch(now()) - latest) AS idle_seconds
+FROM plans FULL JOIN finished USING (study) ORDER BY study
 """
 _FAILURES = """
 SELECT study, label, count(*) AS failed, min(instance) AS first_instance, error
@@ -30,9 +27,28 @@ FROM runs WHERE status = 'failed' GROUP BY ALL ORDER BY failed DESC, study, labe
 """
 
 
+@dataclass
+class Activity:
+    """All the sweeps and shards that are running one study."""
+
+    workers: Counter[str] = field(default_factory=Counter)  # by host
+    rate: float = 0.0  # runs a second
+    left: int = 0  # of their own runs
+
+
 def study_progress(store: Store) -> pd.DataFrame:
-    """A row per study: planned, ok, failed, missing, idle_seconds, seconds_left."""
+    """A row per study: planned, ok, failed, missing, idle_seconds."""
     return store.query(_PROGRESS)
+
+
+def study_activity(store: Store) -> dict[str, Activity]:
+    found: dict[str, Activity] = {}
+    for pulse in live_pulses(files_of(store)):
+        activity = found.setdefault(pulse.study, Activity())
+        activity.workers.update(pulse.workers)
+        activity.rate += pulse.rate or 0.0
+        activity.left += pulse.left
+    return found
 
 
 def study_failures(store: Store) -> pd.DataFrame:

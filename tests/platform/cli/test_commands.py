@@ -120,7 +120,7 @@ def test_init_writes_studies_and_never_overwrites():
     Path("study.yaml").write_text("mine")
     assert "exists" in run("init", status=2).stderr
     assert Path("study.yaml").read_text() == "mine"
-    assert len(run("init", "--list").stdout.splitlines()) == 1 + len(bundled_studies())
+    assert len(run("init", "--list").stdout.splitlines()) == 1 + len(bundled_studies()) + 4
     run("init", "--schema")
     assert "$defs" in json.loads(Path("study.schema.json").read_text())
 

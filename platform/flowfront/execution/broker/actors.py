@@ -17,14 +17,21 @@ def _actor_class() -> type:
     # A local class travels whole, so even a node without Flowfront can say what is wrong with it.
     class FlowfrontWorker:
         def greet(self, surroundings: Any) -> dict[str, Any]:
+            import json
+            import os
             import socket
 
-            node = {"node": ray.get_runtime_context().get_node_id(), "host": socket.gethostname()}
+            node: dict[str, Any] = {"node": ray.get_runtime_context().get_node_id()}
+            node["host"] = socket.gethostname()
             try:
+                from flowfront.execution import cores, messages
                 from flowfront.execution.worker import machine, worker
 
-                if surroundings:
-                    worker.adopt(surroundings)
+                if given := surroundings or json.loads(os.environ.get(messages.SURROUNDINGS, "{}")):
+                    worker.adopt(given)
+                (own,) = (each for each in ray.nodes() if each["NodeID"] == node["node"])
+                node["door"] = own["NodeManagerAddress"], own["NodeManagerPort"]
+                self.core = cores.pin_to_free_core(int(own["Resources"].get("CPU", 0)))
                 with contextlib.suppress(AttributeError):  # a private part of Ray
                     session = ray._private.worker.global_worker.node.get_session_dir_path()
                     worker.fall_back_on(session)

@@ -3,12 +3,13 @@
 from collections import Counter, deque
 from collections.abc import Sequence
 
-from flowfront.execution.messages import Task
+from flowfront.execution.messages import SURE_BATCH_SECONDS, Task
 
 MOST_LOSSES = 3
 MOST_HANGS = 2
 
-# A call to an actor costs about a millisecond, so quick runs go in batches of this length.
+# A call to an actor costs milliseconds, so quick runs go in batches. A batch holds its results back
+# until it ends, and so may be longer only if its length is sure.
 _BATCH_SECONDS = 0.05
 _MOST_IN_BATCH = 200
 _MOST_KINDS = 100_000
@@ -39,19 +40,21 @@ class Backlog:
 
     def take(self, workers: int) -> list[Task]:
         """The next task, and those behind it while all are known to be quick."""
-        most = min(_MOST_IN_BATCH, max(1, len(self._tasks) // workers))
+        most = min(_MOST_IN_BATCH, max(1, len(self._tasks) // (2 * workers)))
         batch = [self._tasks.popleft()]
-        seconds = self._expected(batch[0])
+        filled = self._share(batch[0])
         while len(batch) < most:
-            if (seconds := seconds + self._expected(self._tasks[0])) > _BATCH_SECONDS:
+            if (filled := filled + self._share(self._tasks[0])) > 1:
                 break
             batch.append(self._tasks.popleft())
         return batch
 
-    def _expected(self, task: Task) -> float:
+    def _share(self, task: Task) -> float:
+        """How much of a batch it fills."""
         if task.run_id in self._suspects:  # alone, so that a second loss has one cause
             return float("inf")
-        return self._seconds_by_kind.get(task.kind, float("inf"))
+        guessed = self._seconds_by_kind.get(task.kind, float("inf")) / _BATCH_SECONDS
+        return min(guessed, task.sure_seconds / SURE_BATCH_SECONDS or float("inf"))
 
     def finish(self, task: Task, seconds: float) -> None:
         self._suspects.pop(task.run_id, None)

@@ -38,7 +38,7 @@ def main() -> None:
         from flowfront.execution.broker.actors import Actors  # only now, with Ray set up
 
         pool = Pool(Actors(setup.surroundings), setup, events, driver.send)
-        driver.send(Workers(0))
+        driver.send(Workers())
         while True:
             pool.step()
     except PoolError as error:
@@ -46,17 +46,17 @@ def main() -> None:
     except Exception as error:
         driver.send(Fatal(f"Ray failed. {traceback.format_exception_only(error)[-1].strip()}"))
     finally:
-        _leave(scratch)
+        leave(scratch)
 
 
 def _listen(driver: Connection, events: SimpleQueue[Any], scratch: str) -> None:
     with suppress(EOFError, OSError):
         while True:
             events.put(driver.recv())
-    _leave(scratch)
+    leave(scratch)
 
 
-def _leave(scratch: str) -> NoReturn:
+def leave(scratch: str) -> NoReturn:
     """A private Ray holds nothing worth a slow shutdown, and a cluster ends a gone job's actors."""
     try:
         end_session(os.getpid())

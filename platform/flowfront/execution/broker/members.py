@@ -1,12 +1,13 @@
 """A pool's workers: what each holds, how many are worth having, and who goes first."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from flowfront.execution.broker.backlog import Backlog
-from flowfront.execution.messages import Task
+from flowfront.execution.messages import Task, Workers
 
 _MOST_CARGO_BYTES = 256 * 2**20
 IDLE_SECONDS = 10.0
@@ -37,6 +38,12 @@ class Member:
         self.cargo |= keys
         self.cargo_bytes += sum(cargo[key][1] for key in keys)
         return new, {key: cargo[key][0] for key in keys}, forget
+
+
+def census(members: Collection[Member], now: float) -> Workers:
+    hosts = Counter(each.greeting["host"] for each in members if each.state != "starting")
+    compiling = sum(each.state == "preparing" and now - each.since > 1 for each in members)
+    return Workers(dict(hosts), 4 * compiling > hosts.total())
 
 
 def worth_asking(cpus: int, backlog: Backlog, members: Collection[Member], now: float) -> int:

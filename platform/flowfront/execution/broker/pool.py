@@ -10,7 +10,14 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
 from flowfront.execution.broker.backlog import Backlog
-from flowfront.execution.broker.members import IDLE_SECONDS, Member, dispensable, worth_asking
+from flowfront.execution.broker.lookout import Door, Lookout
+from flowfront.execution.broker.members import (
+    IDLE_SECONDS,
+    Member,
+    census,
+    dispensable,
+    worth_asking,
+)
 from flowfront.execution.messages import (
     BATCH_CUT_SECONDS,
     Cargo,
@@ -20,14 +27,18 @@ from flowfront.execution.messages import (
     Setup,
     Task,
     Workers,
+    is_over_limit,
+    sure_seconds,
 )
 from flowfront.execution.worker.machine import code_digest
+from flowfront.output.amounts import plural
 from flowfront.store.files.records import Attempt
 
 if TYPE_CHECKING:
     from flowfront.execution.broker.actors import Actors
 
 _REVIEW_SECONDS = 0.25
+_QUIET_SECONDS = 1.0  # between reviews, while nothing happens
 _PREPARE_SECONDS = 1800.0
 _MOST_STARTING = 256
 _MOST_FAILED_STARTS = 10
@@ -54,16 +65,21 @@ class Pool:
         self._refused: dict[str, str] = {}
         self._failed_starts = 0
         self._told: set[str] = set()
-        self._alive = 0
+        self._alive, self._reported = 0, Workers()
+        self._lookout = Lookout(lambda door: events.put(partial(self._lose_node, door)))
+        self._is_settled = False
         self._reviewed = self._all_needed = -math.inf
 
-    def step(self, wait: float = _REVIEW_SECONDS) -> None:
+    def step(self, wait: float | None = None) -> None:
+        if wait is None:
+            wait = _QUIET_SECONDS if self._is_settled else _REVIEW_SECONDS
         # All that has arrived comes first, so that no result in hand is taken for a hang.
         with suppress(Empty):
             self._handle(self._events.get(timeout=wait))
             while True:
                 self._handle(self._events.get_nowait())
-        if self._clock() - self._reviewed >= _REVIEW_SECONDS:
+        self._is_settled = self._clock() - self._reviewed >= _REVIEW_SECONDS  # by the review below
+        if self._is_settled:
             self._reviewed = self._clock()
             self._watch()
             self._resize()
@@ -101,6 +117,7 @@ class Pool:
         elif self._setup.address and greeting["code"] != self._code:
             reason = f"it has other solver code ({greeting['code']}, here {self._code})"
         else:
+            self._look_at(member)
             return self._rest(member)
         refusal = f"The node {greeting['host']} ({greeting['node'][:8]}) is refused: {reason}."
         self._refused[greeting["node"]] = refusal
@@ -124,7 +141,8 @@ class Pool:
 
     def _run(self, member: Member) -> None:
         limit = max(task.wall_limit for task in member.tasks)
-        limit += BATCH_CUT_SECONDS if len(member.tasks) > 1 else 0
+        if len(member.tasks) > 1:
+            limit += BATCH_CUT_SECONDS + sure_seconds(member.tasks)
         self._await(member, "running", limit, self._actors.run(member.actor, member.tasks))
 
     def _finish(self, member: Member, attempts: list[Attempt]) -> None:
@@ -132,7 +150,7 @@ class Pool:
         for task, attempt in done:
             self._backlog.finish(task, attempt.wall_seconds or 0.0)
         self._backlog.put_back(member.tasks[len(done) :])
-        self._rest(member)
+        self._dismiss(member) if is_over_limit(attempts[-1]) else self._rest(member)
         self._dispatch()
         self._send(Finished([(task.run_id, attempt) for task, attempt in done]))
 
@@ -149,6 +167,14 @@ class Pool:
         else:
             self._tell(f"A run is tried again, because {cause}.")
 
+    def _look_at(self, member: Member) -> None:
+        if self._setup.address and "door" in member.greeting:
+            self._lookout.knock(member.greeting["door"], self._clock())
+
+    def _lose_node(self, door: Door) -> None:
+        for member in [each for each in self._members if each.greeting.get("door") == door]:
+            self._lose(member, "its node was lost") if member.tasks else self._dismiss(member)
+
     def _dismiss(self, member: Member) -> None:
         self._members.remove(member)
         with suppress(ValueError):
@@ -158,20 +184,25 @@ class Pool:
     def _watch(self) -> None:
         for member in list(self._members):
             waited = self._clock() - member.since
+            if member.tasks and waited > 1 and not self._backlog:  # others may be waiting for it
+                self._look_at(member)
             if waited > member.limit:
                 cause = f"it hung past its time limit of {member.limit:.4g} s (see --timeout)"
                 self._lose(member, cause, hung=True)
             elif member.state == "preparing" and waited > 5:
                 self._tell("Compiling, which is done once on each machine and is off the clock.")
-            elif member.state == "starting" and waited > 30 and not self._alive:
-                self._tell("Waiting for a free CPU. `ray status` shows what the cluster is doing.")
+        if not self._alive and any(self._clock() - each.since > 30 for each in self._members):
+            nodes = self._actors.cpus_by_node()
+            size = f"{plural(sum(nodes.values()), 'CPU')} on {plural(len(nodes), 'node')}"
+            self._tell(f"Waiting for a free CPU. The cluster has {size}.")
 
     def _resize(self) -> None:
         now = self._clock()
         starting = [member for member in self._members if member.state == "starting"]
-        if self._alive != len(self._members) - len(starting):
-            self._alive = len(self._members) - len(starting)
-            self._send(Workers(self._alive))
+        self._alive = len(self._members) - len(starting)
+        if (workers := census(self._members, now)) != self._reported:
+            self._reported = workers
+            self._send(workers)
         lacking = self._wanted(self._alive - len(self._idle)) - len(self._members)
         for _ in range(min(lacking, _MOST_STARTING - len(starting))):
             actor, greeting = self._actors.start(self._refused)

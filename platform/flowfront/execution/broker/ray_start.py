@@ -1,7 +1,8 @@
-"""Starts a private Ray or joins a cluster. The environment must have been set for it."""
+"""Starts a private Ray or a node, or joins a cluster. The environment must be set for it."""
 
 import logging
 import os
+import socket
 from contextlib import suppress
 from typing import Any
 
@@ -26,7 +27,7 @@ def start_private(workers: int | None, scratch: str) -> None:
                 resources={"TPU": 0},  # or Ray would ask a cloud's metadata address
                 include_dashboard=False,
                 object_store_memory=_OBJECT_STORE_BYTES,
-                _temp_dir=scratch,
+                _temp_dir=_within(scratch),
                 **_QUIET,
             )
             return
@@ -34,6 +35,43 @@ def start_private(workers: int | None, scratch: str) -> None:
             if not attempts_left:
                 raise PoolError(f"Ray could not start on this machine. {error}") from None
             end_session(os.getpid())
+
+
+def start_node(head: str | None, cpus: int, scratch: str) -> Any:
+    """What `ray start` does, but on free ports throughout, and in a folder of its own."""
+    from ray._private import services
+    from ray._private.node import Node
+    from ray._private.parameter import RayParams
+
+    leave_out_monitoring()
+    address = services.canonicalize_bootstrap_address(head) if head else None
+    settings = RayParams(
+        gcs_address=address,
+        node_ip_address=services.get_node_ip_address(address or _own_name()),
+        num_cpus=cpus,
+        num_gpus=0,
+        resources={"TPU": 0},
+        include_dashboard=False,
+        object_store_memory=_OBJECT_STORE_BYTES,
+        temp_dir=_within(scratch),
+        min_worker_port=0,
+        max_worker_port=0,
+        dashboard_agent_listen_port=0,
+    )
+    return Node(settings, head=not head, shutdown_at_exit=False, spawn_reaper=False)
+
+
+def _within(scratch: str) -> str:
+    """Ray opens its folder to all users, so it gets one inside ours."""
+    return os.path.join(scratch, "r")
+
+
+def _own_name() -> str | None:
+    """The address by which the other nodes know this one, which need not be the outward one."""
+    with suppress(OSError):
+        if not (address := socket.gethostbyname(socket.gethostname())).startswith("127."):
+            return f"{address}:9"
+    return None
 
 
 def leave_out_monitoring() -> None:

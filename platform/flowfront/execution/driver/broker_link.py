@@ -5,23 +5,24 @@ import shutil
 import socket
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from pathlib import Path
 
 from flowfront.execution.driver.placement import Placement, usable_cores
-from flowfront.execution.driver.ray_environment import cluster_environment, private_environment
+from flowfront.execution.driver.ray_environment import (
+    cluster_environment,
+    private_environment,
+    scratch_folder,
+    surroundings,
+)
 from flowfront.execution.messages import Fatal, PoolError, Setup
 from flowfront.execution.processes import end_session
 
 JOIN_SECONDS = 60.0
 _BROKER = "from flowfront.execution.broker.main import main; main()"
-# Ray adds about 65 bytes to make its socket paths, which end at 103 on some systems.
-_MOST_TEMP_BYTES = 24
 
 
 class Link:
@@ -31,11 +32,10 @@ class Link:
         setup = _setup(placement)
         self._address, self._receive = setup.address, receive
         environment = cluster_environment(setup.address) if setup.address else None
-        roomy = len(os.fsencode(tempfile.gettempdir())) <= _MOST_TEMP_BYTES
         self._socket, theirs = socket.socketpair()
         self._socket.setblocking(True)
         try:
-            self._scratch = Path(tempfile.mkdtemp(prefix="ff-", dir=None if roomy else "/tmp"))
+            self._scratch = scratch_folder()
             with theirs, (self._scratch / "broker.log").open("wb") as log:
                 self._process = subprocess.Popen(
                     [sys.executable, "-c", _BROKER, str(theirs.fileno())],
@@ -103,9 +103,4 @@ def _setup(placement: Placement) -> Setup:
         address = Placement(address=os.environ.get("RAY_ADDRESS") or "auto").address
     if address:
         return Setup(address, placement.workers, None)
-    surroundings = {
-        "home": str(Path.home()),
-        "folder": os.getcwd(),
-        "path": [os.path.abspath(entry) for entry in sys.path],
-    }
-    return Setup(None, placement.workers or usable_cores(), surroundings)
+    return Setup(None, placement.workers or usable_cores(), surroundings())

@@ -2,12 +2,14 @@
 
 import math
 import os
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
 
+from flowfront.execution.cores import physical_cores
 from flowfront_solvers.errors import InputError
 
 MOST_LOCAL_WORKERS = 1024
@@ -20,6 +22,7 @@ class Placement:
     workers: int | None = None
     address: str | None = None
     timeout: float | None = None
+    memory: int | None = None  # the bytes that a run may take
 
     def __post_init__(self) -> None:
         if self.address == "local":
@@ -52,19 +55,25 @@ def host_and_port(address: str) -> tuple[str, int]:
     return host.strip("[]"), int(port)
 
 
+def memory_bytes(size: str | float | None) -> int | None:
+    """As Slurm takes it: 500M or 4G, in powers of 1,024, and a bare number is megabytes."""
+    if size is None:
+        return None
+    written = re.fullmatch(
+        r"(\d{1,15}(?:\.\d+)?) ?(?:([KMGT])(?:I?B)?)?", str(size).strip().upper()
+    )
+    count = float(written[1]) * 1024 ** " KMGT".index(written[2] or "M") if written else 0
+    if not 2**20 <= count < 2**50:
+        raise InputError(f"memory must be a size of at least 1M, such as 500M or 4G, not {size!r}.")
+    return round(count)
+
+
 def usable_cores() -> int:
     """The physical cores that this process may use. Two runs on one core slow each other."""
-    cores = psutil.cpu_count(logical=False) or os.cpu_count() or 1
-    if hasattr(os, "sched_getaffinity"):
-        cores = len({_siblings(cpu) for cpu in os.sched_getaffinity(0)})
+    cores = len(physical_cores()) or psutil.cpu_count(logical=False) or os.cpu_count() or 1
     with suppress(OSError, ValueError):  # a container's quota; `max` means none
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
         cores = min(cores, max(1, quota // period))
+    with suppress(KeyError, ValueError):  # not every site binds a job to its cores
+        cores = min(cores, max(1, int(os.environ["SLURM_CPUS_ON_NODE"])))
     return cores
-
-
-def _siblings(cpu: int) -> str:
-    try:
-        return Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list").read_text()
-    except OSError:
-        return str(cpu)

@@ -5,8 +5,11 @@ import os
 import secrets
 import site
 import socket
+import sys
+import tempfile
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 
@@ -19,12 +22,23 @@ _QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    # Ray's records of itself, which nothing here reads.
+    "RAY_enable_metrics_collection": "0",
+    "RAY_event_stats": "0",
+    "RAY_task_events_report_interval_ms": "0",
 }
+# Ray adds about 65 bytes to make its socket paths, which end at 103 on some systems.
+_MOST_TEMP_BYTES = 22
 _OF_ANOTHER_CLUSTER = ("RAY_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_REDIS_ADDRESS")
 
 
 def private_environment(home: Path) -> dict[str, str]:
     """For a Ray that stays on this machine, and that no other user of it can call."""
+    return node_environment(home) | _LOOPBACK_ONLY | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
+
+
+def node_environment(home: Path) -> dict[str, str]:
+    """For a node in Ray's minimal form, which has no client server and no metrics to serve."""
     # Ray asks the cloud providers' metadata addresses where it runs, unless it finds this file.
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")
     inherited = {
@@ -32,13 +46,27 @@ def private_environment(home: Path) -> dict[str, str]:
     }
     return {
         **inherited,
-        **_LOOPBACK_ONLY,
         "HOME": str(home),
         "PYTHONPATH": os.pathsep.join(filter(None, [_masks(home), inherited.get("PYTHONPATH")])),
         "PYTHONUSERBASE": site.getuserbase(),  # where `pip install --user` put its packages
         "RAY_AUTH_MODE": "token",
-        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        "RAY_worker_niceness": "0",
     }
+
+
+def surroundings() -> dict[str, Any]:
+    """What the workers of such a node are given back."""
+    return {
+        "home": str(Path.home()),
+        "folder": os.getcwd(),
+        "path": [os.path.abspath(entry) for entry in sys.path],
+    }
+
+
+def scratch_folder() -> Path:
+    """For Ray's files, closed to other users."""
+    roomy = len(os.fsencode(tempfile.gettempdir())) <= _MOST_TEMP_BYTES
+    return Path(tempfile.mkdtemp(prefix="ff-", dir=None if roomy else "/tmp"))
 
 
 def _masks(home: Path) -> str:

@@ -27,7 +27,7 @@ _log = logging.getLogger("flowfront")
 # Runs under way or queued. This keeps a large pool fed, and is all of a sweep that is in memory.
 _WINDOW = 2000
 _WINDOW_PER_WORKER = 16
-_POLL_SECONDS = 0.25
+_POLL_SECONDS = 1.0
 
 
 class Runner:
@@ -37,11 +37,11 @@ class Runner:
         self, store: Store, placement: Placement | None = None, *, retry_failed: bool = False
     ) -> None:
         self.store, self.retry_failed = store, retry_failed
-        self.workers = 0
+        self.workers = Workers()
         self._placement = placement or Placement()
         self._files = files_of(store)
         self._recall = Recall(self._files)
-        self._packer = Packer(self._placement.timeout)
+        self._packer = Packer(self._placement.timeout, self._placement.memory)
         self._link: Link | None = None
         self._inbox: SimpleQueue[Any] = SimpleQueue()
         self._identities: dict[str, dict[str, Any]] = {}  # of runs under way
@@ -115,7 +115,7 @@ class Runner:
             return outcomes
 
         for number, run in enumerate(runs, 1):
-            while len(under_way) >= _WINDOW + _WINDOW_PER_WORKER * self.workers:
+            while len(under_way) >= _WINDOW + _WINDOW_PER_WORKER * self.workers.count:
                 yield ended()
             under_way.add(run.id)
             if run.id not in self._identities:
@@ -150,7 +150,9 @@ class Runner:
     def _arrived(self, message: object) -> None:
         """On the link's thread, so that runs are saved however busy the caller is."""
         try:
-            if isinstance(message, Finished):
+            if isinstance(message, Workers):
+                self.workers = message
+            elif isinstance(message, Finished):
                 done = message.attempts
                 self._writer.add([RunRecord(self._identities[key], each) for key, each in done])
         except Exception as error:
@@ -176,8 +178,6 @@ class Runner:
                 raise PoolError(text)
             case Notice(text):
                 _log.warning("%s", text)
-            case Workers(count):
-                self.workers = count
             case Finished(attempts):
                 for run_id, each in attempts:
                     del self._identities[run_id]

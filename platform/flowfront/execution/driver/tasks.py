@@ -20,8 +20,8 @@ _SECONDS_PER_OPERATION = 1e-7
 
 
 class Packer:
-    def __init__(self, timeout: float | None) -> None:
-        self._timeout = timeout
+    def __init__(self, timeout: float | None, memory: int | None = None) -> None:
+        self._timeout, self._memory = timeout, memory
         self._sent: set[str] = set()
 
     def messages(self, run: Run, unsent: int) -> Iterator[Cargo | Task]:
@@ -48,6 +48,8 @@ class Packer:
             wall_limit=self._timeout or hang_limit(run),
             kind=hash((method_key, repr(run.entry.params), size, run.budget)),
             unsent=unsent,
+            memory=self._memory,
+            sure_seconds=(run.budget.seconds or 0.0) * isinstance(run.entry.portable, str),
         )
 
 

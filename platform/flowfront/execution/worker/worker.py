@@ -8,19 +8,20 @@ import sys
 import tempfile
 import time
 import traceback
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import flowfront_solvers
-from flowfront.execution.messages import BATCH_CUT_SECONDS, MASKS, Task
+from flowfront.execution.messages import BATCH_CUT_SECONDS, MASKS, Task, is_over_limit, sure_seconds
 from flowfront.execution.worker.machine import PACKAGE, cpu_model
 from flowfront.outside.cpu_time import with_all_cpu_time
 from flowfront.outside.function import Function, run_function
 from flowfront.outside.launch import ProgramError, run_program
+from flowfront.outside.memory import MEGABYTE, Meter, OverLimit, over_limit
 from flowfront.outside.plug_in import PlugIn
 from flowfront.outside.program import Program
 from flowfront.store.files.opaque import Opaque
@@ -58,29 +59,40 @@ class Worker:
 
     def run(self, tasks: Sequence[Task]) -> list[Attempt]:
         """Attempts at the first tasks: at least one, and all if they are quick."""
-        start = time.monotonic()
+        end = time.monotonic() + BATCH_CUT_SECONDS + sure_seconds(tasks)
         attempts = []
         for task in tasks:
             attempts.append(self._attempt(task))
-            if time.monotonic() - start > BATCH_CUT_SECONDS:
+            if time.monotonic() > end or is_over_limit(attempts[-1]):
                 break
         return attempts
 
     def _attempt(self, task: Task) -> Attempt:
-        start = time.monotonic()
+        start, method, peaks = time.monotonic(), self._cargo[task.method], list[int]()
+        meter = None if isinstance(method, Program) else Meter()
         try:
-            fields = _fields(self._result(task))
+            with meter.limited(task.memory) if meter else nullcontext():
+                result = self._result(task, peaks.append)
+            fields = _fields(result)
+        except OverLimit:
+            fields = {"error": over_limit(task.memory or 0)}
         except (Exception, SystemExit) as error:
             fields = {"error": _explain(error)[:_MOST_ERROR_CHARACTERS]}
-        wall = time.monotonic() - start
-        return Attempt(**fields, wall_seconds=wall, host=self._host, cpu_model=cpu_model())
+        peak = meter.peak() if meter else max(peaks, default=None)
+        return Attempt(
+            **fields,
+            wall_seconds=time.monotonic() - start,
+            peak_memory_mb=None if peak is None else round(peak / MEGABYTE, 1),
+            host=self._host,
+            cpu_model=cpu_model(),
+        )
 
-    def _result(self, task: Task) -> Result:
+    def _result(self, task: Task, note_peak: Callable[[int], None]) -> Result:
         method, instance = self._cargo[task.method], self._instance(task)
         asked = task.objectives, task.budget, task.seed, task.params
         file = self._cargo[task.instance_file] if task.instance_file else None
         if isinstance(method, Program):
-            return run_program(method, instance, *asked, file)
+            return run_program(method, instance, *asked, file, task.memory, note_peak)
         if isinstance(method, Function):
             with tempfile.TemporaryDirectory(prefix="flowfront-") as folder:
                 given = file.here(instance.path, Path(folder)) if file else instance
@@ -113,7 +125,7 @@ class Worker:
 
 
 def adopt(surroundings: Mapping[str, Any]) -> None:
-    """Give a worker of a private Ray the user's home, folder and import path."""
+    """Give a worker of a Ray that Flowfront started the user's home, folder and import path."""
     os.environ["HOME"] = surroundings["home"]
     search_path = os.environ.pop("PYTHONPATH", "").split(os.pathsep)
     if kept := [entry for entry in search_path if not entry.endswith(MASKS)]:

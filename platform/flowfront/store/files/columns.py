@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from flowfront.analysis.fronts import Fronts
 from flowfront.store.files.records import RunRecord
 from flowfront.store.files.schema import RUNS, TRACE_POINT
 
@@ -15,6 +16,7 @@ _MEASURED = (
     "cpu_seconds",
     "evaluations",
     "wall_seconds",
+    "peak_memory_mb",
     "host",
     "cpu_model",
     "notes",
@@ -61,6 +63,13 @@ def fronts_in(column: pa.ChunkedArray) -> list[Floats]:
     """A row per point and a column per objective, for each run."""
     runs = column.combine_chunks()
     return _blocks(runs, runs.flatten())
+
+
+def fronts_together(column: pa.ChunkedArray, objectives: int) -> Fronts:
+    """Of runs that all ended well."""
+    runs = column.combine_chunks()
+    points = runs.flatten().flatten().to_numpy().reshape(-1, objectives)
+    return Fronts.sized(points, runs.value_lengths().to_numpy().astype(np.int64))
 
 
 def traces_in(column: pa.ChunkedArray) -> list[Floats]:

@@ -65,22 +65,22 @@ class Files:
         """The size of each Parquet file in a folder, in order of name."""
         # A listing that overlaps a merge can miss both the old files and the new one. The next
         # listing then has the new one, so it counts unless it has lost files itself.
-        earlier = self._list(folder)
+        earlier = self.listing(folder)
         for _ in range(ATTEMPTS):
-            later = self._list(folder)
+            later = self.listing(folder)
             if earlier.keys() <= later.keys():
                 return later
             earlier = later
         raise Vanished(f"The files of {self.location} keep changing. Try again.")
 
-    def _list(self, folder: str) -> dict[str, int]:
+    def listing(self, folder: str, ending: str = "parquet") -> dict[str, int]:
         selector = fs.FileSelector(self.path(folder), allow_not_found=True)
         found = self._use(lambda: self.filesystem.get_file_info(selector), self._unreadable)
         return dict(
             sorted(
                 (f"{folder}/{info.base_name}", info.size)
                 for info in found
-                if info.is_file and info.extension == "parquet" and info.base_name[0] not in "._"
+                if info.is_file and info.extension == ending and info.base_name[0] not in "._"
             )
         )
 
@@ -167,7 +167,7 @@ class Files:
     def _diagnosis(self, name: str, error: Exception) -> StoreError:
         if self._kind(error) is Unavailable:
             return self._unreadable(error)
-        if isinstance(error, FileNotFoundError) or name not in self._list(name.split("/")[0]):
+        if isinstance(error, FileNotFoundError) or name not in self.listing(name.split("/")[0]):
             return Vanished(f"{self.path(name)} was removed while it was being read. Try again.")
         if isinstance(error, PermissionError | MemoryError) or "AWS Error" in str(error):
             return self._unreadable(error)

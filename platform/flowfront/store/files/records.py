@@ -24,6 +24,7 @@ class Attempt:
     cpu_model: str | None = None
     notes: str = "{}"
     finished_at: float = field(default_factory=time.time)
+    peak_memory_mb: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import pyarrow as pa
 FORMAT = 1
 MARKER = "flowfront.json"
 ID_LENGTH = 32
-ADDED_COLUMNS = {"rules", "best_known"}  # null in a file that was written without them
+ADDED_COLUMNS = {"rules", "best_known", "peak_memory_mb"}  # null in files without them
 
 _TEXT = pa.string()
 _TIME = pa.timestamp("us", tz="UTC")
@@ -46,6 +46,7 @@ RUNS = pa.schema(
         ("front", FRONT),
         ("solutions", pa.list_(_TEXT)),
         ("trace", pa.list_(TRACE_POINT)),
+        ("peak_memory_mb", pa.float64()),
     ]
 )
 

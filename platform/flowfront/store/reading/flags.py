@@ -5,13 +5,14 @@ import threading
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from flowfront.analysis.flags import FLAGS, Marks, Rules, marks_of
+from flowfront.analysis.flags import FLAGS, Marks, Rules, flag_names, marks_of
 from flowfront.store.files.columns import Floats, best_values
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import each_instance
 from flowfront.store.reading.catalog import StoredStudy
-from flowfront.store.reading.index import Positions, RunIndex
+from flowfront.store.reading.index import Positions, RunIndex, distinct
 from flowfront_solvers.shop.best_known import Known, best_known
 from flowfront_solvers.shop.bounds import lower_bounds
 
@@ -37,7 +38,7 @@ class Referee:
 
     def marks_at(self, index: RunIndex, positions: Positions, rules: Rules) -> Marks:
         """Of the runs at these positions, where -1 is one that is not stored."""
-        stored = np.unique(positions[positions >= 0])
+        stored = distinct(positions[positions >= 0])
         parts = [self.marks(table, rules) for _, table in index.rows(stored, COLUMNS)]
         marks = np.concatenate([*parts, np.zeros(1, np.uint8)])
         return marks[np.where(positions < 0, -1, np.searchsorted(stored, positions))]
@@ -67,17 +68,15 @@ class Referee:
         names = pc.binary_join(runs["objectives"], ",")
         cases = pc.binary_join_element_wise(runs["instance_id"].fill_null(""), names, ",")
         encoded = cases.combine_chunks().dictionary_encode()
-        distinct = [case.split(",") for case in encoded.dictionary.to_pylist()]
-        known = self.bounds({shop for shop, *_ in distinct if shop})
+        each_case = [case.split(",") for case in encoded.dictionary.to_pylist()]
+        known = self.bounds({shop for shop, *_ in each_case if shop})
         rows = [
             [known.get(shop, {}).get(name, np.nan) for name in (wanted[0], wanted[-1])]
-            for shop, *wanted in distinct
+            for shop, *wanted in each_case
         ]
         return np.reshape(rows, (-1, 2))[encoded.indices.to_numpy()]
 
 
-def flag_column(marks: Marks) -> pa.Array:
-    """A list of names for each run."""
-    is_set = marks[:, None] >> np.arange(len(FLAGS)) & 1
-    offsets = np.concatenate([[0], np.cumsum(is_set.sum(axis=1))]).astype(np.int32)
-    return pa.ListArray.from_arrays(offsets, pa.array(FLAGS).take(np.nonzero(is_set)[1]))
+def flag_column(marks: Marks) -> NDArray[np.object_]:
+    """The names of each run's flags. Runs with the same ones share a list."""
+    return np.fromiter(map(flag_names, range(2 ** len(FLAGS))), object)[marks]

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from flowfront.store.files.columns import Floats, fronts_in
+from flowfront.analysis.fronts import Fronts
+from flowfront.store.files.columns import Floats, fronts_together
 from flowfront.store.reading.catalog import StoredStudy
-from flowfront.store.reading.index import Positions, RunIndex
+from flowfront.store.reading.index import Positions, RunIndex, distinct
 from flowfront.store.reading.score_cache import cache_name, load_scores, save_scores, scoring_code
 from flowfront_solvers.shop.best_known import Known
 
@@ -22,9 +23,9 @@ _RUNS_PER_PASS = 200_000
 class Scored(NamedTuple):
     """One instance's runs, and what they are measured against."""
 
-    fronts: Sequence[Floats]
+    fronts: Fronts
     labels: Sequence[str]
-    notes: Sequence[str]
+    notes: Sequence[str]  # if the scoring reads them
     reference: Floats | None
     best_known: Floats
 
@@ -38,12 +39,13 @@ class Scoring:
     score: Callable[[Scored], Floats]
     # By instance and objective, if the scores need them.
     best_known: Mapping[str, Mapping[str, Known]] = field(default_factory=dict)
+    reads_notes: bool = False
 
 
 def default_scoring() -> Scoring:
-    from flowfront.analysis.scoring import SCORES, score_fronts
+    from flowfront.analysis.scoring import SCORES, score_together
 
-    return Scoring("scores", SCORES, lambda runs: score_fronts(runs.fronts, runs.reference))
+    return Scoring("scores", SCORES, lambda runs: score_together(runs.fronts, runs.reference))
 
 
 def deviation_scoring() -> Scoring:
@@ -51,7 +53,7 @@ def deviation_scoring() -> Scoring:
     from flowfront.analysis.measures import deviation, gap
 
     def score(runs: Scored) -> Floats:
-        values = np.array([front.min() for front in runs.fronts])
+        values = runs.fronts.least(runs.fronts.points[:, 0])
         best = (values if runs.reference is None else runs.reference).min()
         return np.column_stack([100 * deviation(values, best), gap(values, runs.best_known)])
 
@@ -63,7 +65,7 @@ def further_indicators() -> Scoring:
 
     def score(runs: Scored) -> Floats:
         table = indicator_table(
-            runs.fronts,
+            list(runs.fronts),
             runs.reference,
             labels=runs.labels,
             preferred=[json.loads(each).get("preferred") for each in runs.notes],
@@ -71,7 +73,7 @@ def further_indicators() -> Scoring:
         )
         return np.column_stack([table[name] for name in PER_RUN]).astype(np.float64)
 
-    return Scoring("indicators", tuple(PER_RUN), score)
+    return Scoring("indicators", tuple(PER_RUN), score, reads_notes=True)
 
 
 def known_values(known: Mapping[str, Known], objectives: Sequence[str]) -> Floats:
@@ -99,16 +101,11 @@ def score_study(
     known = {key: cached[key] for key in keys.values() if key in cached}
     stale = {name: positions[rows] for name, rows in groups.items() if keys[name] not in known}
     for share in _passes(stale):
-        fronts: dict[int, Floats] = {}
-        notes: dict[int, str] = {}
-        for found, table in index.rows(np.concatenate(list(share.values())), ["front", "notes"]):
-            notes.update(zip(found.tolist(), table["notes"].to_pylist(), strict=True))
-            fronts.update(zip(found.tolist(), fronts_in(table["front"]), strict=True))
-        for instance, group in share.items():
+        for instance, fronts, notes in _gathered(index, share, study, scoring.reads_notes):
             runs = Scored(
-                [fronts[position] for position in group.tolist()],
+                fronts,
                 [names[code] for code in codes[groups[instance]].tolist()],
-                [notes[position] for position in group.tolist()],
+                notes,
                 study.references.get(instance),
                 best[instance],
             )
@@ -119,6 +116,29 @@ def score_study(
     for instance, rows in groups.items():
         scores[rows] = known[keys[instance]].reshape(len(rows), -1)
     return scores
+
+
+def _gathered(
+    index: RunIndex, share: Mapping[str, Positions], study: StoredStudy, with_notes: bool
+) -> Iterator[tuple[str, Fronts, list[str]]]:
+    """Each instance's fronts and notes, in the order of its positions."""
+    wanted = np.concatenate(list(share.values()))
+    parts, notes = list[Fronts](), list[str]()
+    for _, table in index.rows(wanted, ["front", *["notes"] * with_notes]):
+        parts.append(fronts_together(table["front"], len(study.objectives)))
+        notes += table["notes"].to_pylist() if with_notes else []
+    stored, firsts = distinct(wanted), np.cumsum([0, *(len(part.sizes) for part in parts)])
+    for instance, positions in share.items():
+        rows = np.searchsorted(stored, positions)
+        own, back = np.unique(rows, return_inverse=True)
+        cuts = np.searchsorted(own, firsts)
+        pieces = [
+            parts[at].take(own[cuts[at] : cuts[at + 1]] - firsts[at])
+            for at in np.flatnonzero(np.diff(cuts))
+        ]
+        points, sizes = zip(*((piece.points, piece.sizes) for piece in pieces), strict=True)
+        fronts = Fronts.sized(np.concatenate(points), np.concatenate(sizes)).take(back)
+        yield instance, fronts, [notes[row] for row in rows.tolist()] if with_notes else []
 
 
 def _by_instance(names: pa.ChunkedArray, rows: Positions) -> dict[str, Positions]:

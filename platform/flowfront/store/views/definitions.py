@@ -32,7 +32,7 @@ _RUN_COLUMNS = """
     {status} AS status, {error} AS error, cpu_seconds, evaluations, host, cpu_model,
     {names}.instance_id, objectives, solver_version, budget_seconds, budget_evaluations,
     wall_seconds, finished_at::timestamp AS finished_at, notes, {training} AS training,
-    {flags} AS flags
+    {flags} AS flags, peak_memory_mb
 """
 _JUDGED = """struct(
     study varchar, instance_id varchar, objectives varchar[], solver varchar,

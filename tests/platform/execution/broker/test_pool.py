@@ -1,5 +1,6 @@
 """The pool's decisions, with a clock and actors that the test controls."""
 
+import socket
 from concurrent.futures import Future
 from queue import SimpleQueue
 from types import SimpleNamespace
@@ -14,6 +15,7 @@ from flowfront.execution.messages import Cargo, Finished, Notice, PoolError, Set
 from flowfront.execution.worker.machine import code_digest
 from flowfront.store.files.records import Attempt
 from flowfront_solvers.budget import Budget
+from waiting import wait_until
 
 
 class Cluster:
@@ -53,10 +55,11 @@ class Cluster:
     def cpus_by_node(self):
         return self.cpus
 
-    def submit(self, count, seconds=1.0, unsent=0):
+    def submit(self, count, seconds=1.0, unsent=0, sure=0.0):
         for seed in range(count):
             names = str(seed), "solver", "shop", None
-            self.events.put(Task(*names, {}, ("makespan",), Budget(seconds), seed, 60.0, 0, unsent))
+            asked = {}, ("makespan",), Budget(seconds), seed
+            self.events.put(Task(*names, *asked, 60.0, 0, unsent, sure_seconds=sure))
         self.wait(1)
 
     def wait(self, seconds):
@@ -185,3 +188,28 @@ def test_workers_that_never_start_end_the_sweep():
         for _ in range(20):
             cluster.open("greet")[0].reply.set_exception(ActorDiedError())
             cluster.wait(1)
+
+
+def test_runs_of_a_sure_length_go_in_longer_batches_that_shrink_towards_the_end():
+    cluster, sizes = Cluster(cpus=1, workers=1), []
+    cluster.submit(30, seconds=0.25, sure=0.25)
+    cluster.ready()
+    while running := cluster.open("run"):
+        sizes.append(len(running[0].tasks))
+        cluster.answer(running[0], seconds=0.25)
+    assert sizes == [8, 8, 7, 3, 2, 1, 1]
+
+
+def test_the_run_of_a_node_that_falls_silent_goes_to_an_idle_worker():
+    cluster = Cluster(cpus=2)
+    cluster.submit(2, seconds=600)
+    with socket.create_server(("127.0.0.1", 0)) as raylet:
+        cluster.greet(1, door=raylet.getsockname())
+        cluster.ready()
+        silent, healthy = cluster.open("run")
+        held = silent.tasks
+        cluster.answer(healthy)
+        raylet.accept()[0].close()
+        assert healthy.reply.done()
+    wait_until(lambda: cluster.wait(0.3) or silent not in cluster.actors or cluster.now > 50)
+    assert healthy.tasks == held and cluster.now < 50

@@ -1,5 +1,6 @@
 # An autoscaling cluster on AWS with spot workers. Fill in the two values marked REPLACE, then run
-# `ray up cluster.yaml` from this folder. docs/clusters.md says how to find them.
+# `ray up aws.yaml` from the folder that has flowfront-dist. The manual's page on clusters says how
+# to find them.
 cluster_name: flowfront
 auth_mode: token
 max_workers: 20
@@ -43,11 +44,11 @@ available_node_types:
         - {DeviceName: /dev/sda1, Ebs: {VolumeSize: 30, VolumeType: gp3}}
 
 file_mounts:
-  ~/flowfront: .
+  ~/flowfront-dist: flowfront-dist  # this Flowfront, as `flowfront init` packed it
 cluster_synced_files: []
 file_mounts_sync_continuously: false
-rsync_exclude: [.git, .venv, results, __pycache__]
-rsync_filter: [.gitignore]
+rsync_exclude: []
+rsync_filter: []
 
 docker: {}
 initialization_commands: []
@@ -56,7 +57,10 @@ setup_commands:
   - sudo apt-get -o DPkg::Lock::Timeout=600 update
   - sudo apt-get -o DPkg::Lock::Timeout=600 install -y python3-venv
   - python3 -m venv ~/flowfront-venv
-  - cd ~/flowfront && ~/flowfront-venv/bin/pip install -c constraints.txt '.[exact]'
+  - >-
+    cd ~/flowfront-dist && wheel=$(echo flowfront-*.whl) &&
+    ~/flowfront-venv/bin/pip install -c constraints.txt "./$wheel[exact]" &&
+    ~/flowfront-venv/bin/pip install --force-reinstall --no-deps "./$wheel"
   - grep -q flowfront-venv ~/.bashrc || echo 'source ~/flowfront-venv/bin/activate' >> ~/.bashrc
 head_setup_commands:
   - ~/flowfront-venv/bin/pip install boto3
@@ -66,10 +70,12 @@ head_start_ray_commands:
   - ~/flowfront-venv/bin/ray stop
   - >-
     source ~/flowfront-venv/bin/activate && ulimit -n 65536 &&
+    RAY_worker_niceness=0 RAY_enable_metrics_collection=0
     ray start --head --port=6379 --num-cpus=0 --dashboard-host=127.0.0.1 --disable-usage-stats
     --autoscaling-config=~/ray_bootstrap_config.yaml
 worker_start_ray_commands:
   - ~/flowfront-venv/bin/ray stop
   - >-
     source ~/flowfront-venv/bin/activate && ulimit -n 65536 &&
+    RAY_worker_niceness=0 RAY_enable_metrics_collection=0
     ray start --address=$RAY_HEAD_IP:6379 --disable-usage-stats
