@@ -16,7 +16,7 @@ HYPERVOLUME_BOUND = 1.1
 # Up to so many pairs of a front's point and a reference point, calling moocore takes longer than
 # its arithmetic, and fronts are scored together.
 _FEW_PAIRS = 4000
-_BLOCK = 8000  # distances at a time, which stay in the CPU's cache
+_BLOCK = 10_000  # distances at a time, which stay in the CPU's cache
 _STRIPS = 2000
 
 

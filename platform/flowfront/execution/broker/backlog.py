@@ -40,7 +40,7 @@ class Backlog:
 
     def take(self, workers: int) -> list[Task]:
         """The next task, and those behind it while all are known to be quick."""
-        most = min(_MOST_IN_BATCH, max(1, len(self._tasks) // (2 * workers)))
+        most = min(_MOST_IN_BATCH, max(1, len(self._tasks) // (workers + 1)))
         batch = [self._tasks.popleft()]
         filled = self._share(batch[0])
         while len(batch) < most:

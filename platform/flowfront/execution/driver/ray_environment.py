@@ -25,6 +25,7 @@ _QUIET = {
     # Ray's records of itself, which nothing here reads.
     "RAY_enable_metrics_collection": "0",
     "RAY_event_stats": "0",
+    "RAY_io_context_event_loop_lag_collection_interval_ms": "-1",
     "RAY_task_events_report_interval_ms": "0",
 }
 # Ray adds about 65 bytes to make its socket paths, which end at 103 on some systems.

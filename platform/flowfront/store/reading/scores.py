@@ -17,7 +17,7 @@ from flowfront.store.reading.score_cache import cache_name, load_scores, save_sc
 from flowfront_solvers.shop.best_known import Known
 
 CACHED_FROM_RUNS = 2000
-_RUNS_PER_PASS = 200_000
+_RUNS_PER_PASS = 250_000
 
 
 class Scored(NamedTuple):

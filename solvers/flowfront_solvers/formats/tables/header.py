@@ -5,7 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from flowfront_solvers.formats.sheets import Row, Sheet
-from flowfront_solvers.formats.tables.cells import is_time
+from flowfront_solvers.formats.tables.cells import BLANKS, is_time
 from flowfront_solvers.formats.tables.headings import (
     BRACKETS,
     measure_named,
@@ -128,7 +128,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     headings, group = [], ""
     for above, own in zip_longest(upper, lower, fillvalue=""):
         group = above or group
-        if not own or own == above:
+        if own in BLANKS or own == above:
             headings.append(above)
         elif measure_named(own) or other_measure(f"({own.strip('()[]')})"):
             headings.append(f"{above or group} ({own.strip('()[]')})")

@@ -34,7 +34,7 @@ def read_operations(
         for row in rows:
             place, time = stage.at(row), timer.time(row, columns.times, job)
             if place not in BLANKS and time is not None:
-                operations.append((spelt.setdefault(place.casefold(), place), time))
+                operations.append((spelt.setdefault(words.spaced(place) or place, place), time))
             elif time is not None and not _is_sum(row, rows, columns, timer, job):
                 raise InputError(f"{sheet.place(row.line)}: {stage.label} is empty beside a time.")
         routes.append(_visits(operations, timer))
@@ -80,7 +80,7 @@ def _rows_by_job(sheet: Sheet, body: Body, columns: Columns, named: bool) -> dic
         if stage.at(row) in BLANKS and any(words.has(words.TOTAL, cell) for cell in row.filled):
             body.pass_over(row)
             continue
-        if name.at(row) not in ("", order):
+        if name.at(row) not in BLANKS and name.at(row) != order:
             order, item = name.at(row), ("",) * len(items)
         if not order:
             raise InputError(f"{sheet.place(row.line)}: {name.label} is empty in the first row.")
