@@ -31,13 +31,13 @@ def spelt_seconds(text: str) -> float | None:
 
 
 def clock_seconds(text: str, of_day: bool = False) -> float | None:
-    """The length of h:mm or h:mm:ss. A time of day may also be 2 pm or 14h30."""
+    """The length of 1:30, 1h30 or 1:30:15. A time of day may also be 2 pm."""
     half = None
     if of_day and re.fullmatch(TIME_OF_DAY, text := text.lower()):
         half = re.search("[ap]", text)
         text = re.sub(" ?[ap].*", "", text).replace("h", ":")
         text += ":00" * (":" not in text)
-    if not (match := _CLOCK.fullmatch(text)):
+    if not (match := _CLOCK.fullmatch(text.replace("h", ":", 1))):
         return None
     hours = int(match[1]) % 12 + 12 * (half[0] == "p") if half else int(match[1])
     return hours * 3600 + int(match[2]) * 60 + float(match[3] or 0)

@@ -515,3 +515,298 @@ Indian forge with subtotals:
     4,JC/102,Eicher,Forging,300,30,45,08-03-2027
     ,JC/102 Total,,,,42,65,
   shop: {processing: [[120,300],[80,195]], due: [19800,9720]}
+# A third set, likewise.
+plain bindery:
+  text: |
+    Title,Fold,Gath,Sew,Nip,Case
+    Atlas,20,14,35,6,25
+    Hymnal,12,9,28,5,18
+    Diary,8,6,15,4,12
+  shop: {processing: [[20,14,35,6,25],[12,9,28,5,18],[8,6,15,4,12]]}
+plain tannery no names:
+  text: |
+    Soak,Lime,Flesh,Bate,Tan,Samm
+    8,18,2,3,24,1
+    6,16,3,2,30,2
+    10,20,2,4,20,1
+    7,18,1,3,26,2
+  shop: {processing: [[8,18,2,3,24,1],[6,16,3,2,30,2],[10,20,2,4,20,1],[7,18,1,3,26,2]]}
+plain electronics:
+  text: |
+    Board,Customer,SPI,PnP,RFL,AOI,ICT,FCT,Due
+    PSU-4,Norvik,6,42,12,9,15,30,300
+    IO-16,Halden,5,55,12,11,,25,420
+    CPU-2,Norvik,8,70,14,16,22,45,500
+  shop: {processing: [[6,42,12,9,15,30],[5,55,12,11,null,25],[8,70,14,16,22,45]], due: [300,420,500]}
+plain hatter:
+  # Size is a stage here, which nothing in the file tells from the size of the hat.
+  options: {columns: "Size,Block,Pounce,Flange,Trim"}
+  text: |
+    Hat,Size,Block,Pounce,Flange,Trim
+    Fedora,12,25,15,10,30
+    Bowler,18,35,20,14,22
+    Trilby,10,22,12,9,28
+  shop: {processing: [[12,25,15,10,30],[18,35,20,14,22],[10,22,12,9,28]]}
+plain optics:
+  text: |
+    Tray,Blk,Gen,Fine,Pol,AR,Edge,Due
+    T81,3,5,4,8,90,6,240
+    T82,3,7,5,9,,8,120
+    T83,4,6,4,8,90,7,300
+    T84,2,5,6,10,110,5,360
+  shop: {processing: [[3,5,4,8,90,6],[3,7,5,9,null,8],[4,6,4,8,90,7],[2,5,6,10,110,5]], due: [240,120,300,360]}
+german joinery:
+  dated: true
+  encoding: cp1252
+  text: |
+    Tischlerei Möller GmbH - Auftragsübersicht KW 9;;;;;;;;
+    ;;;;;;;;
+    Auftrags-Nr.;Kunde;Kommission;Zuschnitt [Std.];Kanten [Std.];CNC [Std.];Oberfläche [Std.];Liefertermin;Netto €
+    27-0141;Bäcker Süß;Theke;2,5;1,0;3,0;4,5;05.03.2027;4.850,00
+    27-0142;Praxis Löw;Empfang;1,5;0,75;2,0;;04.03.2027;2.310,50
+    27-0145;Fam. Krüger;Küche;4,0;2,25;5,0;6,0;12.03.2027;11.900,00
+    Summe;;;8,0;4,0;10,0;10,5;;19.060,50
+  shop: {processing: [[150,60,180,270],[90,45,120,null],[240,135,300,360]], due: [5400,3960,15480]}
+sap routing:
+  dated: true
+  encoding: utf-16
+  text: "Auftrag\tMaterial\tWerk\tVorgang\tArbeitsplatz\tKurztext Vorgang\tRüstzeit\tBearbeitungszeit\tEinheit\tEckendtermin\n1000451\tWelle 40\t1000\t0010\tSAEGE\tAblängen\t10\t35\tMIN\t03.03.2027\n1000451\tWelle 40\t1000\t0020\tDREH\tDrehen kpl.\t30\t120\tMIN\t03.03.2027\n1000451\tWelle 40\t1000\t0030\tSCHLEIF\tRundschleifen\t20\t60\tMIN\t03.03.2027\n1000452\tBolzen 12\t1000\t0010\tSAEGE\tAblängen\t10\t20\tMIN\t02.03.2027\n1000452\tBolzen 12\t1000\t0020\tDREH\tDrehen\t25\t80\tMIN\t02.03.2027\n1000457\tAchse 25\t1000\t0010\tSAEGE\tAblängen\t10\t25\tMIN\t05.03.2027\n1000457\tAchse 25\t1000\t0020\tDREH\tDrehen\t0,5\t1,5\tH\t05.03.2027\n"
+  shop: {processing: [[45,150,80],[30,105,null],[35,120,null]], due: [2520,1080,5400]}
+french print:
+  dated: true
+  encoding: cp1252
+  text: |
+    N° dossier;Client;Tirage;Grammage;PAO;Impression;Pelliculage;Façonnage;BAT reçu le;Délai;Priorité
+    D2701;Mairie d'Évry;5000;135;0h45;2h30;1h00;1h15;26/02/2027;04/03/2027;Haute
+    D2702;Théâtre du Parc;1200;250;1h30;0h50;;0h40;02/03/2027;15/03/2027;Basse
+    D2703;Café Noël;20000;90;0h20;4h00;;2h10;01/03/2027;09/03/2027;Moyenne
+  shop: {processing: [[45,150,60,75],[90,50,null,40],[20,240,null,130]], due: [3960,19800,11160], release: [0,1080,0], weight: [3,1,2]}
+spanish garments:
+  dated: true
+  text: |
+    OP,Cliente,Referencia,Unidades,Corte (min/ud),Confección (min/ud),Plancha (min/ud),Empaque (min/ud),Fecha de entrega
+    8801,Moda Sur,Camisa ML,100,1.5,12,2,0.5,15/03/2027
+    8802,Uniformes Peña,Pantalón,60,2,15,3,0.5,10/03/2027
+    8803,Kids SA,Polo,200,1,7,1,0.25,19/03/2027
+  shop: {processing: [[150,1200,200,50],[120,900,180,30],[200,1400,200,50]], due: [19800,12600,25560]}
+italian foundry:
+  dated: true
+  text: |
+    Commessa;Cliente;Fase;Reparto;Ore previste;Data consegna
+    C-101;Rossi SpA;10;Formatura;3,5;08/03/2027
+    ;;20;Colata;1;
+    ;;30;Sbavatura;2,5;
+    C-102;Bianchi Srl;10;Formatura;5;16/03/2027
+    ;;20;Colata;1,5;
+    ;;30;Sbavatura;4;
+    C-103;Verdi;10;Formatura;2;10/03/2027
+    ;;20;Colata;0,5;
+  shop: {processing: [[210,60,150],[300,90,240],[120,30,null]], due: [9720,21240,12600]}
+us machine shop:
+  dated: true
+  text: |
+    Job Dispatch Report
+    Printed 02/26/2027 4:12 PM
+
+    Job,Part Number,Rev,Order Qty,Seq,Work Center,Est Setup Hrs,Est Run Hrs,Status,Promise Date
+    24511,BRK-100,B,50,10,LASER,0.25,1.50,Open,3/5/2027
+    24511,BRK-100,B,50,20,BRAKE,0.50,2.00,Open,3/5/2027
+    24511,BRK-100,B,50,30,POWDER,0.25,1.00,Open,3/5/2027
+    24512,PNL-22,A,10,10,LASER,0.25,0.75,Open,3/15/2027
+    24512,PNL-22,A,10,20,POWDER,0.25,0.50,Open,3/15/2027
+    24519,ENC-7,C,25,10,LASER,0.50,3.00,Open,3/17/2027
+    24519,ENC-7,C,25,20,BRAKE,1.00,2.50,Open,3/17/2027
+
+    Page 1 of 1
+  shop: {processing: [[105,150,75],[60,null,45],[210,210,null]], due: [5400,19800,22680]}
+japanese machining:
+  dated: true
+  encoding: cp932
+  text: |
+    製番,得意先,品名,数量,切断(分),旋盤(分),熱処理(分),研磨(分),納期
+    A-2701,山田工業,シャフト,20,30,120,180,60,2027/3/5
+    A-2702,佐藤精機,フランジ,10,20,90,,45,2027/3/4
+    A-2703,鈴木製作所,ピン,100,40,150,180,80,2027/3/10
+    合計,,,130,90,360,360,185,
+  shop: {processing: [[30,120,180,60],[20,90,null,45],[40,150,180,80]], due: [5400,3960,12600]}
+chinese dyehouse:
+  dated: true
+  encoding: gbk
+  text: |
+    序号,订单号,客户,颜色,重量(kg),前处理(小时),染色(小时),定型(小时),交货日期
+    1,RS2703-01,华美服饰,藏青,800,2,6,1.5,2027年3月4日
+    2,RS2703-02,东方纺织,大红,450,1.5,5,1,2027年3月5日
+    3,RS2703-03,金利来,本白,1200,3,2,2.5,2027年3月8日
+  shop: {processing: [[120,360,90],[90,300,60],[180,120,150]], due: [3960,5400,9720]}
+polish windows:
+  dated: true
+  encoding: cp1250
+  text: |
+    Lp.;Nr zlecenia;Klient;Ilość okien;Cięcie;Zgrzewanie;Okuwanie;Szklenie;Termin realizacji
+    ;;;szt.;min;min;min;min;
+    1;ZP/14/2027;Dąbrowski;8;40;55;70;48;2027-03-04
+    2;ZP/15/2027;Wiśniewska;3;18;22;30;20;2027-03-03
+    3;ZP/16/2027;Żak Bud;22;105;140;190;130;2027-03-09
+    ;Razem;;33;163;217;290;198;
+  shop: {processing: [[40,55,70,48],[18,22,30,20],[105,140,190,130]], due: [3960,2520,11160]}
+russian cable:
+  dated: true
+  encoding: cp1251
+  text: |
+    № заказа;Заказчик;Марка;Длина, км;Волочение, ч;Скрутка, ч;Изоляция, ч;Срок отгрузки
+    415;ООО Свет;ВВГ 3х2,5;12;4;3,5;6;09.03.27
+    416;АО Энерго;ПВС 2х1,5;20;6,5;5;8;12.03.27
+    419;ИП Орлов;ПуВ 1х4;5;2;;2,5;05.03.27
+  shop: {processing: [[240,210,360],[390,300,480],[120,null,150]], due: [11160,15480,5400]}
+dutch bakery:
+  dated: true
+  text: |
+    Product;Aantal;Oventemp (°C);Kneden;Rijzen;Bakken;Inpakken;Klaar om
+    Volkoren;240;230;0:15;1:10;0:40;0:25;11:00
+    Krentenbol;600;210;0:12;0:50;0:14;0:35;10:30
+    Stokbrood;180;240;0:18;1:30;0:22;;12:00
+  shop: {processing: [[15,70,40,25],[12,50,14,35],[18,90,22,null]], due: [300,270,360]}
+brazil shoes:
+  dated: true
+  encoding: utf-8-sig
+  text: |
+    Pedido;Cliente;Modelo;Pares;Corte (min);Pesponto (min);Montagem (min);Acabamento (min);Emissão;Entrega;Valor (R$)
+    5521;Calçados Sul;Bota 310;120;180;420;300;90;15/02/2027;10/03/2027;14.400,00
+    5522;Loja São João;Sandália 22;300;150;360;450;120;18/02/2027;12/03/2027;13.500,00
+    5530;Pé Leve;Tênis 8;80;100;280;200;60;22/02/2027;16/03/2027;7.200,00
+  shop: {processing: [[180,420,300,90],[150,360,450,120],[100,280,200,60]], due: [12600,15480,21240]}
+swedish sawmill:
+  dated: true
+  sheets:
+    Order:
+    - [Produktionsplan v.9]
+    - []
+    - [Ordernr, Kund, Dimension, Volym (m³), Sågning (tim), Torkning (tim), Hyvling (tim), Leveransdatum]
+    - [70412, Byggmax, 45x145, 60, 3, 48, 4, 2027-03-08]
+    - [70413, Beijer, 22x95, 35, 2, 30, 3.5, 2027-03-09]
+    - [70418, Derome, 45x195, 80, 4.5, 60, null, 2027-03-12]
+    - [Summa, null, null, 175, 9.5, 138, 7.5, null]
+  shop: {processing: [[180,2880,240],[120,1800,210],[270,3600,null]], due: [9720,11160,15480]}
+pharma two row header:
+  dated: true
+  sheets:
+    Read me:
+    - [Maintained by Supply Planning]
+    - [Update every Friday]
+    Campaign:
+    - [Batch, Product, Granulation, null, Compression, null, Coating, null, Need by, Priority]
+    - [null, null, Setup (h), Run (h), Setup (h), Run (h), Setup (h), Run (h), null, null]
+    - [B27011, Paracetamol 500, 1, 4, 2, 6, null, null, 2027-03-05, High]
+    - [B27012, Ibuprofen 200, 1.5, 5, 2, 7, 1, 3, 2027-03-09, Medium]
+    - [B27013, Metformin 850, 1, 6, 2.5, 8, 1, 4, 2027-03-12, Low]
+  shop: {processing: [[300,480,null],[390,540,240],[420,630,300]], due: [5400,11160,15480], weight: [3,2,1]}
+brewery rates:
+  refused without: {due: Truck leaves}
+  dated: true
+  text: |
+    Run,Beer,ABV %,Bottles,Filler (bottles/h),Labeller (bottles/h),Packer (bottles/h),Truck leaves
+    R1,Pale Ale,4.8,12000,6000,8000,12000,Tue 2 Mar 2027 14:00
+    R2,Stout,6.2,6000,4000,6000,12000,Wed 3 Mar 2027 08:00
+    R3,Lager,4.5,18000,6000,9000,12000,Thu 4 Mar 2027 10:30
+  shop: {processing: [[120,90,60],[90,60,30],[180,120,90]], due: [1920,3000,4590]}
+turkish furniture:
+  dated: true
+  encoding: cp1254
+  text: |
+    Sipariş No;Müşteri;Ürün;Adet;Kesim (dk);Bantlama (dk);Delik (dk);Paketleme (dk);Termin Tarihi
+    S-301;Yılmaz Mobilya;Gardırop;10;90;70;55;40;05.03.2027
+    S-302;Öztürk Ltd;Sehpa;40;60;85;30;50;04.03.2027
+    S-303;Çağrı AŞ;Kitaplık;25;120;95;80;65;10.03.2027
+  shop: {processing: [[90,70,55,40],[60,85,30,50],[120,95,80,65]], due: [5400,3960,12600]}
+czech routing per piece:
+  dated: true
+  encoding: cp1250
+  text: |
+    Zakázka;Díl;Množství;Operace;Pracoviště;Přípravný čas (min);Kusový čas (min/ks);Termín
+    VZ001;Příruba;20;10;Pila;10;1,5;4. 3. 2027
+    VZ001;Příruba;20;20;Soustruh;30;6;4. 3. 2027
+    VZ002;Čep;50;10;Pila;10;0,5;5. 3. 2027
+    VZ002;Čep;50;20;Soustruh;25;2;5. 3. 2027
+    VZ002;Čep;50;30;Bruska;15;1;5. 3. 2027
+    VZ003;Hřídel;8;10;Pila;10;3;8. 3. 2027
+    VZ003;Hřídel;8;20;Bruska;20;10;8. 3. 2027
+  shop: {processing: [[40,150,null],[35,125,65],[34,null,100]], due: [3960,5400,9720]}
+odoo work orders:
+  dated: true
+  text: |
+    "Manufacturing Order","Work Order","Work Center","Product","Quantity","Expected Duration (minutes)","Real Duration","Status","Deadline"
+    "WH/MO/00041","Cut tubes","Saw","[FR-1] Frame","5.00","45.00","0.00","Ready","2027-03-03 16:00:00"
+    "WH/MO/00041","Weld frame","Welding","[FR-1] Frame","5.00","150.00","0.00","Waiting","2027-03-03 16:00:00"
+    "WH/MO/00042","Cut tubes","Saw","[RK-2] Rack","8.00","30.00","0.00","Ready","2027-03-02 12:00:00"
+    "WH/MO/00042","Weld rack","Welding","[RK-2] Rack","8.00","80.00","0.00","Waiting","2027-03-02 12:00:00"
+    "WH/MO/00043","Cut tubes","Saw","[FK-3] Fork","12.00","36.00","0.00","Ready","2027-03-04 09:00:00"
+    "WH/MO/00043","Braze","Welding","[FK-3] Fork","12.00","120.00","0.00","Waiting","2027-03-04 09:00:00"
+  shop: {processing: [[45,150],[30,80],[36,120]], due: [3480,1800,4500]}
+another body shop:
+  dated: true
+  text: |
+    RO #,Vehicle,Year,Insurer,Teardown hrs,Body hrs,Paint hrs,Reassembly hrs,Total hrs,Parts ETA,Promised,Estimate
+    10871,Honda Civic,2021,Geico,1.5,6.0,4.2,2.0,13.7,"Mar 2, 2027","Mar 8, 2027","$3,410.00"
+    10874,Ford F-150,2019,State Farm,2.0,11.5,6.0,3.5,23.0,"Mar 4, 2027","Mar 12, 2027","$6,980.00"
+    10880,Kia Soul,2024,Allstate,0.5,2.0,2.5,1.0,6.0,,"Mar 4, 2027","$1,250.00"
+  shop: {processing: [[90,360,252,120],[120,690,360,210],[30,120,150,60]], due: [9720,15480,3960], release: [1080,3960,0]}
+laundry subtotals:
+  dated: true
+  text: |
+    Lot,Account,Load kg,Sort (min),Wash (min),Dry (min),Iron (min),Arrives,Collection
+    Hotels,,,,,,,,
+    L1,Grand Hotel,180,15,50,35,60,06:30,13:00
+    L2,Park Inn,120,10,45,30,40,07:15,14:00
+    Subtotal Hotels,,300,25,95,65,100,,
+    Healthcare,,,,,,,,
+    L3,St Mary's,220,25,70,45,,06:00,12:30
+    L4,Oak Care Home,90,12,65,28,20,08:00,16:00
+    Subtotal Healthcare,,310,37,135,73,20,,
+    Grand total,,610,62,230,138,120,,
+  shop: {processing: [[15,50,35,60],[10,45,30,40],[25,70,45,null],[12,65,28,20]], due: [420,480,390,600], release: [30,75,0,120]}
+korean moulding:
+  dated: true
+  encoding: cp949
+  text: |
+    작업지시번호,거래처,품명,수량,사출(분),도장(분),조립(분),검사(분),납기일
+    W2703-01,한빛전자,커버,500,240,120,90,30,2027.03.04
+    W2703-02,대성산업,하우징,300,180,,150,25,2027.03.05
+    W2703-03,미래정밀,버튼,2000,300,160,60,45,2027.03.09
+  shop: {processing: [[240,120,90,30],[180,null,150,25],[300,160,60,45]], due: [3960,5400,11160]}
+another dental lab:
+  dated: true
+  text: |
+    Case,Dentist,Tooth,Shade,Scan,Design,Mill,Sinter,Glaze,Due back
+    C-7781,Dr Patel,36,A2,10 min,25 min,20 min,8 h,30 min,03-Mar-27
+    C-7782,Dr Okafor,11,B1,15 min,45 min,25 min,8 h,50 min,04-Mar-27
+    C-7785,Dr Lund,24,A3,10 min,20 min,18 min,n/a,25 min,02-Mar-27
+  shop: {processing: [[10,25,20,480,30],[15,45,25,480,50],[10,20,18,null,25]], due: [2520,3960,1080]}
+finnish coating:
+  dated: true
+  text: |
+    sep=;
+    Työnumero;Asiakas;RAL;Pinta-ala m2;Pesu min;Hiekkapuhallus min;Maalaus min;Uuni min;Toimituspäivä;Huom.
+    2231;Konepaja Mäki;7016;45;20;60;50;30;3.3.2027;
+    2232;Teräs Oy;9005;12;10;-;20;30;2.3.2027;nouto
+    2235;Aita-Jussi;6005;80;35;110;85;40;8.3.2027;
+  shop: {processing: [[20,60,50,30],[10,null,20,30],[35,110,85,40]], due: [2520,1080,9720]}
+indian gears:
+  dated: true
+  sheets:
+    March Plan:
+    - [SHREE GANESH GEARS PVT LTD]
+    - [All times in minutes per lot]
+    - [Sr. No., W.O. No., Party Name, Module, No. of Teeth, Qty (Nos), Turning, Hobbing, H.T., Grinding, Dispatch Date, Remarks]
+    - [1, WO/26-27/881, Kirloskar, 2.5, 42, 50, 200, 340, 480, 260, 15-03-2027, null]
+    - [2, WO/26-27/884, Elecon, 4, 28, 20, 120, 210, 480, 150, 10-03-2027, RM in stock]
+    - [3, WO/26-27/890, Bonfiglioli, 1.5, 64, 100, 310, 520, 420, null, 18-03-2027, null]
+    - [Prepared by RK]
+  shop: {processing: [[200,340,480,260],[120,210,480,150],[310,520,420,null]], due: [19800,12600,24120]}
+hungarian operations side by side:
+  dated: true
+  text: |
+    Rendelésszám;Vevő;Darabszám;1. művelet;Idő (perc);2. művelet;Idő (perc);3. művelet;Idő (perc);Határidő
+    R-101;Kovács Kft.;40;Vágás;35;Hajlítás;50;Festés;60;2027. 03. 04.
+    R-102;Szabó Bt.;15;Vágás;20;Hajlítás;25;Festés;45;2027. 03. 03.
+    R-103;Tóth Zrt.;90;Vágás;70;Hajlítás;110;Festés;95;2027. 03. 09.
+  shop: {processing: [[35,50,60],[20,25,45],[70,110,95]], due: [3960,2520,11160]}

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.clock import clock_seconds, spelt_seconds, unit_named
 from flowfront_solvers.formats.dates import looks_like_date, parse_date
-from flowfront_solvers.formats.numerals import is_number
+from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Sheet
 from flowfront_solvers.formats.tables.vocabulary import is_one_of
@@ -34,6 +34,13 @@ _PRIORITIES = {
 
 def is_time(cell: str) -> bool:
     return is_number(cell) or clock_seconds(cell) is not None
+
+
+def size_of(cell: str, decimal: str | None) -> float:
+    """Good enough to see whether it is a sum of others."""
+    if cell.isdecimal() and len(cell) < 20:
+        return float(cell)
+    return parse_number(cell, decimal or ".") or clock_seconds(cell) or 0.0
 
 
 def is_meant_as_time(cell: str) -> bool:

@@ -6,13 +6,13 @@ from functools import cached_property
 from statistics import median
 
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.formats.clock import clock_seconds
+from flowfront_solvers.formats.clock import clock_seconds, unit_named
 from flowfront_solvers.formats.dates import looks_like_date
 from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.options import ROLES, Options
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables import vocabulary as words
-from flowfront_solvers.formats.tables.cells import BLANKS, is_meant_as_time
+from flowfront_solvers.formats.tables.cells import BLANKS, is_meant_as_time, size_of
 from flowfront_solvers.formats.tables.header import Header
 from flowfront_solvers.formats.tables.headings import (
     Measure,
@@ -82,6 +82,17 @@ class Columns:
     roles: dict[str, Column] = field(default_factory=dict)  # by the names of ROLES
     times: list[Column] = field(default_factory=list)
     ignored: dict[Column, str] = field(default_factory=dict)  # with the reason, if it needs one
+
+    def units_of(self, times: Column) -> Column | None:
+        """The column that gives each row's unit for these times: the next one, or else the last."""
+        listing = [
+            each
+            for each in self.present
+            if each.cells and has(words.UNIT, each.heading) and all(map(unit_named, each.distinct))
+        ]
+        if times.measure.unit or not listing:
+            return None
+        return next((each for each in listing if each.index > times.index), listing[-1])
 
     def suggesting(self, *roles: str | None) -> list[Column]:
         """Of those that are not settled yet."""
@@ -359,7 +370,7 @@ def _choose_times(
 
 def _sums_others(found: list[Column], rows: list[Row]) -> bool:
     def value(column: Column, row: Row) -> float:
-        return parse_number(column.at(row), column.decimal or ".") or 0.0
+        return size_of(column.at(row), column.decimal)
 
     return len(found[-1].distinct) > 2 and all(
         abs(sum(value(each, row) for each in found[:-1]) - value(found[-1], row)) < 1e-6
@@ -395,7 +406,18 @@ def _doubt(column: Column, found: list[Column], columns: Columns) -> str | None:
         return None
     others = [each for each in found if each is not column and each.numbers]
     usual = median(median(each.numbers) for each in others) if others else 0
-    if column.of_day and min(clock_seconds(cell, True) or 0 for cell in column.cells) >= 4 * 3600:
+    earliest = min(clock_seconds(cell, True) or 0 for cell in column.cells)
+    if (
+        earliest >= 4 * 3600
+        and not has(words.WORK, column.heading)
+        and (
+            column.of_day
+            or all(
+                3 * size_of(cell, None) < earliest for each in found[:-1] for cell in each.distinct
+            )
+        )
+        and len(found) > 1
+    ):
         return "it holds times of day"
     is_short = len(column.heading) < 3 and not any(len(each.heading) < 4 for each in others)
     if (

@@ -76,6 +76,13 @@ def split_measure(heading: str) -> tuple[str, Measure]:
     else:
         joined = re.search("(?<=[a-z])[A-Z][a-z]{2,}$", heading)  # as in 'RunHours'
         alone = joined[0] if joined else heading
+        first, _, rest = heading.partition(" ")  # as in 'Hours planned'
+        if (
+            first.lower() != "std"
+            and rest
+            and not without(f"{words.TIME}, {words.RUN}, {words.SETUP}, de, di", rest)
+        ):
+            alone = first
         measure = (measure_named(alone) if len(alone) > 2 else None) or measure
     per_piece = re.search(r"/ ?(\w+)\W*$", heading)
     if not measure.per and per_piece and is_one_of(words.PIECE, per_piece[1]):

@@ -5,12 +5,10 @@ import re
 from dataclasses import dataclass, field
 
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.formats.clock import clock_seconds
-from flowfront_solvers.formats.numerals import parse_number
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables import vocabulary as words
-from flowfront_solvers.formats.tables.cells import BLANKS, is_time
+from flowfront_solvers.formats.tables.cells import BLANKS, is_time, size_of
 from flowfront_solvers.formats.tables.columns import Columns
 from flowfront_solvers.formats.tables.header import Header
 from flowfront_solvers.formats.tables.headings import folded, plain_role
@@ -88,7 +86,7 @@ def _is_remark(row: Row, header: Header | None, set_apart: bool) -> bool:
 def drop_sums(sheet: Sheet, body: Body, columns: Columns, options: Options) -> None:
     """Of a table with a row per job. A sum is of the jobs since the last sum, or of all."""
     dated = [columns.roles[role] for role in ("due", "release") if role in columns.roles]
-    table = [[_size(each.at(row), sheet) for each in columns.times] for row in body.rows]
+    table = [[size_of(each.at(row), sheet.decimal) for each in columns.times] for row in body.rows]
     everything = [sum(column) for column in zip(*table, strict=True)]
     kept: list[Row] = []
     block = whole = [0.0] * len(everything)
@@ -141,12 +139,6 @@ def _is_sum(row: Row, name: str, times: list[float], summed: int, is_apart: bool
     if math.prod(filter(None, times)) < _UNLIKELY:
         return False
     return is_apart or (summed > 2 and None)
-
-
-def _size(cell: str, sheet: Sheet) -> float:
-    if cell.isdecimal() and len(cell) < 20:
-        return float(cell)
-    return parse_number(cell, sheet.decimal or ".") or clock_seconds(cell) or 0.0
 
 
 def _equal(times: list[float], sums: list[float]) -> bool:

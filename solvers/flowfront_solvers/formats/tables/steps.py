@@ -5,6 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.clock import unit_named
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, tidy
@@ -66,6 +67,10 @@ class Timer:
 
     def __post_init__(self) -> None:
         self.counts = {each: self._count_for(each) for each in self.columns.times}
+        self._units = {each: self.columns.units_of(each) for each in self.columns.times}
+        for listing in filter(None, self._units.values()):
+            self.columns.ignored.pop(listing, None)
+            self.reader.rules[f"{listing.label} gives each row's unit"] = None
         if "stage" in self.columns.roles and not (
             self.reader.options.times or any(self.counts.values())
         ):
@@ -103,6 +108,10 @@ class Timer:
 
     def _part(self, row: Row, column: Column, cell: str, order: Row) -> float:
         sheet, reader, measure = self.sheet, self.reader, column.measure
+        if listing := self._units[column]:
+            if not (unit := unit_named(listing.at(row))):
+                raise InputError(f"{listing.label} is empty beside a time.")
+            measure = measure._replace(unit=unit)
         if (counted := self.counts[column]) is None:
             return reader.time(sheet, cell, measure.unit)
         written = next((text for text in map(counted.at, (row, order)) if text not in BLANKS), None)

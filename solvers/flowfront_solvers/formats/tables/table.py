@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.clock import unit_named
 from flowfront_solvers.formats.dates import date_order
 from flowfront_solvers.formats.decoding import Explain
 from flowfront_solvers.formats.options import Options
@@ -91,10 +92,13 @@ def _require_full_rows(
 def _common_unit(sheet: Sheet, columns: Columns, options: Options) -> str | None:
     timed = [*columns.times, *filter(None, map(columns.roles.get, ("due", "release")))]
     units = {column.measure.unit: column for column in timed if column.measure.unit}
+    for listing in filter(None, map(columns.units_of, columns.times)):
+        units |= dict.fromkeys(filter(None, map(unit_named, listing.cells)), listing)
     if options.time_unit is None and len(units) > 1:
         first, second, *_ = units.values()
+        which = "The times" if first is second else f"{first.label} and {second.label}"
         raise InputError(
-            f"{sheet.label}: {first.label} and {second.label} are in different units. "
+            f"{sheet.label}: {which} are in different units. "
             "Give --time-unit to have all converted to one."
         )
     return options.time_unit or next(iter(units), None)

@@ -17,9 +17,9 @@ THINGS = """job, jobs, order, orders, part, product, item, article, batch, lot, 
 NUMBERS = """no, nr, n, num, number, *nummer, *snr, *lnr, *nnr, numero, numer, cislo, id, code,
     codigo, codice, ref, reference, name, nom, nombre, nome, naam, nazwa, номер, код, артикул, 编号,
     单号, 番号, 品番, 料号, 번호"""
-DUE = """due, hatarido, maaraaika, deadline*, *termin, fallig*, echeance, scadenza, prazo,
-    vencimiento, fecha limite, date limite, termin*, teslim*, срок*, 交期, 交货, 交貨, 納期, 截止,
-    납기"""
+DUE = """due, klaar om, ready by, fertig bis, hatarido, maaraaika, deadline*, *termin, fallig*,
+    echeance, scadenza, prazo, vencimiento, fecha limite, date limite, termin*, teslim*, срок*,
+    交期, 交货, 交貨, 納期, 截止, 납기"""
 # These are due dates if they hold dates, but may also name a stage.
 DELIVERY = """deliver*, ship*, dispatch*, despatch*, promise*, require*, reqd, req, request*, need*,
     want*, commit*, finish by, complete by, ex works, etd, pickup, pick up, date out, collection,
@@ -87,7 +87,8 @@ PLACES = (
     etape, phase, operacion, proceso, etapa, operazione, fase, operacao, bewerking, operacja,
     operace, operasyon, операция, 工序, 工程, 공정""",
 )
-SEQUENCE = "seq, sequence, folge, reihenfolge, secuencia, sequenza, volgorde, sira, 顺序, 順"
+SEQUENCE = "seq, sequence, folge, reihenfolge, secuencia, sequenza, volgorde, sira, 顺序, 順, 序号"
+UNIT = "unit, units, uom, um, *einheit, me, unite, unidad, unita, unidade, eenheid, 单位, 単位"
 SETUP = """setup*, setting time, pripravn*, set hours, set hrs, set time, set up, make ready,
     makeready, changeover, change over, teardown, rust*, tr, reglage*, preparation, preparacion,
     preparacao, attrezzaggio, omstel*, instel*, przezbroj*, tpz, serizeni, stalltid, hazirlik,
@@ -95,10 +96,10 @@ SETUP = """setup*, setting time, pripravn*, set hours, set hrs, set time, set up
 RUN = """run, kusovy, prod, runtime, running, processing, proc, production, cycle, bearbeitung*,
     laufzeit, stuckzeit, te, execution, fabrication, ejecucion, ciclo, lavorazione, bewerkingstijd,
     tj, обработк*, штучное, 加工, 運転, 가공"""
-TIME = """time, expected, times, duration, hours, hrs, minutes, mins, work, labor, labour, std,
-    standard, est, estimated, planned, *zeit, dauer, stunden, temps, duree, heures, tiempo,
-    duracion, horas, tempo, durata, ore, *tijd, duur, czas, cas, tid, aika, sure*, время,
-    длительность, 时间, 工时, 時間, 시간"""
+TIME = """time, previst*, prevu*, estimad*, geplant*, expected, times, duration, hours, hrs,
+    minutes, mins, work, labor, labour, std, standard, est, estimated, planned, *zeit, dauer,
+    stunden, temps, duree, heures, tiempo, duracion, horas, tempo, durata, ore, *tijd, duur, czas,
+    cas, tid, aika, sure*, время, длительность, 时间, 工时, 時間, 시간"""
 EACH = """each, ea, apiece, per piece, per unit, per part, per pc, per item, piece time, unit time,
     cycle, stuckzeit, je stuck, pro stuck, te, unitaire, par piece, unitario, por pieza, por unidad,
     por peca, per pezzo, per stuk, tj, jednostkowy, штучное, на шт*, 单件, 每件, 個あたり, 개당"""
@@ -168,6 +169,8 @@ def _bare(text: str) -> str:
 @cache
 def _pattern(words: str, before: str, after: str) -> re.Pattern[str]:
     listed = [" ".join(word.split()).replace("*", r"\w*") for word in _bare(words).split(",")]
+    # The first part of a compound is a word too: 'Flange' has nothing to do with 'Länge'.
+    listed = [re.sub(r"^\\w\*(?=\w{4})", r"(?:\\w{2,})?", word) for word in listed]
     listed.sort(key=len, reverse=True)
     unspaced = [word for word in listed if word[0] >= "\u1100"]
     anywhere = f"|(?:{'|'.join(unspaced)}){after * (after == '$')}" if unspaced else ""
