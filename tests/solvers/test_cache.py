@@ -23,9 +23,9 @@ SWEEP = """
 import pathlib, flowfront
 from flowfront.campaign import sweep
 plan = sweep.Plan
-def edited(study):  # so that the workers need a copy, as on another node
+def edited(*given):  # so that the workers need a copy, as on another node
     pathlib.Path("mine.py").write_text("")
-    return plan(study)
+    return plan(*given)
 sweep.Plan = edited
 study = {"objectives": "makespan", "budget": {"evaluations": 9}, "instances": "ta001"}
 print(flowfront.sweep(study | {"solvers": "mine:solver"}, workers=1, report=False).failed)

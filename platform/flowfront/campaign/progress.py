@@ -51,13 +51,13 @@ class Pace:
 
 @contextmanager
 def following(
-    runner: Runner, study: str, title: str, total: int, done: int = 0
+    runner: Runner, study: str, title: str, total: int, done: int = 0, shard: str | None = None
 ) -> Iterator[Callable[..., None]]:
     """Gives `advance(count, note, total)`."""
     pace = Pace(total, done, lambda: runner.workers.compiling)
 
     def state() -> Pulse:
-        return Pulse(study, runner.workers.by_host, pace.rate(), pace.total - pace.done)
+        return Pulse(study, runner.workers.by_host, pace.rate(), pace.total - pace.done, shard)
 
     with beating(files_of(runner.store), state), _progress_bar(printable(title), pace) as advance:
         yield advance

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from flowfront_solvers.errors import InputError
 
+_UNEVEN = 1.1
+
 
 @dataclass(frozen=True)
 class Shard:
@@ -28,11 +30,18 @@ class Shard:
     def takes(self, costs: NDArray[np.float64], size: int) -> NDArray[np.bool_]:
         """[block, run] for blocks of `size` rivals, each with its cost.
 
-        Rivals stay on one machine. Blocks are dealt by cost, back and forth, and the cheapest few
-        that do not go round are dealt run by run.
+        Rivals stay on one machine, unless that would give one shard far more work.
         """
+        each = costs.repeat(size)
+        together, singly = self._owners(costs, size), self._owners(each, 1)
+        longest = [np.bincount(owners.ravel(), each).max() for owners in (together, singly)]
+        owners = together if longest[0] <= _UNEVEN * longest[1] else singly
+        return owners.reshape(-1, size) == self.number - 1
+
+    def _owners(self, costs: NDArray[np.float64], size: int) -> NDArray[np.int64]:
+        """Blocks are dealt by cost, back and forth, and the few that are left over run by run."""
         rank = np.argsort(np.argsort(-costs, kind="stable"))[:, None]
         rounds, seat = np.divmod(rank, self.count)
         owner = np.where(rounds % 2, self.count - 1 - seat, seat)
         singly = (seat * size + np.arange(size)) % self.count
-        return np.where(rounds < len(costs) // self.count, owner, singly) == self.number - 1
+        return np.where(rounds < len(costs) // self.count, owner, singly)

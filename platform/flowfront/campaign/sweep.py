@@ -96,10 +96,16 @@ def _conclude_shard(plan: Plan, store: Store, summary: SweepSummary, report: boo
     failures = runs.loc[own & (runs.status == "failed"), ["label", "instance", "seed", "error"]]
     if missing := int((runs.status == "missing").sum()):
         _log.info(
-            "Shard %s is done. The store lacks %s of others.", plan.shard, plural(missing, "run")
+            "Shard %s is done. The store lacks %s of others, until they end or are merged.",
+            plan.shard,
+            plural(missing, "run"),
         )
     else:
         summary = conclude(store, plan.study.name, summary, report)
+        if others := summary.failed - len(failures):
+            _log.warning(
+                "%s of other shards failed: see `flowfront status`.", plural(others, "run")
+            )
     return replace(summary, failed=len(failures), failures=failures.reset_index(drop=True))
 
 
@@ -118,8 +124,9 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
     planned = int(plan.share.sum())
     reused, seconds = planned - len(to_do), 0.0
     if len(to_do):
-        title = f"{name}, shard {plan.shard}" if plan.shard else name
-        with following(runner, name, title, planned, reused) as advance:
+        shard = str(plan.shard) if plan.shard else None
+        title = f"{name}, shard {shard}" if shard else name
+        with following(runner, name, title, planned, reused, shard) as advance:
             for outcomes in runner.stream(plan.runs(to_do), len(to_do)):
                 errors = [each.error for each in outcomes if each.error]
                 if errors and not failed:

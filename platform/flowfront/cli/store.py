@@ -88,7 +88,10 @@ def status(
     )
     print_frame(shown)
     for name, activity in running.items():
-        print(printable(f"{name} is running: {_described(activity)}."))
+        shards = ", ".join(sorted(activity.shards, key=lambda shard: (len(shard), shard)))
+        print(
+            printable(f"{name} is running{f' ({shards})' * bool(shards)}: {_described(activity)}.")
+        )
     if progress.failed.any():
         failures = study_failures(opened)
         failures = failures[failures.study.isin(progress.study)]

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -38,7 +39,7 @@ def sweep(
 
     with resumable():
         summary = sweeping.sweep(study, shard=shard, **options)
-    print_summary(summary)
+    print_summary(replace(summary, study=f"{summary.study}, shard {shard}") if shard else summary)
     if summary.failed and not options["dry_run"]:
         raise typer.Exit(1)
 

@@ -1,11 +1,12 @@
 """The memory that a run takes inside a worker: its peak, and a limit on it."""
 
+import math
 import os
 import resource
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 
 import psutil
 
@@ -13,7 +14,7 @@ from flowfront.outside.cpu_time import descendants
 
 MEGABYTE = 2**20
 OVER_LIMIT = "The run passed its memory limit"
-_POLL_SECONDS = 0.03
+_POLL_SECONDS, _SLOW_POLL_SECONDS = 0.04, 0.25
 _HEADROOM = 1024 * MEGABYTE  # for address space that is reserved but not used, such as stacks
 
 
@@ -44,13 +45,14 @@ class Meter:
         return self._sampled
 
     @contextmanager
-    def limited(self, limit: int | None) -> Iterator[None]:
+    def limited(self, limit: int | None, may_fork: bool) -> Iterator[None]:
         """Raises `OverLimit`. It must be used on the main thread."""
         if limit is None:
-            yield
+            with self._watched(math.inf, _SLOW_POLL_SECONDS) if may_fork else nullcontext():
+                yield
             return
         try:
-            with _address_space(2 * limit + _HEADROOM), self._watched(limit):
+            with _address_space(2 * limit + _HEADROOM), self._watched(limit, _POLL_SECONDS):
                 yield
         except MemoryError:
             raise OverLimit from None
@@ -58,7 +60,7 @@ class Meter:
             raise OverLimit
 
     @contextmanager
-    def _watched(self, limit: int) -> Iterator[None]:
+    def _watched(self, limit: float, seconds: float) -> Iterator[None]:
         done = threading.Event()
 
         def interrupt(*_: object) -> None:
@@ -66,7 +68,7 @@ class Meter:
                 raise OverLimit
 
         def watch() -> None:
-            while not done.wait(_POLL_SECONDS):
+            while not done.wait(seconds):
                 if self.peak() > limit:
                     signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGUSR2)
                     for child in descendants():
@@ -74,7 +76,8 @@ class Meter:
                             child.kill()
                     done.wait(0.5)
 
-        signal.signal(signal.SIGUSR2, interrupt)  # it stays, for a signal that is still under way
+        if limit < math.inf:
+            signal.signal(signal.SIGUSR2, interrupt)  # it stays, for a signal still under way
         threading.Thread(target=watch, name="memory", daemon=True).start()
         try:
             yield
@@ -108,5 +111,5 @@ def _resident_by_descendant() -> dict[int, int]:
     found = {}
     for child in descendants():
         with suppress(psutil.Error):
-            found[child.pid] = child.memory_info().rss
+            found[child.pid] = child.memory_full_info().uss  # a fork shares the worker's pages
     return found

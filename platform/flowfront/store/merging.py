@@ -11,13 +11,13 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from flowfront.store.errors import Vanished
+from flowfront.store.errors import StoreError, Vanished
 from flowfront.store.files.filesystem import Files, in_parallel
 from flowfront.store.files.instances import instance_table
 from flowfront.store.files.names import latest, new_name, plan_of, revisions
 from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.index import RunIndex
-from flowfront.store.store import Store, files_of
+from flowfront.store.store import Store, existing_store, files_of
 from flowfront.store.writing.compaction import batches
 from flowfront.store.writing.spill import warn_of_spill
 
@@ -33,6 +33,9 @@ class Merged:
 
 def merge_stores(location: str, others: Sequence[str]) -> Iterator[Merged]:
     sources = [files_of(Store(other)) for other in others]  # before anything is written
+    folder = Files(location).folder
+    if folder and not existing_store(location) and (folder.is_file() or any(folder.glob("[!.]*"))):
+        raise StoreError(f"{folder} is no store, and is not empty. Name a store or a new folder.")
     target = files_of(Store.create(location))
     for source in sources:
         if source.identity != target.identity:  # a pattern may match the target too
@@ -94,15 +97,16 @@ def _take_runs(target: Files, source: Files, merged: Merged) -> None:
 
 
 def _take_study(target: Files, source: Files, name: str, merged: Merged) -> None:
-    """As within one store, a study's name stands for its latest sweep."""
+    """As within one store, a study's name stands for its latest change."""
     (row,) = source.read(name, ["study", *_MEANING]).to_pylist()
     earlier = revisions(target, "studies", row["study"])[-1:]
     if earlier:
         if target.read(earlier[0], list(row)).to_pylist() == [row]:
             return
         merged.notes.append(
-            f"The study '{row['study']}' differs, and stands for the later sweep: that of "
-            f"{(source if name > earlier[0] else target).location}. All runs are kept."
+            f"The study '{row['study']}' differs, and is now the one changed last: that of "
+            f"{(source if name > earlier[0] else target).location}. All runs are kept, so to have "
+            "the other, sweep it with this store."
         )
     if not earlier or name > earlier[0]:
         _copy(target, source, plan_of(name))

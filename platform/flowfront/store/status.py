@@ -34,6 +34,7 @@ class Activity:
     workers: Counter[str] = field(default_factory=Counter)  # by host
     rate: float = 0.0  # runs a second
     left: int = 0  # of their own runs
+    shards: list[str] = field(default_factory=list)
 
 
 def study_progress(store: Store) -> pd.DataFrame:
@@ -48,6 +49,7 @@ def study_activity(store: Store) -> dict[str, Activity]:
         activity.workers.update(pulse.workers)
         activity.rate += pulse.rate or 0.0
         activity.left += pulse.left
+        activity.shards += [pulse.shard] if pulse.shard else []
     return found
 
 

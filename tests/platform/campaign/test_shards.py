@@ -38,6 +38,15 @@ def test_shards_have_equal_work_and_all_the_rivals():
         assert Counter(run.entry.label for run in runs) == {"a": 8, "b": 8}
 
 
+def test_the_rivals_on_one_large_instance_are_parted():
+    changes = {"instances": ["ta001", "ta111"], "budget": {"seconds": "n * m"}}
+    study = study_in("unused", seeds=1, **changes)
+    for plan in (Plan(study, Shard(number, 2)) for number in (1, 2)):
+        assert (
+            sum(run.budget.seconds for run in plan.runs(survey(plan, None, False).to_do)) == 10_100
+        )
+
+
 def test_a_run_under_two_labels_is_in_one_shard():
     study = study_in("unused", seeds=1, solvers=[program("a"), program("b", "a")])
     plans = [Plan(study, Shard(number, 4)) for number in range(1, 5)]
@@ -137,3 +146,9 @@ def test_a_store_in_the_folder_of_a_ray_job_is_warned_of(tmp_path, caplog):
     fill_store(study_in(store), some_front)
     sweep(mapping(), store=store, report=False)
     assert "which Ray deletes" in caplog.text
+
+
+def test_a_folder_with_other_things_does_not_become_a_store(tmp_path):
+    others = parts(tmp_path)
+    with pytest.raises(InputError, match="is not empty"):
+        list(merge_stores(f"{others[0]}/runs", others[1:]))

@@ -14,6 +14,7 @@ import yaml
 import flowfront
 from flowfront.campaign import tune as tuning
 from flowfront.campaign.tuning import records
+from flowfront.execution.messages import Workers
 from flowfront.store.reading.recall import Outcome, Recall
 from flowfront.store.store import files_of
 from flowfront.study.loading import load_study
@@ -48,7 +49,7 @@ def pretend(monkeypatch):
         ran = []
 
         class Runner(AbstractContextManager):
-            workers, retry_failed = 0, False
+            workers, retry_failed = Workers(), False
 
             def __init__(self, store, placement, retry_failed):
                 self.store, self.queue, self.unsaved = store, [], []

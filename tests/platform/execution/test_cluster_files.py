@@ -121,7 +121,7 @@ ARRAY = {"ARRAY_JOB_ID": 7, "ARRAY_TASK_ID": 2, "ARRAY_TASK_COUNT": 4}
 LATE = "trap 'exit 130' TERM; sleep 0.3; kill -USR1 $PPID; while :; do sleep 0.05; done"
 
 
-@pytest.mark.parametrize(("least", "most", "said"), [(1, 4, "2/4"), (0, 3, "3/4"), (2, 8, None)])
+@pytest.mark.parametrize(("least", "most", "said"), [(1, 4, "2/4"), (0, 3, None), (2, 8, None)])
 def test_a_task_of_an_array_knows_its_shard(folder, tmp_path, least, most, said):
     variables = ARRAY | {"ARRAY_TASK_MIN": least, "ARRAY_TASK_MAX": most}
     found = job(folder, tmp_path, "array.sbatch", 'echo "$2: $4"', **variables)

@@ -16,12 +16,16 @@ from small_studies import mapping, rows
 from sweeping import Gate, Sweep, with_gate, write_study
 
 GREEDY = """
-import os, subprocess, sys, time
+import multiprocessing, os, subprocess, sys, time
 HOARD = []
 
 def modest():
     assert os.nice(0) == NICENESS
     return len(b"x" * (40 << 20))
+
+def shares():
+    with multiprocessing.get_context("fork").Pool(4) as pool:
+        return len(pool.map(time.sleep, [0.3] * 4))
 
 def hoards():
     while True:
@@ -43,7 +47,7 @@ TWO_CHILDREN = "import os, time; os.fork(); a = b'x' * (70 << 20); print(9999); 
 
 def test_a_run_that_passes_its_memory_limit_fails_alone(tmp_path):
     (tmp_path / "greedy.py").write_text(f"NICENESS = {os.nice(0)}{GREEDY}")
-    names = "modest", "hoards", "at_once", "in_a_child"
+    names = "modest", "shares", "hoards", "at_once", "in_a_child"
     solvers = [{"label": name, "function": f"greedy:{name}"} for name in names] + [
         {"label": "program", "command": [sys.executable, "-c", "print(len(b'x' * (40 << 20)))"]},
         {"label": "forks", "command": [sys.executable, "-c", TWO_CHILDREN]},
@@ -67,7 +71,7 @@ def test_sizes_of_memory():
         500,
         64,
     ]
-    for size in ("0", "-1G", "lots", "4Q", True, 2**40):
+    for size in ("2", "-1G", "lots", "4Q", True, 2**40):
         with pytest.raises(InputError, match="such as 500M"):
             memory_bytes(size)
 

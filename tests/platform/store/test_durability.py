@@ -109,7 +109,7 @@ def test_merges_from_stale_listings_never_drop_the_last_copy(tmp_path):
 
 def test_a_listing_that_overlaps_a_merge_is_not_believed(tmp_path, monkeypatch):
     listings = iter([{"a": 1, "b": 1}, {}, {"merged": 2}])
-    monkeypatch.setattr(Files, "_list", lambda *_: next(listings))
+    monkeypatch.setattr(Files, "listing", lambda *_: next(listings))
     assert Files(tmp_path).sizes("runs") == {"merged": 2}
 
 

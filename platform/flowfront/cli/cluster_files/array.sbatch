@@ -9,7 +9,9 @@
 #SBATCH --nodes=1
 #SBATCH --ntasks=1
 #SBATCH --cpus-per-task=16
+#SBATCH --mem-per-cpu=2G
 #SBATCH --hint=nomultithread
+# Budgets in seconds need one kind of CPU: add your site's --constraint if the partition has several.
 #SBATCH --time=24:00:00
 # Two minutes before the time limit, a task saves its runs and goes back into the queue.
 #SBATCH --signal=B:USR1@120
@@ -18,11 +20,10 @@
 set -u
 most_restarts=20
 
-shard=$((SLURM_ARRAY_TASK_ID - SLURM_ARRAY_TASK_MIN + 1))/$SLURM_ARRAY_TASK_COUNT
-if [[ ${SHARDS:-} ]]; then
-    shard=$SLURM_ARRAY_TASK_ID/$SHARDS
-elif ((SLURM_ARRAY_TASK_MAX - SLURM_ARRAY_TASK_MIN + 1 != SLURM_ARRAY_TASK_COUNT || SLURM_ARRAY_TASK_MIN > 1)); then
-    echo "This array is not 1 to N. Give the number of shards, as in SHARDS=8 sbatch ..." >&2
+shard=$SLURM_ARRAY_TASK_ID/${SHARDS:-$SLURM_ARRAY_TASK_COUNT}
+is_whole=$((SLURM_ARRAY_TASK_MIN == 1 && SLURM_ARRAY_TASK_MAX == SLURM_ARRAY_TASK_COUNT))
+if [[ ! ${SHARDS:-} ]] && ((!is_whole || SLURM_ARRAY_TASK_COUNT == 1)); then
+    echo "Number the tasks from 1 to N, or give the number of shards: SHARDS=8 sbatch ..." >&2
     exit 2
 fi
 [[ ${1:-} == sweep ]] && shift

@@ -5,7 +5,9 @@
 #SBATCH --nodes=4
 #SBATCH --ntasks-per-node=1
 #SBATCH --cpus-per-task=16
+#SBATCH --mem-per-cpu=2G
 #SBATCH --hint=nomultithread
+# Budgets in seconds need one kind of CPU: add your site's --constraint if the partition has several.
 #SBATCH --time=24:00:00
 # Two minutes before the time limit, the job saves its runs and goes back into the queue.
 #SBATCH --signal=B:USR1@120
@@ -15,6 +17,7 @@
 #SBATCH --no-kill
 set -u
 most_restarts=20
+[[ ${1:-} == sweep || ${1:-} == tune ]] || set -- sweep "$@"
 
 cores=${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}
 others=$((SLURM_JOB_NUM_NODES - 1))

@@ -1,5 +1,6 @@
-# A fixed list of machines on a private network. Each needs SSH, rsync and the same Python, 3.11 or
-# later. Put in your addresses and user, then run `ray up ssh.yaml` from the folder that has
+# A fixed list of machines on a private network. Each needs SSH, rsync, a package index in reach, and
+# the same Python, 3.11 or later, with venv.
+# Put in your addresses and user, then run `ray up ssh.yaml` from the folder that has
 # flowfront-dist. Starting ends any other Ray that this user runs on them.
 cluster_name: flowfront
 auth_mode: token

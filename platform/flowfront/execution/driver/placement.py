@@ -63,8 +63,10 @@ def memory_bytes(size: str | float | None) -> int | None:
         r"(\d{1,15}(?:\.\d+)?) ?(?:([KMGT])(?:I?B)?)?", str(size).strip().upper()
     )
     count = float(written[1]) * 1024 ** " KMGT".index(written[2] or "M") if written else 0
-    if not 2**20 <= count < 2**50:
-        raise InputError(f"memory must be a size of at least 1M, such as 500M or 4G, not {size!r}.")
+    if not 16 * 2**20 <= count < 2**50:
+        raise InputError(
+            f"memory must be a size of at least 16M, such as 500M or 4G, not {size!r}."
+        )
     return round(count)
 
 

@@ -71,7 +71,7 @@ class Worker:
         start, method, peaks = time.monotonic(), self._cargo[task.method], list[int]()
         meter = None if isinstance(method, Program) else Meter()
         try:
-            with meter.limited(task.memory) if meter else nullcontext():
+            with meter.limited(task.memory, isinstance(method, PlugIn)) if meter else nullcontext():
                 result = self._result(task, peaks.append)
             fields = _fields(result)
         except OverLimit:

@@ -26,6 +26,7 @@ class Pulse(NamedTuple):
     workers: dict[str, int]  # by host
     rate: float | None  # runs a second
     left: int
+    shard: str | None
 
 
 @contextmanager
@@ -72,7 +73,7 @@ def _read(files: Files) -> dict[str, tuple[float, bool, Pulse]]:
         with suppress(ValueError, TypeError, KeyError):
             content = json.loads(files.read_bytes(name) or "")
             is_gone = content["place"] == _place() and not _is_running(content["pid"])
-            found[name] = time.time() - content["at"], is_gone, Pulse(*content["pulse"][:4])
+            found[name] = time.time() - content["at"], is_gone, Pulse(*content["pulse"][:5])
     return found
 
 

@@ -133,11 +133,11 @@ def test_a_query_loads_neither_ray_nor_numba(store):
 def test_only_instances_with_news_are_scored_again(tmp_path, monkeypatch):
     from flowfront.analysis import scoring
 
-    scored, score_fronts = [], scoring.score_fronts
+    scored, score_together = [], scoring.score_together
 
     def counting(fronts, reference):
-        scored.append(len(fronts))
-        return score_fronts(fronts, reference)
+        scored.append(len(fronts.sizes))
+        return score_together(fronts, reference)
 
     def check(expected):
         scored.clear()
@@ -147,7 +147,7 @@ def test_only_instances_with_news_are_scored_again(tmp_path, monkeypatch):
             patch.setattr(scores, "CACHED_FROM_RUNS", 10**9)
             assert rows(store, "from scores order by all") == cached
 
-    monkeypatch.setattr(scoring, "score_fronts", counting)
+    monkeypatch.setattr(scoring, "score_together", counting)
     monkeypatch.setattr(scores, "CACHED_FROM_RUNS", 5)
     monkeypatch.setattr(scores, "_RUNS_PER_PASS", 5)
     monkeypatch.setenv("FLOWFRONT_CACHE", str(tmp_path / "cache"))
