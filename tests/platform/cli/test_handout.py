@@ -1,6 +1,7 @@
 """The plan to hand out, read back as a spreadsheet would read it."""
 
 import csv
+import re
 from datetime import datetime
 
 import pytest
@@ -60,3 +61,15 @@ def test_another_kind_of_file_is_refused_before_solving(tmp_path, name):
 def test_a_blocked_machine_shows_until_when_it_is_held(tmp_path):
     with plan(tmp_path, "plan.csv", "--due", "none", "--buffers", "blocking").open() as file:
         assert [row["Held until"] for row in csv.DictReader(file)][:3] == ["", "420", "520"]
+
+
+def test_the_chart_has_dates_on_its_axis(tmp_path):
+    plan(tmp_path, "plan.csv", *DATED, "--gantt", str(tmp_path / "chart.svg"))
+    chart = (tmp_path / "chart.svg").read_text(encoding="utf-8")
+    assert "Fri 5 Mar" in chart and "Mon 8 Mar" in chart and "Sat 6 Mar" not in chart
+
+
+def test_a_large_front_prints_as_a_short_table():
+    done = CliRunner().invoke(app, ["solve", "ta081", "--evaluations", "3000000"])
+    points = int(re.search(r"of (\d+) points", done.stderr)[1])
+    assert len(done.stdout.splitlines()) < 20 < points and len(done.stdout) < 1000

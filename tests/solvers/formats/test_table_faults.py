@@ -166,3 +166,9 @@ def test_a_shift_that_may_end_in_the_afternoon_is_refused():
 def test_a_matrix_may_have_its_unit_in_the_corner(saved):
     jobs, matrix = [["Job", "Saw"], ["A", 5], ["B", 5]], [["h", "A", "B"], ["A", 0, 1], ["B", 2, 0]]
     assert read_instance(saved({"Jobs": jobs, "Setup": matrix}), **DATED).setup.sum() == 180
+
+
+@pytest.mark.parametrize("heading", ["Line A", "N", "Transit", "Colour", "Surface treatment", "M2"])
+def test_a_stage_may_have_a_name_that_elsewhere_describes_a_job(saved, heading):
+    shop = read_instance(saved(f"Job,Saw,{heading},Weld\nA,12,14,30\nB,9,15,10\n"))
+    assert shop.stages == ("Saw", heading, "Weld")

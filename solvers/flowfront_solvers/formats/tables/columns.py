@@ -1,103 +1,28 @@
 """Decides what each column holds, by its heading, its unit and its values together."""
 
 import re
-from dataclasses import dataclass, field
-from functools import cached_property
-from statistics import median
 
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.formats.clock import clock_seconds, unit_named
-from flowfront_solvers.formats.dates import looks_like_date
-from flowfront_solvers.formats.numerals import is_number, parse_number
+from flowfront_solvers.formats.clock import clock_seconds
+from flowfront_solvers.formats.numerals import is_number
 from flowfront_solvers.formats.options import ROLES, Options
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables import vocabulary as words
-from flowfront_solvers.formats.tables.cells import BLANKS, is_meant_as_time, size_of
+from flowfront_solvers.formats.tables.cells import BLANKS, is_meant_as_time
+from flowfront_solvers.formats.tables.column import Column, Columns, is_numbering
 from flowfront_solvers.formats.tables.header import Header
 from flowfront_solvers.formats.tables.headings import (
-    Measure,
     folded,
     is_plural,
     is_work,
     part_of,
     plain_role,
-    role_of,
     split_measure,
 )
-from flowfront_solvers.formats.tables.vocabulary import has
+from flowfront_solvers.formats.tables.times import choose_times
+from flowfront_solvers.formats.tables.vocabulary import has, is_one_of
 
-_OUT_OF_SCALE = 25  # times the other columns' usual value
 _HEAVIEST = 100  # a greater 'Weight' is more likely a mass
-
-
-@dataclass(eq=False)
-class Column:
-    index: int
-    heading: str  # empty where the table has none
-    cells: list[str]  # those that hold something
-    decimal: str | None
-    of_day: bool = False  # clock times, in a table whose other times are plain numbers
-
-    @property
-    def label(self) -> str:
-        return f"'{self.heading}'" if self.heading else f"column {self.index + 1}"
-
-    @cached_property
-    def measure(self) -> Measure:
-        return split_measure(self.heading)[1]
-
-    @cached_property
-    def distinct(self) -> set[str]:
-        return set(self.cells)
-
-    @cached_property
-    def numbers(self) -> list[float]:
-        """Good enough to judge the column by. Its cells are read with more care."""
-        found = (parse_number(cell, self.decimal or ".") for cell in self.cells)
-        return [number for number in found if number is not None]
-
-    @cached_property
-    def dated(self) -> bool:
-        return 2 * sum(map(looks_like_date, self.distinct)) > len(self.distinct)
-
-    @cached_property
-    def holds_times(self) -> bool:
-        """An empty column is a stage that all jobs skip."""
-        return not self.cells or any(map(is_meant_as_time, self.distinct))
-
-    @cached_property
-    def suggested(self) -> str | None:
-        if self.of_day and (role := role_of(self.heading, True)) in ("due", "release"):
-            return role
-        role = role_of(self.heading, self.dated) if self.heading or self.dated else None
-        return "name" if role == "quantity" and not self.holds_times else role
-
-    def at(self, row: Row) -> str:
-        return row.cells[self.index] if self.index < len(row.cells) else ""
-
-
-@dataclass
-class Columns:
-    present: list[Column]
-    roles: dict[str, Column] = field(default_factory=dict)  # by the names of ROLES
-    times: list[Column] = field(default_factory=list)
-    ignored: dict[Column, str] = field(default_factory=dict)  # with the reason, if it needs one
-
-    def units_of(self, times: Column) -> Column | None:
-        """The column that gives each row's unit for these times: the next one, or else the last."""
-        listing = [
-            each
-            for each in self.present
-            if each.cells and has(words.UNIT, each.heading) and all(map(unit_named, each.distinct))
-        ]
-        if times.measure.unit or not listing:
-            return None
-        return next((each for each in listing if each.index > times.index), listing[-1])
-
-    def suggesting(self, *roles: str | None) -> list[Column]:
-        """Of those that are not settled yet."""
-        taken = {*self.roles.values(), *self.times, *self.ignored}
-        return [each for each in self.present if each not in taken and each.suggested in roles]
 
 
 def assign_columns(
@@ -117,7 +42,7 @@ def assign_columns(
             if column.dated and has(words.RECEIVED, column.heading):
                 columns.roles["release"] = column
     if not options.columns:
-        _choose_times(columns, sheet, header, rows, place)
+        choose_times(columns, sheet, header, rows, place)
     if options.start and "due" not in {*columns.roles, *options.roles}:
         for column in columns.suggesting("fact"):
             if column.dated and not has(words.PAST, column.heading):
@@ -196,7 +121,12 @@ def _only(columns: Columns, role: str, place: str) -> Column | None:
 
 
 def _first(columns: Columns, role: str, place: str) -> Column | None:
-    return next((each for each in columns.suggesting(role) if each.cells), None)
+    found = (each for each in columns.suggesting(role) if each.cells)
+    return next((each for each in found if not _may_be_stage(each)), None)
+
+
+def _may_be_stage(column: Column) -> bool:
+    return bool(column.numbers) and is_one_of(words.PERHAPS_WORK, column.heading)
 
 
 def _quantity(columns: Columns, role: str, place: str) -> Column | None:
@@ -227,7 +157,7 @@ def _name(columns: Columns, role: str, place: str) -> Column | None:
     is_text = 2 * sum(map(is_meant_as_time, cells)) < len(cells)
     if first.suggested:
         return first if is_text and not first.dated and len(first.distinct) == len(cells) else None
-    if columns.times or (has_header and not first.heading) or is_text or _is_numbering(first):
+    if columns.times or (has_header and not first.heading) or is_text or is_numbering(first):
         return first
     is_apart = len(columns.present) > 3 and (
         columns.present[1].suggested or not columns.present[1].holds_times
@@ -252,14 +182,6 @@ def _is_serial(column: Column) -> bool:
     """It numbers the rows, which need not be the jobs."""
     counts = column.cells == [str(number) for number in range(1, len(column.cells) + 1)]
     return counts and not has(words.THINGS, column.heading)
-
-
-def _is_numbering(column: Column) -> bool:
-    """Long whole numbers that lie close together, as those of orders do."""
-    cells, numbers = column.distinct, column.numbers
-    alike = len(cells) > 1 and all(cell.isdecimal() and len(cell) >= 4 for cell in cells)
-    named = column.measure.unit or is_work(column.heading) or not column.heading
-    return alike and not named and max(numbers) - min(numbers) < 0.05 * min(numbers)
 
 
 def _stage(columns: Columns, role: str, place: str) -> Column | None:
@@ -320,132 +242,3 @@ def _stage(columns: Columns, role: str, place: str) -> Column | None:
 
 
 _FINDERS = {"name": _name, "stage": _stage, "quantity": _quantity, "family": _first}
-
-
-def _choose_times(
-    columns: Columns, sheet: Sheet, header: Header | None, rows: list[Row], place: str
-) -> None:
-    by_operation = "stage" in columns.roles
-    found = columns.suggesting(None, *["stage"] * (not by_operation))
-    found = [each for each in found if each.holds_times]
-    if by_operation:
-        found = [each for each in found if each.cells]
-        generic = [each for each in found if not part_of(each.heading)[0]]
-        totals = [
-            each
-            for each in columns.suggesting("total")
-            if each.measure.unit or has(words.TIME, each.heading)
-        ]
-        runs = [each for each in generic if not part_of(each.heading)[1]]
-        stated = [each for each in found if each in generic or each.measure.unit]
-        found = stated if runs else totals[:1] or found
-        if len([each for each in found if not part_of(each.heading)[1]]) > 1:
-            raise InputError(
-                f"{place}: {' and '.join(each.label for each in found)} could each be an "
-                "operation's time. Name those to add up with --columns."
-            )
-    for column in found:
-        if header and not column.heading:
-            line = next(row.line for row in rows if column.at(row))
-            raise InputError(
-                f"{sheet.place(line)}: Column {column.index + 1} holds '{column.cells[0]}' but has "
-                "no heading. Add one, or check the row for a stray separator or a decimal comma."
-            )
-    if header and not by_operation:
-        if len(found) > 2 and not is_work(found[-1].heading) and _sums_others(found, rows):
-            columns.ignored[found.pop()] = "the sum of the others"
-        while len(found) > 2 and (reason := _description(found, columns)):
-            columns.ignored[found.pop(0)] = reason
-        for column in found:
-            if doubt := _doubt(column, found, columns):
-                others = ",".join(
-                    each.heading for each in found if not _doubt(each, found, columns)
-                )
-                raise InputError(
-                    f"{place}: {column.label} may not be a stage, since {doubt}. Name the stages "
-                    f"with --columns, as in --columns '{others[:200]}'."
-                )
-    columns.times = found
-
-
-def _sums_others(found: list[Column], rows: list[Row]) -> bool:
-    def value(column: Column, row: Row) -> float:
-        return size_of(column.at(row), column.decimal)
-
-    return len(found[-1].distinct) > 2 and all(
-        abs(sum(value(each, row) for each in found[:-1]) - value(found[-1], row)) < 1e-6
-        for row in rows
-    )
-
-
-def _description(found: list[Column], columns: Columns) -> str | None:
-    """Why the first is surely no stage. It takes two signs: its heading, and where it stands."""
-    first, *others = found
-    if first.measure.unit or has(words.TIME, first.heading) or not first.numbers:
-        return None
-    described = [each.index for each in _describing(columns, found)]
-    if is_plural(first.heading) and not any(number % 1 for number in first.numbers):
-        singular = not any(is_plural(each.heading) for each in others if not each.measure.unit)
-        if singular and (first.index - 1 in described or all(each.measure.unit for each in others)):
-            return "a count"
-    in_a_row = others[-1].index - others[0].index == len(others) - 1 > 1
-    if in_a_row and others[0].index - 1 in described and not is_work(first.heading):
-        return "apart from the times"
-    return None
-
-
-def _describing(columns: Columns, found: list[Column]) -> list[Column]:
-    """Those that are neither times, nor anything that a plain table of times would have."""
-    plain = {*found, *map(columns.roles.get, ("name", "due", "release", "weight"))}
-    return [each for each in columns.present if each not in plain and each.cells]
-
-
-def _doubt(column: Column, found: list[Column], columns: Columns) -> str | None:
-    """Why a column with an unknown heading may be something else than times."""
-    if column.measure.unit or not column.cells or has(words.TIME, column.heading):
-        return None
-    others = [each for each in found if each is not column and each.numbers]
-    usual = median(median(each.numbers) for each in others) if others else 0
-    earliest = min(clock_seconds(cell, True) or 0 for cell in column.cells)
-    if (
-        earliest >= 4 * 3600
-        and not has(words.WORK, column.heading)
-        and (
-            column.of_day
-            or all(
-                3 * size_of(cell, None) < earliest for each in found[:-1] for cell in each.distinct
-            )
-        )
-        and len(found) > 1
-    ):
-        return "it holds times of day"
-    is_short = len(column.heading) < 3 and not any(len(each.heading) < 4 for each in others)
-    if (
-        is_work(column.heading) and not (is_short and column.heading.isalpha())
-    ) or not column.numbers:
-        return None
-    if _is_numbering(column) and not any(map(_is_numbering, others)):
-        return "its values look like a numbering"
-    if 2 * len(column.numbers) < len(column.cells):
-        return "most of its cells are text"
-    if usual and median(column.numbers) > _OUT_OF_SCALE * usual:
-        return "its values are far greater than the other times"
-    if 2 * sum(bool(each.measure.unit) for each in others) > len(others) > 1:
-        return "the other times state a unit"
-    known = [each.index for each in others if is_work(each.heading)]
-    nearest = min(known, key=lambda index: abs(index - column.index), default=column.index)
-    between = range(min(nearest, column.index) + 1, max(nearest, column.index))
-    if len(known) > 1 and any(
-        each.index in between and each not in found for each in columns.present
-    ):
-        return "it stands apart from the other times"
-    follows = any(each.index == column.index - 1 for each in _describing(columns, found))
-    plainly = [each for each in others if has(words.WORK, each.heading)]
-    if (
-        follows
-        and not is_short
-        and len(plainly) == len(others) > 2
-        and column in (found[0], found[-1])
-    ):
-        return "it follows what describes the jobs, and the others name kinds of work"
-    return None

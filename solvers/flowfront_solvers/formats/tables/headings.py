@@ -168,7 +168,7 @@ def role_of(heading: str, dated: bool = False) -> str | None:
 
 def _described(name: str, measure: str | None) -> str | None:
     """In 'Order picking' the last word decides, and in 'Precio unitario' the first."""
-    numbered = re.search(r"\d$", name.strip())
+    numbered = re.search(r"(\d|^[A-Za-z]| [A-F])$", name.strip())
     places = ", ".join(words.PLACES)
     if (
         is_one_of(places, without(f"{words.NUMBERS}, de, di, description, grp, group", name))
@@ -187,6 +187,8 @@ def _described(name: str, measure: str | None) -> str | None:
     }
     if name.rstrip().endswith("#"):
         return "name"
+    if numbered and len(name) == 1:
+        return None
     for role, listed in kinds.items():
         ends = ends_with(listed, name) and not has("to", name)
         if (ends and not has("line, cor, n, of, so", name[-5:])) or (

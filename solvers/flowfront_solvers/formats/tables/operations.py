@@ -9,7 +9,7 @@ from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import BLANKS, tidy
-from flowfront_solvers.formats.tables.columns import Column, Columns
+from flowfront_solvers.formats.tables.column import Column, Columns
 from flowfront_solvers.formats.tables.rows import Body
 from flowfront_solvers.formats.tables.steps import Timer
 from flowfront_solvers.shop import limits

@@ -9,7 +9,7 @@ from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import BLANKS, is_time, size_of
-from flowfront_solvers.formats.tables.columns import Columns
+from flowfront_solvers.formats.tables.column import Columns
 from flowfront_solvers.formats.tables.header import Header
 from flowfront_solvers.formats.tables.headings import folded, plain_role
 from flowfront_solvers.shop.values import shown

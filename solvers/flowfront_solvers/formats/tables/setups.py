@@ -13,7 +13,7 @@ from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheet_reading import read_sheet
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, is_time
-from flowfront_solvers.formats.tables.columns import Column, Columns
+from flowfront_solvers.formats.tables.column import Column, Columns
 from flowfront_solvers.formats.tables.equipment import by_stage, option_items, position
 from flowfront_solvers.formats.tables.headings import folded, split_unit
 from flowfront_solvers.formats.tables.vocabulary import has

@@ -9,7 +9,7 @@ from flowfront_solvers.formats.clock import unit_named
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, tidy
-from flowfront_solvers.formats.tables.columns import Column, Columns
+from flowfront_solvers.formats.tables.column import Column, Columns
 from flowfront_solvers.formats.tables.headings import BRACKETS, other_measure, part_of, split_unit
 
 

@@ -11,7 +11,8 @@ from flowfront_solvers.formats.decoding import Explain
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Row, Sheet, sheet_titled
 from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, is_time
-from flowfront_solvers.formats.tables.columns import Column, Columns, assign_columns
+from flowfront_solvers.formats.tables.column import Column, Columns
+from flowfront_solvers.formats.tables.columns import assign_columns
 from flowfront_solvers.formats.tables.equipment import holds_machines, read_machines
 from flowfront_solvers.formats.tables.header import Header, read_header
 from flowfront_solvers.formats.tables.headings import role_of
