@@ -66,7 +66,7 @@ def test_a_blocked_machine_shows_until_when_it_is_held(tmp_path):
 def test_the_chart_has_dates_on_its_axis(tmp_path):
     plan(tmp_path, "plan.csv", *DATED, "--gantt", str(tmp_path / "chart.svg"))
     chart = (tmp_path / "chart.svg").read_text(encoding="utf-8")
-    assert "Fri 5 Mar" in chart and "Mon 8 Mar" in chart and "Sat 6 Mar" not in chart
+    assert "Fri 05 Mar" in chart and "Mon 08 Mar" in chart and "Sat 06 Mar" not in chart
 
 
 def test_a_large_front_prints_as_a_short_table():

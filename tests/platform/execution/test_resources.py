@@ -16,7 +16,7 @@ from small_studies import mapping, rows
 from sweeping import Gate, Sweep, with_gate, write_study
 
 GREEDY = """
-import multiprocessing, os, subprocess, sys, time
+import multiprocessing, os, signal, subprocess, sys, time
 HOARD = []
 
 def modest():
@@ -25,6 +25,7 @@ def modest():
 
 def shares():
     with multiprocessing.get_context("fork").Pool(4) as pool:
+        assert pool.apply(signal.getsignal, [signal.SIGTERM]) == signal.SIG_DFL
         return len(pool.map(time.sleep, [0.3] * 4))
 
 def hoards():

@@ -35,6 +35,7 @@ def _actor_class() -> type:
                 with contextlib.suppress(AttributeError):  # a private part of Ray
                     session = ray._private.worker.global_worker.node.get_session_dir_path()
                     worker.fall_back_on(session)
+                worker.let_forks_be_ended()
                 self.worker = worker.Worker()
                 return node | {"code": machine.code_digest(), "cpu_model": machine.cpu_model()}
             except Exception as error:

@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import signal
 import socket
 import sys
 import tempfile
@@ -134,6 +135,11 @@ def adopt(surroundings: Mapping[str, Any]) -> None:
     sys.path[:] = [entry for entry in entries if not entry.endswith(MASKS)]
     with suppress(OSError):
         os.chdir(surroundings["folder"])
+
+
+def let_forks_be_ended() -> None:
+    """With Ray's handler, a fork can miss SIGTERM, and a solver's process pool then never ends."""
+    os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
 
 
 def fall_back_on(session_folder: str) -> None:
