@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
@@ -120,10 +120,14 @@ def _interruptibly(work: Callable[[], Result], search: Search) -> Result:
             outcome.set_exception(error)
 
     thread = threading.Thread(target=deliver, name="search", daemon=True)
-    thread.start()
     try:
-        while thread.is_alive():
-            thread.join(0.2)
+        thread.start()
+        while not outcome.done():
+            wait([outcome], 0.2)
+    except KeyboardInterrupt:
+        search.state.stopped = True
+        wait([outcome], 1)  # a thread that is in a kernel when Python exits can abort the process
+        raise
     finally:
         search.state.stopped = True
     return outcome.result()
