@@ -131,6 +131,21 @@ def array(hosts, right):
     assert fronts("array") == right
 
 
+def silent_node(hosts, right):
+    """Its run goes to another worker long before Ray or Slurm would notice."""
+    job = submit("--nodes=3", "slurm.sbatch", "sweep", write_study("silent", gated=True))
+    until(lambda: "3 workers on 3 hosts" in status("silent"))
+    hosts[2].cut_off()
+    cut = time.monotonic()
+    Path("silent-open.log").touch()
+    until(lambda: stored("silent") == len(right), 25)
+    print(f"  all runs were stored {time.monotonic() - cut:.0f} s after the cut")
+    hosts[2].reconnect()
+    states, log = ended(job)
+    assert states == {"COMPLETED"} and "its node was lost" in log, (states, log)
+    assert fronts("silent") == right
+
+
 def lost_node(hosts, right):
     """This comes last, since the node stays down."""
     job = submit("--nodes=3", "slurm.sbatch", "sweep", write_study("lost", gated=True))
@@ -138,12 +153,16 @@ def lost_node(hosts, right):
     hosts[2].cut_off()
     until(lambda: "down" in run("sinfo -h -n n3 -o %t"))
     Path("lost-open.log").touch()
-    opened = time.monotonic()
-    until(lambda: stored("lost") == len(right))
-    print(f"  all runs were stored {time.monotonic() - opened:.0f} s after the gate opened")
     states, log = ended(job)
     hosts[2].reconnect()
     assert states == {"COMPLETED"} and fronts("lost") == right, (states, log)
 
 
-CHECKS = one_cpu, two_jobs_share_three_nodes, array, requeue_at_the_time_limit, lost_node
+CHECKS = (
+    one_cpu,
+    two_jobs_share_three_nodes,
+    array,
+    requeue_at_the_time_limit,
+    silent_node,
+    lost_node,
+)

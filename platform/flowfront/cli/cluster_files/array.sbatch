@@ -9,8 +9,8 @@
 #SBATCH --nodes=1
 #SBATCH --ntasks=1
 #SBATCH --cpus-per-task=16
-#SBATCH --mem-per-cpu=2G
 #SBATCH --hint=nomultithread
+# Where your site hands out memory, add --mem-per-cpu=2G: its default may be too little for Ray.
 # Budgets in seconds need one kind of CPU: add your site's --constraint if the partition has several.
 #SBATCH --time=24:00:00
 # Two minutes before the time limit, a task saves its runs and goes back into the queue.

@@ -94,9 +94,11 @@ class Worker:
         file = self._cargo[task.instance_file] if task.instance_file else None
         if isinstance(method, Program):
             return run_program(method, instance, *asked, file, task.memory, note_peak)
-        if isinstance(method, Function):
+        if isinstance(method, Function) and not file:
+            return run_function(method, self._solver(task), instance, *asked)
+        if isinstance(method, Function) and file:
             with tempfile.TemporaryDirectory(prefix="flowfront-") as folder:
-                given = file.here(instance.path, Path(folder)) if file else instance
+                given = file.here(instance.path, Path(folder))
                 return run_function(method, self._solver(task), given, *asked)
         from flowfront_solvers.solve import solve  # a sweep of programs needs no numba
 
