@@ -69,10 +69,7 @@ def hypervolume(front: Floats, bound: ArrayLike) -> float:
 
 
 def distances(front: Floats, reference: Floats) -> tuple[float, float, float]:
-    """IGD, IGD+ and additive epsilon from a reference front without duplicates."""
-    if front.shape[1] == 1:
-        gap = float(front.min() - reference.min())
-        return abs(gap), max(gap, 0.0), gap
+    """IGD, IGD+ and additive epsilon from a reference without duplicates, in two objectives."""
     return (
         moocore.igd(front, ref=reference),
         moocore.igd_plus(front, ref=reference),

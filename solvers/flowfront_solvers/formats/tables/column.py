@@ -55,6 +55,11 @@ class Column:
         role = role_of(self.heading, self.dated) if self.heading or self.dated else None
         return "name" if role == "quantity" and not self.holds_times else role
 
+    @property
+    def may_be_stage(self) -> bool:
+        """Though its heading may also describe a job."""
+        return bool(self.numbers) and words.is_one_of(words.PERHAPS_WORK, self.heading)
+
     def at(self, row: Row) -> str:
         return row.cells[self.index] if self.index < len(row.cells) else ""
 

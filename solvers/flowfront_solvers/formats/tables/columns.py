@@ -20,7 +20,7 @@ from flowfront_solvers.formats.tables.headings import (
     split_measure,
 )
 from flowfront_solvers.formats.tables.times import choose_times
-from flowfront_solvers.formats.tables.vocabulary import has, is_one_of
+from flowfront_solvers.formats.tables.vocabulary import has
 
 _HEAVIEST = 100  # a greater 'Weight' is more likely a mass
 
@@ -122,11 +122,7 @@ def _only(columns: Columns, role: str, place: str) -> Column | None:
 
 def _first(columns: Columns, role: str, place: str) -> Column | None:
     found = (each for each in columns.suggesting(role) if each.cells)
-    return next((each for each in found if not _may_be_stage(each)), None)
-
-
-def _may_be_stage(column: Column) -> bool:
-    return bool(column.numbers) and is_one_of(words.PERHAPS_WORK, column.heading)
+    return next((each for each in found if not each.may_be_stage), None)
 
 
 def _quantity(columns: Columns, role: str, place: str) -> Column | None:

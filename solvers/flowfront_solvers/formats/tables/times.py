@@ -10,7 +10,7 @@ from flowfront_solvers.formats.tables.cells import size_of
 from flowfront_solvers.formats.tables.column import Column, Columns, is_numbering
 from flowfront_solvers.formats.tables.header import Header
 from flowfront_solvers.formats.tables.headings import is_plural, is_work, part_of
-from flowfront_solvers.formats.tables.vocabulary import has, is_one_of
+from flowfront_solvers.formats.tables.vocabulary import has
 
 _OUT_OF_SCALE = 25  # times the other columns' usual value
 
@@ -22,12 +22,8 @@ def choose_times(
     found = columns.suggesting(None, *["stage"] * (not by_operation))
     found = [each for each in found if each.holds_times]
     if found and not by_operation:
-        later = [
-            each
-            for each in columns.suggesting("fact", "family")
-            if each.index > found[0].index and each.numbers
-        ]
-        found += [each for each in later if is_one_of(words.PERHAPS_WORK, each.heading)]
+        described = columns.suggesting("fact", "family")
+        found += [each for each in described if each.index > found[0].index and each.may_be_stage]
         found.sort(key=lambda each: each.index)
     if by_operation:
         found = [each for each in found if each.cells]
