@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import flowfront
 import interface
 from flowfront.campaign.plan import Plan
 from flowfront.study.json_schema import study_schema
@@ -79,3 +80,9 @@ def test_runs_keep_their_ids_while_their_solver_keeps_its_version(released):
     unchanged = [name for name in old if found[name]["version"] == old[name]["version"]]
     assert unchanged
     assert {name: found[name] for name in unchanged} == {name: old[name] for name in unchanged}
+
+
+def test_the_figures_can_be_imported_from_their_module():
+    from flowfront.plot import fronts
+
+    assert fronts is flowfront.plot.fronts

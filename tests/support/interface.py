@@ -47,6 +47,8 @@ def functions():
         for key in vars(value) if inspect.isclass(value) else ():
             if key[0] != "_" and inspect.isroutine(getattr(value, key)):
                 found[f"{name}.{key}"] = arguments(getattr(value, key))
+    for name in flowfront.plot.__all__:
+        found[f"plot.{name}"] = arguments(getattr(flowfront.plot, name))
     return found
 
 

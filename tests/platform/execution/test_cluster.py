@@ -45,8 +45,8 @@ def cluster(tmp_path_factory):
 
 def test_a_node_with_other_solver_code_is_refused(cluster, tmp_path):
     other = shutil.copytree(Path(flowfront_solvers.__file__).parent, tmp_path / "flowfront_solvers")
-    with (other / "algorithms" / "neh.py").open("a") as source:
-        source.write("CHANGED = True\n")
+    (source,) = other.rglob("neh.py")
+    source.write_text(source.read_text() + "CHANGED = True\n")
     cluster.nodes.add(PYTHONPATH=str(tmp_path))  # it stays, for later sweeps to work around
     with cluster.start(write_study(cluster.driver / "refused", solvers=["neh"])) as refused:
         assert refused.wait() == 2
