@@ -7,7 +7,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGE = -c constraints.txt -e '.[$*]'
 
-.PHONY: demo test lint reference
+.PHONY: demo test lint reference dist
 
 demo: $(VENV)/with-exact
 	$(BIN)/flowfront tune studies/demo.yaml --store results
@@ -25,6 +25,12 @@ lint: $(VENV)/with-lint
 # The files under docs/ that are made from declarations in the source.
 reference: $(VENV)/with-exact
 	$(BIN)/python docs/generate.py
+
+# What `ray up cluster.yaml` installs on the nodes: this checkout, as it is now.
+dist: $(VENV)/with-exact
+	rm -f flowfront-dist/*.whl
+	$(BIN)/pip wheel -q --no-deps --wheel-dir flowfront-dist .
+	cp constraints.txt flowfront-dist/
 
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: make PYTHON=/its/path" >&2; exit 2; }

@@ -26,9 +26,9 @@ def fill(study_file):
 
     from flowfront import Store
     from flowfront.campaign.plan import Plan
-    from flowfront.store.files.columns import run_table
+    from flowfront.run.outcome import Outcome
+    from flowfront.store.files.columns import RunRecord, run_table
     from flowfront.store.files.names import new_name
-    from flowfront.store.files.records import Attempt, RunRecord
     from flowfront.store.store import files_of
     from flowfront.study.loading import load_study
 
@@ -45,9 +45,17 @@ def fill(study_file):
         records = []
         for run, front in zip(plan.runs(rows), fronts, strict=True):
             first = run.seed % (len(solutions) - POINTS)
-            found = front, solutions[first : first + POINTS], np.hstack([spent, front])
-            attempt = Attempt(None, *found, random.random(), 1000, 1.0, "node", "cpu")
-            records.append(RunRecord(run.identity(), attempt))
+            outcome = Outcome(
+                front=front,
+                solutions=solutions[first : first + POINTS],
+                trace=np.hstack([spent, front]),
+                cpu_seconds=random.random(),
+                evaluations=1000,
+                wall_seconds=1.0,
+                host="node",
+                cpu_model="cpu",
+            )
+            records.append(RunRecord(run.identity(), outcome))
         files_of(store).write(new_name("runs"), run_table(records))
 
 

@@ -16,7 +16,8 @@ import pandas as pd
 import flowfront
 from flowfront.analysis.indicators import indicator_table
 from flowfront.analysis.statistics import ALPHA, holm
-from flowfront.report.evidence import gather, open_study
+from flowfront.report.evidence import gather
+from flowfront.store.selection import open_study
 
 STUDIES = Path(__file__).parents[1] / "studies"
 PAIRS = [f"tp-pls-{a}-{b}tardiness" for a in ("makespan", "flowtime") for b in ("", "weighted-")]

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from flowfront.campaign.tuning.loss import Yardstick
-from flowfront.campaign.tuning.setup import read_setup
 from flowfront.study.loading import load_study
+from flowfront.study.tuning.setup import read_setup
 from flowfront_solvers.solve import solve
 from flowfront_tuning.space.declarations import declared_space
 
@@ -27,7 +27,7 @@ class SolverTarget:
             "tune": {"solver": solver, "instances": [training], "runs": 1000},
         }
         setup = self._setup = read_setup(load_study(study))
-        self._shops = [each.instance for each in (*setup.tune.instances, *setup.study.instances)]
+        self._shops = [*setup.tune.instances, *setup.study.instances]
         self._yardsticks = {}
         self.space, self.defaults = setup.space, setup.defaults
         self.version = setup.fingerprint
@@ -44,8 +44,14 @@ class SolverTarget:
         return self._yardsticks[instance].loss(self._setup.loss, front, None, None)
 
     def front(self, params, instance, seed):
-        study, solver, shop = self._setup.study, self._setup.base.method, self._shops[instance]
-        result = solve(shop, solver, study.objectives, study.budget(shop), seed, params)
+        study, solver, shop = (
+            self._setup.study,
+            self._setup.base.method.solver,
+            self._shops[instance],
+        )
+        result = solve(
+            shop.instance, solver, study.objective_names, study.budget(shop), seed, params
+        )
         return np.array([point.values for point in result.front])
 
 

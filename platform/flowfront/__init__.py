@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from flowfront.analysis.indicators import indicators as indicators
     from flowfront.analysis.measures import pareto_better as pareto_better
     from flowfront.analysis.statistics import paired_test as paired_test
+    from flowfront.api.one_instance import evaluate as evaluate
+    from flowfront.api.one_instance import read as read
+    from flowfront.api.one_instance import solve as solve
     from flowfront.campaign.sweep import sweep as sweep
     from flowfront.campaign.tune import tune as tune
     from flowfront.exchange.exporting import export as export
     from flowfront.exchange.importing import import_fronts as import_fronts
-    from flowfront.one_instance import evaluate as evaluate
-    from flowfront.one_instance import read as read
-    from flowfront.one_instance import solve as solve
     from flowfront.report.evidence import compare as compare
     from flowfront.report.writing import write_report as write_report
     from flowfront.store.store import Store as Store
@@ -41,7 +41,7 @@ _MODULES = {
     "attainment_surface": "flowfront.analysis.attainment",
     "compare": "flowfront.report.evidence",
     "eaf_difference": "flowfront.analysis.attainment",
-    "evaluate": "flowfront.one_instance",
+    "evaluate": "flowfront.api.one_instance",
     "export": "flowfront.exchange.exporting",
     "import_fronts": "flowfront.exchange.importing",
     "indicators": "flowfront.analysis.indicators",
@@ -49,8 +49,8 @@ _MODULES = {
     "parameter": "flowfront_solvers.parameters",
     "pareto_better": "flowfront.analysis.measures",
     "plot": "flowfront.plot",
-    "read": "flowfront.one_instance",
-    "solve": "flowfront.one_instance",
+    "read": "flowfront.api.one_instance",
+    "solve": "flowfront.api.one_instance",
     "sweep": "flowfront.campaign.sweep",
     "tune": "flowfront.campaign.tune",
     "write_report": "flowfront.report.writing",

@@ -11,12 +11,12 @@ from pathlib import Path
 import pytest
 
 import flowfront
-from flowfront.campaign.tuning.setup import read_setup
 from flowfront.report.evidence import gather
 from flowfront.report.sections.checks import trusted
 from flowfront.store.results import read_study
 from flowfront.store.tuning import read_tuning
 from flowfront.study.loading import load_study
+from flowfront.study.tuning.setup import read_setup
 from small_studies import rows
 
 KEPT = Path(__file__).with_name("ecb30d9")

@@ -11,7 +11,7 @@ import pytest
 import flowfront
 import interface
 from flowfront.campaign.plan import Plan
-from flowfront.study.json_schema import study_schema
+from flowfront.study.file.json_schema import study_schema
 from flowfront.study.loading import load_study
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))

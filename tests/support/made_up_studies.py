@@ -43,7 +43,7 @@ def scheduled_store(folder, labels, **keys):
     def attempt(run):
         solution = {"order": np.random.default_rng(run.seed).permutation(20).tolist()}
         values = build_schedule(run.instance.instance, solution).objectives
-        front = [[values[name] for name in run.objectives]]
+        front = [[values[objective.name] for objective in run.objectives]]
         return made_up(front, solutions=[json.dumps(solution)])
 
     return fill_store(study_of(folder, labels, **keys), attempt)

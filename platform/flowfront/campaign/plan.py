@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from flowfront.campaign.shards import Shard
-from flowfront.store.files.schema import ID_LENGTH
+from flowfront.run.limits import ID_LENGTH
 from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.flags import Referee
 from flowfront.store.reading.index import Positions, RunIndex
@@ -30,7 +30,7 @@ class Plan:
             )
         self.study = study
         self.shape = len(study.instances), len(study.entries), len(study.seeds)
-        self.budgets = [study.budget(each.instance) for each in study.instances]
+        self.budgets = [study.budget(each) for each in study.instances]
         ids = np.empty(self.shape, f"S{ID_LENGTH}")
         for instance, entry in np.ndindex(*self.shape[:2]):
             ids[instance, entry] = self._run(instance, entry, 0).ids_for(study.seeds)
@@ -85,13 +85,12 @@ class Plan:
     def save(self, store: Store) -> None:
         """Make this what the study's name stands for in the store."""
         study = self.study
-        instances = [each.instance for each in study.instances]
         entries = [entry_columns(each) for each in study.entries]
         design = Design(
             study.name,
-            study.objectives,
+            study.objective_names,
             study.text,
-            instances,
+            study.instances,
             entries,
             study.seeds,
             self.ids,

@@ -16,10 +16,8 @@ from flowfront.campaign.progress import following
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
-from flowfront.outside.named_files import inputs_among, names_in
-from flowfront.outside.packed_file import PackedFile
-from flowfront.outside.program import Program
 from flowfront.report.cautions import left_out, meaning_of_flags
+from flowfront.run.packed_file import PackedFile
 from flowfront.store.files.filesystem import Files
 from flowfront.store.results import read_study
 from flowfront.store.store import Store, existing_store
@@ -128,11 +126,11 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
         title = f"{name}, shard {shard}" if shard else name
         with following(runner, name, title, planned, reused, shard) as advance:
             for outcomes in runner.stream(plan.runs(to_do), len(to_do)):
-                errors = [each.error for each in outcomes if each.error]
+                errors = [each.error for each in outcomes if each.failed]
                 if errors and not failed:
                     _log.warning("A run failed, and the sweep goes on: %s", errors[0])
                 failed += len(errors)
-                seconds += sum(each.cpu_seconds for each in outcomes)
+                seconds += sum(each.cpu_seconds or 0.0 for each in outcomes)
                 advance(len(outcomes), _note(runner.workers.count, failed))
         _warn_of_edits(plan.study)
     return SweepSummary(name, store.location, planned, reused, len(to_do), failed, seconds)
@@ -185,12 +183,9 @@ def _warn_of_edits(study: Study) -> None:
     homes: dict[Path, PackedFile] = {}
     named: set[Path] = set()
     for entry in study.entries:
-        if not isinstance(method := entry.portable, str):
-            folder = method.folder if isinstance(method, Program) else method.root
-            homes |= {folder / file.name: file for file in method.files}
-            texts = [*getattr(method, "arguments", ())[1:], *map(str, entry.params.values())]
-            names = (name for text in texts for name in names_in(text))
-            named |= {folder / name for name in inputs_among(names, folder)}
+        packed, files = entry.portable.watched_files(entry.params)
+        homes |= packed
+        named.update(files)
     edited = [path for path, file in homes.items() if not file.is_at(path)]
     known = set(map(os.path.normpath, homes))
     for path in [*edited, *sorted(p for p in named if os.path.normpath(p) not in known)][:5]:

@@ -16,13 +16,13 @@ from flowfront.campaign.sweep import SweepSummary, conclude, run_sweep
 from flowfront.campaign.tuning.comparison import compare
 from flowfront.campaign.tuning.forecast import forecast_tuning
 from flowfront.campaign.tuning.records import Records
-from flowfront.campaign.tuning.setup import Setup, read_setup
 from flowfront.campaign.tuning.target import RunnerTarget
 from flowfront.execution.driver.runner import Runner
-from flowfront.store.reading.recall import Outcome
+from flowfront.run.outcome import Outcome
 from flowfront.store.results import read_study
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning
+from flowfront.study.tuning.setup import TuningSetup, read_setup
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.notebooks import html_table
 from flowfront_tuning.errors import AllCrashedError
@@ -100,14 +100,14 @@ def tune(campaign: Campaign) -> TuneSummary:
     )
 
 
-def _search(setup: Setup, runner: Runner, records: Records) -> None:
+def _search(setup: TuningSetup, runner: Runner, records: Records) -> None:
     crashes, budget = 0, Budget(setup.tune.amount, timed=not setup.tune.runs)
 
     def on_outcome(outcome: Outcome) -> None:
         nonlocal crashes
-        if outcome.error and not crashes:
+        if outcome.failed and not crashes:
             _log.warning("A configuration failed, and tuning goes on: %s", outcome.error)
-        crashes += outcome.error is not None
+        crashes += outcome.failed
         advance(1, f"{len(tuner.ledger.trials):,} configurations", budget.end(tuner.ledger))
         if not outcome.reused:
             if not records.has_news:

@@ -10,7 +10,7 @@ import typer
 
 from flowfront.cli.terminal import print_table
 from flowfront.output.saving import write_file
-from flowfront.study.bundled import bundled_studies, description
+from flowfront.study.bundled import CLUSTER_FILE, bundled_studies, description
 from flowfront_solvers.errors import InputError, suggestion
 
 _INSTALLATION = Path("flowfront-dist")  # the files for `ray up` send this folder to the nodes
@@ -39,7 +39,7 @@ def init(
         print_table(["name", "study"], rows + [[key, what] for key, (what, _) in _CLUSTERS.items()])
         return
     if schema:
-        from flowfront.study.json_schema import schema_text
+        from flowfront.study.file.json_schema import schema_text
 
         _write(out or Path("study.schema.json"), schema_text())
         return
@@ -60,8 +60,9 @@ def init(
 
 
 def _write_cluster(name: str, out: Path | None) -> None:
-    (template,) = Path(__file__).with_name("cluster_files").glob(f"{name}.*")
-    path = out or Path(template.name)
+    templates = {path.stem: path for path in Path(__file__).with_name("cluster_files").iterdir()}
+    template = (templates | {"aws": CLUSTER_FILE})[name]
+    path = out or Path(name + template.suffix)
     _write(path, template.read_text(encoding="utf-8"))
     if template.suffix == ".yaml":
         from flowfront.cli.own_wheel import installation_files

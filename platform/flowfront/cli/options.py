@@ -45,7 +45,7 @@ def reads_instance(command: Command) -> Command:
 
     @wraps(command)
     def with_options(instance: str, **given: Any) -> None:
-        from flowfront.one_instance import read
+        from flowfront.api.one_instance import read
 
         options = {name: given.pop(name) for name in _READER}
         read_from = [source_file(instance), *map(Path, re.split("[,=]", options["setups"] or ""))]

@@ -8,7 +8,7 @@ from importlib.metadata import distribution, version
 from importlib.util import find_spec
 from pathlib import Path
 
-from flowfront.study.bundled import bundled_studies
+from flowfront.study.bundled import CLUSTER_FILE, bundled_studies
 
 _PACKAGES = ("flowfront", "flowfront_solvers", "flowfront_tuning")
 _PINNED = ("ray", "numba")
@@ -19,6 +19,7 @@ def installation_files() -> dict[str, bytes]:
     own = distribution("flowfront")
     stem = f"flowfront-{own.version}"
     files = {f"flowfront/studies/{p.name}": p.read_bytes() for p in bundled_studies().values()}
+    files["flowfront/cluster.yaml"] = CLUSTER_FILE.read_bytes()
     for package in _PACKAGES:
         spec = find_spec(package)
         folder = Path(spec.origin or "").parent if spec else Path(package)

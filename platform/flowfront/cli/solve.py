@@ -51,7 +51,7 @@ def solve(
     plan: PlanOption = None,
 ) -> None:
     """Find the front of one instance."""
-    from flowfront import one_instance
+    from flowfront.api import one_instance
 
     if gantt:
         from flowfront.figures.gantt import check_gantt_path, write_gantt

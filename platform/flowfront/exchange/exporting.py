@@ -11,9 +11,9 @@ from flowfront.analysis.attainment import attainment_surface, eaf_difference
 from flowfront.output.escaping import file_stem
 from flowfront.output.saving import write_file
 from flowfront.report.blocks import csv_bytes
-from flowfront.report.evidence import fronts_of, open_study, require_known
-from flowfront.report.new_bests import new_bests
+from flowfront.store.new_bests import new_bests
 from flowfront.store.results import StudyResults
+from flowfront.store.selection import fronts_of, open_study, require_known
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.shop.instance import Instance

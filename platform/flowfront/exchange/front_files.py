@@ -1,21 +1,17 @@
 """Reading fronts from moocore's text format, or from a table with a header."""
 
-import io
+import math
 import re
 from collections.abc import Iterator, Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
+from flowfront.input.sheets import first_sheet
+from flowfront.run.objective import objective_named
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.formats.decoding import MOST_BYTES, Explain, decode, read_bytes
-from flowfront_solvers.formats.sheet_reading import text_sheet
+from flowfront_solvers.formats.decoding import Explain
 from flowfront_solvers.formats.sheets import Row, Sheet
-from flowfront_solvers.formats.workbook import is_workbook, workbook_sheets
-from flowfront_solvers.shop.objectives import OBJECTIVES
 
-_COMPRESSED = {b"\xfd7zXZ": "lzma", b"\x1f\x8b": "gzip", b"BZh": "bz2"}
-_NUMBERS = re.compile(r"[-+.,0-9eE \t]*")
 _COMMENT = re.compile("#+( |$)")
 _KEYS = {
     "label": ("label", "algorithm", "solver"),
@@ -51,35 +47,6 @@ def read_points(
     if not points:
         raise InputError(f"{path} holds no points. Leave it out, or move it from its folder.")
     return points
-
-
-def first_sheet(path: Path, decimal: str | None, encoding: str | None, say: Explain) -> Sheet:
-    data, place = _unpacked(read_bytes(path), path), str(path)
-    if is_workbook(data):
-        sheet, *others = workbook_sheets(data, place, decimal)
-        if others:
-            titles = ", ".join(str(other.title) for other in others)
-            say(f"{path}: only the first sheet is read, and not {titles}.")
-        return sheet
-    text = decode(data, place, encoding=encoding, explain=say)
-    # Between bare numbers, tabs and spaces are all the same, as they are to moocore.
-    if all(_NUMBERS.fullmatch(line) for line in text.split("\n") if line.strip()[:1] != "#"):
-        text = re.sub(r"(?m)^[ \t]+", "", text).replace("\t", " ")
-    return text_sheet(text, place, spaces=True, decimal=decimal)
-
-
-def _unpacked(data: bytes, path: Path) -> bytes:
-    for start, module in _COMPRESSED.items():
-        if data.startswith(start):
-            try:
-                with import_module(module).open(io.BytesIO(data)) as file:
-                    data = file.read(MOST_BYTES + 1)
-            except Exception as error:  # each module has errors of its own
-                raise InputError(f"{path}: The file cannot be unpacked: {error}.") from None
-            if len(data) > MOST_BYTES:
-                raise InputError(f"{path}: The file unpacks to over {MOST_BYTES >> 20} MB.")
-            break
-    return data
 
 
 def _number(sheet: Sheet, row: Row, text: str) -> float | None:
@@ -174,11 +141,12 @@ def _values(
     values = []
     for place, objective in zip(columns, objectives, strict=True):
         text = row.cells[place] if place < len(row.cells) else ""
-        of_shop = objective in OBJECTIVES  # any other may be negative
-        if (value := _number(sheet, row, text)) is None or (value < 0 and of_shop):
+        least = objective_named(objective).least_value
+        if (value := _number(sheet, row, text)) is None or value < least:
+            bound = f" of at least {least:g}" if math.isfinite(least) else ""
             raise InputError(
-                f"{sheet.place(row.line)}: {objective} must be a finite number"
-                f"{' of at least 0' * of_shop}, not '{text[:40]}'."
+                f"{sheet.place(row.line)}: {objective} must be a finite number{bound}, "
+                f"not '{text[:40]}'."
             )
         values.append(value)
     return tuple(values)

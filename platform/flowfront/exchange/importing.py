@@ -15,6 +15,7 @@ from flowfront.exchange.origins import files_in
 from flowfront.exchange.sorting import REFERENCE, Place, Sorter
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
+from flowfront.run.objective import objective_named
 from flowfront.store.imports import import_reference, import_runs
 from flowfront.store.results import StudyResults, read_study
 from flowfront.store.store import Store, existing_store
@@ -85,8 +86,8 @@ def _objectives(given: str | Sequence[str]) -> tuple[str, ...]:
     names = tuple(
         str(each).strip() for each in (given.split(",") if isinstance(given, str) else given)
     )
-    unknown = [name for name in names if name not in OBJECTIVES]
-    slips = [name for name in unknown if get_close_matches(name.lower(), OBJECTIVES, cutoff=0.8)]
+    free = [name for name in names if not objective_named(name).is_checked]
+    slips = [name for name in free if get_close_matches(name.lower(), OBJECTIVES, cutoff=0.8)]
     sound = all(names) and len(set(names)) == len(names) <= 2
     return names if sound and not slips else parse_objectives(names)
 

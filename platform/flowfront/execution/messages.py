@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from flowfront.outside.memory import OVER_LIMIT
-from flowfront.store.files.records import Attempt
+from flowfront.run.limits import Limits
+from flowfront.run.outcome import Outcome
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 
@@ -17,7 +17,7 @@ SURROUNDINGS = "FLOWFRONT_SURROUNDINGS"  # the variable in which a node gives it
 
 
 @dataclass(frozen=True)
-class Setup:
+class PoolSettings:
     """The driver's first message."""
 
     address: str | None
@@ -28,7 +28,7 @@ class Setup:
 
 @dataclass(frozen=True)
 class Cargo:
-    """A pickled instance, method or file. It is sent once, and tasks name it by key."""
+    """A pickled instance or method. It is sent once, and tasks name it by key."""
 
     key: str
     content: bytes
@@ -39,34 +39,26 @@ class Task:
     run_id: str
     method: str
     instance: str
-    instance_file: str | None
     params: dict[str, Any]
     objectives: tuple[str, ...]
     budget: Budget
     seed: int
-    wall_limit: float
-    kind: int  # tasks of one kind take about the same time
+    limits: Limits
+    group: int  # tasks of one group take about the same time
     unsent: int  # how many more the driver holds back
-    memory: int | None = None  # the most bytes that it may take
-    sure_seconds: float = 0.0  # the budget of a built-in solver, which it never passes by much
 
     @property
     def cargo(self) -> tuple[str, ...]:
-        return self.method, self.instance, *([self.instance_file] if self.instance_file else [])
+        return self.method, self.instance
 
 
 def sure_seconds(batch: Sequence[Task]) -> float:
-    return min(sum(task.sure_seconds for task in batch), SURE_BATCH_SECONDS)
+    return min(sum(task.limits.sure_seconds for task in batch), SURE_BATCH_SECONDS)
 
 
 @dataclass(frozen=True)
 class Finished:
-    attempts: list[tuple[str, Attempt]]  # with their runs' ids
-
-
-def is_over_limit(attempt: Attempt) -> bool:
-    """Its worker may still hold that memory, and is replaced."""
-    return (attempt.error or "").startswith(OVER_LIMIT)
+    outcomes: list[Outcome]
 
 
 @dataclass(frozen=True)

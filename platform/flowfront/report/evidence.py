@@ -19,9 +19,10 @@ from flowfront.analysis.indicators import (
 from flowfront.analysis.scoring import Floats
 from flowfront.analysis.verdict import Comparison, compare_runs
 from flowfront.store.reading.scores import known_values
-from flowfront.store.results import StudyResults, read_study
+from flowfront.store.results import StudyResults
+from flowfront.store.selection import fronts_of, open_study, require_known
 from flowfront.store.store import Store
-from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,27 +45,6 @@ class Evidence:
 
     def fronts_of(self, runs: pd.DataFrame) -> list[Floats]:
         return fronts_of(runs, self.fronts)
-
-
-def open_study(store: Store | str | Path, study: str | None) -> StudyResults:
-    return read_study(store if isinstance(store, Store) else Store(store), study)
-
-
-def require_known(kind: str, names: Sequence[str], known: pd.Series) -> list[str]:
-    """The names, each once, all of which must be the study's."""
-    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
-    choices = list(known.unique())
-    for name in wanted:
-        if name not in choices:
-            hint = suggestion(name, choices)
-            hint = hint if len(hint) < 400 else f"The first is {choices[0]}."
-            raise InputError(f"The study has no {kind} '{name}'. {hint}")
-    return wanted
-
-
-def fronts_of(runs: pd.DataFrame, fronts: dict[str, Floats]) -> list[Floats]:
-    """A front per row, empty where the run failed."""
-    return [fronts.get(run_id, np.empty((0, 0))) for run_id in runs.run_id]
 
 
 def gather(

@@ -17,7 +17,7 @@ from flowfront.output.amounts import plural
 from flowfront.output.escaping import file_stem
 from flowfront.output.saving import write_file
 from flowfront.report.blocks import Chart, Note, Section, Table
-from flowfront.report.evidence import Evidence, gather, open_study, require_known
+from flowfront.report.evidence import Evidence, gather
 from flowfront.report.sections import comparison, records
 from flowfront.report.sections.anytime import anytime_section
 from flowfront.report.sections.checks import checks_section
@@ -26,6 +26,7 @@ from flowfront.report.sections.indicators import indicator_section
 from flowfront.report.sections.instance import instance_section, typical_instance
 from flowfront.report.sections.tuning import tuning_section
 from flowfront.store.files.names import study_tag
+from flowfront.store.selection import open_study, require_known
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError
 

@@ -9,11 +9,13 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from flowfront.analysis.scoring import as_front, nondominated
-from flowfront.store.files.columns import Floats, run_table
+from flowfront.run.kind import IMPORTED
+from flowfront.run.limits import ID_LENGTH
+from flowfront.run.outcome import Outcome
+from flowfront.store.files.columns import Floats, RunRecord, run_table
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.names import new_name, revisions, study_tag
-from flowfront.store.files.records import Attempt, RunRecord
-from flowfront.store.files.schema import ID_LENGTH, IMPORTS
+from flowfront.store.files.schema import IMPORTS
 from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.catalog import StoredStudy, read_catalog
 from flowfront.store.store import Store, files_of
@@ -39,8 +41,8 @@ def import_runs(
             row = _row(target, instance) | {"label": label, "seed": int(seed)}
             content = json.dumps([row, front.tolist()], sort_keys=True).encode()
             row["run_id"] = hashlib.sha256(content).hexdigest()[:ID_LENGTH]
-            row |= {"solver": "imported", "params": "{}", "training": False}
-            records.append(RunRecord(row, Attempt(front=front, solutions=[None] * len(front))))
+            row |= {"solver": IMPORTED, "kind": IMPORTED, "params": "{}", "training": False}
+            records.append(RunRecord(row, Outcome(front=front, solutions=[None] * len(front))))
     if not records:
         raise InputError("There are no fronts to import.")
     files.write(new_name("runs"), run_table(records))

@@ -13,8 +13,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flowfront.analysis.flags import FLAGS, Marks, rejection
+from flowfront.run.kind import PRICED_BY_EVALUATOR, algorithm_name
 from flowfront.store.errors import Vanished
-from flowfront.store.files.columns import Floats, fronts_in, traces_in
+from flowfront.store.files.columns import Floats, fronts_in, kinds_in, traces_in
 from flowfront.store.files.instances import SIZES, each_instance
 from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.catalog import choose_study, read_catalog
@@ -131,7 +132,7 @@ class StudyResults:
         """What tables and figures call `tuned` and `default`, which do not say what they are."""
         tuned = (self.tuning[1] or {}).get("algorithm")
         names = {
-            each["label"]: tuned if each["solver"] == "command" else each["solver"]
+            each["label"]: algorithm_name(each["solver"]) or tuned
             for each in self._study.entries
             if each["label"] in ("tuned", "default")
         }
@@ -192,7 +193,7 @@ class StudyResults:
     def instance(self, name: str) -> Instance | None:
         key = self._study.instances.get(name, {}).get("instance_key")
         found = each_instance(self._files, "instance_key", [key]) if key else ()
-        return next((instance for _, instance in found), None)
+        return next((instance.shop for _, instance in found), None)
 
     def bounds(self, name: str) -> Floats:
         """The lower bound of each objective on an instance. NaN where the shop is unknown."""
@@ -200,13 +201,19 @@ class StudyResults:
         known = self._referee.bounds({shop})[shop] if shop else {}
         return np.array([known.get(objective, np.nan) for objective in self.objectives])
 
-    def points_with_solutions(self, run_ids: Iterable[str]) -> dict[str, int]:
+    @cached_property
+    def points_with_solutions(self) -> dict[str, int]:
+        """By run. Those that priced through the evaluator are left out: all their points have."""
+
         def count(column: pa.ChunkedArray) -> list[int]:
             runs = column.combine_chunks()
             owners = runs.value_parent_indices().filter(runs.flatten().is_valid())
             return np.bincount(owners.to_numpy(), minlength=len(runs)).tolist()
 
-        return self._nested("solutions", count, run_ids)
+        stored = self._read(lambda: self._index.take(self._positions, ["kind", "solver"]))
+        priced = pc.is_in(kinds_in(stored), pa.array(PRICED_BY_EVALUATOR))
+        others = self._members["run_id"].filter(pc.invert(priced))
+        return self._nested("solutions", count, others.to_pylist())
 
     @cached_property
     def tuning(self) -> tuple[pd.DataFrame, dict[str, Any] | None]:

@@ -7,9 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from flowfront.store.files.instances import sizes_of
-from flowfront.store.files.opaque import AnyInstance
-from flowfront.study.limits import MOST_EXPRESSION_CHARACTERS
+from flowfront.run.instances.interface import Sizes, StudyInstance
+from flowfront.study.file.limits import MOST_EXPRESSION_CHARACTERS
 from flowfront_solvers.budget import Budget, NoBudget
 from flowfront_solvers.errors import InputError
 
@@ -36,19 +35,19 @@ class BudgetRule:
     unit: str | None = None  # seconds or evaluations, unless there is no budget
     expression: str = ""
 
-    def __call__(self, instance: AnyInstance) -> Budget:
+    def __call__(self, instance: StudyInstance) -> Budget:
         if self.unit is None:
             return NoBudget()
         try:
-            return _budget(self.unit, self.expression, sizes_of(instance))
+            return _budget(self.unit, self.expression, instance.sizes)
         except ArithmeticError as error:
             message = f"The budget '{self.expression}' {error} on {instance.name}."
             raise InputError(message) from None
 
 
 @lru_cache(maxsize=1024)
-def _budget(unit: str, expression: str, known: tuple[int | None, ...]) -> Budget:
-    sizes = dict(zip(("n", "m", "steps", "machines"), known, strict=True))
+def _budget(unit: str, expression: str, known: Sizes) -> Budget:
+    sizes = {"n": known.jobs, "m": known.stages, "steps": known.steps, "machines": known.machines}
     try:
         amount = _evaluate(_parse(expression), sizes, expression)
     except InputError:

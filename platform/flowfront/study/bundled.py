@@ -1,14 +1,15 @@
-"""The studies that come with Flowfront."""
+"""The studies and the cluster file that come with Flowfront."""
 
 from pathlib import Path
 
-_IN_WHEEL = Path(__file__).parent.parent / "studies"
-_IN_CHECKOUT = Path(__file__).parent.parent.parent.parent / "studies"
+_PACKAGE = Path(__file__).parents[1]
+_ROOT = _PACKAGE if (_PACKAGE / "studies").is_dir() else _PACKAGE.parents[1]  # wheel or checkout
+
+CLUSTER_FILE = _ROOT / "cluster.yaml"
 
 
 def bundled_studies() -> dict[str, Path]:
-    folder = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT
-    return dict(sorted((path.stem, path) for path in folder.glob("*.yaml")))
+    return dict(sorted((path.stem, path) for path in _ROOT.glob("studies/*.yaml")))
 
 
 def description(path: Path) -> str:

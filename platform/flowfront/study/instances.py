@@ -4,16 +4,16 @@ import glob
 import logging
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from flowfront.store.files.opaque import OPAQUE, AnyInstance, Opaque
-from flowfront.study.keys import listed, lower_keys, shown
-from flowfront.study.limits import MOST_INSTANCES
-from flowfront.study.model import StudyInstance
-from flowfront.study.place import Place
+from flowfront.input.blocks import listed, lower_keys, shown
+from flowfront.input.place import Place
+from flowfront.run.instances.interface import StudyInstance
+from flowfront.run.instances.opaque import OPAQUE, Listing, Opaque
+from flowfront.run.instances.shop import Shop
+from flowfront.study.file.limits import MOST_INSTANCES
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.reading import OPTIONS, is_builtin, read_instances, source_file
 from flowfront_solvers.shop.generators import generate, size_of
@@ -34,8 +34,8 @@ class InstanceList:
         self._sources: list[tuple[dict[str, Any], Place]] = []
         self.least_count = 0  # a file may hold more than one
         for index, item in enumerate(listed(items)):
-            if isinstance(item, Opaque):  # from an irace scenario
-                self._sources.append(({"opaque": item, "format": OPAQUE}, place))
+            if isinstance(item, StudyInstance):  # an irace scenario has read it already
+                self._sources.append(({"read": item}, place))
                 self.least_count += 1
             else:
                 self._add(_keys(item, place[index]), place[index])
@@ -58,40 +58,35 @@ class InstanceList:
         for keys, place in self._sources:
             origin = keys.get("file", f"`generate` at {place}")
             with place.blame():
-                members = list(self._members(keys))
-            for member in members:
-                name = member.instance.name
-                first, first_origin = found.setdefault(name, (member, origin))
-                if first is not member and first.instance.digest != member.instance.digest:
+                instances = self._instances(keys)
+            for instance in instances:
+                if prefix := keys.get("prefix"):
+                    instance = instance.renamed(prefix + instance.name)
+                name = instance.name
+                first, first_origin = found.setdefault(name, (instance, origin))
+                if first is not instance and first.digest != instance.digest:
                     raise place.error(
                         f"Two different instances are named '{name}', from {first_origin} and "
                         f"{origin}. List them apart, one as {{file: ..., prefix: other-}}."
                     )
             _require_few(len(found), place)
-        return tuple(member for member, _ in found.values())
+        return tuple(instance for instance, _ in found.values())
 
-    def _members(self, keys: Mapping[str, Any]) -> Iterator[StudyInstance]:
-        file = None
-        instances: Sequence[AnyInstance]
+    def _instances(self, keys: Mapping[str, Any]) -> Sequence[StudyInstance]:
+        if "read" in keys:
+            return [keys["read"]]
         if "generate" in keys:
-            instances = generate(keys["generate"])
-        elif keys.get("format") == OPAQUE:
-            instances = [opaque := keys.get("opaque") or self._opaque(keys["file"])]
-            file = opaque.path
-        else:
-            source = keys["file"]
-            options = {name: keys[name] for name in OPTIONS if name in keys}
-            instances = read_instances(
-                source, keys.get("format"), folder=self._folder, explain=_log.info, **options
-            )
-            file = source_file(source, self._folder)
-            # A program given a file of several instances could not tell which one is meant.
-            if file and (len(instances) > 1 or not source.endswith(file.name)):
-                file = None
-        for instance in instances:
-            if prefix := keys.get("prefix"):
-                instance = replace(instance, name=prefix + instance.name)
-            yield StudyInstance(instance, file)
+            return [Shop(shop) for shop in generate(keys["generate"])]
+        source, layout = keys["file"], keys.get("format")
+        if layout == OPAQUE:
+            return [self._opaque(source)]
+        options = {name: keys[name] for name in OPTIONS if name in keys}
+        shops = read_instances(source, layout, folder=self._folder, explain=_log.info, **options)
+        file = source_file(source, self._folder)
+        # A program given a file of several instances could not tell which one is meant.
+        if file and (len(shops) > 1 or not source.endswith(file.name)):
+            file = None
+        return [Shop(shop, file) for shop in shops]
 
     def _opaque(self, source: str) -> Opaque:
         path = Path(os.path.abspath(self._folder / os.path.expanduser(source)))
@@ -99,13 +94,13 @@ class InstanceList:
             raise InputError(
                 f"'{source}' is a folder. For its files, write {source.rstrip('/')}/*."
             )
-        return Opaque.of_file(path.stem, path)
+        return Opaque.of_file(Listing(path.stem), path)
 
 
-def has_opaque(items: Any) -> bool:
-    """Whether a list of instances names any, which is known before it is read."""
+def lists_other_problems(items: Any) -> bool:
+    """Whether a list holds more than shops, which its text tells before anything is read."""
     return any(
-        isinstance(item, Opaque)
+        isinstance(item, StudyInstance)
         or (isinstance(item, Mapping) and any(_is_opaque(*pair) for pair in item.items()))
         for item in listed(items)
     )

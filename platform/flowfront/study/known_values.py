@@ -1,18 +1,18 @@
 """Reads a study's `best_known`: the user's own values, by instance and objective."""
 
 import logging
+import math
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
-from flowfront.exchange.front_files import first_sheet
+from flowfront.input.sheets import first_sheet
 from flowfront.output.amounts import plural
-from flowfront.store.files.opaque import Opaque
-from flowfront.study.model import KnownValues, StudyInstance
+from flowfront.run.instances.interface import StudyInstance
+from flowfront.study.model import KnownValues
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.sheets import Sheet
 from flowfront_solvers.shop.best_known import Known
-from flowfront_solvers.shop.bounds import lower_bounds
 
 _log = logging.getLogger("flowfront")
 
@@ -26,19 +26,18 @@ def read_known_values(
 ) -> KnownValues:
     """Those of these instances. A table may well list a whole suite."""
     sheet = first_sheet(path, None, None, _log.info)
-    by_name = {member.file.name: member for member in instances if member.file}
-    by_name |= {member.instance.name: member for member in instances}
+    by_name = {each.file.name: each for each in instances if each.file}
+    by_name |= {each.name: each for each in instances}
     found: KnownValues = {}
     for line, names, objective, known in _values(sheet, objectives):
-        if (member := next((by_name[name] for name in names if name in by_name), None)) is None:
+        if (instance := next((by_name[name] for name in names if name in by_name), None)) is None:
             continue
-        instance, place = member.instance, sheet.place(line)
+        place = sheet.place(line)
         first = found.setdefault(instance.name, {}).setdefault(objective, known)
         if first.value != known.value:
             raise InputError(f"{place}: {instance.name} has the {objective} {first.value:g} above.")
-        if not isinstance(instance, Opaque) and known.value < (
-            bound := lower_bounds(instance)[objective]
-        ) * (1 - 1e-9):
+        bound = instance.bounds().get(objective, -math.inf)
+        if known.value < bound * (1 - 1e-9):
             raise InputError(
                 f"{place}: no schedule of {instance.name} has a {objective} of {known.value:g}, "
                 f"since {bound:g} is a lower bound."
@@ -46,11 +45,9 @@ def read_known_values(
     if instances and not found:
         raise InputError(
             f"{path} has no value for any instance of this study, such as "
-            f"'{instances[0].instance.name}', and {' or '.join(objectives)}."
+            f"'{instances[0].name}', and {' or '.join(objectives)}."
         )
-    if lacking := [
-        member.instance.name for member in instances if member.instance.name not in found
-    ]:
+    if lacking := [each.name for each in instances if each.name not in found]:
         _log.warning(
             "%s has no value for %s, such as %s.",
             path,

@@ -7,21 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from flowfront.analysis.flags import Rules
-from flowfront.outside.program import Program
-from flowfront.store.files.opaque import Opaque
+from flowfront.input.blocks import listed, lower_keys, shown
+from flowfront.input.place import Place
+from flowfront.methods.kinds import read_method
+from flowfront.run.instances.interface import StudyInstance
+from flowfront.run.objective import Objective, names_of, objective_named
 from flowfront.study.budget_rule import BudgetRule
-from flowfront.study.entries import EntryList, EntryReader, require_params
-from flowfront.study.instances import InstanceList, has_opaque
-from flowfront.study.keys import BudgetKeys, StudyKeys, TuneKeys, listed, lower_keys, shown
-from flowfront.study.limits import MOST_RUNS, MOST_SEED
-from flowfront.study.model import Entry, KnownValues, Study, StudyInstance, Tuning
-from flowfront.study.place import Place
-from flowfront.study.scenario import is_scenario, read_scenario
-from flowfront.study.yaml_document import Document, mapping_document, read_document
-from flowfront_solvers.errors import InputError
-from flowfront_solvers.formats.layout_writing import require_fit
-from flowfront_solvers.shop.objectives import parse_objectives, require_objectives
-from flowfront_solvers.solver import Solver
+from flowfront.study.entries import EntryList, read_entry
+from flowfront.study.file.keys import BudgetKeys, StudyKeys, TuneKeys
+from flowfront.study.file.limits import MOST_RUNS, MOST_SEED
+from flowfront.study.file.yaml_document import Document, mapping_document, read_document
+from flowfront.study.instances import InstanceList, lists_other_problems
+from flowfront.study.irace.scenario import is_scenario, read_scenario
+from flowfront.study.model import Entry, KnownValues, Study, Tuning
+from flowfront_solvers.shop.objectives import parse_objectives
 
 
 def load_study(
@@ -48,16 +47,16 @@ def load_study(
     keys = StudyKeys.read(document.data, place, "A study")
 
     training = lower_keys(keys.tune or {}, place["tune"], "'tune'").get("instances")
-    opaque = has_opaque(keys.instances) or has_opaque(training)
-    if keys.budget is None and not opaque:
+    only_shops = not any(map(lists_other_problems, (keys.instances, training)))
+    if keys.budget is None and only_shops:
         raise StudyKeys.missing("budget", place, "A study")
     if keys.instances is None and (keys.tune is None or keys.solvers):
         raise StudyKeys.missing("instances", place, "A study")
-    objectives = (_free_objectives if opaque else _objectives)(keys.objectives, place["objectives"])
+    names = (_shop_names if only_shops else _free_names)(keys.objectives, place["objectives"])
+    objectives = tuple(map(objective_named, names))
     budget = BudgetRule() if keys.budget is None else _budget(keys.budget, place["budget"])
     seeds = _seeds(keys.seeds, place["seeds"])
-    reader = EntryReader(objectives, folder)
-    entry_list = EntryList(keys.solvers, place["solvers"], reader)
+    entry_list = EntryList(keys.solvers, place["solvers"], folder, names)
     if not entry_list.count and keys.tune is None:
         raise place["solvers"].error("A study needs 'solvers', such as [tp-pls], or 'tune'.")
     tested = keys.instances is not None
@@ -71,17 +70,17 @@ def load_study(
 
     _check_instances(instances, objectives, place["objectives"], budget, place["budget"])
     for entry, at in entries:
-        _check_entry(entry, at, instances, objectives, budget)
+        _check_entry(entry, at, instances, names, budget)
     tune = None
     if keys.tune is not None:
-        tune = _tuning(keys.tune, place, reader, budget)
-        _check_entry(tune.entry, tune.place, instances, objectives, budget)
+        tune = _tuning(keys.tune, place, folder, objectives, budget)
+        _check_entry(tune.entry, tune.place, instances, names, budget)
     known: KnownValues = {}
     if keys.best_known is not None:
         from flowfront.study.known_values import read_known_values
 
         with place["best_known"].blame():
-            known = read_known_values(folder / keys.best_known, instances, objectives)
+            known = read_known_values(folder / keys.best_known, instances, names)
     return Study(
         name=keys.name or name,
         objectives=objectives,
@@ -132,12 +131,12 @@ def _scaled_down(document: Document, name: str, required: bool) -> Document:
     return replace(document, data=data, place=place)
 
 
-def _objectives(names: Any, place: Place) -> tuple[str, ...]:
+def _shop_names(names: Any, place: Place) -> tuple[str, ...]:
     with place.blame():
         return parse_objectives(",".join(map(str, listed(names))).lower())
 
 
-def _free_objectives(given: Any, place: Place) -> tuple[str, ...]:
+def _free_names(given: Any, place: Place) -> tuple[str, ...]:
     names = tuple(part.strip() for name in listed(given) for part in str(name).split(","))
     sound = all(isinstance(name, str | int) for name in listed(given))
     if not sound or not all(name.isprintable() and 0 < len(name) <= 200 for name in names):
@@ -193,21 +192,19 @@ def _require_few(entries: int, instances: int, seeds: int, place: Place) -> None
 
 def _check_instances(
     instances: Sequence[StudyInstance],
-    objectives: tuple[str, ...],
+    objectives: tuple[Objective, ...],
     objectives_place: Place,
     budget: BudgetRule,
     budget_place: Place,
 ) -> None:
-    for member in instances:
-        if not isinstance(member.instance, Opaque):
-            if budget.unit is None:
-                raise budget_place.error(
-                    f"{member.instance.name} is a shop, which needs a 'budget'."
-                )
-            with objectives_place.blame():
-                require_objectives(member.instance, parse_objectives(objectives))
+    for instance in instances:
+        if budget.unit is None:
+            with budget_place.blame():
+                instance.require_no_budget()
+        with objectives_place.blame():
+            instance.require_objectives(objectives)
         with budget_place[budget.unit].blame():
-            budget(member.instance)
+            budget(instance)
 
 
 def _check_entry(
@@ -217,55 +214,33 @@ def _check_entry(
     objectives: tuple[str, ...],
     budget: BudgetRule,
 ) -> None:
-    method = entry.method
-    if isinstance(method, Solver):
-        with place.blame():
-            for member in instances:
-                if isinstance(member.instance, Opaque):
-                    raise InputError(
-                        f"{method.name} solves flow shops, and {member.instance.name} is opaque. "
-                        "Use a 'command' or a 'function', or leave out `format: opaque`."
-                    )
-                method.check(member.instance, objectives, entry.given)
-    if not isinstance(method, Program):
-        return
-    for unit in ("seconds", "evaluations"):
-        if method.uses(unit) and budget.unit is None:
-            raise place["command"].error(f"There is no 'budget', so {{{unit}}} has no value.")
-        if method.uses(unit) and unit != budget.unit:
-            raise place["command"].error(
-                f"The budget is in {budget.unit}, so {{{unit}}} has no value. "
-                f"Use {{{budget.unit}}}, or change the budget."
-            )
-    if method.instance_format:
-        with place["instance_format"].blame():
-            for member in instances:
-                if isinstance(member.instance, Opaque):
-                    raise InputError(f"{member.instance.name} is opaque, so it has no layout.")
-                require_fit(member.instance, method.instance_format, objectives)
-    elif method.uses("instance_file"):
-        for member in instances:
-            if member.file is None:
-                raise place["command"].error(
-                    f"{member.instance.name} has no file to itself, so {{instance_file}} has no "
-                    "value. Add `instance_format`, or use {instance}, which is JSON."
-                )
+    entry.method.check_study(instances, objectives, budget.unit, place)
+    with place.blame():
+        for instance in instances:
+            entry.method.check(instance, objectives, entry.given)
 
 
-def _tuning(data: Any, study_place: Place, reader: EntryReader, budget: BudgetRule) -> Tuning:
+def _tuning(
+    data: Any,
+    study_place: Place,
+    folder: Path,
+    objectives: tuple[Objective, ...],
+    budget: BudgetRule,
+) -> Tuning:
     place, budget_place = study_place["tune"], study_place["budget"]
     keys = TuneKeys.read(data, place, "'tune'")
     if keys.budget is not None:
         budget, budget_place = _budget(keys.budget, place["budget"]), place["budget"]
-    entry = reader.entry(keys, "default", place, {})
-    require_params(entry.method, place)
+    method, names = read_method(keys, folder, place), names_of(objectives)
+    entry = read_entry(method, "default", {"params": keys.params}, names, place)
+    method.require_params(place)
     if keys.runs is None and keys.seconds is None:
         raise TuneKeys.missing("runs", place, "'tune'")
     if keys.runs is not None and keys.seconds is not None:
         raise place["seconds"].error("Give either 'runs' or 'seconds'.")
-    instances = InstanceList(keys.instances, place["instances"], reader.folder).read()
-    _check_instances(instances, reader.objectives, place["instances"], budget, budget_place)
-    _check_entry(entry, place, instances, reader.objectives, budget)
+    instances = InstanceList(keys.instances, place["instances"], folder).read()
+    _check_instances(instances, objectives, place["instances"], budget, budget_place)
+    _check_entry(entry, place, instances, names, budget)
     block = lower_keys(data, place, "'tune'")
     return Tuning(entry, instances, keys.runs, keys.seconds, keys.seed, budget, block, place)
 

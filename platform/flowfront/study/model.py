@@ -1,91 +1,48 @@
 """A validated study."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from flowfront.analysis.flags import Rules
-from flowfront.outside.function import Function
-from flowfront.outside.named_files import digest_of
-from flowfront.outside.packed_file import PackedFile
-from flowfront.outside.plug_in import PlugIn
-from flowfront.outside.program import Program, parameter_words
-from flowfront.store.files.opaque import AnyInstance
-from flowfront.study.entry_files import ParameterFiles
-from flowfront.study.place import Place
-from flowfront_solvers.budget import Budget
+from flowfront.input.place import Place
+from flowfront.methods.method import Method, ParamValues
+from flowfront.run.instances.interface import StudyInstance
+from flowfront.run.objective import Objective, names_of
+from flowfront.study.budget_rule import BudgetRule
 from flowfront_solvers.shop.best_known import Known
-from flowfront_solvers.solver import Solver
 
-Method = Solver | Program | Function
 KnownValues = dict[str, dict[str, Known]]  # by instance and objective
 
 
 @dataclass(frozen=True)
-class StudyInstance:
-    """An instance, and the user's file that it came from, if any."""
-
-    instance: AnyInstance
-    file: Path | None = None
-
-
-@dataclass(frozen=True)
 class Entry:
-    """One labelled way to solve: a solver, a program or a function, with its parameters."""
+    """One labelled way to solve: a method with its parameters."""
 
     label: str
     method: Method
-    params: dict[str, Any]  # a solver's are resolved, defaults included
-    given: dict[str, Any] = field(default_factory=dict)  # only those that the study sets
-    plug_in: PlugIn | None = None  # the files of a function, or of a solver that is not built in
-    listed: tuple[str, ...] = ()  # those of them that only `files` names
-    finder: ParameterFiles | None = None
-    parameter_files: tuple[PackedFile, ...] = ()
+    given: dict[str, Any]  # the values that the study sets
+    params: dict[str, Any]  # those that a run gets, with the method's defaults
+    portable: Method  # what a worker needs in order to run it
+
+    @classmethod
+    def of(
+        cls, method: Method, label: str, given: ParamValues, objectives: tuple[str, ...]
+    ) -> Self:
+        """Raises `InputError`."""
+        params = method.resolve(given, objectives)
+        return cls(label, method, dict(given), params, method.portable(params))
 
     @property
     def solver(self) -> str:
         """The name for the store: `tp-pls`, `module:name`, or `command`."""
-        if isinstance(self.method, Function):
-            return self.method.target
-        return self.method.name if isinstance(self.method, Solver) else "command"
-
-    @cached_property
-    def portable(self) -> str | PlugIn | Program:
-        """What a worker needs in order to run it: for a built-in solver, just the name."""
-        if isinstance(self.method, Program):
-            return replace(self.method, files=self.method.files + self.parameter_files)
-        return self.plug_in or self.solver
+        return self.method.name
 
     @cached_property
     def version(self) -> str:
-        """What a run's id takes from the method besides its name."""
-        if isinstance(portable := self.portable, Program):
-            return portable.digest
-        digests = [self.plug_in.digest] if self.plug_in else []
-        digests += [digest_of(self.parameter_files)] if self.parameter_files else []
-        return ".".join(
-            [getattr(self.method, "version", "function"), *(each[:16] for each in digests)]
-        )
-
-    def varied(self, label: str, params: Mapping[str, Any], objectives: tuple[str, ...]) -> "Entry":
-        """This entry with `params` set on top of the given ones. Raises `InputError`."""
-        given, method = {**self.given, **params}, self.method
-        if not isinstance(method, Program):
-            resolved = method.resolve(given, objectives) if isinstance(method, Solver) else given
-            words = list[str]()
-            listed = self.plug_in.files if self.plug_in else ()
-        else:  # null leaves a switch out
-            resolved = {name: value for name, value in given.items() if value is not None}
-            words, listed = parameter_words(_texts(resolved), dict(method.switches)), method.files
-        words += _texts(resolved).values()
-        files = self.finder.named_by(words, listed) if self.finder else ()
-        return replace(self, label=label, params=resolved, given=given, parameter_files=files)
-
-
-def _texts(params: Mapping[str, Any]) -> dict[str, str]:
-    return {name: str(value) for name, value in params.items() if isinstance(value, str | Path)}
+        return self.portable.version
 
 
 @dataclass(frozen=True)
@@ -97,7 +54,7 @@ class Tuning:
     runs: int | None
     seconds: float | None  # in place of `runs`
     seed: int
-    budget: Callable[[AnyInstance], Budget]  # the block's own, or else the study's
+    budget: BudgetRule  # the block's own, or else the study's
     block: Mapping[str, Any]  # as written, for the keys that the tuner reads itself
     place: Place
 
@@ -111,8 +68,8 @@ class Study:
     """Every entry runs on every instance with every seed."""
 
     name: str
-    objectives: tuple[str, ...]
-    budget: Callable[[AnyInstance], Budget]
+    objectives: tuple[Objective, ...]
+    budget: BudgetRule
     seeds: Sequence[int]
     instances: tuple[StudyInstance, ...]  # with distinct names; a tuning may do without
     entries: tuple[Entry, ...]  # with distinct labels; may be empty if there is a `tune` block
@@ -123,3 +80,7 @@ class Study:
     folder: Path  # relative paths and plug-in modules are looked for here
     text: str  # the study file, or a mapping's YAML
     place: Place
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        return names_of(self.objectives)

@@ -9,7 +9,6 @@ import pytest
 from flowfront import InputError, Store, sweep
 from flowfront.campaign.plan import Plan, survey
 from flowfront.execution.driver import runner
-from flowfront.outside.plug_in import pack_plug_in
 from flowfront.study.loading import load_study
 from small_studies import contents, mapping, program, some_front, study_in
 from stores import add_runs, fill_store, made_up
@@ -101,7 +100,7 @@ def test_a_plug_in_takes_its_own_modules_along_and_reruns_when_one_changes(tmp_p
     assert planned() == before
     (tmp_path / "moves" / "swap.py").write_text("a = 1")
     assert not planned() & before
-    packed = pack_plug_in(load_study(tmp_path / "study.yaml").entries[0].method.name)
+    packed = load_study(tmp_path / "study.yaml").entries[0].portable.code
     names = {"planned_solver.py", "moves/__init__.py", "moves/swap.py", "moves/table.csv"}
     assert {file.name for file in packed.files} == names
 

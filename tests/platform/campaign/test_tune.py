@@ -15,7 +15,7 @@ import flowfront
 from flowfront.campaign import tune as tuning
 from flowfront.campaign.tuning import records
 from flowfront.execution.messages import Workers
-from flowfront.store.reading.recall import Outcome, Recall
+from flowfront.store.reading.recall import Recall
 from flowfront.store.store import files_of
 from flowfront.study.loading import load_study
 from stores import add_runs, made_up
@@ -73,10 +73,8 @@ def pretend(monkeypatch):
                 if len(ran) >= interrupt_after:
                     raise KeyboardInterrupt
                 ran.append(run)
-                self.unsaved.append((run, attempt := made_up(front(run))))
-                return Outcome(
-                    run.id, attempt.error, attempt.front, attempt.trace, 1.0, 1, False, 1.0
-                )
+                self.unsaved.append((run, outcome := made_up(front(run), run_id=run.id)))
+                return outcome
 
             def flush(self):
                 add_runs(self.store, self.unsaved)

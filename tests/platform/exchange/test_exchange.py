@@ -8,8 +8,9 @@ from typer.testing import CliRunner
 
 import flowfront
 from flowfront.cli.app import app
-from flowfront.report.evidence import gather, open_study
+from flowfront.report.evidence import gather
 from flowfront.report.sections.records import warnings
+from flowfront.store.selection import open_study
 from made_up_studies import graded_store, scheduled_store
 
 TWO_RUNS = [[1, 1300, 15000], [1, 1400.5, 14000], [2, 1350, 14500]]

@@ -6,8 +6,9 @@ from xml.etree import ElementTree
 import pytest
 
 import flowfront
-from flowfront.report.evidence import gather, open_study
+from flowfront.report.evidence import gather
 from flowfront.report.sections.anytime import mean_curves
+from flowfront.store.selection import open_study
 from flowfront.store.tuning import write_tuning
 from made_up_studies import graded_store
 

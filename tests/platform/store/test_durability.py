@@ -14,8 +14,8 @@ import pytest
 
 from flowfront import InputError, Store, sweep
 from flowfront.campaign.plan import Plan
+from flowfront.store.files.columns import RunRecord
 from flowfront.store.files.filesystem import Files
-from flowfront.store.files.records import RunRecord
 from flowfront.store.reading.index import RunIndex
 from flowfront.store.results import read_study
 from flowfront.store.store import files_of

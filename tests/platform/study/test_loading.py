@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from flowfront.run.instances.shop import Shop
 from flowfront.study.loading import load_study
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.shop.taillard import taillard
@@ -47,7 +48,7 @@ def path(tmp_path):
 def meaning(study):
     return (
         (study.name, study.objectives, list(study.seeds), study.tune.runs),
-        [(each.instance.digest, study.budget(each.instance)) for each in study.instances],
+        [(each.instance.digest, study.budget(each)) for each in study.instances],
         [(entry.label, entry.solver, entry.params) for entry in study.entries],
     )
 
@@ -113,7 +114,7 @@ def test_quick_replaces_keys_under_another_name(path):
     ],
 )
 def test_budgets_are_arithmetic_over_the_size(budget, expected):
-    assert small(budget=budget).budget(taillard("ta001")) == expected
+    assert small(budget=budget).budget(Shop(taillard("ta001"))) == expected
 
 
 def test_budgets_tell_stages_steps_and_machines_apart(tmp_path):
@@ -121,7 +122,7 @@ def test_budgets_tell_stages_steps_and_machines_apart(tmp_path):
     (tmp_path / "shop.json").write_text(json.dumps(shop))
     budget = {"evaluations": "1000 * n + 100 * m + 10 * steps + machines"}
     study = small(budget=budget, instances=[tmp_path / "shop.json"])
-    assert study.budget(study.instances[0].instance) == Budget(evaluations=1235)
+    assert study.budget(study.instances[0]) == Budget(evaluations=1235)
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,8 @@ from flowfront.analysis.ranking import flagged_solvers, ranking
 from flowfront.analysis.scoring import SCORES, Floats, hypervolume_curve, scaled
 from flowfront.analysis.statistics import mean_interval
 from flowfront.campaign.tuning.loss import objective_sizes, spent_shares
-from flowfront.campaign.tuning.setup import Setup
-from flowfront.outside.program import IRACE
-from flowfront.store.files.opaque import Opaque
 from flowfront.store.results import StudyResults
+from flowfront.study.tuning.setup import TuningSetup
 
 _LABELS = ["tuned", "default"]
 _UNTESTED = "There are no test instances, so the gain over the defaults is not measured."
@@ -28,7 +26,7 @@ class _Measure:
     sign: int  # 1 if more is better
 
 
-def compare(setup: Setup, results: StudyResults, unchanged: bool) -> dict[str, Any] | None:
+def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[str, Any] | None:
     """In the terms of the loss that was tuned for. None until both have run everywhere."""
     runs = results.scores()
     ours = runs[runs.label.isin(_LABELS)]
@@ -61,8 +59,8 @@ def compare(setup: Setup, results: StudyResults, unchanged: bool) -> dict[str, A
     ]
     for label, counts in flagged_solvers(ranking(ours)).items():
         sentences.append(f"Do not rely on this: {label} has {counts}.")
-    is_runner = getattr(setup.base.method, "output", "") == IRACE
-    if verdict in ("better", "worse") and ours.seed.nunique() == 1 and not is_runner:
+    has_one_seed = ours.seed.nunique() == 1 and not setup.base.method.varies_seed_by_instance
+    if verdict in ("better", "worse") and has_one_seed:
         sentences.append("All test runs had one seed, whose luck they may share: add `seeds`.")
     if setup.overlap and not unchanged:
         sentences.append("The tuner trained on test instances, which flatters it.")
@@ -91,9 +89,9 @@ def _sentences(figures: dict[str, Any], sign: int) -> list[str]:
     return [opening, means, interval, *scope]
 
 
-def _measure(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> _Measure:
+def _measure(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) -> _Measure:
     loss, name = setup.loss, _NAMES.get(setup.loss, setup.loss)
-    is_objective, ok = loss in setup.study.objectives, runs[runs.status == "ok"]
+    is_objective, ok = loss in setup.study.objective_names, runs[runs.status == "ok"]
     if is_objective and (raw := _raw_values(setup, results, ok)) is not None:
         values = raw.reindex(runs.index)
         worst = values.groupby(runs.instance).transform("max").fillna(0.0)
@@ -110,11 +108,11 @@ def _measure(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> _Measur
     return _Measure(name, values.fillna(worst + 1), -1)
 
 
-def _raw_values(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> pd.Series | None:
+def _raw_values(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) -> pd.Series | None:
     """The objective itself, where values at or near 0 would make percentages meaningless."""
-    if runs.empty or not any(isinstance(m.instance, Opaque) for m in setup.study.instances):
+    if runs.empty or all(instance.has_scale for instance in setup.study.instances):
         return None
-    fronts, column = results.fronts(), setup.study.objectives.index(setup.loss)
+    fronts, column = results.fronts(), setup.study.objective_names.index(setup.loss)
     values = runs.run_id.map(lambda run: fronts[run][:, column].min()).astype(float)
     by_instance = values.groupby(runs.instance)
     return (
@@ -124,23 +122,24 @@ def _raw_values(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> pd.S
     )
 
 
-def _from_fronts(setup: Setup, results: StudyResults, runs: pd.DataFrame) -> pd.Series:
+def _from_fronts(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) -> pd.Series:
     study, fronts = setup.study, results.fronts()
-    shops = {member.instance.name: member.instance for member in study.instances}
+    instances = {instance.name: instance for instance in study.instances}
     ours = runs.label.isin(_LABELS)
     traces = results.traces(runs.run_id[ours]) if setup.loss == "anytime" else {}
     values = {}
-    for name, group in runs[runs.instance.isin(shops)].groupby("instance"):
-        shop, pooled = shops[str(name)], np.concatenate([fronts[run] for run in group.run_id])
+    for name, group in runs[runs.instance.isin(instances)].groupby("instance"):
+        instance = instances[str(name)]
+        pooled = np.concatenate([fronts[run] for run in group.run_id])
         least, greatest = pooled.min(axis=0), pooled.max(axis=0)
-        size = objective_sizes(least, shop, study.objectives)
+        size = objective_sizes(least, instance, study.objectives)
         for row, run in group.run_id[ours].items():
-            if setup.loss not in study.objectives:
-                shares = spent_shares(traces[run], study.budget(shop))
+            if setup.loss not in study.objective_names:
+                shares = spent_shares(traces[run], study.budget(instance))
                 values[row] = _area(shares, scaled(traces[run][:, 2:], least, greatest))
             else:
                 above = (fronts[run].min(axis=0) - least) / size
-                values[row] = 100 * above[study.objectives.index(setup.loss)]
+                values[row] = 100 * above[study.objective_names.index(setup.loss)]
     return pd.Series(values, dtype=float)
 
 

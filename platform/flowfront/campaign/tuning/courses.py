@@ -5,7 +5,7 @@ A course is a tuning's fingerprint, its tuner's version, and the budgets that it
 
 from typing import Any
 
-from flowfront.campaign.tuning.setup import Setup
+from flowfront.study.tuning.setup import TuningSetup
 
 Document = dict[str, Any]
 
@@ -13,7 +13,7 @@ _REMEMBERED = 50
 
 
 class Courses:
-    def __init__(self, setup: Setup, earlier: Document | None, retry_failed: bool) -> None:
+    def __init__(self, setup: TuningSetup, earlier: Document | None, retry_failed: bool) -> None:
         self._setup, self._earlier, amount = setup, earlier, setup.tune.amount
         self._known: list[Document] = (earlier or {}).get("courses", [])
         self._own = {"fingerprint": setup.fingerprint, "tuner": setup.tuner_version}

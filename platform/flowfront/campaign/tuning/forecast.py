@@ -10,11 +10,12 @@ import pandas as pd
 from flowfront.campaign.plan import Plan, forecast
 from flowfront.campaign.sweep import SweepSummary, dry_summary
 from flowfront.campaign.tuning.courses import Courses
-from flowfront.campaign.tuning.setup import Setup
 from flowfront.campaign.tuning.target import Losses, training_run
-from flowfront.store.reading.recall import Outcome, Recall
+from flowfront.run.outcome import Outcome
+from flowfront.store.reading.recall import Recall
 from flowfront.store.store import Store, existing_store, files_of
 from flowfront.store.tuning import read_tuning
+from flowfront.study.tuning.setup import TuningSetup
 from flowfront_tuning.errors import AllCrashedError
 from flowfront_tuning.search.ledger import LEAST_SECONDS, Crash, Request
 from flowfront_tuning.space.space import Params
@@ -27,14 +28,14 @@ class _NotStoredError(Exception):
 
 
 class _StoredTarget:
-    def __init__(self, setup: Setup, store: Store, retry_failed: bool) -> None:
+    def __init__(self, setup: TuningSetup, store: Store, retry_failed: bool) -> None:
         self.found: dict[int, Outcome] = {}
         self._setup, self._retry_failed = setup, retry_failed
         self._recall, self.losses = Recall(files_of(store)), Losses(setup)
 
     def submit(self, request: Request) -> None:
         outcome = self._recall.find(training_run(self._setup, request).id)
-        if outcome and not (outcome.error and self._retry_failed):
+        if outcome and not (outcome.failed and self._retry_failed):
             self.found[request.ticket] = outcome
 
     def result(self, request: Request) -> float | Crash:
@@ -43,13 +44,14 @@ class _StoredTarget:
         return self.losses.of(request, self.found[request.ticket])
 
 
-def forecast_tuning(setup: Setup, retry_failed: bool) -> SweepSummary:
+def forecast_tuning(setup: TuningSetup, retry_failed: bool) -> SweepSummary:
     """A sweep's forecast, after a first row for the tuning's own runs."""
     study, store = setup.study, existing_store(setup.study.store)
     tuned, stored = _replay(setup, store, retry_failed) if store else (None, [])
     test = setup.test_study(*(tuned or (setup.defaults,) * 2))
-    budgets = [setup.tune.budget(member.instance) for member in setup.tune.instances]
-    seconds = [each.seconds for each in budgets if each.seconds] or [o.cpu_seconds for o in stored]
+    budgets = [setup.tune.budget(instance) for instance in setup.tune.instances]
+    seconds = [budget.seconds for budget in budgets if budget.seconds]
+    seconds = seconds or [outcome.cpu_seconds or 0.0 for outcome in stored]
     pace = float(np.mean(seconds or np.nan))
     if tuned:
         to_run, cpu_seconds = 0, 0.0
@@ -63,7 +65,7 @@ def forecast_tuning(setup: Setup, retry_failed: bool) -> SweepSummary:
         "label": "(tuning)",
         "planned": len(stored) + to_run,
         "stored": len(stored),
-        "failed": sum(outcome.error is not None for outcome in stored),
+        "failed": sum(outcome.failed for outcome in stored),
         "to_run": to_run,
         "cpu_seconds": cpu_seconds,
         "evaluations": round(to_run * np.mean([budget.evaluations or 0 for budget in budgets])),
@@ -79,7 +81,7 @@ def forecast_tuning(setup: Setup, retry_failed: bool) -> SweepSummary:
 
 
 def _replay(
-    setup: Setup, store: Store, retry_failed: bool
+    setup: TuningSetup, store: Store, retry_failed: bool
 ) -> tuple[tuple[Params, Params] | None, list[Outcome]]:
     """The winner and the defaults if the store decides them, and the runs that it has."""
     earlier = read_tuning(store, setup.study.name)[1]

@@ -5,19 +5,15 @@ changes afterwards: 0 is as good as that front, and below 0 is better.
 """
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
 import moocore
 import numpy as np
 
 from flowfront.analysis.scoring import Floats, nondominated
-from flowfront.store.files.opaque import AnyInstance, Opaque
+from flowfront.run.instances.interface import StudyInstance
+from flowfront.run.objective import Objective, names_of
 from flowfront_solvers.budget import Budget
-from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.schedule import build_schedule
-
-LOSSES = ("hypervolume", "igd_plus", "igd", "epsilon", "anytime")
 
 # An objective's unit is the first front's extent. That can be 0, or narrow by chance, so it is at
 # least a share of the way to a random schedule, and of the objective's size.
@@ -26,31 +22,11 @@ _CHECKPOINTS = (np.arange(32) + 1) / 32
 _FARTHEST, _MOST_APART = 1e100, 100
 
 
-def choose_loss(given: Any, objectives: tuple[str, ...]) -> str:
-    """One of `LOSSES`, or an objective's name. With one objective, indicators all come to that."""
-    if given is not None and (name := str(given).strip()) in objectives:
-        return name
-    name = "hypervolume" if given is None else str(given).strip().lower().replace("+", "_plus")
-    if name == "deviation" and len(objectives) == 1:
-        return objectives[0]
-    if name not in (known := (*LOSSES, *objectives)):
-        raise InputError(f"There is no loss '{given}' in this study. {suggestion(name, known)}")
-    return objectives[0] if len(objectives) == 1 and name != "anytime" else name
-
-
-def objective_sizes(best: Floats, instance: AnyInstance, objectives: tuple[str, ...]) -> Floats:
-    """What to divide by. Where 0 can be reached, at least a mean job's worth of time."""
-    if isinstance(instance, Opaque):
-        return np.where(best != 0, np.abs(best), 1.0)
-    job = float(np.nansum(instance.processing)) / instance.job_count
-    floors = {
-        "tardiness": job,
-        "weighted_tardiness": job * float(instance.weight.mean()),
-        "max_tardiness": job,
-        "tardy_jobs": 1.0,
-        "setup_time": job / instance.step_count,
-    }
-    sizes = np.maximum(np.abs(best), [floors.get(name, 0.0) for name in objectives])
+def objective_sizes(
+    best: Floats, instance: StudyInstance, objectives: Sequence[Objective]
+) -> Floats:
+    """What to divide by, also where the best value is at or near 0."""
+    sizes = np.maximum(np.abs(best), instance.least_sizes(objectives))
     return np.where(sizes > 0, sizes, 1.0)
 
 
@@ -63,11 +39,13 @@ def spent_shares(trace: Floats, budget: Budget) -> Floats:
 class Yardstick:
     """Without a shop, its scale comes from the first front that differs. Till then all is 0."""
 
-    def __init__(self, instance: AnyInstance, objectives: tuple[str, ...], first: Floats) -> None:
-        self._objectives, self._first, self._ideal = objectives, first, first.min(axis=0)
+    def __init__(
+        self, instance: StudyInstance, objectives: Sequence[Objective], first: Floats
+    ) -> None:
+        self._objectives, self._first, self._ideal = names_of(objectives), first, first.min(axis=0)
         self._is_scaled = False
-        if isinstance(instance, Instance):
-            to_random = _random_values(instance, objectives) - self._ideal
+        if instance.has_scale:
+            to_random = np.array(instance.random_values(objectives)) - self._ideal
             self._scale(objective_sizes(self._ideal, instance, objectives), to_random)
 
     def _scale(self, size: Floats, to_random: Floats) -> None:
@@ -116,12 +94,6 @@ class Yardstick:
         gaps = np.maximum(gaps, 0) if name == "igd_plus" else gaps
         nearest = np.linalg.norm(gaps, axis=2).min(axis=1)
         return float(np.where(shifts <= 0, shifts, nearest).mean())
-
-
-def _random_values(instance: Instance, objectives: tuple[str, ...]) -> Floats:
-    order = np.random.default_rng(0).permutation(instance.job_count).tolist()
-    found = [build_schedule(instance, {"order": each}).objectives for each in (order, order[::-1])]
-    return np.mean([[values[name] for name in objectives] for values in found], axis=0)
 
 
 def _volume(points: Floats) -> float:

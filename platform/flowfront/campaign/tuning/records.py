@@ -1,7 +1,6 @@
 """What a tuning leaves behind: its trials and result in the store, and its files beside them."""
 
 import json
-import os
 import sqlite3
 import tempfile
 import time
@@ -13,16 +12,12 @@ from typing import Any
 import yaml
 
 from flowfront.campaign.tuning.courses import Courses
-from flowfront.campaign.tuning.setup import Setup
 from flowfront.output.saving import write_file
-from flowfront.outside.function import Function
-from flowfront.outside.named_files import names_in
-from flowfront.outside.program import Program
 from flowfront.store.files.names import study_tag
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning, write_tuning
-from flowfront.study.entries import default_label
 from flowfront.study.model import Entry
+from flowfront.study.tuning.setup import TuningSetup
 from flowfront_solvers.errors import InputError
 from flowfront_tuning.explain.dashboard import Dashboard, empty_database
 from flowfront_tuning.tuner import Tuned, Tuner
@@ -33,42 +28,25 @@ _DASHBOARD_SECONDS, _DASHBOARD_SHARE = 1.0, 0.02
 
 def entry_yaml(entry: Entry, folder: Path) -> str:
     """The entry as a study's `solvers` takes it."""
-    method = entry.method
-    keys: dict[str, Any] = {"label": entry.label}
-    if isinstance(method, Program):
-        named = {method.arguments[0], *(n for each in method.arguments for n in names_in(each))}
-        optional = {
-            "files": [file.name for file in method.files if file.name not in named],
-            "time_limit": method.time_limit,
-            "switches": dict(method.switches),
-            "output": method.output,
-            "instance_format": method.instance_format,
-            "folder": method.folder != folder and os.path.relpath(method.folder, folder),
-        }
-        keys["command"] = list(method.arguments)
-        keys |= {key: value for key, value in optional.items() if value}
-    else:
-        keys["function" if isinstance(method, Function) else "solver"] = entry.solver
-        if entry.plug_in and entry.listed:
-            keys["files"] = list(entry.listed)
+    keys = {"label": entry.label, **entry.method.entry_keys(folder)}
     keys["params"] = json.loads(json.dumps(entry.params))  # plain types only
     return yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, width=1000)
 
 
 class Records:
-    def __init__(self, setup: Setup, store: Store, retry_failed: bool) -> None:
+    def __init__(self, setup: TuningSetup, store: Store, retry_failed: bool) -> None:
         self._setup, self._store = setup, store
         trials, earlier = read_tuning(store, setup.study.name)
         self.courses = Courses(setup, earlier, retry_failed)
         self.document: dict[str, Any] = {
             "finished": False,
             "solver": setup.base.solver,
-            "algorithm": default_label(setup.base.method),
+            "algorithm": setup.base.method.label,
             "loss": setup.loss,
             "sampler": setup.sampler.name if setup.sampler else "model",
             "runs": setup.tune.runs,
             "seconds": setup.tune.seconds,
-            "training_instances": sorted(member.instance.name for member in setup.tune.instances),
+            "training_instances": sorted(instance.name for instance in setup.tune.instances),
             "overlap": setup.overlap,
             "courses": self.courses.remembered(),
         }

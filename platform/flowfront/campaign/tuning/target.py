@@ -6,26 +6,25 @@ from collections.abc import Callable
 
 from flowfront.analysis.flags import flag_names, marks_of, rejection
 from flowfront.campaign.tuning.loss import Yardstick
-from flowfront.campaign.tuning.setup import Setup
 from flowfront.execution.driver.runner import Runner
-from flowfront.store.files.opaque import Opaque
-from flowfront.store.reading.recall import Outcome
+from flowfront.run.kind import TIMED_WITH_START_UP
+from flowfront.run.outcome import Outcome
 from flowfront.study.run import Run
-from flowfront_solvers.shop.bounds import lower_bounds
+from flowfront.study.tuning.setup import TuningSetup
 from flowfront_tuning.search.ledger import Crash, Request
 
 
-def training_run(setup: Setup, request: Request) -> Run:
-    study, member = setup.study, setup.tune.instances[request.instance]
+def training_run(setup: TuningSetup, request: Request) -> Run:
+    study, instance = setup.study, setup.tune.instances[request.instance]
     entry = setup.entry(f"trial {request.trial}", request.params)
-    budget = setup.tune.budget(member.instance)
-    return Run(study.name, entry, member, study.objectives, budget, request.seed, training=True)
+    budget = setup.tune.budget(instance)
+    return Run(study.name, entry, instance, study.objectives, budget, request.seed, training=True)
 
 
 class Losses:
     """Outcomes must come in the order of their requests: the first front sets the yardstick."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: TuningSetup) -> None:
         self._setup = setup
         self._yardsticks: dict[int, Yardstick] = {}
         self._bounds: dict[int, list[float]] = {}
@@ -38,7 +37,7 @@ class Losses:
 
     def of(self, request: Request, outcome: Outcome) -> float | Crash:
         setup = self._setup
-        instance = setup.tune.instances[request.instance].instance
+        instance = setup.tune.instances[request.instance]
         error, self._charged = outcome.error, outcome.charged
         if error is None and (marks := self._marks(request, outcome)):
             self.flags[request.trial].update(flag_names(marks))
@@ -54,22 +53,26 @@ class Losses:
 
     def _marks(self, request: Request, outcome: Outcome) -> int:
         study, tune = self._setup.study, self._setup.tune
-        instance = tune.instances[request.instance].instance
+        instance = tune.instances[request.instance]
         if request.instance not in self._bounds:
-            bounds = {} if isinstance(instance, Opaque) else lower_bounds(instance)
+            bounds = instance.bounds()
             self._bounds[request.instance] = [
-                bounds.get(name, math.nan) for name in study.objectives
+                bounds.get(name, math.nan) for name in study.objective_names
             ]
         seconds = tune.budget(instance).seconds or math.nan
-        limit = study.rules.limit(seconds, tune.entry.solver == "command")
+        limit = study.rules.limit(seconds, tune.entry.method.kind in TIMED_WITH_START_UP)
         best = outcome.front.min(axis=0)
-        return int(marks_of(outcome.cpu_seconds, limit, best, self._bounds[request.instance]))
+        return int(
+            marks_of(outcome.cpu_seconds or 0.0, limit, best, self._bounds[request.instance])
+        )
 
 
 class RunnerTarget:
     """`on_outcome` hears of each run as it ends, which is earlier than the tuner does."""
 
-    def __init__(self, setup: Setup, runner: Runner, on_outcome: Callable[[Outcome], None]) -> None:
+    def __init__(
+        self, setup: TuningSetup, runner: Runner, on_outcome: Callable[[Outcome], None]
+    ) -> None:
         self._setup, self._runner, self._on_outcome = setup, runner, on_outcome
         self.losses = Losses(setup)
         self._run_ids: dict[int, str] = {}

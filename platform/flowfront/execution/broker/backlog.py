@@ -12,14 +12,14 @@ MOST_HANGS = 2
 # until it ends, and so may be longer only if its length is sure.
 _BATCH_SECONDS = 0.05
 _MOST_IN_BATCH = 200
-_MOST_KINDS = 100_000
+_MOST_GROUPS = 100_000
 
 
 class Backlog:
     def __init__(self) -> None:
         self._tasks: deque[Task] = deque()
         self._unsent = 0
-        self._seconds_by_kind: dict[int, float] = {}
+        self._seconds_by_group: dict[int, float] = {}
         self._usual_seconds = 0.0
         self._timed = 0
         self._suspects: dict[str, Counter[str]] = {}
@@ -53,14 +53,14 @@ class Backlog:
         """How much of a batch it fills."""
         if task.run_id in self._suspects:  # alone, so that a second loss has one cause
             return float("inf")
-        guessed = self._seconds_by_kind.get(task.kind, float("inf")) / _BATCH_SECONDS
-        return min(guessed, task.sure_seconds / SURE_BATCH_SECONDS or float("inf"))
+        guessed = self._seconds_by_group.get(task.group, float("inf")) / _BATCH_SECONDS
+        return min(guessed, task.limits.sure_seconds / SURE_BATCH_SECONDS or float("inf"))
 
     def finish(self, task: Task, seconds: float) -> None:
         self._suspects.pop(task.run_id, None)
-        if len(self._seconds_by_kind) > _MOST_KINDS:
-            self._seconds_by_kind.clear()
-        self._seconds_by_kind[task.kind] = seconds
+        if len(self._seconds_by_group) > _MOST_GROUPS:
+            self._seconds_by_group.clear()
+        self._seconds_by_group[task.group] = seconds
         self._timed += 1
         self._usual_seconds += (seconds - self._usual_seconds) / min(self._timed, 200)
 

@@ -29,15 +29,15 @@ def main() -> None:
     os.set_inheritable(driver.fileno(), False)
     events: SimpleQueue[Any] = SimpleQueue()
     try:
-        setup = driver.recv()
+        settings = driver.recv()
         threading.Thread(target=_listen, args=(driver, events, scratch), daemon=True).start()
-        if setup.address:
-            join_cluster(setup.address)
+        if settings.address:
+            join_cluster(settings.address)
         else:
-            start_private(setup.workers, scratch)
+            start_private(settings.workers, scratch)
         from flowfront.execution.broker.actors import Actors  # only now, with Ray set up
 
-        pool = Pool(Actors(setup.surroundings), setup, events, driver.send)
+        pool = Pool(Actors(settings.surroundings), settings, events, driver.send)
         driver.send(Workers())
         while True:
             pool.step()

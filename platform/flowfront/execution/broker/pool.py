@@ -24,15 +24,14 @@ from flowfront.execution.messages import (
     Finished,
     Notice,
     PoolError,
-    Setup,
+    PoolSettings,
     Task,
     Workers,
-    is_over_limit,
     sure_seconds,
 )
 from flowfront.execution.worker.machine import code_digest
 from flowfront.output.amounts import plural
-from flowfront.store.files.records import Attempt
+from flowfront.run.outcome import Outcome, Status
 
 if TYPE_CHECKING:
     from flowfront.execution.broker.actors import Actors
@@ -50,12 +49,12 @@ class Pool:
     def __init__(
         self,
         actors: "Actors",
-        setup: Setup,
+        settings: PoolSettings,
         events: SimpleQueue[Any],
         send: Callable[[object], None],
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._actors, self._setup, self._events = actors, setup, events
+        self._actors, self._settings, self._events = actors, settings, events
         self._send, self._clock = send, clock
         self._code = code_digest()
         self._backlog = Backlog()
@@ -114,7 +113,7 @@ class Pool:
         member.greeting, self._failed_starts = greeting, 0
         if "fault" in greeting:
             reason = f"it cannot load Flowfront ({greeting['fault']})"
-        elif self._setup.address and greeting["code"] != self._code:
+        elif self._settings.address and greeting["code"] != self._code:
             reason = f"it has other solver code ({greeting['code']}, here {self._code})"
         else:
             self._look_at(member)
@@ -140,19 +139,18 @@ class Pool:
                 self._run(member)
 
     def _run(self, member: Member) -> None:
-        limit = max(task.wall_limit for task in member.tasks)
+        limit = max(task.limits.wall_seconds for task in member.tasks)
         if len(member.tasks) > 1:
             limit += BATCH_CUT_SECONDS + sure_seconds(member.tasks)
         self._await(member, "running", limit, self._actors.run(member.actor, member.tasks))
 
-    def _finish(self, member: Member, attempts: list[Attempt]) -> None:
-        done = list(zip(member.tasks, attempts, strict=False))
-        for task, attempt in done:
-            self._backlog.finish(task, attempt.wall_seconds or 0.0)
-        self._backlog.put_back(member.tasks[len(done) :])
-        self._dismiss(member) if is_over_limit(attempts[-1]) else self._rest(member)
+    def _finish(self, member: Member, outcomes: list[Outcome]) -> None:
+        for task, outcome in zip(member.tasks, outcomes, strict=False):
+            self._backlog.finish(task, outcome.wall_seconds or 0.0)
+        self._backlog.put_back(member.tasks[len(outcomes) :])
+        self._dismiss(member) if outcomes[-1].status is Status.OVER_MEMORY else self._rest(member)
         self._dispatch()
-        self._send(Finished([(task.run_id, attempt) for task, attempt in done]))
+        self._send(Finished(outcomes))
 
     def _lose(self, member: Member, cause: str, hung: bool = False) -> None:
         self._dismiss(member)
@@ -162,13 +160,13 @@ class Pool:
                 raise PoolError(f"Ray cannot start a worker. With the last one, {cause}.")
         elif attempts := self._backlog.retry(member.tasks, hung):
             where = {key: member.greeting[key] for key in ("host", "cpu_model")}
-            failure = Attempt(f"Given up after {attempts} attempts. In the last, {cause}.", **where)
-            self._send(Finished([(member.tasks[0].run_id, failure)]))
+            error = f"Given up after {attempts} attempts. In the last, {cause}."
+            self._send(Finished([Outcome.failure(error, run_id=member.tasks[0].run_id, **where)]))
         else:
             self._tell(f"A run is tried again, because {cause}.")
 
     def _look_at(self, member: Member) -> None:
-        if self._setup.address and "door" in member.greeting:
+        if self._settings.address and "door" in member.greeting:
             self._lookout.knock(member.greeting["door"], self._clock())
 
     def _lose_node(self, door: Door) -> None:
@@ -208,15 +206,15 @@ class Pool:
             actor, greeting = self._actors.start(self._refused)
             self._members.add(member := Member(actor, now))
             self._await(member, "starting", math.inf, greeting)
-        if lacking >= 0 or not self._setup.address:
+        if lacking >= 0 or not self._settings.address:
             self._all_needed = now
         elif now - self._all_needed > IDLE_SECONDS:
             for member in dispensable(starting, self._idle, now)[:-lacking]:
                 self._dismiss(member)
 
     def _wanted(self, busy: int) -> int:
-        wanted = min(busy + len(self._backlog), self._setup.workers or 2**62)
-        if not self._backlog or not (self._setup.address or self._refused):
+        wanted = min(busy + len(self._backlog), self._settings.workers or 2**62)
+        if not self._backlog or not (self._settings.address or self._refused):
             return wanted
         nodes = self._actors.cpus_by_node()
         cpus = sum(count for node, count in nodes.items() if node not in self._refused)

@@ -18,7 +18,7 @@ from flowfront.execution.driver.ray_environment import (
     scratch_folder,
     surroundings,
 )
-from flowfront.execution.messages import Fatal, PoolError, Setup
+from flowfront.execution.messages import Fatal, PoolError, PoolSettings
 from flowfront.execution.processes import end_session
 
 JOIN_SECONDS = 60.0
@@ -97,10 +97,10 @@ class Link:
         return f"{where} ended unexpectedly. Finished runs are stored; run again to resume.{said}"
 
 
-def _setup(placement: Placement) -> Setup:
+def _setup(placement: Placement) -> PoolSettings:
     address = placement.address
     if address == "auto":
         address = Placement(address=os.environ.get("RAY_ADDRESS") or "auto").address
     if address:
-        return Setup(address, placement.workers, None)
-    return Setup(None, placement.workers or usable_cores(), surroundings())
+        return PoolSettings(address, placement.workers, None)
+    return PoolSettings(None, placement.workers or usable_cores(), surroundings())

@@ -12,12 +12,13 @@ from flowfront.execution.driver.placement import Placement
 from flowfront.execution.driver.signals import endings_interrupt, uninterrupted
 from flowfront.execution.driver.tasks import Packer
 from flowfront.execution.messages import Fatal, Finished, Notice, PoolError, Workers
+from flowfront.run.instances.interface import StudyInstance
+from flowfront.run.outcome import Outcome
 from flowfront.store.errors import StoreError
+from flowfront.store.files.columns import RunRecord
 from flowfront.store.files.filesystem import Files
-from flowfront.store.files.instances import instance_key, save_instances
-from flowfront.store.files.opaque import AnyInstance
-from flowfront.store.files.records import RunRecord
-from flowfront.store.reading.recall import Outcome, Recall, charged_seconds
+from flowfront.store.files.instances import save_instances
+from flowfront.store.reading.recall import Recall
 from flowfront.store.store import Store, files_of
 from flowfront.store.writing.writer import RunWriter, take_in_spill
 from flowfront.study.run import Run
@@ -48,7 +49,7 @@ class Runner:
         self._asked: dict[str, int] = {}  # how many submissions each of them answers
         self._known: dict[str, Outcome] = {}
         self._ready: list[Outcome] = []
-        self._training: dict[str, AnyInstance | None] = {}  # None once it is saved
+        self._training: dict[str, StudyInstance | None] = {}  # None once it is saved
 
     def __enter__(self) -> Self:
         take_in_spill(self._files)
@@ -91,8 +92,7 @@ class Runner:
             self._ready.append(outcome)
         else:
             if run.training:
-                instance = run.instance.instance
-                self._training.setdefault(instance_key(instance), instance)
+                self._training.setdefault(run.instance.key, run.instance)
             self._start(run, unsent=0)
             self._asked[run.id] = 1
 
@@ -131,7 +131,7 @@ class Runner:
 
     def _stored(self, run_id: str) -> Outcome | None:
         outcome = self._recall.find(run_id)
-        return None if outcome and outcome.error and self.retry_failed else outcome
+        return None if outcome and outcome.failed and self.retry_failed else outcome
 
     def _save_training(self, files: Files, or_later: bool = False) -> None:
         if unsaved := [instance for instance in self._training.values() if instance]:
@@ -153,8 +153,8 @@ class Runner:
             if isinstance(message, Workers):
                 self.workers = message
             elif isinstance(message, Finished):
-                done = message.attempts
-                self._writer.add([RunRecord(self._identities[key], each) for key, each in done])
+                done = message.outcomes
+                self._writer.add([RunRecord(self._identities[each.run_id], each) for each in done])
         except Exception as error:
             message = error
         self._inbox.put(message)
@@ -178,15 +178,11 @@ class Runner:
                 raise PoolError(text)
             case Notice(text):
                 _log.warning("%s", text)
-            case Finished(attempts):
-                for run_id, each in attempts:
-                    del self._identities[run_id]
-                    spent = each.cpu_seconds or 0.0, each.evaluations or 0
-                    cost = charged_seconds(each.notes, each.cpu_seconds, each.wall_seconds)
-                    outcome = Outcome(
-                        run_id, each.error, each.front, each.trace, *spent, False, cost
-                    )
-                    if asked := self._asked.pop(run_id, 0):
-                        self._known[run_id] = again = replace(outcome, reused=True)
+            case Finished(outcomes):
+                for stored in outcomes:
+                    del self._identities[stored.run_id]
+                    outcome = replace(stored, solutions=[])  # a long tuning could not keep them
+                    if asked := self._asked.pop(outcome.run_id, 0):
+                        self._known[outcome.run_id] = again = replace(outcome, reused=True)
                         self._ready += [outcome, *[again] * (asked - 1)]
                     yield outcome

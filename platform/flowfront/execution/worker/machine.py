@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import flowfront_solvers
+from flowfront import execution, methods, run
 
 PACKAGE = Path(__file__).parents[2]
 
@@ -31,11 +32,8 @@ def cpu_model() -> str:
 def code_digest() -> str:
     """A hash of the solvers and of the code that calls them. It must be equal on all nodes."""
     digest = hashlib.sha256()
-    for folder in (
-        *map(Path, flowfront_solvers.__path__),
-        PACKAGE / "execution",
-        PACKAGE / "outside",
-    ):
+    for package in (flowfront_solvers, execution, methods, run):
+        folder = Path(package.__path__[0])
         for source in sorted(folder.rglob("*.py")):
             digest.update(source.relative_to(folder).as_posix().encode())
             digest.update(source.read_bytes().replace(b"\r\n", b"\n"))

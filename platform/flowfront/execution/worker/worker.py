@@ -1,4 +1,4 @@
-"""What happens inside an actor: tasks in, attempts out."""
+"""What happens inside an actor: tasks in, outcomes out."""
 
 import json
 import os
@@ -6,30 +6,23 @@ import pickle
 import signal
 import socket
 import sys
-import tempfile
 import time
 import traceback
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import flowfront_solvers
-from flowfront.execution.messages import BATCH_CUT_SECONDS, MASKS, Task, is_over_limit, sure_seconds
+from flowfront.execution.messages import BATCH_CUT_SECONDS, MASKS, Task, sure_seconds
 from flowfront.execution.worker.machine import PACKAGE, cpu_model
-from flowfront.outside.cpu_time import with_all_cpu_time
-from flowfront.outside.function import Function, run_function
-from flowfront.outside.launch import ProgramError, run_program
-from flowfront.outside.memory import MEGABYTE, Meter, OverLimit, over_limit
-from flowfront.outside.plug_in import PlugIn
-from flowfront.outside.program import Program
-from flowfront.store.files.opaque import Opaque
-from flowfront.store.files.records import Attempt
+from flowfront.methods.memory import MEGABYTE, OverLimit
+from flowfront.methods.method import Call
+from flowfront.run.outcome import Outcome, Status
 from flowfront_solvers import cache
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.registry import find_solver
 from flowfront_solvers.result import Result
 
 _MOST_ERROR_CHARACTERS = 2000
@@ -39,7 +32,6 @@ _COMPACT_JSON = json.JSONEncoder(separators=(",", ":"))
 class Worker:
     def __init__(self) -> None:
         self._cargo: dict[str, Any] = {}
-        self._solvers: dict[str, Any] = {}
         self._host = socket.gethostname()
 
     def prepare(self, tasks: Sequence[Task], cargo: Mapping[str, bytes], forget: bool) -> None:
@@ -48,83 +40,41 @@ class Worker:
             self._cargo.clear()
         self._cargo |= {key: pickle.loads(content) for key, content in cargo.items()}
         for task in tasks:
-            method = self._cargo[task.method]
             with suppress(Exception, SystemExit):  # the run meets it again, and reports it
-                if isinstance(method, Function):
-                    self._solver(task)
-                elif not isinstance(method, Program):
-                    from flowfront_solvers.solve import prepare
+                self._cargo[task.method].prepare(self._call(task))
 
-                    instance = self._instance(task)
-                    prepare(instance, self._solver(task), task.objectives, task.params)
-
-    def run(self, tasks: Sequence[Task]) -> list[Attempt]:
-        """Attempts at the first tasks: at least one, and all if they are quick."""
+    def run(self, tasks: Sequence[Task]) -> list[Outcome]:
+        """The outcomes of the first tasks: of at least one, and of all if they are quick."""
         end = time.monotonic() + BATCH_CUT_SECONDS + sure_seconds(tasks)
-        attempts = []
+        outcomes = []
         for task in tasks:
-            attempts.append(self._attempt(task))
-            if time.monotonic() > end or is_over_limit(attempts[-1]):
+            outcomes.append(self._outcome(task))
+            if time.monotonic() > end or outcomes[-1].status is Status.OVER_MEMORY:
                 break
-        return attempts
+        return outcomes
 
-    def _attempt(self, task: Task) -> Attempt:
-        start, method, peaks = time.monotonic(), self._cargo[task.method], list[int]()
-        meter = None if isinstance(method, Program) else Meter()
+    def _call(self, task: Task) -> Call:
+        instance, memory = self._cargo[task.instance], task.limits.memory
+        return Call(instance, task.objectives, task.budget, task.seed, task.params, memory)
+
+    def _outcome(self, task: Task) -> Outcome:
+        start, call = time.monotonic(), self._call(task)
         try:
-            with meter.limited(task.memory, isinstance(method, PlugIn)) if meter else nullcontext():
-                result = self._result(task, peaks.append)
-            fields = _fields(result)
+            fields = _fields(self._cargo[task.method].run(call))
         except OverLimit:
-            fields = {"error": over_limit(task.memory or 0)}
+            limit = (call.memory or 0) / MEGABYTE
+            cause = f"The run passed its memory limit of {limit:,.0f} MB (see --memory)."
+            fields = {"status": Status.OVER_MEMORY, "error": cause}
         except (Exception, SystemExit) as error:
-            fields = {"error": _explain(error)[:_MOST_ERROR_CHARACTERS]}
-        peak = meter.peak() if meter else max(peaks, default=None)
-        return Attempt(
+            fields = {"status": Status.FAILED, "error": _explain(error)[:_MOST_ERROR_CHARACTERS]}
+        return Outcome(
+            run_id=task.run_id,
             **fields,
             wall_seconds=time.monotonic() - start,
-            peak_memory_mb=None if peak is None else round(peak / MEGABYTE, 1),
+            peak_memory_mb=round(max(call.peaks) / MEGABYTE, 1) if call.peaks else None,
             host=self._host,
             cpu_model=cpu_model(),
         )
-
-    def _result(self, task: Task, note_peak: Callable[[int], None]) -> Result:
-        method, instance = self._cargo[task.method], self._instance(task)
-        asked = task.objectives, task.budget, task.seed, task.params
-        file = self._cargo[task.instance_file] if task.instance_file else None
-        if isinstance(method, Program):
-            return run_program(method, instance, *asked, file, task.memory, note_peak)
-        if isinstance(method, Function) and not file:
-            return run_function(method, self._solver(task), instance, *asked)
-        if isinstance(method, Function) and file:
-            with tempfile.TemporaryDirectory(prefix="flowfront-") as folder:
-                given = file.here(instance.path, Path(folder))
-                return run_function(method, self._solver(task), given, *asked)
-        from flowfront_solvers.solve import solve  # a sweep of programs needs no numba
-
-        solver = self._solver(task)
-        if isinstance(method, PlugIn):
-            return with_all_cpu_time(solver, lambda timed: solve(instance, timed, *asked))
-        if task.method != (here := f"{solver.name} {solver.version}"):
-            raise InputError(f"{self._host} has {here}, and the driver {task.method}.")
-        return solve(instance, solver, *asked)
-
-    def _instance(self, task: Task) -> Any:
-        instance = self._cargo[task.instance]
-        if isinstance(instance, Opaque):
-            return instance
-        # Pickling drops the flag that keeps one run from changing the shop under the next.
-        for value in (*vars(instance).values(), *(instance.speed or ())):
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-        return instance
-
-    def _solver(self, task: Task) -> Any:
-        if task.method not in self._solvers:
-            method = self._cargo[task.method]
-            found = method.load() if isinstance(method, PlugIn) else find_solver(method)
-            self._solvers[task.method] = found
-        return self._solvers[task.method]
 
 
 def adopt(surroundings: Mapping[str, Any]) -> None:
@@ -168,7 +118,7 @@ def _fields(result: Result) -> dict[str, Any]:
 
 
 def _explain(error: BaseException) -> str:
-    if isinstance(error, InputError | ProgramError):
+    if isinstance(error, InputError):
         return str(error)
     frames = traceback.extract_tb(error.__traceback__)
     ours = *flowfront_solvers.__path__, str(PACKAGE), sys.base_prefix

@@ -31,12 +31,10 @@ def trusted(evidence: Evidence) -> list[str]:
 
 
 def _point_counts(evidence: Evidence) -> pd.DataFrame:
-    """By label. Solvers price through the evaluator, so each of their points has a schedule."""
+    """By label."""
     runs = evidence.runs[evidence.runs.status == "ok"]
     points = pd.Series(list(map(len, evidence.fronts_of(runs))), runs.index, int)
-    printed = runs.solver.isin(["command", "imported"]) | runs.solver.str.contains(":")
-    solved = evidence.study.points_with_solutions(runs.run_id[printed])
-    checked = runs.run_id.map(solved).where(printed, points).astype(int)
+    checked = runs.run_id.map(evidence.study.points_with_solutions).fillna(points).astype(int)
     return (
         pd.DataFrame({"points": points, "checked": checked}).groupby(runs.label, sort=False).sum()
     )

@@ -6,7 +6,7 @@ from flowfront.analysis.ranking import flagged_solvers
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Note, Section, Table
 from flowfront.report.evidence import Evidence
-from flowfront.report.new_bests import new_bests
+from flowfront.store.new_bests import new_bests
 
 
 def gap_section(evidence: Evidence) -> Section:

@@ -1,13 +1,16 @@
 """Runs to Arrow columns and back, without a Python object for each point."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flowfront.analysis.fronts import Fronts
-from flowfront.store.files.records import RunRecord
+from flowfront.run.kind import kind_by_name
+from flowfront.run.outcome import Outcome
 from flowfront.store.files.schema import RUNS, TRACE_POINT
 
 Floats = NDArray[np.float64]
@@ -24,18 +27,32 @@ _MEASURED = (
 )
 
 
+class RunRecord(NamedTuple):
+    """A row of the store: the columns that say which run it is, and how it went."""
+
+    identity: dict[str, Any]
+    outcome: Outcome
+
+
 def run_table(records: Sequence[RunRecord]) -> pa.Table:
-    attempts = [record.attempt for record in records]
-    columns = {name: [getattr(each, name) for each in attempts] for name in _MEASURED}
-    columns["status"] = ["ok" if each.error is None else "failed" for each in attempts]
+    outcomes = [record.outcome for record in records]
+    columns = {name: [getattr(each, name) for each in outcomes] for name in _MEASURED}
+    columns["status"] = ["failed" if each.failed else "ok" for each in outcomes]
     # A program's output may hold bytes that are no text.
-    columns["error"] = [each.error and each.error.encode(errors="replace") for each in attempts]
-    columns["finished_at"] = [round(each.finished_at * 1e6) for each in attempts]
-    columns["front"] = front_column([each.front for each in attempts])
-    columns["trace"] = _trace_column([each.trace for each in attempts])
+    columns["error"] = [each.error and each.error.encode(errors="replace") for each in outcomes]
+    columns["finished_at"] = [round(each.finished_at * 1e6) for each in outcomes]
+    columns["front"] = front_column([each.front for each in outcomes])
+    columns["trace"] = _trace_column([each.trace for each in outcomes])
     for name in set(RUNS.names) - set(columns):
         columns[name] = [record.identity.get(name) for record in records]
     return pa.table(columns, schema=RUNS)
+
+
+def kinds_in(runs: pa.Table) -> pa.ChunkedArray:
+    """From the columns `kind` and `solver`, since earlier releases stored only the second."""
+    solvers = runs["solver"].fill_null("").combine_chunks().dictionary_encode()
+    by_name = pa.array(map(kind_by_name, solvers.dictionary.to_pylist()), pa.string())
+    return pc.coalesce(runs["kind"], by_name.take(solvers.indices))
 
 
 def front_column(fronts: Sequence[Floats]) -> pa.Array:

@@ -17,7 +17,7 @@ from pyarrow import fs
 
 from flowfront.output.saving import write_atomically
 from flowfront.store.errors import Full, StoreError, Unavailable, Vanished
-from flowfront.store.files.schema import ADDED_COLUMNS, FOLDERS
+from flowfront.store.files.schema import ADDED_COLUMNS, FOLDERS, conformed
 from flowfront.store.files.waiting import ATTEMPTS, patiently
 
 T = TypeVar("T")
@@ -113,9 +113,7 @@ class Files:
         def read() -> pa.Table:
             with self.open(name) as file:
                 table = file.read(wanted.names, use_threads=False)
-                for added in (ADDED_COLUMNS & {*wanted.names}) - {*table.column_names}:
-                    table = table.append_column(added, pa.nulls(len(table)))
-                return table.select(wanted.names).cast(wanted)
+                return conformed(table, wanted)
 
         return patiently(read)
 

@@ -1,37 +1,18 @@
 """The instances that a store carries, so that it stands alone."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Iterator
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from flowfront.run.instances.interface import Sizes, StudyInstance
 from flowfront.store.files.filesystem import Files, in_parallel
 from flowfront.store.files.names import new_name
-from flowfront.store.files.opaque import OPAQUE, AnyInstance, Opaque
-from flowfront.store.files.schema import ID_LENGTH, INSTANCES
-from flowfront_solvers.shop.instance import Instance
+from flowfront.store.files.schema import INSTANCES
 
-SIZES = ("jobs", "stages", "steps", "machines")
+SIZES = Sizes._fields
 _FILE_BYTES = 16 * 2**20
-
-
-def instance_id(instance: AnyInstance) -> str:
-    return instance.digest[:ID_LENGTH]
-
-
-def instance_key(instance: AnyInstance) -> str:
-    names = [] if isinstance(instance, Opaque) else [instance.jobs, instance.stages]
-    named = json.dumps([instance.digest, instance.name, *names])
-    return hashlib.sha256(named.encode()).hexdigest()[:ID_LENGTH]
-
-
-def sizes_of(instance: AnyInstance) -> tuple[int | None, ...]:
-    """Those of `SIZES`, which an opaque instance lacks."""
-    if isinstance(instance, Opaque):
-        return (None,) * len(SIZES)
-    return instance.job_count, instance.stage_count, instance.step_count, sum(instance.machines)
 
 
 def instance_table(files: Files, with_json: bool = False) -> pa.Table:
@@ -41,17 +22,19 @@ def instance_table(files: Files, with_json: bool = False) -> pa.Table:
     return pa.concat_tables([INSTANCES.empty_table().select(columns), *parts])
 
 
-def save_instances(files: Files, instances: Iterable[AnyInstance], training: bool = False) -> None:
+def save_instances(
+    files: Files, instances: Iterable[StudyInstance], training: bool = False
+) -> None:
     """Add those that are not there yet."""
     table = instance_table(files)
     stored = set(table.filter(pc.equal(table["training"], training))["instance_key"].to_pylist())
     rows, size = [], 0
     for instance in instances:
-        if (key := instance_key(instance)) in stored:
+        if (key := instance.key) in stored:
             continue
         stored.add(key)
         text = json.dumps(instance.to_dict(), separators=(",", ":"))
-        values = key, instance.name, instance_id(instance), *sizes_of(instance), training, text
+        values = key, instance.name, instance.id, *instance.sizes, training, text
         rows.append(dict(zip(INSTANCES.names, values, strict=True)))
         size += len(text)
         if size > _FILE_BYTES:
@@ -61,9 +44,11 @@ def save_instances(files: Files, instances: Iterable[AnyInstance], training: boo
         files.write(new_name("instances"), pa.Table.from_pylist(rows, INSTANCES))
 
 
-def each_instance(files: Files, column: str, keys: Iterable[str]) -> Iterator[tuple[str, Instance]]:
-    """The stored shops that have these values in the column, one at a time."""
-    from flowfront_solvers.shop.validation import instance_from_dict
+def each_instance(
+    files: Files, column: str, keys: Iterable[str]
+) -> Iterator[tuple[str, StudyInstance]]:
+    """The stored instances that have these values in the column, one at a time."""
+    from flowfront.run.instances.stored import restored
 
     wanted = set(keys)
     for name in files.sizes("instances"):
@@ -72,5 +57,4 @@ def each_instance(files: Files, column: str, keys: Iterable[str]) -> Iterator[tu
         for key, text in zip(held, texts, strict=False):
             if key in wanted:
                 wanted.remove(key)
-                if (data := json.loads(text.as_py())).get("format") != OPAQUE:
-                    yield key, instance_from_dict(data, files.path(name))
+                yield key, restored(json.loads(text.as_py()), files.path(name))

@@ -7,8 +7,7 @@ import pyarrow as pa
 
 FORMAT = 1
 MARKER = "flowfront.json"
-ID_LENGTH = 32
-ADDED_COLUMNS = {"rules", "best_known", "peak_memory_mb"}  # null in files without them
+ADDED_COLUMNS = {"rules", "best_known", "peak_memory_mb", "kind"}  # null in files without them
 
 _TEXT = pa.string()
 _TIME = pa.timestamp("us", tz="UTC")
@@ -47,6 +46,7 @@ RUNS = pa.schema(
         ("solutions", pa.list_(_TEXT)),
         ("trace", pa.list_(TRACE_POINT)),
         ("peak_memory_mb", pa.float64()),
+        ("kind", _TEXT),
     ]
 )
 
@@ -115,3 +115,10 @@ FOLDERS = {
     "imports": IMPORTS,
     "tunings": TUNINGS,
 }
+
+
+def conformed(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    """What was read from a file, with nulls for the columns that its release did not have."""
+    for added in (ADDED_COLUMNS & {*schema.names}) - {*table.column_names}:
+        table = table.append_column(added, pa.nulls(len(table)))
+    return table.select(schema.names).cast(schema)

@@ -8,15 +8,15 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flowfront.analysis.flags import FLAGS, Marks, Rules, flag_names, marks_of
-from flowfront.store.files.columns import Floats, best_values
+from flowfront.run.kind import TIMED_WITH_START_UP
+from flowfront.store.files.columns import Floats, best_values, kinds_in
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import each_instance
 from flowfront.store.reading.catalog import StoredStudy
 from flowfront.store.reading.index import Positions, RunIndex, distinct
-from flowfront_solvers.shop.best_known import Known, best_known
-from flowfront_solvers.shop.bounds import lower_bounds
+from flowfront_solvers.shop.best_known import Known
 
-COLUMNS = ("instance_id", "objectives", "solver", "budget_seconds", "cpu_seconds", "front")
+COLUMNS = ("instance_id", "objectives", "solver", "kind", "budget_seconds", "cpu_seconds", "front")
 
 
 class Referee:
@@ -30,8 +30,8 @@ class Referee:
 
     def marks(self, runs: pa.Table, rules: Rules) -> Marks:
         """Of a table with `COLUMNS`. A failed run has no flag."""
-        is_program = pc.equal(runs["solver"], "command").fill_null(False).to_numpy()
-        limits = rules.limit(runs["budget_seconds"].to_numpy(), is_program)
+        with_start_up = pc.is_in(kinds_in(runs), pa.array(TIMED_WITH_START_UP)).to_numpy()
+        limits = rules.limit(runs["budget_seconds"].to_numpy(), with_start_up)
         best = best_values(runs["front"])
         marks = marks_of(runs["cpu_seconds"].to_numpy(), limits, best, self._bounds_of(runs))
         return np.where(np.isnan(best[:, 0]), 0, marks).astype(np.uint8)
@@ -48,8 +48,8 @@ class Referee:
         with self._loading:
             if unknown := instance_ids - self._bounds.keys():
                 found = {}
-                for key, shop in each_instance(self._files, "instance_id", unknown):
-                    found[key], self._best[key] = lower_bounds(shop), best_known(shop)
+                for key, instance in each_instance(self._files, "instance_id", unknown):
+                    found[key], self._best[key] = instance.bounds(), instance.best_known()
                 self._bounds |= {key: found.get(key, {}) for key in unknown}
         return self._bounds
 

@@ -13,9 +13,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from flowfront.run.limits import ID_LENGTH
 from flowfront.store.files.filesystem import Files, in_parallel
 from flowfront.store.files.names import stamp_of
-from flowfront.store.files.schema import ID_LENGTH, RUNS
+from flowfront.store.files.schema import RUNS, conformed
 
 Positions = NDArray[np.int64]
 
@@ -105,7 +106,7 @@ class RunIndex:
                     inside = wanted[slice(*np.searchsorted(wanted, [start, end]))]
                     if len(inside):
                         table = file.read_row_group(group, columns)
-                        yield inside, table.take(inside - start).cast(schema)
+                        yield inside, conformed(table.take(inside - start), schema)
                     start = end
 
     def take(self, positions: Positions, columns: Sequence[str]) -> pa.Table:

@@ -35,7 +35,7 @@ _RUN_COLUMNS = """
     {flags} AS flags, peak_memory_mb
 """
 _JUDGED = """struct(
-    study varchar, instance_id varchar, objectives varchar[], solver varchar,
+    study varchar, instance_id varchar, objectives varchar[], solver varchar, kind varchar,
     budget_seconds double, cpu_seconds double, front double[][]
 )"""
 _FORMAT = ds.ParquetFileFormat(

@@ -14,10 +14,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from flowfront.analysis.flags import Rules
+from flowfront.run.instances.interface import StudyInstance
 from flowfront.store.files.filesystem import Files
-from flowfront.store.files.instances import instance_id, instance_key, save_instances
+from flowfront.store.files.instances import save_instances
 from flowfront.store.files.names import new_name, plan_of, revisions, study_tag
-from flowfront.store.files.opaque import AnyInstance
 from flowfront.store.files.schema import PLANS, STUDIES
 from flowfront.store.reading.index import id_column
 
@@ -29,7 +29,7 @@ class Design:
     study: str
     objectives: Sequence[str]
     definition: str
-    instances: Sequence[AnyInstance]
+    instances: Sequence[StudyInstance]
     entries: Sequence[Mapping[str, str]]
     seeds: Sequence[int]
     run_ids: NDArray[np.bytes_]  # by instance, then entry, then seed
@@ -45,7 +45,7 @@ def save_study(files: Files, design: Design) -> None:
         "objectives": list(design.objectives),
         "definition": design.definition,
         "entries": list(design.entries),
-        "instance_keys": [instance_key(instance) for instance in design.instances],
+        "instance_keys": [instance.key for instance in design.instances],
         "plan_digest": hashlib.sha256(design.run_ids.tobytes()).hexdigest(),
         "rules": None if design.rules == Rules() else json.dumps(vars(design.rules)),
         "best_known": json.dumps(design.best_known) if design.best_known else None,
@@ -73,7 +73,7 @@ def _plan_table(design: Design) -> pa.Table:
         "study": pa.repeat(design.study, len(design.run_ids)),
         "label": _texts(each["label"] for each in design.entries).take(entry),
         "instance": _texts(each.name for each in design.instances).take(instance),
-        "instance_id": _texts(map(instance_id, design.instances)).take(instance),
+        "instance_id": _texts(each.id for each in design.instances).take(instance),
         "seed": np.array(design.seeds, dtype=np.int64)[seed],
     }
     return pa.table(columns, schema=PLANS)

@@ -13,10 +13,9 @@ from pathlib import Path
 
 from flowfront.output.amounts import duration, plural
 from flowfront.store.errors import Full, StoreError
-from flowfront.store.files.columns import run_table
+from flowfront.store.files.columns import RunRecord, run_table
 from flowfront.store.files.filesystem import Files, parquet_bytes
 from flowfront.store.files.names import new_name
-from flowfront.store.files.records import RunRecord
 from flowfront.store.files.waiting import patience
 from flowfront.store.reading.index import RunIndex
 from flowfront.store.writing.compaction import MERGED_BYTES, batches, merge
@@ -184,6 +183,6 @@ def take_in_spill(files: Files) -> None:
 
 
 def _size(record: RunRecord) -> int:
-    attempt = record.attempt
-    text = sum(len(solution) + 60 for solution in attempt.solutions if solution)
-    return 2000 + attempt.front.nbytes + attempt.trace.nbytes + text
+    outcome = record.outcome
+    text = sum(len(solution) + 60 for solution in outcome.solutions if solution)
+    return 2000 + outcome.front.nbytes + outcome.trace.nbytes + text

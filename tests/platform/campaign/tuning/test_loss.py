@@ -4,8 +4,12 @@ import moocore
 import numpy as np
 import pytest
 
-from flowfront.campaign.tuning.loss import LOSSES, Yardstick, choose_loss
-from flowfront.store.files.opaque import Opaque
+from flowfront.campaign.tuning.loss import Yardstick
+from flowfront.run.instances.opaque import Listing, Opaque
+from flowfront.run.instances.shop import Shop
+from flowfront.run.objective import objective_named
+from flowfront.study.file.keys import LOSSES
+from flowfront.study.tuning.setup import choose_loss
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.validation import instance_from_dict
@@ -19,7 +23,9 @@ def loss(name, front, first=FIRST, unit=1, found_at=1):
     shop = instance_from_dict({"processing": [[4 * unit, 6 * unit]] * 2, "due": [0, 0]})
     front = np.array(front, dtype=float) * unit
     trace = np.column_stack([np.zeros(len(front)), np.full(len(front), found_at), front])
-    yardstick = Yardstick(shop, PAIR, np.array(first, dtype=float) * unit)
+    yardstick = Yardstick(
+        Shop(shop), [*map(objective_named, PAIR)], np.array(first, dtype=float) * unit
+    )
     return yardstick.loss(name, front, trace, Budget(evaluations=100))
 
 
@@ -70,7 +76,10 @@ def test_choosing_a_loss():
 @pytest.mark.parametrize("name", ["cost", "hypervolume", "igd_plus", "epsilon"])
 def test_without_a_shop_losses_keep_the_order_of_values_around_zero(first, name):
     objectives = ("cost",) if name == "cost" else ("cost", "risk")
-    yardstick = Yardstick(Opaque("any"), objectives, np.full((1, len(objectives)), float(first)))
+    measured = [*map(objective_named, objectives)]
+    yardstick = Yardstick(
+        Opaque(Listing("any")), measured, np.full((1, len(objectives)), float(first))
+    )
 
     def loss(value):
         return yardstick.loss(name, np.full((1, len(objectives)), first + value), None, None)

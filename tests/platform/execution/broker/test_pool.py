@@ -11,9 +11,10 @@ from ray.exceptions import ActorDiedError, NodeDiedError, OutOfMemoryError
 from flowfront.execution.broker.actors import Actors
 from flowfront.execution.broker.members import IDLE_SECONDS
 from flowfront.execution.broker.pool import Pool
-from flowfront.execution.messages import Cargo, Finished, Notice, PoolError, Setup, Task
+from flowfront.execution.messages import Cargo, Finished, Notice, PoolError, PoolSettings, Task
 from flowfront.execution.worker.machine import code_digest
-from flowfront.store.files.records import Attempt
+from flowfront.run.limits import Limits
+from flowfront.run.outcome import Outcome
 from flowfront_solvers.budget import Budget
 from waiting import wait_until
 
@@ -26,7 +27,7 @@ class Cluster:
     def __init__(self, cpus, workers=None):
         self.cpus, self.actors, self.sent, self.now = {"node": cpus}, [], [], 0.0
         self.events = SimpleQueue()
-        setup = Setup("head:6379", workers, None)
+        setup = PoolSettings("head:6379", workers, None)
         self.pool = Pool(self, setup, self.events, self.sent.append, lambda: self.now)
         for key in ("solver", "shop"):
             self.events.put(Cargo(key, b""))
@@ -57,9 +58,9 @@ class Cluster:
 
     def submit(self, count, seconds=1.0, unsent=0, sure=0.0):
         for seed in range(count):
-            names = str(seed), "solver", "shop", None
+            names = str(seed), "solver", "shop"
             asked = {}, ("makespan",), Budget(seconds), seed
-            self.events.put(Task(*names, *asked, 60.0, 0, unsent, sure_seconds=sure))
+            self.events.put(Task(*names, *asked, Limits(60.0, sure), 0, unsent))
         self.wait(1)
 
     def wait(self, seconds):
@@ -84,13 +85,15 @@ class Cluster:
         self.wait(0)
 
     def answer(self, actor, seconds=1.0, count=None):
-        actor.reply.set_result([Attempt(wall_seconds=seconds) for _ in actor.tasks[:count]])
+        ended = actor.tasks[:count]
+        actor.reply.set_result([Outcome(task.run_id, wall_seconds=seconds) for task in ended])
         self.wait(0)
 
     def errors(self):
-        done = [pair for each in self.sent if isinstance(each, Finished) for pair in each.attempts]
+        batches = [each.outcomes for each in self.sent if isinstance(each, Finished)]
+        done = [(outcome.run_id, outcome.error) for batch in batches for outcome in batch]
         assert len(dict(done)) == len(done)
-        return {run_id: attempt.error for run_id, attempt in done}
+        return dict(done)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +150,7 @@ def test_compiling_does_not_count_towards_a_hang_and_nor_does_a_result_in_hand()
     cluster.greet()
     cluster.wait(600)
     cluster.ready()
-    cluster.open("run")[0].reply.set_result([Attempt()])
+    cluster.open("run")[0].reply.set_result([Outcome("0")])
     cluster.wait(600)
     assert cluster.errors() == {"0": None}
     assert not any("tried again" in each.text for each in cluster.sent if isinstance(each, Notice))

@@ -1,0 +1,1 @@
+"""What Python programs call for one instance, and the figures."""

@@ -1,0 +1,254 @@
+"""The report's figures, as matplotlib figures.
+
+A `source` is a store, its path, or what `sweep` or `tune` returned. Each function returns a figure:
+a new one, or that of `ax`, on which it then draws in your own style.
+"""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from flowfront.analysis.verdict import compare_runs
+from flowfront.api import one_instance
+from flowfront.figures import drawing
+from flowfront.figures import fronts as front_plots
+from flowfront.figures import gantt as gantt_plot
+from flowfront.report.blocks import Chart, Section
+from flowfront.report.evidence import Evidence, gather
+from flowfront.report.sections import comparison
+from flowfront.report.sections.anytime import anytime_section
+from flowfront.report.sections.instance import instance_section, typical_instance
+from flowfront.report.sections.tuning import tuning_section
+from flowfront.store.results import StudyResults
+from flowfront.store.selection import open_study, require_known
+from flowfront.store.store import Store
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.result import Result
+from flowfront_solvers.shop.schedule import Schedule
+
+__all__ = [
+    *("fronts", "attainment", "eaf_difference", "gantt"),
+    *("anytime", "ranking", "differences", "factors"),
+    *("history", "importance", "ablation"),
+]
+
+_TWO = "It needs two objectives"
+
+
+def fronts(
+    source: Any,
+    study: str | None = None,
+    *,
+    instance: str | None = None,
+    labels: Sequence[str] = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """Each solver's median front on an instance, by default a typical one; or each run's value.
+
+    `source` may also be a result of `solve`, or a mapping from labels to such results.
+    """
+    if isinstance(source, Result | Mapping):
+        return _drawn(_of_results(source if isinstance(source, Mapping) else {"front": source}), ax)
+    section = _close_up(_evidence(source, study, labels), instance)
+    return _chart(section, ("fronts", "values"), "No run on it has a result.", ax)
+
+
+def attainment(
+    source: Any,
+    study: str | None = None,
+    *,
+    instance: str | None = None,
+    labels: Sequence[str] = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """Each solver's best, median and worst attainment surface on an instance."""
+    section = _close_up(_evidence(source, study, labels), instance)
+    return _chart(section, ("attainment",), f"{_TWO}.", ax)
+
+
+def eaf_difference(
+    source: Any,
+    study: str | None = None,
+    *,
+    instance: str | None = None,
+    labels: Sequence[str] = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """Where one of two solvers, by default the first two, attains more often than the other."""
+    evidence = _evidence(source, study, ())
+    if len(pair := evidence.titles_of(labels)) not in (0, 2):
+        raise InputError(f"An EAF difference needs two different solvers, not {pair}.")
+    section = _close_up(evidence, instance, pair)
+    return _chart(section, ("eaf-difference",), f"{_TWO}, and two solvers with results.", ax)
+
+
+def gantt(
+    source: Any,
+    solution: Any = None,
+    *,
+    study: str | None = None,
+    instance: str | None = None,
+    labels: Sequence[str] = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """A shop under a schedule, or under what `evaluate` takes; or a study's best on an instance."""
+    if solution is None:
+        section = _close_up(_evidence(source, study, labels), instance)
+        return _chart(section, ("gantt",), "No run on that instance has a schedule.", ax)
+    shop = one_instance.read(source)
+    solution = solution.front[0] if isinstance(solution, Result) else solution
+    schedule = solution if isinstance(solution, Schedule) else one_instance.evaluate(shop, solution)
+    return _drawn(partial(gantt_plot.gantt, shop, schedule), ax)
+
+
+def anytime(
+    source: Any, study: str | None = None, *, labels: Sequence[str] = (), ax: Axes | None = None
+) -> Figure:
+    """Each solver's quality over the share of the budget spent."""
+    evidence = _evidence(source, study, labels)
+    section = anytime_section(evidence, drawing.looks(evidence.labels))
+    return _chart(
+        section,
+        ("anytime",),
+        "It needs a solver that logs its progress and, with one objective, never fails.",
+        ax,
+    )
+
+
+def ranking(
+    source: Any,
+    study: str | None = None,
+    *,
+    indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
+    labels: Sequence[str] = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """Mean ranks, with a bar across the solvers that the tests cannot tell apart."""
+    evidence = _evidence(source, study, labels, indicator, weight, power)
+    if evidence.comparison.means.empty:
+        raise InputError("There is no such figure. No run has a score.")
+    return _drawn(comparison.ranking_chart(evidence, drawing.looks(evidence.labels)).draw, ax)
+
+
+def differences(
+    source: Any,
+    study: str | None = None,
+    *,
+    indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
+    labels: Sequence[str] = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """Each solver less the first, on each instance and on average."""
+    evidence = _evidence(source, study, labels, indicator, weight, power)
+    section = comparison.statistics_section(evidence, drawing.looks(evidence.labels))
+    return _chart(section, ("differences",), "It needs two solvers and two instances.", ax)
+
+
+def factors(
+    source: Any,
+    study: str | None = None,
+    *,
+    factor: str | None = None,
+    indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
+    labels: Sequence[str] = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """Means by the number of jobs, of stages, or a generator's factor. `ax` holds only one."""
+    evidence = _evidence(source, study, labels, indicator, weight, power)
+    section = comparison.factor_section(evidence, drawing.looks(evidence.labels), factor)
+    return _chart(section, ("factors",), "No factor splits the instances into groups.", ax)
+
+
+def history(source: Any, study: str | None = None, *, ax: Axes | None = None) -> Figure:
+    """A tuning's trials over the runs spent."""
+    section = tuning_section(_study(source, study))
+    return _chart(section, ("tuning-history",), "The study has not been tuned.", ax)
+
+
+def importance(source: Any, study: str | None = None, *, ax: Axes | None = None) -> Figure:
+    """How much each tuned parameter matters."""
+    section = tuning_section(_study(source, study))
+    return _chart(section, ("importance",), "It needs a tuning whose trials differ.", ax)
+
+
+def ablation(source: Any, study: str | None = None, *, ax: Axes | None = None) -> Figure:
+    """The way from the defaults to the tuned values."""
+    section = tuning_section(_study(source, study))
+    return _chart(section, ("ablation",), "It needs a tuning that changed something.", ax)
+
+
+def _study(source: Any, study: str | None) -> StudyResults:
+    if isinstance(source, Store | str | os.PathLike):
+        return open_study(source if isinstance(source, Store) else os.fspath(source), study)
+    if not hasattr(source, "store"):
+        raise InputError(f"Give a store, or what `sweep` returned, not a {type(source).__name__}.")
+    return open_study(source.store, study or source.study)
+
+
+def _evidence(
+    source: Any,
+    study: str | None,
+    labels: Sequence[str],
+    indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
+) -> Evidence:
+    """Scores stay those against all of the study's runs."""
+    evidence = gather(_study(source, study), indicator, None, weight, power, titled=True)
+    if not (kept := evidence.titles_of(labels)):
+        return evidence
+    runs = evidence.runs[evidence.runs.label.isin(kept)]
+    return replace(
+        evidence, runs=runs, comparison=compare_runs(runs, evidence.comparison.indicator)
+    )
+
+
+def _close_up(evidence: Evidence, instance: str | None, pair: Sequence[str] = ()) -> Section:
+    names = require_known(
+        "instance", instance or typical_instance(evidence), evidence.runs.instance
+    )
+    if not names:
+        raise InputError("There is no such figure. No run has a result.")
+    return instance_section(evidence, names[0], 1, pair, drawing.looks(evidence.labels))
+
+
+def _of_results(results: Mapping[Any, Any]) -> Callable[[Axes | None], Figure]:
+    objectives = {getattr(each, "objectives", None) for each in results.values()}
+    if len(objectives) != 1 or not (names := objectives.pop()):
+        raise InputError("Give results of `solve`, all for the same objectives.")
+    found = {str(k): np.array([p.values for p in r.front], float) for k, r in results.items()}
+    looks = drawing.looks(list(found))
+    if len(names) == 1:
+        return partial(front_plots.values, {k: [v] for k, v in found.items()}, names[0], looks)
+    return partial(front_plots.fronts, found, None, names, looks)
+
+
+def _chart(section: Section, names: tuple[str, ...], otherwise: str, ax: Axes | None) -> Figure:
+    for block in section.blocks:
+        if isinstance(block, Chart) and block.name.startswith(names):
+            figure = _drawn(block.draw, ax)
+            if section.name.startswith("instance") and not block.name.startswith("gantt"):
+                title = drawing.short(section.title, 80)
+                (ax.set_title if ax else figure.suptitle)(title, parse_math=False, size="medium")
+            return figure
+    raise InputError(f"There is no such figure. {otherwise}")
+
+
+def _drawn(draw: Callable[[Axes | None], Figure], ax: Axes | None) -> Figure:
+    if ax is not None and not isinstance(ax, Axes):
+        raise InputError(f"ax should be one matplotlib Axes, not a {type(ax).__name__}.")
+    with matplotlib.rc_context({"text.parse_math": False}) if ax else drawing.house_style():
+        return draw(ax)

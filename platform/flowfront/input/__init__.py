@@ -1,0 +1,1 @@
+"""Reading what users write, and naming the place of a fault in it."""

@@ -1,0 +1,1 @@
+"""What is run: built-in solvers, and users' solvers, functions and programs."""

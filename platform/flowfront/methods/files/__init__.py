@@ -1,0 +1,1 @@
+"""Finds and packs the files that a user's method depends on."""

@@ -1,0 +1,75 @@
+"""A user's Python code with its files, complete in itself so that it can travel to a worker."""
+
+import site
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any
+
+from flowfront.methods.files.named_files import digest_of, modules_from
+from flowfront.run.packed_file import PackedFile
+from flowfront_solvers.cache import places, replace_file
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.registry import ENTRY_POINT_GROUP
+
+MOST_PLUG_IN_BYTES = 256 * 2**20
+
+
+@dataclass(frozen=True)
+class PlugIn:
+    target: str  # module:name
+    root: Path  # the folder from which the module is imported
+    files: tuple[PackedFile, ...]
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes with every file that is shipped: code, data and libraries."""
+        return digest_of(self.files)
+
+    def load(self, find: Callable[[str, Path], Any]) -> Any:
+        """Import it from where it was if it is still the same there, or else from a copy."""
+        if all(file.is_at(self.root / file.name) for file in self.files):
+            return find(self.target, self.root)
+        for copy in places(f"plug-ins/{self.digest}"):
+            with suppress(OSError):
+                for file in self.files:
+                    if not file.is_at(copy / file.name):
+                        replace_file(copy / file.name, file.content)
+                        (copy / file.name).chmod(0o755 if file.executable else 0o644)
+                return find(self.target, copy)
+        raise InputError(
+            f"This node has no folder for a copy of '{self.target}'. Set FLOWFRONT_CACHE to one."
+        )
+
+
+def pack_plug_in(label: str, further: Iterable[Path] = ()) -> PlugIn:
+    """Its module or package, what it imports from the same folder, and `further`."""
+    registered = entry_points(group=ENTRY_POINT_GROUP, name=label)
+    target = next((entry.value for entry in registered), label)
+    name = target.partition(":")[0]
+    source = getattr(sys.modules.get(name), "__file__", None)
+    if source is None or name == "__main__":
+        raise InputError(
+            f"Workers cannot import '{label}'. Put it in a module of its own, "
+            "and name it as module:name."
+        )
+    path = Path(source).absolute()
+    root = path.parents[name.count(".") + (path.stem == "__init__")]
+    # What stands beside an installed plug-in is other packages, which the nodes must have too.
+    installed = str(root) in (*site.getsitepackages(), site.getusersitepackages())
+    own = modules_from(root, [name.partition(".")[0]], follow=not installed)
+    files, size = [], 0
+    for file in dict.fromkeys([*own, *further]):
+        if not file.is_relative_to(root):
+            raise InputError(f"{file} lies outside {root}, the folder of '{label}'.")
+        if (size := size + file.stat().st_size) > MOST_PLUG_IN_BYTES:
+            raise InputError(
+                f"The files of '{label}' go to every worker, and with {file} they pass "
+                f"{MOST_PLUG_IN_BYTES >> 20} MiB. Move large data out of its package."
+            )
+        files.append(PackedFile.read(root, file.relative_to(root).as_posix()))
+    return PlugIn(target, root, tuple(files))

@@ -1,0 +1,172 @@
+"""A user's Python function as a method: it gets an instance and parameters, and returns values."""
+
+import inspect
+import reprlib
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flowfront.analysis.scoring import Floats, nondominated
+from flowfront.input.blocks import Text, key
+from flowfront.input.place import Place
+from flowfront.methods.cpu_time import all_cpu_time
+from flowfront.methods.files.packing import listed_files
+from flowfront.methods.method import Call, SharedKeys
+from flowfront.methods.python_code import PythonCode, pack_code
+from flowfront.run.kind import FUNCTION
+from flowfront.run.packed_file import readable
+from flowfront_solvers.budget import Budget
+from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.reloading import fresh_import
+from flowfront_solvers.result import Point, Result
+
+ARGUMENTS = ("instance", "params", "seed", "budget")
+
+
+class FunctionKeys(SharedKeys):
+    function: Text | None = key(None, "A Python function, as module:name.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Function(PythonCode):
+    arguments: tuple[str, ...]  # those of ARGUMENTS that it names
+
+    kind = FUNCTION
+    needs_all_params = True
+
+    @cached_property
+    def function(self) -> Callable[..., Any]:
+        return self.code.load(_imported)
+
+    @property
+    def name(self) -> str:
+        return self.code.target
+
+    @property
+    def version(self) -> str:
+        return self.version_with_files("function")
+
+    @property
+    def tuning_version(self) -> str:
+        return self.code.digest
+
+    def entry_keys(self, folder: Path) -> dict[str, Any]:
+        return {"function": self.name, **self.listed_keys()}
+
+    def parameter(self, name: str, value: Any) -> tuple[str, Any]:
+        return (name, value) if isinstance(value, list | dict) else super().parameter(name, value)
+
+    def require_params(self, place: Place) -> None:
+        if "params" not in self.arguments:
+            raise place["function"].error(
+                "This function never gets its parameters. Add the argument `params`."
+            )
+
+    def require_trace(self, budget: Budget) -> None:
+        raise InputError("A function returns only once, so it has no anytime curve.")
+
+    def prepare(self, call: Call) -> None:
+        _ = self.function
+
+    def search(self, call: Call) -> Result:
+        function, budget = self.function, call.budget.seconds or call.budget.evaluations
+        with call.instance.opened() as instance:
+            values = instance, dict(call.params), call.seed, budget
+            given = dict(zip(ARGUMENTS, values, strict=True))
+            start = all_cpu_time()
+            returned = function(**{name: given[name] for name in self.arguments})
+            seconds = max(all_cpu_time() - start, 0.0)
+        front = nondominated(_points(returned, call.objectives)).tolist()
+        trace = np.array([(seconds, 0, *values) for values in front])
+        points = tuple(Point(tuple(values), {}) for values in front)
+        return Result(call.objectives, points, seconds, 0, trace, {})
+
+
+def read_function(keys: FunctionKeys, folder: Path, place: Place) -> Function:
+    target, listed = str(keys.function), tuple(listed_files(keys.files, folder, place["files"]))
+    with place["function"].blame(), readable():
+        arguments = _arguments_of(_imported(target, folder), target)
+        code, finder = pack_code(target, listed, folder)
+    return Function(arguments=arguments, code=code, listed=listed, finder=finder)
+
+
+def _arguments_of(function: Callable[..., Any], target: str) -> tuple[str, ...]:
+    try:
+        declared = inspect.signature(function).parameters.values()
+    except ValueError:
+        raise InputError(f"'{target}' does not say which arguments it takes. Wrap it.") from None
+    arguments: list[str] = []
+    for each in declared:
+        if each.kind is each.VAR_KEYWORD:
+            arguments += ARGUMENTS
+        elif each.name in ARGUMENTS and each.kind is not each.POSITIONAL_ONLY:
+            arguments.append(each.name)
+        elif each.default is each.empty and each.kind is not each.VAR_POSITIONAL:
+            raise InputError(
+                f"'{target}' needs the argument '{each.name}'. A function is called by keyword, "
+                f"with those that it names of: {', '.join(ARGUMENTS)}."
+            )
+    return tuple(dict.fromkeys(arguments))
+
+
+def name_of(function: Callable[..., Any]) -> str:
+    """The module:name by which workers import it."""
+    module = sys.modules.get(getattr(function, "__module__", ""))
+    name, file = getattr(function, "__name__", ""), getattr(module, "__file__", None)
+    if not module or not file or getattr(module, name, None) is not function:
+        raise InputError(
+            "Workers must import the function, so define it at the top level of a .py file."
+        )
+    if module.__name__ != "__main__":
+        return f"{module.__name__}:{name}"
+    if "__main__" not in Path(file).read_text(errors="replace"):
+        raise InputError(
+            f"Workers import {Path(file).name} for its function, which would start the study "
+            'again. Put the call under `if __name__ == "__main__":`.'
+        )
+    return f"{Path(file).stem}:{name}"
+
+
+def _imported(target: str, folder: Path) -> Callable[..., Any]:
+    module_name, colon, attribute = target.partition(":")
+    if not colon or module_name.endswith(".py") or "/" in module_name:
+        raise InputError(f"A function is given as module:name, as in tsp:solve, not '{target}'.")
+    try:
+        module = fresh_import(module_name, folder)
+    except (Exception, SystemExit) as error:
+        missing = isinstance(error, ModuleNotFoundError) and error.name == module_name
+        hint = f" Put {module_name}.py in {folder}, or install it." if missing else ""
+        raise InputError(
+            f"Function '{target}': cannot import '{module_name}'. "
+            f"{type(error).__name__}: {error}.{hint}"
+        ) from None
+    if not callable(found := getattr(module, attribute, None)):
+        offered = [name for name, value in vars(module).items() if inspect.isfunction(value)]
+        raise InputError(
+            f"'{module_name}' has no function '{attribute}' at its top level. "
+            f"{suggestion(attribute, offered)}"
+        )
+    return found
+
+
+def _points(returned: Any, objectives: tuple[str, ...]) -> Floats:
+    shown, width = reprlib.repr(returned), len(objectives)
+    try:
+        points = np.array(returned, ndmin=2)
+    except ValueError:
+        points = np.empty(0)
+    numeric = points.dtype.kind in "iuf" or (
+        points.dtype.kind == "O" and all(hasattr(each, "__float__") for each in points.flat)
+    )
+    if not numeric or not points.size or points.shape[1:] != (width,):
+        wanted = f"a pair of numbers for {' and '.join(objectives)}, or a list of pairs"
+        wanted = wanted if width == 2 else f"a number for {objectives[0]}"
+        raise InputError(f"The function returned {shown}, not {wanted}.")
+    if not np.isfinite(points := points.astype(np.float64)).all():
+        raise InputError(f"The function returned {shown}, which is not finite.")
+    return points

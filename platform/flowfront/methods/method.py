@@ -1,0 +1,171 @@
+"""All that the platform may ask of a method."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from flowfront.input.blocks import Block, Values, key, shown
+from flowfront.input.place import Place
+from flowfront.methods.memory import Meter
+from flowfront.run.instances.interface import StudyInstance
+from flowfront.run.limits import Limits, hang_seconds
+from flowfront.run.packed_file import PackedFile
+from flowfront_solvers.budget import Budget
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.parameters import Declaration
+from flowfront_solvers.result import Result
+from flowfront_solvers.solver import Solver
+
+ParamValues = Mapping[str, Any]
+
+
+class SharedKeys(Block):
+    """A kind of method adds the key that chooses it, and then any others of its own."""
+
+    params: Values = key({}, "Parameter values.")
+    files: Any = key(None, "Further files, folders or patterns that your command or code needs.")
+
+
+@dataclass(frozen=True)
+class Call:
+    """One run, as a worker hands it to a method."""
+
+    instance: StudyInstance
+    objectives: tuple[str, ...]
+    budget: Budget
+    seed: int
+    params: ParamValues
+    memory: int | None = None  # the most bytes that it may take
+    peaks: list[int] = field(default_factory=list)  # gets the bytes that it took, even if it fails
+
+
+class Method(ABC):
+    """The defaults suit code that runs in the worker's own process and declares no parameters."""
+
+    kind: ClassVar[str]  # stored with each run
+    may_fork: ClassVar[bool] = True
+
+    # Its identity.
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """The store's column `solver`."""
+
+    @property
+    @abstractmethod
+    def version(self) -> str:
+        """What a run's id takes from its `portable` form besides the name."""
+
+    @property
+    def tuning_version(self) -> str:
+        """What a tuning's fingerprint takes from it besides the name."""
+        return self.version
+
+    @property
+    def label(self) -> str:
+        """For an entry that gives none."""
+        return self.name
+
+    @abstractmethod
+    def entry_keys(self, folder: Path) -> dict[str, Any]:
+        """The keys by which a study in `folder` would ask for it."""
+
+    # Its parameters.
+
+    def declarations(self) -> list[Declaration] | None:
+        """Its parameters with their defaults and ranges, or None if it takes whatever is given."""
+        return None
+
+    def default_space(self) -> dict[str, dict[str, Any]]:
+        return {}
+
+    def parameter(self, name: str, value: Any) -> tuple[str, Any]:
+        """A parameter as this method spells it. Raises `InputError`."""
+        finite = not isinstance(value, float) or math.isfinite(value)
+        if not (isinstance(value, str | int | float | None) and finite) or "\0" in f"{name}{value}":
+            raise InputError(
+                f"'{name}' should be a number, text, true or null, not {shown(value)}."
+            )
+        return name, value
+
+    def resolve(self, given: ParamValues, objectives: tuple[str, ...]) -> dict[str, Any]:
+        """The values that a run gets. Raises `InputError`."""
+        return dict(given)
+
+    def with_switches(self, switches: Mapping[str, str]) -> Self:
+        """With what irace's parameter file puts before each value."""
+        return self
+
+    @property
+    def needs_all_params(self) -> bool:
+        """Whether it has no defaults of its own for the parameters that are tuned."""
+        return False
+
+    @property
+    def varies_seed_by_instance(self) -> bool:
+        return False
+
+    # What it refuses.
+
+    def require_params(self, place: Place) -> None:  # noqa: B027
+        """Raise `InputError` if parameters would never reach it."""
+
+    def require_trace(self, budget: Budget) -> None:  # noqa: B027
+        """Raise `InputError` if its runs would have no anytime curve."""
+
+    def require_solver(self, refusal: str) -> Solver:
+        """The search that `flowfront.solve` can run without a study."""
+        raise InputError(refusal)
+
+    def check(  # noqa: B027
+        self, instance: StudyInstance, objectives: tuple[str, ...], given: ParamValues
+    ) -> None:
+        """Raise `InputError` unless it can run here with these values."""
+
+    def check_study(  # noqa: B027
+        self,
+        instances: Sequence[StudyInstance],
+        objectives: tuple[str, ...],
+        budget_unit: str | None,
+        place: Place,
+    ) -> None:
+        """Raise `InputError` for what it cannot do under any values."""
+
+    # What travels.
+
+    def portable(self, params: ParamValues) -> Self:
+        """Complete in itself for these values, so that it can be pickled for any worker."""
+        return self
+
+    def instance_for(self, instance: StudyInstance) -> StudyInstance:
+        """The instance in the form in which this method takes it."""
+        return instance
+
+    def watched_files(self, params: ParamValues) -> tuple[dict[Path, PackedFile], list[Path]]:
+        """Where its files were packed from, and the files that it would name if read now."""
+        return {}, []
+
+    # How to run it.
+
+    def limits(self, budget: Budget, instance: StudyInstance) -> Limits:
+        return Limits(hang_seconds(budget, instance.sizes.operations))
+
+    def prepare(self, call: Call) -> None:  # noqa: B027
+        """Import and compile what the call needs, off the clock."""
+
+    def run(self, call: Call) -> Result:
+        """`search` within the limit on memory. Raises `OverLimit`, or what the method raised."""
+        meter = Meter()
+        try:
+            with meter.limited(call.memory, self.may_fork):
+                return self.search(call)
+        finally:
+            call.peaks.append(meter.peak())
+
+    @abstractmethod
+    def search(self, call: Call) -> Result:
+        """One run, in a process that does no other meanwhile."""

@@ -1,0 +1,260 @@
+"""Runs an external program once."""
+
+import errno
+import hashlib
+import json
+import math
+import os
+import re
+import selectors
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flowfront.analysis.scoring import nondominated
+from flowfront.methods.files.named_files import names_in
+from flowfront.methods.memory import OverLimit
+from flowfront.methods.method import Call
+from flowfront.methods.program.command import IRACE, PLACEHOLDER, Command, as_text, parameter_words
+from flowfront.methods.program.printout import PrintedPoint, Printout, printout_for
+from flowfront.run.instances.interface import StudyInstance
+from flowfront.run.limits import UNBUDGETED_SECONDS
+from flowfront_solvers.budget import Budget
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.layout_writing import layout_text
+from flowfront_solvers.result import Point, Result
+from flowfront_solvers.shop.instance import Instance
+
+MOST_OUTPUT_BYTES = 64 * 2**20
+_KEPT_ERROR_BYTES = 1000
+_SUPERVISOR = Path(__file__).with_name("supervisor.py")
+_FIRST_TRAINING_SEED = 2**20
+
+
+class ProgramError(InputError):
+    """A run of an external program failed. Running it again would not help."""
+
+
+@dataclass(frozen=True)
+class _Ending:
+    how: str  # exited, late, large or unstarted
+    status: int
+    cpu_seconds: float
+    wall_seconds: float
+    peak_bytes: int
+    errors: str  # the end of standard error
+
+
+def wall_limit(program: Command, budget: Budget) -> float:
+    """The wall-clock seconds after which a run is ended."""
+    untimed = 600.0 if budget.evaluations else UNBUDGETED_SECONDS
+    return program.time_limit or (3 * budget.seconds + 10 if budget.seconds else untimed)
+
+
+def run_program(program: Command, call: Call) -> Result:
+    """One run. No process of it outlives it. Raises `ProgramError` or `OverLimit`."""
+    instance, objectives, params = call.instance, call.objectives, call.params
+    printout = printout_for(program.output, objectives)
+    limit = wall_limit(program, call.budget)
+    with tempfile.TemporaryDirectory(prefix="flowfront-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name)
+        values = {
+            "objectives": [",".join(objectives)],
+            "seed": [str(_seed_for(program, instance, call.seed))],
+            "seconds": [as_text(call.budget.seconds)],
+            "evaluations": [as_text(call.budget.evaluations)],
+            "params": parameter_words(params, dict(program.switches), program.output == IRACE),
+            "configurationID": [_configuration_id(params)],
+            "instanceID": [str(instance.number)],
+        }
+        if program.uses("instance"):
+            values["instance"] = instance.arguments(scratch)
+        if program.uses("instance_file"):
+            values["instance_file"] = [_instance_file(program, instance, scratch)]
+        arguments = _expand(program.arguments, values)
+        folder, arguments = _install(program, arguments, scratch / "program")
+        ending = _supervise(arguments, folder, scratch, (limit, call.memory or math.inf), printout)
+    call.peaks.append(ending.peak_bytes)
+    if ending.how == "large":
+        raise OverLimit
+    if cause := _failure(ending, printout, program, limit):
+        raise ProgramError(f"{cause} Its errors end: {ending.errors}" if ending.errors else cause)
+    # Only the total of CPU time is measured, so it is spread evenly over the wall-clock time.
+    pace = ending.cpu_seconds / ending.wall_seconds
+    points = {each.values: _point(each, instance, objectives) for each in printout.front}
+    true = {printed: point.values for printed, point in points.items()}
+    rows = printout.full_trace()
+    trace = np.array([(row[0] * pace, 0, *true.get(row[1:], row[1:])) for row in rows])
+    # Rounding for print may have hidden that one point dominates another.
+    by_values = {point.values: point for point in points.values()}
+    kept = nondominated(np.array(list(by_values))).tolist()
+    front = tuple(by_values[tuple(values)] for values in kept)
+    notes = {"ended_at_time_limit": True} if ending.how == "late" else printout.notes
+    return Result(objectives, front, ending.cpu_seconds, 0, trace, notes)
+
+
+def _configuration_id(params: Mapping[str, Any]) -> str:
+    """Target runners name their scratch files by it. A trial's number would not fix a run."""
+    digest = hashlib.sha256(json.dumps(params, sort_keys=True).encode()).hexdigest()
+    return str(1 + int(digest[:7], 16))
+
+
+def _seed_for(program: Command, instance: StudyInstance, seed: int) -> int:
+    """A target runner never gets one seed on two instances, or its luck would count many times."""
+    if program.output != IRACE or seed >= _FIRST_TRAINING_SEED:
+        return seed
+    return (int(instance.digest[:8], 16) + seed) % 2**31
+
+
+def shop_to_write(instance: StudyInstance) -> Instance:
+    return instance.require_shop(f"{instance.name} is opaque, so it has no layout.")
+
+
+def _instance_file(program: Command, instance: StudyInstance, scratch: Path) -> str:
+    if not program.instance_format:
+        return instance.original(scratch)
+    written = scratch / "instance.txt"
+    written.write_text(layout_text(shop_to_write(instance), program.instance_format))
+    return str(written)
+
+
+def _install(program: Command, arguments: list[str], root: Path) -> tuple[Path, list[str]]:
+    """The folder to run in, and the arguments that fit it.
+
+    That is the study's folder wherever it holds the very files that the run's id was made from.
+    On another machine, or after an edit, it is a copy of those files.
+    """
+    if os.path.isdir(program.folder) and all(
+        file.is_at(program.folder / file.name) for file in program.files
+    ):
+        return program.folder, arguments
+
+    def mirrored(name: str) -> Path:
+        return root / os.path.abspath(program.folder / name).lstrip(os.sep)
+
+    copies = {file.name: file.unpack(mirrored(file.name)) for file in program.files}
+    moved = {name: str(copy) for name, copy in copies.items() if os.path.isabs(name)}
+
+    def relocated(argument: str) -> str:
+        for name in moved.keys() & names_in(argument):
+            argument = argument.replace(name, moved[name])
+        return argument
+
+    mirrored(".").mkdir(parents=True, exist_ok=True)
+    return mirrored("."), list(map(relocated, arguments))
+
+
+def _expand(template: Sequence[str], values: Mapping[str, list[str]]) -> list[str]:
+    """A placeholder that stands alone may become any number of arguments."""
+
+    def filled(match: re.Match[str]) -> str:
+        return match["escaped"] or " ".join(values.get(match["name"], [match[0]]))
+
+    alone = {f"{{{name}}}": words for name, words in values.items()}
+    return [word for each in template for word in alone.get(each, [PLACEHOLDER.sub(filled, each)])]
+
+
+def _supervise(
+    arguments: list[str],
+    folder: Path,
+    scratch: Path,
+    limits: tuple[float, float],
+    printout: Printout,
+) -> _Ending:
+    read_end, write_end = os.pipe()
+    supervisor = [sys.executable, "-IS", *map(str, (_SUPERVISOR, write_end, *limits, scratch))]
+    start = time.monotonic()
+    with open(read_end, "rb") as report:
+        try:
+            process = subprocess.Popen(
+                [*supervisor, *arguments],
+                cwd=folder,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                pass_fds=[write_end],
+                start_new_session=True,
+            )
+        finally:
+            os.close(write_end)
+        with process:  # leaving closes the supervisor's input, and waits until all has ended
+            errors = _listen(process, report.fileno(), printout, start)
+        words = report.read().split()
+    if not words:
+        raise ProgramError(f"The process that watched the program was ended. {errors}".strip())
+    how, status, wall_seconds = words[0].decode(), int(words[1]), time.monotonic() - start
+    if how == "exited":  # otherwise the last line may be cut off in the middle of a number
+        printout.finish(wall_seconds)
+    return _Ending(how, status, float(words[2]), wall_seconds, int(words[3]), errors)
+
+
+def _listen(process: subprocess.Popen[bytes], report: int, printout: Printout, start: float) -> str:
+    """Read both outputs until the supervisor has reported. Returns the end of standard error."""
+    errors, printed, timeout = b"", 0, None
+    with selectors.DefaultSelector() as selector:
+        for source in (process.stdout, process.stderr, report):
+            selector.register(source, selectors.EVENT_READ)  # type: ignore[arg-type]
+        while selector.get_map() and (events := selector.select(timeout)):
+            for key, _ in events:
+                chunk = b"" if key.fd == report else os.read(key.fd, 2**16)
+                if not chunk:
+                    selector.unregister(key.fileobj)
+                    timeout = 0 if key.fd == report else timeout
+                elif key.fileobj is process.stderr:
+                    errors = (errors + chunk)[-_KEPT_ERROR_BYTES:]
+                elif (printed := printed + len(chunk)) > MOST_OUTPUT_BYTES:
+                    raise ProgramError(f"The program printed over {MOST_OUTPUT_BYTES >> 20} MiB.")
+                else:
+                    printout.feed(chunk, time.monotonic() - start)
+    return errors.decode(errors="replace").strip()
+
+
+def _failure(ending: _Ending, printout: Printout, program: Command, limit: float) -> str | None:
+    if ending.how == "unstarted":
+        hint = {
+            errno.ENOENT: " Is it, or the interpreter in its #! line, installed on the worker?",
+            errno.ENOEXEC: " A script needs a #! line, and a binary must suit the worker.",
+        }.get(ending.status, "")
+        return f"Cannot start '{program.arguments[0]}': {os.strerror(ending.status)}.{hint}"
+    if ending.status < 0:
+        number = -ending.status
+        return f"The program was ended by signal {number} ({signal.strsignal(number)})."
+    if ending.status > 0:
+        return f"The program exited with status {ending.status}."
+    if printout.front:
+        return None
+    if ending.how == "late":
+        return f"The program gave no point within its time limit of {limit:g} s."
+    if not printout.last_ignored:
+        return "The program printed nothing."
+    return (
+        f"The program printed no point: {printout.expected}. "
+        f"Its last line was {printout.last_ignored!r}."
+    )
+
+
+def _point(printed: PrintedPoint, instance: StudyInstance, objectives: tuple[str, ...]) -> Point:
+    """The point. A solution must have the printed values, and its own then replace them."""
+    try:
+        evaluated = printed.solution and instance.evaluate(printed.solution)
+    except InputError as error:
+        raise ProgramError(f"The program printed a solution that is not valid: {error}") from None
+    if not evaluated:
+        return Point(printed.values, {})
+    solution, true = evaluated
+    values = tuple(true[name] for name in objectives)
+    for name, claimed, actual in zip(objectives, printed.values, values, strict=True):
+        if not math.isclose(claimed, actual, rel_tol=1e-5):  # %g prints six digits
+            raise ProgramError(
+                f"The program printed {name} {as_text(claimed)}, "
+                f"but its solution has {as_text(actual)}."
+            )
+    return Point(values, solution)

@@ -1,0 +1,186 @@
+"""Picks the points out of what an external program prints, in bounded memory."""
+
+import bisect
+import json
+import math
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from flowfront.methods.program.command import IRACE
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.shop.objectives import OBJECTIVES
+
+MOST_LINE_BYTES = 2**22
+MOST_TRACE_ROWS = 100_000
+
+_NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_MOST_CARRIED = 2**16  # characters in which a match over several lines may have begun
+# What shows that a group holds only a part of a number: the text before it, and that after it.
+_BEGUN = re.compile(r"(\d|\d\.|(?<![\w-])-|\d[eE][-+]?)$")
+_GOES_ON = re.compile(r"\d|\.\d*[1-9]|(\.\d*)?[eE][-+]?\d|,\d{3}(?![\d.])")
+
+
+class PrintedPoint(NamedTuple):
+    values: tuple[float, ...]
+    solution: str  # JSON, or empty
+    wall_seconds: float
+
+
+class Printout:
+    """A point is a line of one number for each objective, then perhaps a solution as JSON."""
+
+    def __init__(self, objectives: Sequence[str]) -> None:
+        self.expected = f"a line of finite numbers for {' and '.join(objectives)}"
+        self.notes: dict[str, Any] = {}
+        numbers = r"(?:\s*[,;]\s*|\s+)".join([f"({_NUMBER})"] * len(objectives))
+        self._point = re.compile(numbers + r"[\s,;]*(\{.*\})?")
+        self._pending = b""
+        self.front: list[PrintedPoint] = []  # ascending in the first objective
+        self.trace: list[tuple[float, ...]] = []  # wall seconds, then values
+        self.last_ignored = ""
+
+    def feed(self, chunk: bytes, wall_seconds: float) -> None:
+        *lines, rest = (self._pending + chunk).replace(b"\r", b"\n").split(b"\n")
+        # What is left of an endless line must not pass for a point.
+        self._pending = rest if len(rest) <= MOST_LINE_BYTES else b"..."
+        self._read_lines([line.decode(errors="replace") for line in lines], wall_seconds)
+
+    def _read_lines(self, lines: list[str], wall_seconds: float) -> None:
+        for line in lines:
+            if text := line.strip("\ufeff \t"):
+                self._read(text, wall_seconds)
+
+    def finish(self, wall_seconds: float) -> None:
+        """Take a last line that has no line end."""
+        self.feed(b"\n", wall_seconds)
+
+    def _read(self, line: str, wall_seconds: float) -> None:
+        if match := self._point.fullmatch(line):
+            *numbers, solution = match.groups("")
+            values = tuple(map(float, numbers))
+            if all(map(math.isfinite, values)):
+                self._add(PrintedPoint(values, solution, wall_seconds))
+                return
+        self.last_ignored = line[:200]
+
+    def _add(self, point: PrintedPoint) -> None:
+        front, values = self.front, point.values
+        start = end = bisect.bisect_left(front, values, key=lambda each: each.values)
+        if start < len(front) and front[start].values == values:
+            if point.solution:
+                front[start] = point._replace(wall_seconds=front[start].wall_seconds)
+            return
+        if start and front[start - 1].values[-1] <= values[-1]:
+            return
+        while end < len(front) and front[end].values[-1] >= values[-1]:
+            end += 1
+        front[start:end] = [point]
+        if len(self.trace) < MOST_TRACE_ROWS:
+            self.trace.append((point.wall_seconds, *values))
+
+    def full_trace(self) -> list[tuple[float, ...]]:
+        """The trace, which ends in the front even if it was cut short."""
+        logged = set(self.trace)
+        rows = sorted((point.wall_seconds, *point.values) for point in self.front)
+        return self.trace + [row for row in rows if row not in logged]
+
+
+class RunnerPrintout(Printout):
+    """All that one of irace's target runners prints is a cost, and perhaps the time it took."""
+
+    def __init__(self, objectives: Sequence[str]) -> None:
+        super().__init__(objectives)
+        self.expected = (
+            "a target runner prints a finite cost and perhaps a time; Inf rules a run out"
+        )
+        self._words: list[str] = []
+
+    def _read(self, line: str, wall_seconds: float) -> None:
+        self._words = [*self._words, *line.split()][:3]
+        self.last_ignored = line[:200]
+
+    def finish(self, wall_seconds: float) -> None:
+        super().finish(wall_seconds)
+        numbers = [float(word) for word in self._words if re.fullmatch(_NUMBER, word)]
+        if 0 < len(numbers) == len(self._words) < 3 and all(map(math.isfinite, numbers)):
+            self._add(PrintedPoint((numbers[0],), "", wall_seconds))
+            self.notes = {"reported_time": numbers[1]} if numbers[1:] and numbers[1] > 0 else {}
+
+
+class PatternPrintout(Printout):
+    """A point is what a pattern matches, with a group for each objective.
+
+    A further group named `order` holds the jobs, counted from 0 or from 1.
+    """
+
+    def __init__(self, objectives: Sequence[str], text: str) -> None:
+        super().__init__(objectives)
+        try:
+            self._pattern = pattern = re.compile(text, re.MULTILINE)
+        except (re.error, OverflowError, RecursionError) as error:
+            raise InputError(f"'{text}' is not a regular expression: {error}.") from None
+        named = pattern.groupindex
+        self._groups = [n for n in range(1, pattern.groups + 1) if n != named.get("order")]
+        if named.keys() >= set(objectives):
+            self._groups = [named[name] for name in objectives]
+        for group, objective in zip(self._groups, objectives, strict=False):
+            name = next((name for name in named if named[name] == group), objective)
+            if name != objective and name in (*OBJECTIVES, *objectives):
+                raise InputError(f"The group named '{name}' would be taken for {objective}.")
+        if len(self._groups) != len(objectives):
+            raise InputError(
+                f"The pattern needs a group in brackets for {' and for '.join(objectives)}, and "
+                f"has {len(self._groups)}. An example, in single quotes: 'Cmax = (\\d+)'. For "
+                "other brackets, write (?:...)."
+            )
+        if "\x08" in text:
+            raise InputError(
+                "In double quotes \\b is a backspace. Put the pattern in single quotes."
+            )
+        self.expected, self._carried = f"nothing matches '{text}' with finite numbers", ""
+
+    def feed(self, chunk: bytes, wall_seconds: float) -> None:
+        super().feed(chunk.replace(b"\r\n", b"\n"), wall_seconds)
+
+    def _read_lines(self, lines: list[str], wall_seconds: float) -> None:
+        self.last_ignored = next((n[:200] for n in reversed(lines) if n.strip()), self.last_ignored)
+        text, end = self._carried + "".join(f"{line}\n" for line in lines), 0
+        for match in self._pattern.finditer(text):
+            numbers, end = [(match[group] or "").strip() for group in self._groups], match.end()
+            if all(re.fullmatch(_NUMBER, each) and math.isfinite(float(each)) for each in numbers):
+                self._require_whole_numbers(match)
+                solution = _order(match.groupdict().get("order"))
+                self._add(PrintedPoint(tuple(map(float, numbers)), solution, wall_seconds))
+        rest = text[end:]
+        self._carried = (
+            rest if len(rest) <= _MOST_CARRIED else rest[-_MOST_CARRIED:].partition("\n")[2]
+        )
+
+    def _require_whole_numbers(self, match: re.Match[str]) -> None:
+        """(\\d+) would take 12.5 for 12, and .*(\\d+) 1278 for 8."""
+        text, starts = match.string, {match.start(group) for group in self._groups}
+        for group in self._groups:
+            start, end = match.span(group)
+            goes_on = _GOES_ON.match(text, end) and not (text[end] == "," and end + 1 in starts)
+            if goes_on or _BEGUN.search(text[max(start - 3, 0) : start]):
+                line = text[text.rfind("\n", 0, start) + 1 : text.find("\n", end)]
+                raise InputError(
+                    f"`output` takes {match[group]} from {line[:200]!r}, which is only a part of "
+                    r"a number. For any without commas, write (-?[\d.]+(?:e[-+]?\d+)?)."
+                )
+
+
+def _order(text: str | None) -> str:
+    jobs = [int(job) for job in re.findall(r"\d{1,9}", text or "")]
+    first = min(min(jobs, default=0), 1)
+    return json.dumps({"order": [job - first for job in jobs]}) if jobs else ""
+
+
+def printout_for(output: str, objectives: Sequence[str]) -> Printout:
+    """Raises `InputError` if a program's `output` does not suit the objectives."""
+    if output != IRACE:
+        return PatternPrintout(objectives, output) if output else Printout(objectives)
+    if len(objectives) > 1:
+        raise InputError("A target runner has one objective, not two.")
+    return RunnerPrintout(objectives)

@@ -1,0 +1,127 @@
+"""An external program as a method."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from flowfront.input.place import Place
+from flowfront.methods.files.named_files import files_named, names_in
+from flowfront.methods.files.packing import ParameterFiles, texts_among
+from flowfront.methods.method import Call, Method, ParamValues
+from flowfront.methods.program.command import IRACE, Command, parameter_words
+from flowfront.methods.program.launch import run_program, shop_to_write, wall_limit
+from flowfront.methods.program.printout import printout_for
+from flowfront.run.instances.interface import StudyInstance
+from flowfront.run.kind import COMMAND, PROGRAM
+from flowfront.run.limits import Limits
+from flowfront.run.packed_file import PackedFile
+from flowfront_solvers.budget import Budget
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.layout_writing import require_fit
+from flowfront_solvers.result import Result
+
+
+@dataclass(frozen=True)
+class Program(Command, Method):
+    finder: ParameterFiles | None = field(default=None, compare=False)
+
+    kind = PROGRAM
+    name = COMMAND
+
+    @property
+    def version(self) -> str:
+        return self.digest
+
+    @property
+    def label(self) -> str:
+        packed = {file.name for file in self.files}
+        script = next((each for each in self.arguments if each in packed), self.arguments[0])
+        return Path(script).name
+
+    def entry_keys(self, folder: Path) -> dict[str, Any]:
+        named = {self.arguments[0], *(name for each in self.arguments for name in names_in(each))}
+        keys = {
+            "command": list(self.arguments),
+            "files": [file.name for file in self.files if file.name not in named],
+            "time_limit": self.time_limit,
+            "switches": dict(self.switches),
+            "output": self.output,
+            "instance_format": self.instance_format,
+            "folder": self.folder != folder and os.path.relpath(self.folder, folder),
+        }
+        return {key: value for key, value in keys.items() if value}
+
+    def resolve(self, given: ParamValues, objectives: tuple[str, ...]) -> dict[str, Any]:
+        """Null leaves a switch out."""
+        return {name: value for name, value in given.items() if value is not None}
+
+    def with_switches(self, switches: Mapping[str, str]) -> Self:
+        return replace(self, switches=tuple({**switches, **dict(self.switches)}.items()))
+
+    @property
+    def needs_all_params(self) -> bool:
+        return self.output == IRACE
+
+    @property
+    def varies_seed_by_instance(self) -> bool:
+        return self.output == IRACE
+
+    def require_params(self, place: Place) -> None:
+        if not self.uses("params"):
+            raise place["command"].error('This command never gets its parameters. Add "{params}".')
+
+    def require_trace(self, budget: Budget) -> None:
+        if not budget.seconds:
+            raise InputError("A command's anytime curve needs a budget in seconds.")
+
+    def check_study(
+        self,
+        instances: Sequence[StudyInstance],
+        objectives: tuple[str, ...],
+        budget_unit: str | None,
+        place: Place,
+    ) -> None:
+        with place["output"].blame():
+            printout_for(self.output, objectives)
+        for unit in filter(self.uses, ("seconds", "evaluations")):
+            if budget_unit is None:
+                raise place["command"].error(f"There is no 'budget', so {{{unit}}} has no value.")
+            if unit != budget_unit:
+                raise place["command"].error(
+                    f"The budget is in {budget_unit}, so {{{unit}}} has no value. "
+                    f"Use {{{budget_unit}}}, or change the budget."
+                )
+        for instance in instances:
+            if self.instance_format:
+                with place["instance_format"].blame():
+                    require_fit(shop_to_write(instance), self.instance_format, objectives)
+            elif instance.file is None and self.uses("instance_file"):
+                raise place["command"].error(
+                    f"{instance.name} has no file to itself, so {{instance_file}} has no "
+                    "value. Add `instance_format`, or use {instance}, which is JSON."
+                )
+
+    def portable(self, params: ParamValues) -> Self:
+        texts = texts_among(params)
+        words = [*parameter_words(texts, dict(self.switches)), *texts.values()]
+        named = self.finder.named_by(words, self.files) if self.finder else ()
+        return replace(self, files=self.files + named, finder=None)
+
+    def instance_for(self, instance: StudyInstance) -> StudyInstance:
+        reads_original = self.uses("instance_file") and not self.instance_format
+        return instance.with_original() if reads_original else instance
+
+    def watched_files(self, params: ParamValues) -> tuple[dict[Path, PackedFile], list[Path]]:
+        packed = {self.folder / file.name: file for file in self.files}
+        return packed, files_named([*self.arguments[1:], *map(str, params.values())], self.folder)
+
+    def limits(self, budget: Budget, instance: StudyInstance) -> Limits:
+        return Limits(wall_limit(self, budget) + 60)  # its supervisor ends it well before
+
+    def run(self, call: Call) -> Result:
+        return self.search(call)  # its supervisor measures and limits the memory
+
+    def search(self, call: Call) -> Result:
+        return run_program(self, call)

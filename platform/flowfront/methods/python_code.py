@@ -1,0 +1,44 @@
+"""What a user's Python solver and a user's function have in common."""
+
+from dataclasses import dataclass, replace
+from os.path import abspath
+from pathlib import Path
+from typing import Self
+
+from flowfront.methods.files.named_files import digest_of, files_named
+from flowfront.methods.files.packing import ParameterFiles, texts_among
+from flowfront.methods.files.plug_in import PlugIn, pack_plug_in
+from flowfront.methods.method import Method, ParamValues
+from flowfront.run.packed_file import PackedFile
+
+
+@dataclass(frozen=True, kw_only=True)
+class PythonCode(Method):
+    code: PlugIn
+    listed: tuple[str, ...]  # those of its files that only `files` names
+    finder: ParameterFiles | None
+    parameter_digest: str = ""  # of the files that parameter values name, which do not travel
+
+    def version_with_files(self, own: str) -> str:
+        digests = filter(None, [self.code.digest, self.parameter_digest])
+        return ".".join([own, *(digest[:16] for digest in digests)])
+
+    def listed_keys(self) -> dict[str, list[str]]:
+        return {"files": list(self.listed)} if self.listed else {}
+
+    def portable(self, params: ParamValues) -> Self:
+        texts = texts_among(params).values()
+        files = self.finder.named_by(texts, self.code.files) if self.finder else ()
+        return replace(self, finder=None, parameter_digest=digest_of(files) if files else "")
+
+    def watched_files(self, params: ParamValues) -> tuple[dict[Path, PackedFile], list[Path]]:
+        root = self.code.root
+        packed = {root / file.name: file for file in self.code.files}
+        return packed, files_named(map(str, params.values()), root)
+
+
+def pack_code(name: str, listed: tuple[str, ...], folder: Path) -> tuple[PlugIn, ParameterFiles]:
+    """The files of `name`, which is imported already, and a finder of those that values name."""
+    code = pack_plug_in(name, [Path(abspath(folder / each)) for each in listed])
+    # It runs in the current folder, but may well look beside its module.
+    return code, ParameterFiles(Path.cwd(), folder, code.root)

@@ -1,1 +1,0 @@
-"""Users' programs and Python solvers: packing them, running them, reading their output."""

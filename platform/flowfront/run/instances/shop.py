@@ -1,0 +1,113 @@
+"""A flow shop as an instance."""
+
+from collections.abc import Hashable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from flowfront.run.instances.interface import Sizes, StudyInstance
+from flowfront.run.objective import Objective
+from flowfront.run.packed_file import PackedFile, readable
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.shop.best_known import Known, best_known
+from flowfront_solvers.shop.bounds import lower_bounds
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.schedule import build_schedule
+
+
+@dataclass(frozen=True)
+class Shop(StudyInstance):
+    instance: Instance
+
+    has_scale = True
+
+    @property
+    def digest(self) -> str:
+        return self.instance.digest
+
+    def _inner_names(self) -> list[Sequence[str]]:
+        return [self.instance.jobs, self.instance.stages]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.instance.to_dict()
+
+    @property
+    def sizes(self) -> Sizes:
+        shop = self.instance
+        return Sizes(shop.job_count, shop.stage_count, shop.step_count, sum(shop.machines))
+
+    @property
+    def profile(self) -> Hashable:
+        shop = self.instance
+        return (
+            shop.job_count,
+            shop.machines,
+            shop.route,
+            shop.permutation,
+            shop.due is None,
+            shop.resources,
+        )
+
+    @property
+    def shop(self) -> Instance:
+        return self.instance
+
+    def require_objectives(self, objectives: Sequence[Objective]) -> None:
+        for objective in objectives:
+            objective.require(self.instance)
+
+    def require_no_budget(self) -> None:
+        raise InputError(f"{self.name} is a shop, which needs a 'budget'.")
+
+    def bounds(self) -> dict[str, float]:
+        return lower_bounds(self.instance)
+
+    def best_known(self) -> dict[str, Known]:
+        return best_known(self.instance)
+
+    def least_sizes(self, objectives: Sequence[Objective]) -> list[float]:
+        return [objective.least_size(self.instance) for objective in objectives]
+
+    def random_values(self, objectives: Sequence[Objective]) -> list[float]:
+        order = np.random.default_rng(0).permutation(self.instance.job_count).tolist()
+        one, other = (build_schedule(self.instance, {"order": o}) for o in (order, order[::-1]))
+        return [(one.objectives[o.name] + other.objectives[o.name]) / 2 for o in objectives]
+
+    def evaluate(self, printed: str) -> tuple[dict[str, Any], dict[str, float]]:
+        from flowfront_solvers.formats.json_file import parse_json
+
+        solution = parse_json(printed, "its output")
+        return solution, build_schedule(self.instance, solution).objectives
+
+    def with_original(self) -> Self:
+        if self.file is None:
+            return self
+        with readable():
+            return replace(self, packed=_packed(self.file, self.file.stat().st_ctime_ns))
+
+    def opened(self) -> AbstractContextManager[Instance]:
+        # Pickling drops the flag that keeps one run from changing the shop under the next.
+        for value in (*vars(self.instance).values(), *(self.instance.speed or ())):
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        return nullcontext(self.instance)
+
+    def arguments(self, scratch: Path) -> list[str]:
+        from flowfront_solvers.formats.json_file import write_instance
+
+        write_instance(self.instance, path := scratch / "instance.json")
+        return [str(path)]
+
+    def original(self, scratch: Path) -> str:
+        return (
+            str(self.packed.unpack(scratch / "original" / self.packed.name)) if self.packed else ""
+        )
+
+
+@lru_cache(maxsize=256)
+def _packed(path: Path, changed: int) -> PackedFile:
+    return PackedFile(path.name, path.read_bytes())

@@ -1,0 +1,62 @@
+"""What is measured. Every objective is minimised."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import OBJECTIVES, require_objectives
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A free name, whose values are taken on trust. Other kinds know more."""
+
+    name: str
+    is_checked: ClassVar[bool] = False  # against the schedule, where a point comes with one
+    least_value: ClassVar[float] = -math.inf
+
+    @property
+    def identity(self) -> str:
+        """What a run's id takes from it."""
+        return self.name
+
+    def require(self, shop: Instance) -> None:
+        """Raise `InputError` unless it has a meaning on this shop."""
+        hint = suggestion(self.name, OBJECTIVES)
+        raise InputError(f"There is no objective '{self.name}'. {hint}")
+
+    def least_size(self, shop: Instance) -> float:
+        """What to measure differences by, where the best value is at or near 0."""
+        return 0.0
+
+
+class ShopObjective(Objective):
+    is_checked = True
+    least_value = 0.0
+
+    def require(self, shop: Instance) -> None:
+        require_objectives(shop, [self.name])
+
+    def least_size(self, shop: Instance) -> float:
+        import numpy as np
+
+        job = float(np.nansum(shop.processing)) / shop.job_count
+        return {
+            "tardiness": job,
+            "weighted_tardiness": job * float(shop.weight.mean()),
+            "max_tardiness": job,
+            "tardy_jobs": 1.0,
+            "setup_time": job / shop.step_count,
+        }.get(self.name, 0.0)
+
+
+def objective_named(name: str) -> Objective:
+    return ShopObjective(name) if name in OBJECTIVES else Objective(name)
+
+
+def names_of(objectives: Iterable[Objective]) -> tuple[str, ...]:
+    """Solvers, programs and the store know objectives by their names."""
+    return tuple(objective.name for objective in objectives)

@@ -1,0 +1,52 @@
+"""What a run gives, on its way from a worker to the store and back."""
+
+import json
+import time
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Status(Enum):
+    OK = auto()
+    FAILED = auto()
+    OVER_MEMORY = auto()  # its worker may still hold that memory. The store calls it failed
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A front, or the cause of there being none, and what the run cost."""
+
+    run_id: str = ""
+    status: Status = Status.OK
+    error: str | None = None
+    front: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 1)))
+    solutions: list[str | None] = field(default_factory=list)  # JSON, one for each point
+    # A row per logged point: cpu_seconds, evaluations, then its values.
+    trace: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 3)))
+    cpu_seconds: float | None = None
+    evaluations: int | None = None
+    wall_seconds: float | None = None
+    peak_memory_mb: float | None = None
+    host: str | None = None
+    cpu_model: str | None = None
+    notes: str = "{}"
+    finished_at: float = field(default_factory=time.time)
+    reused: bool = False  # it was not run for this request
+
+    @classmethod
+    def failure(cls, error: str, **fields: Any) -> Self:
+        return cls(status=Status.FAILED, error=error, **fields)
+
+    @property
+    def failed(self) -> bool:
+        return self.status is not Status.OK
+
+    @property
+    def charged(self) -> float:
+        """The seconds that a target runner reported, or the CPU time, or else the wall time."""
+        reported = json.loads(self.notes).get("reported_time")
+        return reported or self.cpu_seconds or self.wall_seconds or 0.0

@@ -1,0 +1,33 @@
+"""Picks a study, and runs of it, by the names that a user gave."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from flowfront.store.files.columns import Floats
+from flowfront.store.results import StudyResults, read_study
+from flowfront.store.store import Store
+from flowfront_solvers.errors import InputError, suggestion
+
+
+def open_study(store: Store | str | Path, study: str | None) -> StudyResults:
+    return read_study(store if isinstance(store, Store) else Store(store), study)
+
+
+def require_known(kind: str, names: Sequence[str], known: pd.Series) -> list[str]:
+    """The names, each once, all of which must be the study's."""
+    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    choices = list(known.unique())
+    for name in wanted:
+        if name not in choices:
+            hint = suggestion(name, choices)
+            hint = hint if len(hint) < 400 else f"The first is {choices[0]}."
+            raise InputError(f"The study has no {kind} '{name}'. {hint}")
+    return wanted
+
+
+def fronts_of(runs: pd.DataFrame, fronts: dict[str, Floats]) -> list[Floats]:
+    """A front per row, empty where the run failed."""
+    return [fronts.get(run_id, np.empty((0, 0))) for run_id in runs.run_id]

@@ -1,0 +1,1 @@
+"""A study file: its YAML, its keys, its limits and its JSON Schema."""

@@ -1,0 +1,64 @@
+"""The keys of a study file. Each kind of method declares its own, in `methods`.
+
+A block's nested blocks are left as `Any` and validated in their turn, each at its own place.
+"""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from flowfront.input.blocks import Block, Text, Values, key
+from flowfront.methods.kinds import MethodKeys
+from flowfront.study.file.limits import MOST_RUNS, MOST_SEED
+
+LOSSES = ("hypervolume", "igd_plus", "igd", "epsilon", "anytime")
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a whole number")
+    return value
+
+
+Seed = Annotated[int, Field(ge=0, le=MOST_SEED), BeforeValidator(_whole)]
+Runs = Annotated[int, Field(ge=1, le=MOST_RUNS), BeforeValidator(_whole)]
+Seconds = Annotated[float, Field(ge=0, le=1e8, strict=True)]
+
+
+class BudgetKeys(Block):
+    seconds: Any = key(None, "CPU seconds of a run: arithmetic over n, m, machines and steps.")
+    evaluations: Any = key(None, "Candidates that a run may price: a number or arithmetic.")
+
+
+class EntryKeys(MethodKeys):
+    label: Text | None = key(None, "The name in tables and figures. By default the solver's.")
+    grid: Values = key({}, "A list of values for each parameter. Every combination runs.")
+    from_file: str | None = key(None, "A file with an entry, such as tuned.yaml.", alias="from")
+
+
+class TuneKeys(MethodKeys):
+    instances: Any = key(..., "The training instances.")
+    runs: Runs | None = key(None, "The most runs that tuning may spend.")
+    seconds: Seconds | None = key(None, "The CPU seconds that it may spend, in place of `runs`.")
+    seed: Seed = key(1, "The seed of the tuner.")
+    budget: Any = key(None, "The budget of a training run. By default the study's.")
+    space: Any = key(None, "The range of each parameter. By default the solver's own.")
+    forbidden: Any = key(None, "Combinations of values that are never tried.")
+    start: Any = key(None, "Configurations to try first, or the name of irace's file of them.")
+    sampler: Any = key(None, "An Optuna sampler: tpe, cmaes, gp, qmc, random or module:Class.")
+    loss: Any = key(None, "What turns a front into a number. By default hypervolume.")
+
+
+class StudyKeys(Block):
+    name: Text | None = key(None, "The study's name in the store. By default the file's.")
+    objectives: Any = key(..., "One or two, such as [makespan, flowtime].")
+    budget: Any = key(None, "What a run may spend, such as {seconds: 0.01 * n * m}.")
+    seeds: Any = key(1, "How many seeds, counted from 1, or a list of seeds.")
+    instances: Any = key(None, "Names such as ta001..ta010, files, patterns or `generate`.")
+    solvers: Any = key(None, "The solvers to compare.")
+    tune: Any = key(None, "What `flowfront tune` tunes, and on which instances.")
+    best_known: str | None = key(None, "A table of your own values, by instance and objective.")
+    strict: bool = key(False, "Count a run that is over budget or impossible as failed.")
+    allowance: Seconds | None = key(None, "CPU seconds for start-up, on top of a run's budget.")
+    store: str = key("results", "A folder, relative to this file, or s3://bucket/prefix.")
+    quick: Any = key(None, "Keys that replace the study's under --quick.")

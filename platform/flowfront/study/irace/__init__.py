@@ -1,0 +1,1 @@
+"""An irace scenario as a study."""

@@ -1,0 +1,1 @@
+"""A study's `tune` block, checked and ready to start."""
