@@ -8,16 +8,16 @@ from optuna.samplers import BaseSampler
 from threadpoolctl import threadpool_limits
 
 from flowfront_tuning.errors import TuningError
-from flowfront_tuning.explain.ablation import LEAST_PAIRS, Step, ablation_path, measured
+from flowfront_tuning.explain.ablation import LEAST_PAIRS, AblationStep, ablation_path, measured
 from flowfront_tuning.explain.importance import importance
 from flowfront_tuning.samplers.model import ModelSampler
 from flowfront_tuning.samplers.study import OptunaStudy
-from flowfront_tuning.search.budget import LEAST_RUNS, Budget
+from flowfront_tuning.search.budget import LEAST_RUNS, TuningBudget
 from flowfront_tuning.search.estimates import estimate, relative_losses
-from flowfront_tuning.search.finals import first_sound, race_finalists
+from flowfront_tuning.search.finals import best_without_crash, race_finalists
 from flowfront_tuning.search.ledger import Ledger, Request, Target, Trial
-from flowfront_tuning.search.racing import Milestone, Race
-from flowfront_tuning.search.surrogate import Model
+from flowfront_tuning.search.racing import Race, TrajectoryEntry
+from flowfront_tuning.search.surrogate import Surrogate
 from flowfront_tuning.space.space import Params, Space
 
 # It rises whenever the same losses would lead to other runs, which stored tunings then lack.
@@ -28,8 +28,8 @@ VERSION = 2
 class Tuned:
     winner: Trial
     baseline: Params  # the defaults, or the middle of the space if the target has none that run
-    milestones: list[Milestone]
-    ablation: list[Step]
+    trajectory: list[TrajectoryEntry]
+    ablation: list[AblationStep]
     importance: dict[str, float]
 
 
@@ -62,7 +62,7 @@ class Tuner:
     ) -> None:
         ledger = self.ledger = Ledger(space, target, instances, seed, meter)
         self._defaults, self._valid, self._timed = defaults, valid, meter is not None
-        self._model = Model(space)
+        self._model = Surrogate(space)
         sampler = sampler or ModelSampler(ledger, self._model, valid, seed)
         self.study = OptunaStudy(ledger, sampler, valid)
         self._baselines = _baselines(space, defaults, valid)
@@ -75,7 +75,7 @@ class Tuner:
 
     def tune(self, amount: float) -> Tuned:
         """Go on until at most so many runs or seconds are spent in all. Call again to raise it."""
-        budget = Budget(amount, self._timed)
+        budget = TuningBudget(amount, self._timed)
         if not self._timed:
             require_runs(int(amount))
         if self._tuned and budget.end(self.ledger) - self.ledger.spent < LEAST_RUNS:
@@ -93,42 +93,43 @@ class Tuner:
     def losses(self) -> dict[Trial, float]:
         return relative_losses(estimate(self.ledger.trials))
 
-    def _tune(self, budget: Budget) -> Tuned:
+    def _tune(self, budget: TuningBudget) -> Tuned:
         ledger, model, race = self.ledger, self._model, self._race
         for trial in ledger.trials:
             if trial.state in ("winner", "finalist", "outranked", "ablation"):
                 trial.state = "running"
-        planned, end = partial(budget.plan, ledger.spent, ledger), partial(budget.end, ledger)
-        race.run(planned)
-        plan = planned()
-        ledger.settle(min(plan.window, (plan.end - plan.search_end) // 3))
+        current_split = partial(budget.split, ledger.spent, ledger)
+        end = partial(budget.end, ledger)
+        race.run(current_split)
+        split = current_split()
+        ledger.settle(min(split.window, (split.end - split.search_end) // 3))
         if not any(trial.losses and not trial.error for trial in ledger.trials):
             ledger.settle()
         race.review()
 
         steps = len(self._path(race.incumbent))
-        explaining = plan.ablation_runs if 1 < steps <= plan.ablation_runs / LEAST_PAIRS else 0
+        explaining = split.ablation_runs if 1 < steps <= split.ablation_runs / LEAST_PAIRS else 0
         ranking = race_finalists(
-            ledger, model, race.incumbent, lambda racing: end(racing) - explaining, plan.window
+            ledger, model, race.incumbent, lambda racing: end(racing) - explaining, split.window
         )
         model.update(ledger.trials)
-        ranking += sorted(model.score, key=lambda trial: round(model.score[trial], 9))
+        ranking += sorted(model.score, key=model.rounded_score)
         while True:  # the winner may still crash in the ablation's runs
-            winner = first_sound(ledger, ranking, end(ranking[:1]))
-            last = min(end([winner, ledger.trials[0]]), ledger.spent + 2 * plan.ablation_runs)
+            winner = best_without_crash(ledger, ranking, end(ranking[:1]))
+            last = min(end([winner, ledger.trials[0]]), ledger.spent + 2 * split.ablation_runs)
             path = measured(ledger, self._path(winner), last)
             if winner.error is None:
                 break
 
-        race.crown(winner)
+        race.set_incumbent(winner)
         self.study.report(self.losses())
         for trial in ledger.trials:
             if trial.state == "running":
                 trial.state = "winner" if trial is winner else "outranked"
         baseline = path[0].params if path else self._defaults
-        return Tuned(winner, baseline, list(race.milestones), path, importance(ledger.space, model))
+        return Tuned(winner, baseline, list(race.trajectory), path, importance(ledger.space, model))
 
-    def _path(self, winner: Trial) -> list[Step]:
+    def _path(self, winner: Trial) -> list[AblationStep]:
         """Empty if the defaults are forbidden."""
         entered = [trial for params in self._baselines if (trial := self.ledger.find(params))]
         if not entered:

@@ -26,7 +26,7 @@ from flowfront.store.tuning import read_tuning
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.notebooks import html_table
 from flowfront_tuning.errors import AllCrashedError
-from flowfront_tuning.search.budget import LEAST_RUNS, Budget
+from flowfront_tuning.search.budget import LEAST_RUNS, TuningBudget
 from flowfront_tuning.space.space import same_params
 
 _log = logging.getLogger("flowfront")
@@ -101,7 +101,7 @@ def tune(campaign: Campaign) -> TuneSummary:
 
 
 def _search(setup: Setup, runner: Runner, records: Records) -> None:
-    crashes, budget = 0, Budget(setup.tune.amount, timed=not setup.tune.runs)
+    crashes, budget = 0, TuningBudget(setup.tune.amount, timed=not setup.tune.runs)
 
     def on_outcome(outcome: Outcome) -> None:
         nonlocal crashes

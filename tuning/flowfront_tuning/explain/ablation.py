@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from flowfront_tuning.search.ledger import Ledger, Trial
-from flowfront_tuning.search.surrogate import Model
+from flowfront_tuning.search.surrogate import Surrogate
 from flowfront_tuning.space.rules import identical
 from flowfront_tuning.space.space import Params, Space
 
@@ -15,7 +15,7 @@ LEAST_PAIRS = 3
 
 
 @dataclass(frozen=True)
-class Step:
+class AblationStep:
     """Losses are relative to the defaults'. `measured` is a mean over `runs` fresh pairs."""
 
     changed: Params
@@ -26,8 +26,8 @@ class Step:
 
 
 def ablation_path(
-    ledger: Ledger, model: Model, start: Trial, winner: Trial, valid: Callable[[Params], bool]
-) -> list[Step]:
+    ledger: Ledger, model: Surrogate, start: Trial, winner: Trial, valid: Callable[[Params], bool]
+) -> list[AblationStep]:
     """Ordered by the model, which costs no run."""
     space = ledger.space
 
@@ -36,12 +36,12 @@ def ablation_path(
         trial = ledger.find(params)
         if model.estimates and trial in model.score:
             return float(model.estimates.as_loss(np.array(model.score[trial])))
-        if model.estimates and model.scores and space.contains(params):
-            return float(model.estimates.as_loss(model.scores.mean(space.encode(params)[None]))[0])
+        if model.estimates and model.process and space.contains(params):
+            return float(model.estimates.as_loss(model.process.mean(space.encode(params)[None]))[0])
         return np.nan
 
     current, base = start.params, loss(start.params)
-    steps = [Step({}, current, 0.0)]
+    steps = [AblationStep({}, current, 0.0)]
     while ledger.find(current) is not winner:
         options = _next_configurations(space, current, winner.params, valid)
         following = min(
@@ -50,12 +50,12 @@ def ablation_path(
         changed = {name: following.get(name) for name in _differing(current, following)}
         changed = {n: v for n, v in changed.items() if n in following} or changed
         gap = loss(following) - base
-        steps.append(Step(changed, following, None if np.isnan(gap) else gap))
+        steps.append(AblationStep(changed, following, None if np.isnan(gap) else gap))
         current = following
     return steps
 
 
-def measured(ledger: Ledger, steps: list[Step], end: int) -> list[Step]:
+def measured(ledger: Ledger, steps: list[AblationStep], end: int) -> list[AblationStep]:
     """The path with each step run on the same fresh pairs, if enough runs are left."""
     if len(steps) < 2 or (count := (end - ledger.spent) // len(steps)) < LEAST_PAIRS:
         return steps

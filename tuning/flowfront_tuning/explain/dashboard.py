@@ -1,6 +1,7 @@
 """The trials as an Optuna study in SQLite, which optuna-dashboard follows while they run."""
 
 import json
+import math
 import sqlite3
 import tempfile
 from collections.abc import Mapping
@@ -38,7 +39,7 @@ class Dashboard:
 
     def __init__(self, path: Path, ledger: Ledger) -> None:
         self._path, self._ledger = path, ledger
-        self._shapes = [
+        self._distributions = [
             distribution_to_json(distribution_of(p.domain)) for p in ledger.space.parameters
         ]
         self._shown: list[tuple[Any, ...]] = []
@@ -66,9 +67,9 @@ class Dashboard:
         _insert(database, "trials", trial, number=trial.number, **opening)
         # Optuna's codes are ours. A default that lies outside the space has none.
         names, codes = self._ledger.space.names, trial.codes.tolist()
-        for name, code, shape in zip(names, codes, self._shapes, strict=True):
-            if code == code:
-                row = {"param_name": name, "param_value": code, "distribution_json": shape}
+        for name, code, distribution in zip(names, codes, self._distributions, strict=True):
+            if not math.isnan(code):
+                row = {"param_name": name, "param_value": code, "distribution_json": distribution}
                 _insert(database, "trial_params", trial, **row)
 
 

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from flowfront_tuning.search.surrogate import Model
+from flowfront_tuning.search.surrogate import Surrogate
 from flowfront_tuning.space.space import Space
 
 _SAMPLES = 512
 _LEAST_TRIALS = 4
 
 
-def importance(space: Space, model: Model) -> dict[str, float]:
+def importance(space: Space, model: Surrogate) -> dict[str, float]:
     """Shares that sum to 1, largest first; empty if too few trials ran, or all ran alike.
 
     They are the total effects (Jansen, 1999) on the model's score over the allowed space: how far
     the score moves when one parameter is drawn anew. A switch is credited with all it turns on.
     """
-    process, estimates = model.scores, model.estimates
+    process, estimates = model.process, model.estimates
     if not process or not estimates or len(estimates.trials) < _LEAST_TRIALS:
         return {}
     if np.ptp(estimates.losses) <= 1e-9 * np.abs(estimates.losses).max():

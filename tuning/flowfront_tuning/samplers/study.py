@@ -52,24 +52,24 @@ class OptunaStudy(optuna.Study):
         self._entered = 0  # how many of the ledger's trials the study has met
 
     @property
-    def explores_apart(self) -> bool:
-        """Whether the race opens with a design. Optuna's samplers have openings of their own."""
+    def needs_initial_design(self) -> bool:
+        """Ours starts from a Latin hypercube. Optuna's samplers make their own start."""
         return isinstance(self.sampler, ModelSampler)
 
     def stop(self) -> None:
         """A sampler calls this when it has nothing left."""
         self._stopped = True
 
-    def newcomers(self, count: int, boldness: float | None) -> Iterator[Trial]:
+    def newcomers(self, count: int, exploration_weight: float | None) -> Iterator[Trial]:
         """Untried configurations, as long as the sampler finds any."""
         if isinstance(self.sampler, ModelSampler):
-            self.sampler.expect(count, boldness)
+            self.sampler.expect(count, exploration_weight)
         misses, ledger = 0, self._ledger
         while not self._stopped and misses < _MOST_MISSES:
             with self._sampling():
                 self._meet_given()
                 asked = self.ask()
-                if self._stopped and self.explores_apart:
+                if self._stopped and self.needs_initial_design:
                     self.tell(asked, state=TrialState.FAIL)
                     return
                 params = self._suggested(asked)
@@ -118,10 +118,10 @@ class OptunaStudy(optuna.Study):
         space = self._ledger.space
         for each in space.parents_first:
             if each.is_active(params):
-                domain, shape = each.domain, distribution_of(each.domain)
+                domain, distribution = each.domain, distribution_of(each.domain)
                 if ends := each.bounds and each.bounds.ends(params):
-                    shape = _narrowed(shape, *ends)
-                params[each.name] = from_optuna(domain, _suggest(asked, each.name, shape))
+                    distribution = _narrowed(distribution, *ends)
+                params[each.name] = from_optuna(domain, _suggest(asked, each.name, distribution))
         return {name: params[name] for name in space.names if name in params}
 
     @contextmanager
@@ -130,22 +130,22 @@ class OptunaStudy(optuna.Study):
             with quiet_optuna():
                 yield
         except Exception as error:
-            if self.explores_apart:
+            if self.needs_initial_design:
                 raise
             cause = f"{type(error).__name__}: {error}"
             raise TuningError(f"The sampler {self.sampler} failed. {cause}", "sampler") from None
 
 
-def _narrowed(shape: Any, low: float, high: float) -> Any:
-    if isinstance(shape, CategoricalDistribution):
-        return shape
-    low, high = (min(max(end, shape.low), shape.high) for end in (low, high))
-    return type(shape)(low, high, log=shape.log)
+def _narrowed(distribution: Any, low: float, high: float) -> Any:
+    if isinstance(distribution, CategoricalDistribution):
+        return distribution
+    low, high = (min(max(end, distribution.low), distribution.high) for end in (low, high))
+    return type(distribution)(low, high, log=distribution.log)
 
 
-def _suggest(asked: optuna.Trial, name: str, shape: Any) -> Any:
-    if isinstance(shape, IntDistribution):
-        return asked.suggest_int(name, shape.low, shape.high, log=shape.log)
-    if isinstance(shape, FloatDistribution):
-        return asked.suggest_float(name, shape.low, shape.high, log=shape.log)
-    return asked.suggest_categorical(name, shape.choices)
+def _suggest(asked: optuna.Trial, name: str, distribution: Any) -> Any:
+    if isinstance(distribution, IntDistribution):
+        return asked.suggest_int(name, distribution.low, distribution.high, log=distribution.log)
+    if isinstance(distribution, FloatDistribution):
+        return asked.suggest_float(name, distribution.low, distribution.high, log=distribution.log)
+    return asked.suggest_categorical(name, distribution.choices)

@@ -72,7 +72,7 @@ def estimate(every_trial: Sequence[Trial]) -> Estimates | None:
 
 
 def relative_losses(estimates: Estimates | None) -> dict[Trial, float]:
-    """Each sound trial's mean loss, corrected for the pairs it ran on; the first's is 0."""
+    """Each trial's mean loss, corrected for the pairs it ran on. The first trial's is 0."""
     if estimates is None:
         return {}
     relative = estimates.losses - estimates.losses[0]
@@ -95,6 +95,7 @@ def _pooled_variance(table: Floats, ran: Floats, good: NDArray[np.bool_], spread
     table, ran = table[repeated], ran[repeated]
     runs = ran.sum(axis=1)
     deviations = (table - ((table * ran).sum(axis=1) / runs)[:, None]) * ran
-    freedom = max(ran.sum() - len(ran) - max(ran.any(axis=0).sum() - 1, 0), 0)
-    guess = (spread / 2) ** 2 / (1 + freedom)
-    return float(((deviations**2).sum() + guess) / (1 + freedom))
+    pair_effects = max(ran.any(axis=0).sum() - 1, 0)
+    degrees = max(ran.sum() - len(ran) - pair_effects, 0)
+    guess = (spread / 2) ** 2 / (1 + degrees)
+    return float(((deviations**2).sum() + guess) / (1 + degrees))

@@ -11,10 +11,10 @@ from flowfront_tuning.space.space import Space
 
 _KNOTS = np.linspace(0, 1, 6)
 _KNOT_WIDTH = 0.3
-_BUMPS, _MOST_SIBLINGS = 24, 4
+_RADIAL_BASES, _MOST_SIBLINGS = 24, 4
 
 
-class Points(NamedTuple):
+class Inputs(NamedTuple):
     """A row for each configuration. An inactive parameter has zeros in both."""
 
     curves: Floats  # basis functions, of which the loss is mostly a weighted sum
@@ -24,7 +24,7 @@ class Points(NamedTuple):
 class Features:
     """A term is one parameter's curve, or a surface over the numbers that one condition turns on.
 
-    A part that works only when all its own numbers are right is seen only by that surface.
+    A component that works only when all its own numbers are right is seen only by that surface.
     """
 
     def __init__(self, space: Space) -> None:
@@ -40,28 +40,31 @@ class Features:
             if each.when and not self._sizes[column]:
                 siblings[repr(each.when)].append(column)
         self._surfaces = [
-            (columns, qmc.Halton(len(columns), scramble=False).random(_BUMPS + 1)[1:])
+            (columns, qmc.Halton(len(columns), scramble=False).random(_RADIAL_BASES + 1)[1:])
             for columns in siblings.values()
             if 1 < len(columns) <= _MOST_SIBLINGS
         ]
-        widths = [size or len(_KNOTS) for size in self._sizes] + [_BUMPS] * len(self._surfaces)
+        widths = [size or len(_KNOTS) for size in self._sizes] + [_RADIAL_BASES] * len(
+            self._surfaces
+        )
         conditional = [each.when is not None for each in space.parameters]
         self.conditional = np.array(conditional + [True] * len(self._surfaces))
         self.terms = len(widths)
         self.term_of_curve = np.repeat(np.arange(self.terms), widths)
         self.parameter_of_axis = np.repeat(np.arange(len(self._sizes)), np.maximum(self._sizes, 1))
 
-    def __call__(self, codes: Floats) -> Points:
+    def __call__(self, codes: Floats) -> Inputs:
         units, curves, axes = self._space.to_unit(codes), [], []
         for column, size in enumerate(self._sizes):
             unit = units[:, column, None]
             if size:
-                curves.append(1.0 * (codes[:, column, None] == np.arange(size)))
-                axes.append((curves[-1] - 1 / size + 0 * unit) / 2)
+                one_hot = (codes[:, column, None] == np.arange(size)).astype(float)
+                curves.append(one_hot)
+                axes.append(np.where(np.isnan(unit), 0.0, (one_hot - 1 / size) / 2))
             else:
                 curves.append(np.exp(-(((unit - _KNOTS) / _KNOT_WIDTH) ** 2)))
                 axes.append(unit - 0.5)
         for columns, centres in self._surfaces:
             squares = ((units[:, None, columns] - centres) ** 2).sum(axis=2)
             curves.append(np.exp(-squares / (0.03 * len(columns))) / 1.5)
-        return Points(np.nan_to_num(np.hstack(curves)), np.nan_to_num(np.hstack(axes)))
+        return Inputs(np.nan_to_num(np.hstack(curves)), np.nan_to_num(np.hstack(axes)))

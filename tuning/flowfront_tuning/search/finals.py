@@ -6,24 +6,28 @@ import numpy as np
 
 from flowfront_tuning.search.ledger import Ledger, Trial
 from flowfront_tuning.search.racing import is_worse
-from flowfront_tuning.search.surrogate import Model
+from flowfront_tuning.search.surrogate import Surrogate
 
 _MOST_FINALISTS = 10
 
 
 def race_finalists(
-    ledger: Ledger, model: Model, seeded: Trial, end: Callable[[list[Trial]], int], window: int
+    ledger: Ledger,
+    model: Surrogate,
+    incumbent: Trial,
+    end: Callable[[list[Trial]], int],
+    window: int,
 ) -> list[Trial]:
-    """The finalists that did not crash, best first. `seeded` is one whatever the model says.
+    """The finalists that did not crash, best first. `incumbent` is one whatever the model says.
 
     `end` gives the runs that may be spent in all, if those to come are of these trials.
     """
     if model.estimates is None:
         return []
-    runs = max(end([seeded]) - ledger.spent, 0)
+    runs = max(end([incumbent]) - ledger.spent, 0)
     count = min(max(round((runs / 3) ** 0.5), 2), _MOST_FINALISTS)
     alive = [trial for trial in model.score if trial.state == "running"]
-    alive.sort(key=lambda trial: (trial is not seeded, round(model.score[trial], 9)))
+    alive.sort(key=lambda trial: (trial is not incumbent, model.rounded_score(trial)))
     losses = model.estimates.as_loss(np.array(list(model.score.values())))
     expected = dict(zip(model.score, losses.tolist(), strict=True))
     variance = model.estimates.loss_variance
@@ -56,32 +60,32 @@ def race_finalists(
 
 def _ranked(trials: Sequence[Trial], pairs: list[int], expected: dict[Trial, float]) -> list[Trial]:
     """By the fresh runs that all have made, and by what the model expected, in equal parts."""
-    sound = [trial for trial in trials if trial.error is None]
-    shared = [pair for pair in pairs if all(pair in trial.losses for trial in sound)]
+    uncrashed = [trial for trial in trials if trial.error is None]
+    shared = [pair for pair in pairs if all(pair in trial.losses for trial in uncrashed)]
 
-    def merit(trial: Trial) -> float:
+    def combined_loss(trial: Trial) -> float:
         fresh = sum(trial.losses[pair] for pair in shared) / max(len(shared), 1)
         return float(f"{fresh + expected[trial]:.9g}")
 
-    return sorted(sound, key=merit)
+    return sorted(uncrashed, key=combined_loss)
 
 
-def first_sound(ledger: Ledger, ranking: Sequence[Trial], end: int) -> Trial:
+def best_without_crash(ledger: Ledger, ranking: Sequence[Trial], end: int) -> Trial:
     """The best trial that crashes on no training instance, as far as the runs left can tell."""
     for trial in ranking:
         unseen = ledger.unseen_instances(trial)
-        traps = [instance for instance in unseen if instance in ledger.traps]
-        if trial.error is not None or len(traps) > max(end - ledger.spent, 0):
+        risky = [instance for instance in unseen if instance in ledger.crash_pairs]
+        if trial.error is not None or len(risky) > max(end - ledger.spent, 0):
             continue
-        for instances in (traps, unseen[len(traps) :]):
+        for instances in (risky, unseen[len(risky) :]):
             if trial.error is None:
                 for instance in instances[: max(end - ledger.spent, 0)]:
                     ledger.submit(trial, ledger.fresh_pair(instance))
                 ledger.settle()
         if trial.error is None:
             return trial
-    sound = [trial for trial in ranking if trial.error is None]
-    if not sound:
+    uncrashed = [trial for trial in ranking if trial.error is None]
+    if not uncrashed:
         raise ledger.all_crashed()
     # None is proven, so the defaults are the safest choice, and after them the most tried.
-    return min(sound, key=lambda trial: (trial.number > 0, -len(trial.losses)))
+    return min(uncrashed, key=lambda trial: (trial.number > 0, -len(trial.losses)))

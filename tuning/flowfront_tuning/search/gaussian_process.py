@@ -8,16 +8,16 @@ PyTorch, and knows neither conditions nor that trials differ in their number of 
 import numpy as np
 from scipy.linalg import blas, cholesky, lapack
 
-from flowfront_tuning.search.features import Features, Points
+from flowfront_tuning.search.features import Features, Inputs
 from flowfront_tuning.space.domains import Floats
 from flowfront_tuning.space.space import Space
 
 _PRIOR_WIDTH = 1.5  # the standard deviation of each hyperparameter's logarithm
 _JITTER = 1e-5
-_OWN_WEIGHT = 8.0  # how much more a part's own parameter is expected to matter than another
+_OWN_WEIGHT = 8.0  # how much more a conditional parameter is expected to matter than another
 
 
-class Process:
+class GaussianProcess:
     """Keeps its hyperparameters from one `fit` to the next, and refines them each time."""
 
     def __init__(self, space: Space) -> None:
@@ -37,46 +37,46 @@ class Process:
 
     def fit(self, codes: Floats, values: Floats, noise: Floats, steps: int) -> None:
         """`noise` is the covariance of the values' errors."""
-        self._level = float(values.mean())
-        self._spread = float(np.sqrt(values.var() + noise.diagonal().min())) or 1.0
-        targets = (values - self._level) / self._spread
-        self._points = self._features(codes)
+        self._prior_mean = float(values.mean())
+        self._scale = float(np.sqrt(values.var() + noise.diagonal().min())) or 1.0
+        targets = (values - self._prior_mean) / self._scale
+        self._inputs = self._features(codes)
         for step in range(steps + 1):
-            kernel, *parts = self._kernel(self._points, self._points)
-            kernel += noise / self._spread**2
+            kernel, *parts = self._kernel(self._inputs, self._inputs)
+            kernel += noise / self._scale**2
             kernel[np.diag_indices_from(kernel)] += self._own + _JITTER
             lower = cholesky(kernel.T, lower=True, overwrite_a=True, check_finite=False)
             self._whitener = lapack.dtrtri(lower, lower=1, overwrite_c=1)[0]
             self._weights = self._whitener.T @ (self._whitener @ targets)
             if step < steps:
-                self._climb(self._gradient(*parts))
+                self._rprop_step(self._gradient(*parts))
 
     @property
     def own_variance(self) -> float:
         """The part of a configuration's value that its neighbours do not share."""
-        return self._own * self._spread**2
+        return self._own * self._scale**2
 
     def mean(self, codes: Floats) -> Floats:
-        cross = self._kernel(self._features(codes), self._points)[0]
-        return self._level + self._spread * (cross @ self._weights)
+        cross = self._kernel(self._features(codes), self._inputs)[0]
+        return self._prior_mean + self._scale * (cross @ self._weights)
 
     def predict(self, codes: Floats, joint: bool = False) -> tuple[Floats, Floats]:
         """Means with variances, or with their covariance matrix if `joint`."""
-        points, scales = self._features(codes), np.exp(self._logs)
-        cross = self._kernel(points, self._points)[0]
+        inputs, scales = self._features(codes), np.exp(self._logs)
+        cross = self._kernel(inputs, self._inputs)[0]
         explained = self._whitened(cross.T)
         if joint:
-            variance = self._kernel(points, points)[0] - explained.T @ explained
+            variance = self._kernel(inputs, inputs)[0] - explained.T @ explained
         else:
-            prior = points.curves**2 @ scales[self._by_curve] + scales[-2]
-            prior += (points.axes**2 @ scales[self._by_product]) ** 2
+            prior = inputs.curves**2 @ scales[self._by_curve] + scales[-2]
+            prior += (inputs.axes**2 @ scales[self._by_product]) ** 2
             variance = np.maximum(prior - np.einsum("ij,ij->j", explained, explained), 0)
-        return self._level + self._spread * (cross @ self._weights), self._spread**2 * variance
+        return self._prior_mean + self._scale * (cross @ self._weights), self._scale**2 * variance
 
     def fitted(self, values: Floats, noise: Floats) -> tuple[Floats, Floats]:
         """The means and variances of the configurations last fitted, their own parts included."""
-        explained = ((self._whitened(noise.T) / self._spread) ** 2).sum(axis=0)
-        means = values - noise @ self._weights / self._spread
+        explained = ((self._whitened(noise.T) / self._scale) ** 2).sum(axis=0)
+        means = values - noise @ self._weights / self._scale
         return means, np.maximum(noise.diagonal() - explained, 0)
 
     @property
@@ -86,7 +86,7 @@ class Process:
     def _whitened(self, columns: Floats) -> Floats:
         return blas.dtrmm(1.0, self._whitener, columns, lower=1)
 
-    def _kernel(self, one: Points, other: Points) -> tuple[Floats, Floats, Floats, Floats]:
+    def _kernel(self, one: Inputs, other: Inputs) -> tuple[Floats, Floats, Floats, Floats]:
         """The kernel, and what its gradient needs.
 
         That is its Matérn 5/2 part, 6/5 of that part's fall with the squared distance, and the
@@ -112,7 +112,7 @@ class Process:
 
     def _gradient(self, matern: Floats, fall: Floats, sums: Floats) -> Floats:
         """Of the log posterior of the hyperparameters (Rasmussen and Williams, Eq. 5.9)."""
-        curves, axes = self._points
+        curves, axes = self._inputs
         misfit = np.outer(self._weights, self._weights) - self._whitener.T @ self._whitener
         pull = misfit * fall
         by_curve = (curves * (misfit @ curves)).sum(axis=0)
@@ -126,7 +126,7 @@ class Process:
         gradient[-2] = np.vdot(misfit, matern)
         return gradient / 2 - (self._logs - self._prior) / _PRIOR_WIDTH**2
 
-    def _climb(self, gradient: Floats) -> None:
+    def _rprop_step(self, gradient: Floats) -> None:
         """A step of Rprop. It reads signs only, so another CPU's rounding gives the same path."""
         signs = np.sign(np.round(gradient, 4))
         growth = np.select([signs * self._signs > 0, signs * self._signs < 0], [1.3, 0.5], 1.0)

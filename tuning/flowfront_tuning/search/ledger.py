@@ -19,7 +19,7 @@ from flowfront_tuning.space.space import Params, Space
 State = Literal["running", "dropped", "outranked", "failed", "finalist", "winner", "ablation"]
 
 # So many crashes with no survivor point to a broken target, not to a bad region of the space.
-_HOPELESS = 24
+_MOST_CRASHES = 24
 LEAST_SECONDS = 0.01  # that a run counts for, since starting and judging it takes time too
 
 
@@ -85,7 +85,7 @@ class Ledger:
         self.all_seconds = 0.0
         self.first_crash: str | None = None
         # Pairs on which a configuration crashed that ran well elsewhere, one for each instance.
-        self.traps: dict[int, int] = {}
+        self.crash_pairs: dict[int, int] = {}
         self._target, self._meter = target, meter
         self._random = np.random.default_rng([seed, 0])
         self._instance_order = self._random.permutation(instances).tolist()
@@ -151,10 +151,10 @@ class Ledger:
                 self._solved.add(request.instance)
 
     def unseen_instances(self, trial: Trial) -> list[int]:
-        """The instances that the trial has not run on, those with a trap first."""
+        """The instances that the trial has not run on, those where another crashed first."""
         seen = {self.pairs[pair][0] for pair in trial.pairs}
         unseen = [instance for instance in self._instance_order if instance not in seen]
-        return sorted(unseen, key=lambda instance: instance not in self.traps)
+        return sorted(unseen, key=lambda instance: instance not in self.crash_pairs)
 
     def all_crashed(self) -> AllCrashedError:
         count = sum(trial.error is not None for trial in self.trials)
@@ -170,10 +170,10 @@ class Ledger:
             return
         trial.state, trial.error = "failed", cause
         if trial.losses:
-            self.traps.setdefault(instance, pair)
+            self.crash_pairs.setdefault(instance, pair)
         self._crashes[instance] += 1
         crashes = self._crashes[instance] if self._solved else self._crashes.total()
-        if crashes >= _HOPELESS and instance not in self._solved:
+        if crashes >= _MOST_CRASHES and instance not in self._solved:
             raise self.all_crashed()
 
     def _key(self, params: Params) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flowfront_tuning.search.estimates import Estimates, estimate
-from flowfront_tuning.search.gaussian_process import Process
+from flowfront_tuning.search.gaussian_process import GaussianProcess
 from flowfront_tuning.search.ledger import Trial
 from flowfront_tuning.space.domains import Floats
 from flowfront_tuning.space.space import Space
@@ -15,22 +15,22 @@ _MOST_FITTED, _MOST_CRASHES_FITTED = 1500, 256
 _FIRST_STEPS, _LATER_STEPS = 8, 2
 
 
-class Model:
+class Surrogate:
     """Scores and crashes are modelled apart: a cliff would blur the good region beside it."""
 
     def __init__(self, space: Space) -> None:
         self.estimates: Estimates | None = None
-        self.scores: Process | None = None
+        self.process: GaussianProcess | None = None
         self.score: dict[Trial, float] = {}  # its own runs, weighed against its neighbours'
-        self.doubt: dict[Trial, float] = {}  # the standard deviation of that
+        self.score_std: dict[Trial, float] = {}  # the standard deviation of that
         self._space = space
-        self._crashes: Process | None = None
+        self._crashes: GaussianProcess | None = None
 
     def update(self, trials: Sequence[Trial]) -> None:
         estimates = self.estimates = estimate(trials)
-        self.score, self.doubt = {}, {}
+        self.score, self.score_std = {}, {}
         if estimates is None:
-            self.scores = None
+            self.process = None
             return
         noise = estimates.score_variance * estimates.shares.max(axis=1)
         means, variances = estimates.scores.copy(), noise.copy()
@@ -38,21 +38,25 @@ class Model:
         if len(inside) > 1:
             codes = np.array([trial.codes for trial in estimates.trials])
             rows = inside[_selection((means + np.sqrt(noise))[inside], _MOST_FITTED)]
-            steps = _LATER_STEPS - (len(rows) > _MOST_FITTED / 3) if self.scores else _FIRST_STEPS
-            process = self.scores = self.scores or Process(self._space)
+            later_steps = 1 if len(rows) > _MOST_FITTED / 3 else _LATER_STEPS
+            steps = later_steps if self.process else _FIRST_STEPS
+            process = self.process = self.process or GaussianProcess(self._space)
             errors = estimates.noise(rows.tolist())
             process.fit(codes[rows], means[rows], errors, steps)
             means[rows], variances[rows] = process.fitted(means[rows], errors)
             if len(rest := np.setdiff1d(inside, rows)):
-                expected, unsure = process.predict(codes[rest])
-                trust = (unsure + process.own_variance) / (
-                    unsure + process.own_variance + noise[rest]
-                )
-                means[rest] = expected + trust * (means[rest] - expected)
-                variances[rest] *= trust
+                expected, variance = process.predict(codes[rest])
+                prior_variance = variance + process.own_variance
+                weight = prior_variance / (prior_variance + noise[rest])
+                means[rest] = expected + weight * (means[rest] - expected)
+                variances[rest] *= weight
         self.score = dict(zip(estimates.trials, means.tolist(), strict=True))
-        self.doubt = dict(zip(estimates.trials, np.sqrt(variances).tolist(), strict=True))
+        self.score_std = dict(zip(estimates.trials, np.sqrt(variances).tolist(), strict=True))
         self._fit_crashes([each for each in trials if each.inside and (each.losses or each.error)])
+
+    def rounded_score(self, trial: Trial) -> float:
+        """To sort by, so that another CPU's last bits give the same order."""
+        return round(self.score[trial], 9)
 
     def crash_risk(self, codes: Floats) -> Floats:
         if self._crashes is None:
@@ -66,15 +70,15 @@ class Model:
         trials = [trials[row] for row in rows]
         crashed = np.array([float(trial.error is not None) for trial in trials])
         steps = 1 if self._crashes else _FIRST_STEPS
-        self._crashes = self._crashes or Process(self._space)
+        self._crashes = self._crashes or GaussianProcess(self._space)
         codes = np.array([trial.codes for trial in trials])
         self._crashes.fit(codes, crashed, 0.01 * np.eye(len(trials)), steps)
 
 
-def _selection(merits: Floats, most: int) -> list[int]:
+def _selection(keys: Floats, most: int) -> list[int]:
     """The rows to fit: half of them the least, half spread evenly over the others."""
-    if len(merits) <= most:
-        return list(range(len(merits)))
-    order, half = np.argsort(np.round(merits, 9), kind="stable"), most // 2
+    if len(keys) <= most:
+        return list(range(len(keys)))
+    order, half = np.argsort(np.round(keys, 9), kind="stable"), most // 2
     others = np.sort(order[half:])
     return [*order[:half], *others[np.linspace(0, len(others) - 1, half).astype(int)]]

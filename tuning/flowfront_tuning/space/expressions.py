@@ -95,7 +95,8 @@ class _Parser:
         left = self._operand()
         while _BINDING.get(self._tokens[-1][1], 0) > binding:
             symbol = self._tokens.pop()[1]
-            right = self.expression(_BINDING[symbol] - (symbol == "^"))  # ^ groups rightwards
+            # ^ groups rightwards, so another ^ belongs to its right operand.
+            right = self.expression(_BINDING[symbol] - 1 if symbol == "^" else _BINDING[symbol])
             if symbol == ":":
                 left = _range(left, right)
             elif symbol == "%in%":

@@ -1,5 +1,6 @@
 """The configurations that may be tried: parameters, their conditions, forbidden combinations."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
@@ -110,7 +111,7 @@ class Space:
 
     def decode(self, codes: Iterable[float]) -> Params:
         pairs = zip(self.parameters, codes, strict=True)
-        return {each.name: each.domain.value(code) for each, code in pairs if code == code}
+        return {each.name: each.domain.value(code) for each, code in pairs if not math.isnan(code)}
 
     def contains(self, params: Mapping[str, Any]) -> bool:
         """Whether every active parameter has a value from its domain."""

@@ -144,7 +144,7 @@ class Records:
             "tuned_yaml": text,
             "history": [
                 {"runs": lead.runs, "trial": lead.trial.number, "loss": losses[lead.trial]}
-                for lead in tuned.milestones
+                for lead in tuned.trajectory
                 if lead.trial in losses
             ],
             "importance": tuned.importance,
