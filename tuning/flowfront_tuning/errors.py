@@ -1,6 +1,7 @@
 """The ways in which tuning refuses to start or to go on."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -14,6 +15,16 @@ class TuningError(ValueError):
 
 class AllCrashedError(TuningError):
     """No configuration is left that has not crashed."""
+
+
+@contextmanager
+def located(*keys: Hashable, parameter: str | None = None) -> Iterator[None]:
+    """Put `keys` before those of an error raised inside, and the parameter before its message."""
+    try:
+        yield
+    except TuningError as error:
+        message = f"'{parameter}': {error}" if parameter else str(error)
+        raise TuningError(message, *keys, *error.keys) from None
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

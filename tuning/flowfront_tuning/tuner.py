@@ -60,12 +60,12 @@ class Tuner:
         start: Sequence[Params] = (),
         meter: Callable[[Request], float] | None = None,
     ) -> None:
-        ledger = self.ledger = Ledger(space, target, instances, seed, meter)
-        self._defaults, self._valid, self._timed = defaults, valid, meter is not None
+        ledger = self.ledger = Ledger(space, target, instances, seed, valid, meter)
+        self._defaults, self._timed = defaults, meter is not None
         self._model = Surrogate(space)
-        sampler = sampler or ModelSampler(ledger, self._model, valid, seed)
-        self.study = OptunaStudy(ledger, sampler, valid)
-        self._baselines = _baselines(space, defaults, valid)
+        sampler = sampler or ModelSampler(ledger, self._model, seed)
+        self.study = OptunaStudy(ledger, sampler)
+        self._baselines = list(filter(ledger.allows, _baselines(space, defaults)))
         given = [*self._baselines, *start]
         first = ledger.enter(given[0]) if given else next(self.study.newcomers(8, None), None)
         if first is None:
@@ -135,13 +135,12 @@ class Tuner:
         if not entered:
             return []
         start = next((trial for trial in entered if trial.losses), entered[0])
-        return ablation_path(self.ledger, self._model, start, winner, self._valid)
+        return ablation_path(self.ledger, self._model, start, winner)
 
 
-def _baselines(space: Space, defaults: Params, valid: Callable[[Params], bool]) -> list[Params]:
+def _baselines(space: Space, defaults: Params) -> list[Params]:
     """The defaults; then, if they leave parameters out, those set to the middle of their range."""
     completed = space.completed(defaults)
     # A condition cannot be decided on a parameter that is left out, so the middle stands in.
     given = {name: value for name, value in completed.items() if name in defaults}
-    candidates = [given] if given == completed else [given, completed]
-    return [params for params in candidates if not space.forbids(params) and valid(params)]
+    return [given] if given == completed else [given, completed]

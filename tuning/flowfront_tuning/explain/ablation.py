@@ -1,6 +1,5 @@
 """A path from the defaults to the winner, the most valuable change first (Fawcett, Hoos 2016)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -8,8 +7,7 @@ import numpy as np
 
 from flowfront_tuning.search.ledger import Ledger, Trial
 from flowfront_tuning.search.surrogate import Surrogate
-from flowfront_tuning.space.rules import identical
-from flowfront_tuning.space.space import Params, Space
+from flowfront_tuning.space.space import Params, differing
 
 LEAST_PAIRS = 3
 
@@ -26,7 +24,7 @@ class AblationStep:
 
 
 def ablation_path(
-    ledger: Ledger, model: Surrogate, start: Trial, winner: Trial, valid: Callable[[Params], bool]
+    ledger: Ledger, model: Surrogate, start: Trial, winner: Trial
 ) -> list[AblationStep]:
     """Ordered by the model, which costs no run."""
     space = ledger.space
@@ -43,11 +41,11 @@ def ablation_path(
     current, base = start.params, loss(start.params)
     steps = [AblationStep({}, current, 0.0)]
     while ledger.find(current) is not winner:
-        options = _next_configurations(space, current, winner.params, valid)
+        options = _next_configurations(ledger, current, winner.params)
         following = min(
             options, key=lambda params: np.nan_to_num(loss(params), nan=np.inf).round(9)
         )
-        changed = {name: following.get(name) for name in _differing(current, following)}
+        changed = {name: following.get(name) for name in differing(current, following)}
         changed = {n: v for n, v in changed.items() if n in following} or changed
         gap = loss(following) - base
         steps.append(AblationStep(changed, following, None if np.isnan(gap) else gap))
@@ -78,28 +76,19 @@ def measured(ledger: Ledger, steps: list[AblationStep], end: int) -> list[Ablati
     ]
 
 
-def _differing(params: Params, other: Params) -> list[str]:
-    shared = params.keys() & other.keys()
-    names = params.keys() | other.keys()
-    return sorted(
-        name for name in names if name not in shared or not identical(params[name], other[name])
-    )
-
-
-def _next_configurations(
-    space: Space, current: Params, goal: Params, valid: Callable[[Params], bool]
-) -> list[Params]:
+def _next_configurations(ledger: Ledger, current: Params, goal: Params) -> list[Params]:
     """One change each, with what it activates; two at once where every single one is forbidden."""
+    space = ledger.space
     for size in (1, 2):
         options = []
-        for names in combinations([n for n in _differing(current, goal) if n in goal], size):
+        for names in combinations([n for n in differing(current, goal) if n in goal], size):
             dormant = {
                 name: goal[name] for name in goal if name not in space.active(goal | current)
             }
             moved = {name: goal[name] for name in (*names, *dormant)}
             option = space.active(current | moved)
-            closer = len(_differing(option, goal)) < len(_differing(current, goal))
-            if closer and not space.forbids(option) and valid(option):
+            closer = len(differing(option, goal)) < len(differing(current, goal))
+            if closer and ledger.allows(option):
                 options.append(option)
         if options:
             return options

@@ -1,6 +1,6 @@
 """The default sampler: it proposes where the lower confidence bound of the loss is least."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -28,15 +28,10 @@ _RANDOM_DRAWS = 8192
 
 
 class ModelSampler(BaseSampler):
-    """It learns from the single runs in the ledger, of which a trial's value is only the mean.
+    """It learns from the single runs in the ledger, of which a trial's value is only the mean."""
 
-    `valid` is the target's own veto, beside the space's forbidden rules.
-    """
-
-    def __init__(
-        self, ledger: Ledger, model: Surrogate, valid: Callable[[Params], bool], seed: int
-    ) -> None:
-        self._ledger, self._space, self._model, self._valid = ledger, ledger.space, model, valid
+    def __init__(self, ledger: Ledger, model: Surrogate, seed: int) -> None:
+        self._ledger, self._space, self._model = ledger, ledger.space, model
         self._random = np.random.default_rng([seed, 1])
         self._components = _components(ledger.space)
         self._exhausted = False
@@ -97,8 +92,7 @@ class ModelSampler(BaseSampler):
         yield from self._latin_hypercubes(count)
 
     def _is_new(self, params: Params) -> bool:
-        known = self._ledger.find(params) is not None
-        return not known and not self._space.forbids(params) and self._valid(params)
+        return self._ledger.find(params) is None and self._ledger.allows(params)
 
     def _starts(self, count: int) -> tuple[Floats, Any]:
         """The best trials, and variants, with the parameters that each of those must keep.

@@ -1,7 +1,7 @@
 """The tuning's Optuna study: configurations are asked of it, and their losses told back."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -39,14 +39,12 @@ class OptunaStudy(optuna.Study):
     from a failed trial. A repeated proposal is told the known loss, and costs no run.
     """
 
-    def __init__(
-        self, ledger: Ledger, sampler: BaseSampler, valid: Callable[[Params], bool]
-    ) -> None:
+    def __init__(self, ledger: Ledger, sampler: BaseSampler) -> None:
         self._revisable = _RevisableStorage()
         with quiet_optuna():
             self._revisable.create_new_study([optuna.study.StudyDirection.MINIMIZE], "tuning")
         super().__init__("tuning", self._revisable, sampler, optuna.pruners.NopPruner())
-        self._ledger, self._valid, self._stopped = ledger, valid, False
+        self._ledger, self._stopped = ledger, False
         self._untold: defaultdict[Trial | None, list[int]] = defaultdict(list)
         self._told: defaultdict[Trial | None, list[int]] = defaultdict(list)
         self._entered = 0  # how many of the ledger's trials the study has met
@@ -73,8 +71,7 @@ class OptunaStudy(optuna.Study):
                     self.tell(asked, state=TrialState.FAIL)
                     return
                 params = self._suggested(asked)
-            allowed = not ledger.space.forbids(params) and self._valid(params)
-            trial = ledger.enter(params) if allowed else None
+            trial = ledger.enter(params) if ledger.allows(params) else None
             self._untold[trial].append(asked.number)
             misses = 0 if len(ledger.trials) > self._entered else misses + 1
             self._entered = len(ledger.trials)

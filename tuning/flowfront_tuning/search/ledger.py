@@ -67,7 +67,7 @@ class Trial:
 
 
 class Ledger:
-    """`meter` gives the CPU seconds of the run whose result was just read."""
+    """`valid` is the target's own veto. `meter` gives the CPU seconds of the run just read."""
 
     def __init__(
         self,
@@ -75,7 +75,8 @@ class Ledger:
         target: Target,
         instances: int,
         seed: int,
-        meter: Callable[[Request], float] | None = None,
+        valid: Callable[[Params], bool],
+        meter: Callable[[Request], float] | None,
     ) -> None:
         self.space, self.instances = space, instances
         self.trials: list[Trial] = []
@@ -86,7 +87,7 @@ class Ledger:
         self.first_crash: str | None = None
         # Pairs on which a configuration crashed that ran well elsewhere, one for each instance.
         self.crash_pairs: dict[int, int] = {}
-        self._target, self._meter = target, meter
+        self._target, self._valid, self._meter = target, valid, meter
         self._random = np.random.default_rng([seed, 0])
         self._instance_order = self._random.permutation(instances).tolist()
         self._seeds: set[int] = set()
@@ -94,6 +95,9 @@ class Ledger:
         self._flight: deque[tuple[Request, int]] = deque()
         self._crashes: Counter[int] = Counter()
         self._solved: set[int] = set()
+
+    def allows(self, params: Params) -> bool:
+        return not self.space.forbids(params) and self._valid(params)
 
     def find(self, params: Params) -> Trial | None:
         return self._by_params.get(self._key(params))

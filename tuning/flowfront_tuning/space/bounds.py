@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_tuning.errors import TuningError, suggestion
+from flowfront_tuning.errors import TuningError, located, suggestion
 from flowfront_tuning.space.domains import Choices, Interval
 from flowfront_tuning.space.rules import Rule, as_number
 
@@ -69,10 +69,8 @@ def resolved(
                     f"'{name}': its bounds name '{other}', which is no parameter. {hint}", name
                 )
         parents = {other: domain_of(other, (*waiting, name)) for other in given.names}
-        try:
+        with located(name, parameter=name):
             domains[name], bounds[name] = _widest(given, parents)
-        except TuningError as error:
-            raise TuningError(f"'{name}': {error}", name) from None
         return domains[name]
 
     return {name: domain_of(name, ()) for name in declared}, bounds

@@ -1,11 +1,11 @@
 """Reads a space from plain mappings, as a study file gives them."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from flowfront_tuning.errors import TuningError, suggestion
+from flowfront_tuning.errors import TuningError, located, suggestion
 from flowfront_tuning.space.bounds import Bounds, resolved
 from flowfront_tuning.space.domains import Choices, Interval
 from flowfront_tuning.space.expressions import parse_rule, parse_value
@@ -32,12 +32,10 @@ def declared_space(
         if not isinstance(name, str) or not name:
             raise TuningError(f"A parameter's name must be text, not {name!r}.", name)
         entry = given if isinstance(given, Mapping) else _shorthand(given)
-        try:
+        with located(name, parameter=name):
             declared[name] = _domain(entry, (types or {}).get(name))
             if "default" in entry or "value" in entry:
                 defaults[name] = _scalar(entry.get("default", entry.get("value")))
-        except TuningError as error:
-            raise TuningError(f"'{name}': {error}", name, *error.keys) from None
         conditions[name] = entry.get("when")
     domains, bounds = resolved(declared)
     parameters = []
@@ -54,7 +52,10 @@ def _shorthand(given: Any) -> dict[str, Any]:
 
 
 def _domain(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choices | Bounds:
-    _require_keys(entry, dict.fromkeys(key for keys in _KEYS.values() for key in keys))
+    known = dict.fromkeys(key for keys in _KEYS.values() for key in keys)
+    for key in entry:
+        if key not in known:
+            raise TuningError(f"there is no key '{key}'. {suggestion(key, known)}", key)
     kind = next((key for key in _KEYS if key in entry), None)
     if kind is None or (kind == "low" and "high" not in entry):
         raise TuningError("give `low` and `high`, or `choices`, or a fixed `value`.")
@@ -105,20 +106,12 @@ def _on_grid(low: float, high: float, digits: int) -> tuple[float, float]:
     return least, most
 
 
-def _require_keys(entry: Mapping[str, Any], known: Collection[str]) -> None:
-    for key in entry:
-        if key not in known:
-            raise TuningError(f"there is no key '{key}'. {suggestion(key, known)}", key)
-
-
 def _bound(entry: Mapping[str, Any], key: str) -> Rule:
     given = entry[key]
     if not isinstance(given, bool) and (number := as_number(given)) is not None:
         return Rule("value", leaf=number)
-    try:
+    with located(key):
         rule = parse_value(given) if isinstance(given, str) else Rule("value")
-    except TuningError as error:
-        raise TuningError(str(error), key) from None
     if not rule.names and as_number(rule.value({})) is None:
         raise TuningError(f"`{key}` must be a finite number or arithmetic, not {given!r}.", key)
     return rule
@@ -139,7 +132,7 @@ def _scalar(value: Any) -> Any:
 
 def _rule(given: Any, domains: Mapping[str, Interval | Choices], *keys: str | int) -> Rule:
     """From an expression, or from a mapping of names to the values that each must have."""
-    try:
+    with located(*keys):
         if isinstance(given, str):
             return parse_rule(given)
         if not isinstance(given, Mapping) or not given:
@@ -150,8 +143,6 @@ def _rule(given: Any, domains: Mapping[str, Interval | Choices], *keys: str | in
         return Rule(
             "&", tuple(_among(name, given[name], domains) for name in sorted(given, key=str))
         )
-    except TuningError as error:
-        raise TuningError(str(error), *keys) from None
 
 
 def _among(name: str, given: Any, domains: Mapping[str, Interval | Choices]) -> Rule:

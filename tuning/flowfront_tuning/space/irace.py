@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flowfront_tuning.errors import TuningError
+from flowfront_tuning.errors import TuningError, located
 from flowfront_tuning.space.bounds import Bounds, resolved
 from flowfront_tuning.space.domains import Choices, Interval
 from flowfront_tuning.space.expressions import parse_rule, parse_value, parse_values
@@ -42,7 +41,7 @@ def read_irace(text: str, forbidden: str = "", digits: int | None = None) -> Ira
     rules: list[tuple[Rule, str, int]] = []
     section, digits = "", digits or _DEFAULT_DIGITS
     for number, line in content_lines(text):
-        with _blame("parameters", number):
+        with located("parameters", number):
             if line.startswith("["):
                 section = line
                 if section not in ("[forbidden]", "[global]"):
@@ -58,7 +57,7 @@ def read_irace(text: str, forbidden: str = "", digits: int | None = None) -> Ira
                 declared[name], conditions[name] = domain, condition
                 switches[name], lines[name] = switch, number
     for number, line in content_lines(forbidden):
-        with _blame("forbidden", number):
+        with located("forbidden", number):
             rules.append((parse_rule(line), "forbidden", number))
     try:
         domains, bounds = resolved({n: _rounded(n, each, digits) for n, each in declared.items()})
@@ -71,14 +70,6 @@ def read_irace(text: str, forbidden: str = "", digits: int | None = None) -> Ira
             case (str(name), *_):
                 raise TuningError(str(error), "parameters", lines[name]) from None
         raise TuningError(str(error), "parameters", 1) from None
-
-
-@contextmanager
-def _blame(file: str, line: int) -> Iterator[None]:
-    try:
-        yield
-    except TuningError as error:
-        raise TuningError(str(error), file, line) from None
 
 
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -104,12 +95,10 @@ def _parameter(line: str) -> tuple[str, str, Interval | Choices | Bounds, Rule |
             f'Cannot read `{line[:200]}`. A parameter is: name "switch" type (values) | condition'
         )
     name, values, rest = match["name"], match["rest"][1:end], match["rest"][end + 1 :].strip()
-    try:
+    with located(parameter=name):
         domain = _domain("".join(match["type"].split()), values.strip())
         if rest and not rest.startswith("|"):
             raise TuningError(f"expected | and a condition after the values, not `{rest}`.")
-    except TuningError as error:
-        raise TuningError(f"'{name}': {error}") from None
     return name, match["switch"][1:-1], domain, parse_rule(rest[1:]) if rest else None
 
 

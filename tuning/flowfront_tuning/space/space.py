@@ -186,5 +186,11 @@ class Space:
                     raise TuningError(f"{message} Use == or %in%.", *keys)
 
 
+def differing(one: Params, other: Params) -> list[str]:
+    """The names that only one has, or whose values differ."""
+    alike = {name for name in one.keys() & other.keys() if identical(one[name], other[name])}
+    return sorted((one.keys() | other.keys()) - alike)
+
+
 def same_params(one: Params, other: Params) -> bool:
-    return one.keys() == other.keys() and all(identical(one[name], other[name]) for name in one)
+    return not differing(one, other)
