@@ -1,4 +1,4 @@
-"""Users' text, made fit for terminals, spreadsheets, figures and file names."""
+"""Users' text, made fit for terminals, figures and file names."""
 
 import re
 
@@ -19,9 +19,3 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
-
-
-def spreadsheet_safe(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula."""
-    formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{text}" if formula else text

@@ -32,11 +32,10 @@ def latex_table(
     """`header` has each column's heading, and whether it holds numbers."""
     # The first run of text columns names a row, with any rank before it.
     first = next((place for place, (_, numeric) in enumerate(header[:2]) if not numeric), 0)
-    keys = (
-        first + 1 + len(list(takewhile(lambda column: not column[1], header[first + 1 : -1][:2])))
-    )
+    further = list(takewhile(lambda column: not column[1], header[first + 1 : -1][:2]))
+    keys = first + 1 + len(further)
     columns = [
-        _column(place, *header[place], [row[place] for row in rows], keys * (place < keys))
+        _column(place, *header[place], [row[place] for row in rows], keys if place < keys else 0)
         for place in range(len(header))
     ]
     parts = list(_parts(columns[:keys], columns[keys:]))
@@ -45,7 +44,7 @@ def latex_table(
     kind = "longtable" if lines > _MOST_LINES else "tabular"
     return "\n".join(
         [
-            f"% {latex(title)}. Needs booktabs{' and longtable' * (kind == 'longtable')}.",
+            f"% {latex(title)}. Needs booktabs{' and longtable' if kind == 'longtable' else ''}.",
             f"% {latex(caption)}",
             r"{\footnotesize\setlength{\tabcolsep}{4pt}",
             "\n\\par\\medskip\n".join(_part(kind, part, headings, rows) for part in parts),
@@ -94,10 +93,10 @@ def _part(kind: str, part: list[_Column], headings: list[Cell], rows: list[list[
     alignment = "".join("r" if each.numeric else "l" for each in part)
     return "\n".join(
         [
-            r"\noindent" * (kind == "tabular") + rf"\begin{{{kind}}}{{{alignment}}}",
+            (r"\noindent" if kind == "tabular" else "") + rf"\begin{{{kind}}}{{{alignment}}}",
             r"\toprule",
             line(headings, "b"),
-            r"\midrule" + r" \endhead" * (kind == "longtable"),
+            r"\midrule \endhead" if kind == "longtable" else r"\midrule",
             *(line(row, "t") for row in rows),
             r"\bottomrule",
             rf"\end{{{kind}}}",

@@ -76,7 +76,6 @@ def _character(character: str) -> str:
 def _width(character: str) -> float:
     if "U+" in _character(character):
         return 5.5
-    known = next((ems for characters, ems in _WIDTHS if character in characters), None)
-    return known or (
-        0.58 if character.isascii() and character.islower() else 0.8 if character.isascii() else 1.0
-    )
+    letter = 0.58 if character.islower() else 0.8
+    usual = letter if character.isascii() else 1.0
+    return next((ems for characters, ems in _WIDTHS if character in characters), usual)

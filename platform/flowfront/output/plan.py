@@ -97,7 +97,7 @@ def _workbook(sheets: dict[str, list[Record]]) -> bytes:
         if isinstance(value, str):  # text stays text, whatever it begins with
             made.data_type, made.quotePrefix = "s", value[:1] in "=+-@"
         if isinstance(value, datetime):
-            made.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+            made.number_format = "ddd yyyy-mm-dd hh:mm" + (":ss" if value.second else "")
         if font:
             made.font = font
         return made
@@ -111,11 +111,7 @@ def _workbook(sheets: dict[str, list[Record]]) -> bytes:
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(names))}{len(records) + 1}"
         sheet.append([cell(sheet, name, bold) for name in names])
         for record in records:
-            sheet.append(
-                [
-                    cell(sheet, value, value and key.startswith("Late") and red)
-                    for key, value in record.items()
-                ]
-            )
+            fonts = {name: red for name in names if name.startswith("Late") and record[name]}
+            sheet.append([cell(sheet, value, fonts.get(name)) for name, value in record.items()])
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()

@@ -3,19 +3,29 @@
 import csv
 import io
 from collections.abc import Iterable
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, TextIO
 
-from flowfront.output.escaping import spreadsheet_safe
+
+def write_csv(rows: Iterable[Iterable[Any]], stream: TextIO, line_end: str) -> None:
+    # Only with its own line end does the writer quote a cell that holds a lone carriage return.
+    lines = SimpleNamespace(write=lambda line: stream.write(line.removesuffix("\r\n") + line_end))
+    csv.writer(lines).writerows(map(_guarded, row) for row in rows)
 
 
 def csv_rows(rows: Iterable[Iterable[Any]]) -> bytes:
-    buffer = io.StringIO()
-    csv.writer(buffer).writerows(map(_cell, row) for row in rows)
+    """A file to hand out: its lines end in CRLF, and 3.0 is written as 3."""
+    write_csv((map(_whole_as_int, row) for row in rows), buffer := io.StringIO(), "\r\n")
     return buffer.getvalue().encode(errors="replace")
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return spreadsheet_safe(value)
+def _guarded(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    formula = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if formula else value
+
+
+def _whole_as_int(value: Any) -> Any:
     whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
     return int(value) if whole else value

@@ -1,6 +1,5 @@
 """A table as text, CSV, JSON or Parquet, printed or saved."""
 
-import csv
 import io
 import json
 import math
@@ -8,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from datetime import date, time, timedelta
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -15,7 +15,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from rich.cells import cell_len
 
-from flowfront.output.escaping import printable, spreadsheet_safe
+from flowfront.output.escaping import printable
+from flowfront.output.spreadsheets import write_csv
 from flowfront_solvers.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -71,15 +72,8 @@ def _write_text(table: pa.Table, stream: TextIO) -> None:
 
 
 def _write_csv(table: pa.Table, stream: TextIO) -> None:
-    # With its default line end, the writer also quotes a cell that holds a lone carriage return.
-    line = io.StringIO()
-    writer = csv.writer(line)
-    for rows in ([table.column_names], _rows(table)):
-        for row in rows:
-            writer.writerow(map(_cell, row))
-            stream.write(line.getvalue()[:-2] + "\n")
-            line.seek(0)
-            line.truncate()
+    rows = chain([table.column_names], _rows(table))
+    write_csv((map(_flat, row) for row in rows), stream, "\n")
 
 
 def _write_json(table: pa.Table, stream: TextIO) -> None:
@@ -118,12 +112,11 @@ def _plain(value: Any) -> Any:
 
 def _duration(months: int, days: int, nanoseconds: int) -> str:
     """As SQL writes an INTERVAL, and reads it back: 2 days 00:03:51.96."""
-    words = [
-        f"{n} {unit}{'s' * (abs(n) != 1)}" for n, unit in ((months, "month"), (days, "day")) if n
-    ]
+    counts = {"month": months, "day": days}
+    words = [f"{n} {unit}{'' if abs(n) == 1 else 's'}" for unit, n in counts.items() if n]
     minutes, rest = divmod(abs(nanoseconds), 60 * 10**9)
     seconds = f"{rest // 10**9:02}.{rest % 10**9:09}".rstrip("0").rstrip(".")
-    clock = f"{'-' * (nanoseconds < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds}"
+    clock = f"{'-' if nanoseconds < 0 else ''}{minutes // 60:02}:{minutes % 60:02}:{seconds}"
     return " ".join([*words, clock] if nanoseconds or not words else words)
 
 
@@ -150,18 +143,14 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, list | dict):
-        return json.dumps(value, ensure_ascii=False)
-    return spreadsheet_safe(value) if isinstance(value, str) else value
+def _flat(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
 
 
 def _shown(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.6g}" if abs(value) < 1e4 else f"{value:.2f}".rstrip("0").rstrip(".")
-    if isinstance(value, list | dict):
-        value = json.dumps(value, ensure_ascii=False)
-    return "" if value is None else printable(str(value))
+    return "" if value is None else printable(str(_flat(value)))
 
 
 def _is_number(kind: pa.DataType) -> bool:
