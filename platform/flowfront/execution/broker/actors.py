@@ -30,7 +30,7 @@ def _actor_class() -> type:
                 if given := surroundings or json.loads(os.environ.get(messages.SURROUNDINGS, "{}")):
                     worker.adopt(given)
                 (own,) = (each for each in ray.nodes() if each["NodeID"] == node["node"])
-                node["door"] = own["NodeManagerAddress"], own["NodeManagerPort"]
+                node["raylet"] = own["NodeManagerAddress"], own["NodeManagerPort"]
                 self.core = cores.pin_to_free_core(int(own["Resources"].get("CPU", 0)))
                 with contextlib.suppress(AttributeError):  # a private part of Ray
                     session = ray._private.worker.global_worker.node.get_session_dir_path()

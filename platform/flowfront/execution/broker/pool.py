@@ -10,7 +10,6 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
 from flowfront.execution.broker.backlog import Backlog
-from flowfront.execution.broker.lookout import Door, Lookout
 from flowfront.execution.broker.members import (
     IDLE_SECONDS,
     Member,
@@ -18,6 +17,7 @@ from flowfront.execution.broker.members import (
     dispensable,
     worth_asking,
 )
+from flowfront.execution.broker.node_monitor import Address, NodeMonitor
 from flowfront.execution.messages import (
     BATCH_CUT_SECONDS,
     Cargo,
@@ -66,7 +66,7 @@ class Pool:
         self._failed_starts = 0
         self._told: set[str] = set()
         self._alive, self._reported = 0, Workers()
-        self._lookout = Lookout(lambda door: events.put(partial(self._lose_node, door)))
+        self._monitor = NodeMonitor(lambda raylet: events.put(partial(self._lose_node, raylet)))
         self._is_settled = False
         self._reviewed = self._all_needed = -math.inf
 
@@ -168,11 +168,11 @@ class Pool:
             self._tell(f"A run is tried again, because {cause}.")
 
     def _look_at(self, member: Member) -> None:
-        if self._setup.address and "door" in member.greeting:
-            self._lookout.knock(member.greeting["door"], self._clock())
+        if self._setup.address and "raylet" in member.greeting:
+            self._monitor.probe(member.greeting["raylet"], self._clock())
 
-    def _lose_node(self, door: Door) -> None:
-        for member in [each for each in self._members if each.greeting.get("door") == door]:
+    def _lose_node(self, raylet: Address) -> None:
+        for member in [each for each in self._members if each.greeting.get("raylet") == raylet]:
             self._lose(member, "its node was lost") if member.tasks else self._dismiss(member)
 
     def _dismiss(self, member: Member) -> None:

@@ -204,7 +204,7 @@ def test_the_run_of_a_node_that_falls_silent_goes_to_an_idle_worker():
     cluster = Cluster(cpus=2)
     cluster.submit(2, seconds=600)
     with socket.create_server(("127.0.0.1", 0)) as raylet:
-        cluster.greet(1, door=raylet.getsockname())
+        cluster.greet(1, raylet=raylet.getsockname())
         cluster.ready()
         silent, healthy = cluster.open("run")
         held = silent.tasks
