@@ -13,12 +13,12 @@ from flowfront_solvers.formats.tables.column import Column, Columns
 from flowfront_solvers.formats.tables.headings import BRACKETS, other_measure, part_of, split_unit
 
 
-class Step(NamedTuple):
+class StepColumns(NamedTuple):
     name: str
     columns: list[Column]
 
 
-def group_steps(columns: list[Column], place: str, chosen: bool) -> list[Step]:
+def group_steps(columns: list[Column], place: str, chosen: bool) -> list[StepColumns]:
     """A column for each step, or two if one is its setup. A setup with no run is a step itself."""
     parts = {each: part_of(each.heading) for each in columns}
     runs = [each for each in columns if not parts[each][1]]
@@ -39,7 +39,7 @@ def group_steps(columns: list[Column], place: str, chosen: bool) -> list[Step]:
             )
     paired = {each for group in setups.values() for each in group}
     return [
-        Step(_stage_name(each, each in setups), [*setups.get(each, []), each])
+        StepColumns(_stage_name(each, each in setups), [*setups.get(each, []), each])
         for each in columns
         if each not in paired
     ]

@@ -12,11 +12,11 @@ from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Row, Sheet, sheet_titled
 from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, is_time
 from flowfront_solvers.formats.tables.column import Column, Columns
-from flowfront_solvers.formats.tables.columns import assign_columns
 from flowfront_solvers.formats.tables.equipment import holds_machines, read_machines
 from flowfront_solvers.formats.tables.header import Header, read_header
 from flowfront_solvers.formats.tables.headings import role_of
 from flowfront_solvers.formats.tables.operations import read_operations
+from flowfront_solvers.formats.tables.roles import assign_columns
 from flowfront_solvers.formats.tables.rows import Body, drop_sums, sort_rows
 from flowfront_solvers.formats.tables.setups import holds_setups, read_setups
 from flowfront_solvers.formats.tables.steps import Timer, group_steps
