@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from flowfront.analysis.attainment import eaf_difference as eaf_difference
     from flowfront.analysis.indicators import INDICATORS as INDICATORS
     from flowfront.analysis.indicators import indicators as indicators
-    from flowfront.analysis.measures import pareto_better as pareto_better
+    from flowfront.analysis.paper_indicators import pareto_better as pareto_better
     from flowfront.analysis.statistics import paired_test as paired_test
     from flowfront.campaign.sweep import sweep as sweep
     from flowfront.campaign.tune import tune as tune
@@ -47,7 +47,7 @@ _MODULES = {
     "indicators": "flowfront.analysis.indicators",
     "paired_test": "flowfront.analysis.statistics",
     "parameter": "flowfront_solvers.parameters",
-    "pareto_better": "flowfront.analysis.measures",
+    "pareto_better": "flowfront.analysis.paper_indicators",
     "plot": "flowfront.plot",
     "read": "flowfront.one_instance",
     "solve": "flowfront.one_instance",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flowfront.analysis.scoring import Floats, as_front, nondominated
+from flowfront.analysis.fronts import Floats, as_front, attained_heights, nondominated
 from flowfront_solvers.errors import InputError
 
 
@@ -32,7 +32,7 @@ def attainment_surface(fronts: Sequence[ArrayLike], percent: float = 50) -> Floa
 
 def attained_share(fronts: Sequence[ArrayLike], first: Floats, second: Floats) -> Floats:
     """[i, j]: the share of the runs that attain (first[j], second[i])."""
-    heights = _heights(_two_objective_sets(fronts), first)
+    heights = [attained_heights(front, first) for front in _two_objective_sets(fronts)]
     return sum((row <= second[:, None] for row in heights), np.zeros((1, 1))) / len(fronts)
 
 
@@ -46,7 +46,8 @@ def eaf_difference(first: Sequence[ArrayLike], second: Sequence[ArrayLike]) -> p
     sides = _two_objective_sets(first), _two_objective_sets(second)
     sets = [*sides[0], *sides[1]]
     edges = np.unique(np.concatenate([[], *(front[:, 0] for front in sets)]))
-    heights = _heights(sets, edges).T
+    by_run = [attained_heights(front, edges) for front in sets]
+    heights = np.reshape(by_run, (len(sets), len(edges))).T
     votes = np.repeat([len(second), -len(first)], [len(side) for side in sides])
     order = np.argsort(heights, axis=1)
     low = np.take_along_axis(heights, order, axis=1)
@@ -77,12 +78,3 @@ def _two_objective_sets(fronts: Sequence[ArrayLike]) -> list[Floats]:
     if any(front.shape[1] != 2 for front in sets):
         raise InputError("An attainment function needs two objectives.")
     return sets
-
-
-def _heights(sets: list[Floats], first: Floats) -> Floats:
-    """[run, i]: the least second objective that the run attains at `first[i]`."""
-    heights = np.empty((len(sets), len(first)))
-    for row, front in enumerate(sets):
-        steps = np.append(np.inf, front[:, 1])
-        heights[row] = steps[np.searchsorted(front[:, 0], first, side="right")]
-    return heights

@@ -35,7 +35,8 @@ def marks_of(spent: ArrayLike, limit: ArrayLike, best: ArrayLike, bounds: ArrayL
     """`best` and `bounds` have a value per objective. What is unknown is NaN, and sets no flag."""
     over = np.asarray(spent, dtype=float) > np.asarray(limit)
     floor = np.asarray(bounds) - _ROUNDING * np.abs(bounds) - 1e-9
-    return (over + 2 * (np.asarray(best) < floor).any(axis=-1)).astype(np.uint8)
+    impossible = (np.asarray(best) < floor).any(axis=-1)
+    return (np.where(over, 1, 0) | np.where(impossible, 2, 0)).astype(np.uint8)
 
 
 def flag_names(marks: int) -> list[str]:
@@ -49,7 +50,7 @@ def in_words(flags: Iterable[str]) -> str:
 def counted(counts: Mapping[str, int], runs: int) -> str:
     """As in "3 of 6 runs over budget and 1 impossible"."""
     (name, count), *others = ((in_words([flag]), n) for flag, n in counts.items() if n)
-    first = f"{count:,} of {runs:,} run{'s' * (runs != 1)} {name}"
+    first = f"{count:,} of {runs:,} run{'' if runs == 1 else 's'} {name}"
     return " and ".join([first, *(f"{n:,} {flag}" for flag, n in others)])
 
 

@@ -1,14 +1,59 @@
-"""Many fronts in one array, so that a measure takes all of them at once."""
+"""Fronts: checking, filtering and scaling them, and many of them in one array."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from flowfront_solvers.errors import InputError
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
+
+_STRIPS = 2000
+
+
+def as_front(points: ArrayLike, name: str = "A front") -> Floats:
+    """A row per point and a column per objective, checked: moocore scores NaN without a word."""
+    try:
+        front = np.asarray(points, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a table of numbers with a row per point.") from None
+    if front.size == 0:
+        raise InputError(f"{name} needs at least one point.")
+    if front.ndim != 2 or front.shape[1] > 2:
+        raise InputError(
+            f"{name} needs a row per point and one or two columns, not the shape {front.shape}."
+        )
+    if not np.isfinite(front).all():
+        raise InputError(f"{name} holds a value that is not a finite number.")
+    return front
+
+
+def nondominated(points: Floats) -> Floats:
+    """The points that no other dominates, each once, sorted by the first objective."""
+    # moocore's filter takes several times as long on the pooled points of many runs.
+    if len(points) > 4 * _STRIPS:
+        points = _thinned(points)
+    ordered = points[np.lexsort(points.T[::-1])]
+    last = ordered[:, -1]
+    improves = np.ones(len(ordered), dtype=bool)
+    improves[1:] = last[1:] < np.minimum.accumulate(last)[:-1]
+    return ordered[improves]
+
+
+def _thinned(points: Floats) -> Floats:
+    """Without most dominated points, which spares sorting them: those above a strip to the left."""
+    first, last = points[:, 0], np.ascontiguousarray(points[:, -1])
+    with np.errstate(all="ignore"):
+        places = (first - first.min()) * (_STRIPS / (first.max() - first.min()))
+    if not np.isfinite(places).all():
+        return points
+    strips, lowest = places.astype(np.intp), np.full(_STRIPS + 2, np.inf)
+    np.minimum.at(lowest, strips + 1, last)
+    return points[last < np.minimum.accumulate(lowest)[strips]]
 
 
 def scaled(points: Floats, least: Floats, greatest: Floats) -> Floats:
@@ -16,9 +61,14 @@ def scaled(points: Floats, least: Floats, greatest: Floats) -> Floats:
     return (points - least) / np.where(greatest > least, greatest - least, 1.0)
 
 
+def attained_heights(front: Floats, first: Floats) -> Floats:
+    """The least last objective that a sorted front attains at each value of the first."""
+    return np.append(np.inf, front[:, -1])[np.searchsorted(front[:, 0], first, side="right")]
+
+
 @dataclass(frozen=True, eq=False)
 class Fronts:
-    """Non-empty fronts laid end to end."""
+    """Non-empty fronts laid end to end, so that an indicator takes all of them at once."""
 
     points: Floats
     sizes: Counts

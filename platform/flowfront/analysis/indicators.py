@@ -7,17 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from flowfront.analysis import measures
-from flowfront.analysis.fronts import Fronts, scaled
-from flowfront.analysis.scoring import (
-    HYPERVOLUME_BOUND,
-    SCORES,
-    Floats,
-    as_front,
-    hypervolume,
-    nondominated,
-    scores_against,
-)
+from flowfront.analysis import paper_indicators as papers
+from flowfront.analysis.fronts import Floats, Fronts, as_front, nondominated, scaled
+from flowfront.analysis.scoring import HYPERVOLUME_BOUND, SCORES, hypervolume, scores_against
 from flowfront_solvers.errors import InputError, suggestion
 
 
@@ -164,19 +156,19 @@ def indicator_table(
     whole = Fronts.of(list(given.values())).scaled(zero, one)
     scores = scores_against(whole, scaled(target, zero, one), bound)
     columns = dict(zip(SCORES, scores.T, strict=True))
-    gaps = 100 * measures.deviation(sets.points, target.min(axis=0))
+    gaps = 100 * papers.deviation(sets.points, target.min(axis=0))
     mean_gaps = gaps @ ([weight, 1 - weight] if two else [1.0])
     columns["rpd"] = sets.least(mean_gaps)
-    columns["pareto_better"] = 100 * (measures.better_sets(sets) & rivals).sum(axis=1) / rival_count
+    columns["pareto_better"] = 100 * (papers.better_sets(sets) & rivals).sum(axis=1) / rival_count
     if best_known is not None:
         if np.size(best_known) != pooled.shape[1]:
             raise InputError("best_known needs a value for each objective, or NaN.")
         names = ("gap_f1", "gap_f2") if two else ("gap",)
-        columns |= zip(names, measures.gap(sets.least(sets.points), best_known).T, strict=True)
+        columns |= zip(names, papers.gap(sets.least(sets.points), best_known).T, strict=True)
     if two:
-        above = measures.deviation(sets.points, pooled.min(axis=0))
-        distance = sets.least(measures.utopia_distances(above, weight, power))
-        columns["rpd_hmh"] = 100 * measures.deviation(distance, distance.min())
+        above = papers.deviation(sets.points, pooled.min(axis=0))
+        distance = sets.least(papers.utopia_distances(above, weight, power))
+        columns["rpd_hmh"] = 100 * papers.deviation(distance, distance.min())
         columns["rpd_f1"], columns["rpd_f2"] = sets.least(gaps).T
         shaped = sets.scaled(zero, one) if normalisation else sets
         columns |= _paper_columns(sets, shaped, pooled, union, weight)
@@ -185,7 +177,7 @@ def indicator_table(
         for place, row in enumerate(rows):
             if preferred is not None and (marked := preferred[row]) is not None:
                 chosen[place] = given[row][marked]
-        columns["z_score"] = measures.z_totals(chosen, rivals, weight) / rival_count
+        columns["z_score"] = papers.z_totals(chosen, rivals, weight) / rival_count
     for name, column in columns.items():
         table[name][rows] = column
     return table
@@ -197,11 +189,11 @@ def _paper_columns(
     zero, one, bound = normaliser("tp-pls", pooled)
     return {
         "hypervolume_tp_pls": [hypervolume(front, bound) for front in sets.scaled(zero, one)],
-        "mid": measures.mean_ideal_distance(shaped),
-        "sns": measures.spread(shaped),
-        "ras": measures.rate_of_achievement(sets),
-        "alc": measures.area_under_line(shaped),
+        "mid": papers.mean_ideal_distance(shaped),
+        "sns": papers.spread_of_solutions(shaped),
+        "ras": papers.rate_of_achievement(sets),
+        "alc": papers.area_under_line(shaped),
         "nps": sets.sizes,
-        "nds": measures.undominated_count(sets, union),
-        "fdh": measures.fdh_efficiency(sets, union, weight),
+        "nds": papers.nondominated_count(sets, union),
+        "fdh": papers.fdh_efficiency(sets, union, weight),
     }

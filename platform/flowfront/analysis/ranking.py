@@ -58,9 +58,8 @@ def ranked(runs: pd.DataFrame, means: pd.DataFrame, higher_is_better: bool) -> p
     if "flags" in runs:
         lists = runs["flags"].tolist()
         for flag in FLAGS:
-            counts[flag] = runs.label[
-                np.array([flag in each for each in lists], bool)
-            ].value_counts()
+            flagged = np.array([flag in each for each in lists], bool)
+            counts[flag] = runs.label[flagged].value_counts()
     columns = {"mean_rank": ranks.mean().reindex(labels), "mean": means.mean().reindex(labels)}
     columns |= {name: n.reindex(labels, fill_value=0).astype(int) for name, n in counts.items()}
     order = [True, not higher_is_better]

@@ -4,68 +4,21 @@ from collections.abc import Sequence
 
 import moocore
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from flowfront.analysis.fronts import Fronts, scaled
-from flowfront_solvers.errors import InputError
-
-Floats = NDArray[np.float64]
+from flowfront.analysis.fronts import Floats, Fronts, as_front, nondominated, scaled
 
 SCORES = ("hypervolume", "igd", "igd_plus", "epsilon")
 HYPERVOLUME_BOUND = 1.1
 # Up to so many pairs of a front's point and a reference point, calling moocore takes longer than
-# its arithmetic, and fronts are scored together.
+# its arithmetic, and the batch forms below are faster: see benchmarks/indicators.py.
 _FEW_PAIRS = 4000
 _BLOCK = 10_000  # distances at a time, which stay in the CPU's cache
-_STRIPS = 2000
-
-
-def as_front(points: ArrayLike, name: str = "A front") -> Floats:
-    """A row per point and a column per objective, checked: moocore scores NaN without a word."""
-    try:
-        front = np.asarray(points, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a table of numbers with a row per point.") from None
-    if front.size == 0:
-        raise InputError(f"{name} needs at least one point.")
-    if front.ndim != 2 or front.shape[1] > 2:
-        raise InputError(
-            f"{name} needs a row per point and one or two columns, not the shape {front.shape}."
-        )
-    if not np.isfinite(front).all():
-        raise InputError(f"{name} holds a value that is not a finite number.")
-    return front
-
-
-def nondominated(points: Floats) -> Floats:
-    """The points that no other dominates, each once, sorted by the first objective."""
-    if len(points) > 4 * _STRIPS:
-        points = _thinned(points)
-    ordered = points[np.lexsort(points.T[::-1])]
-    last = ordered[:, -1]
-    improves = np.ones(len(ordered), dtype=bool)
-    improves[1:] = last[1:] < np.minimum.accumulate(last)[:-1]
-    return ordered[improves]
-
-
-def _thinned(points: Floats) -> Floats:
-    """Without most dominated points, which spares sorting them: those above a strip to the left."""
-    first, last = points[:, 0], np.ascontiguousarray(points[:, -1])
-    with np.errstate(all="ignore"):
-        places = (first - first.min()) * (_STRIPS / (first.max() - first.min()))
-    if not np.isfinite(places).all():
-        return points
-    strips, lowest = places.astype(np.intp), np.full(_STRIPS + 2, np.inf)
-    np.minimum.at(lowest, strips + 1, last)
-    return points[last < np.minimum.accumulate(lowest)[strips]]
 
 
 def hypervolume(front: Floats, bound: ArrayLike) -> float:
     """The area that the front dominates up to `bound`; with one objective, a length."""
-    corner = np.full(front.shape[1], bound, dtype=np.float64)
-    if front.shape[1] == 1:
-        return max(0.0, float(corner[0] - front.min()))
-    return float(moocore.hypervolume(front, ref=corner))
+    return float(moocore.hypervolume(front, ref=bound))
 
 
 def distances(front: Floats, reference: Floats) -> tuple[float, float, float]:
@@ -94,36 +47,34 @@ def score_together(fronts: Fronts, reference: ArrayLike | None = None) -> Floats
     points = as_front(fronts.points)
     given = [] if reference is None else [nondominated(as_front(reference, "The reference"))]
     columns = np.concatenate([points, *given]).T  # whose extremes come far sooner one by one
-    least, greatest = (np.array([end(each) for each in columns]) for end in (np.min, np.max))
+    least, greatest = np.array([(each.min(), each.max()) for each in columns]).T
     target = scaled(given[0] if given else nondominated(points), least, greatest)
     return scores_against(fronts.scaled(least, greatest), target, HYPERVOLUME_BOUND)
 
 
-def scores_against(fronts: Fronts, target: Floats, bound: ArrayLike) -> Floats:
+def scores_against(fronts: Fronts, reference: Floats, bound: ArrayLike) -> Floats:
     """A row of `SCORES` for each front, as it is scaled."""
-    corner = np.full(target.shape[1], bound, dtype=np.float64)
-    if target.shape[1] == 1:
+    corner = np.full(reference.shape[1], bound, dtype=np.float64)
+    if reference.shape[1] == 1:  # each score then follows from a front's best value
         best = fronts.least(fronts.points[:, 0])
-        gaps = best - target.min()
+        gaps = best - reference.min()
         return np.column_stack([np.maximum(corner - best, 0), abs(gaps), np.maximum(gaps, 0), gaps])
     scores = np.empty((len(fronts.sizes), len(SCORES)))
     for size in np.unique(fronts.sizes).tolist():
-        rows, step = np.flatnonzero(fronts.sizes == size), max(1, _BLOCK // len(target))
+        rows, step = np.flatnonzero(fronts.sizes == size), max(1, _BLOCK // len(reference))
         for block in np.split(rows, range(step, len(rows), step)):
             points = fronts.take(block).points.reshape(-1, size, 2)
-            if size * len(target) <= _FEW_PAIRS:
-                scores[block, 0], scores[block, 1:] = (
-                    _areas(points, corner),
-                    _distances(points, target),
-                )
+            if size * len(reference) <= _FEW_PAIRS:
+                scores[block, 0] = _batch_hypervolumes(points, corner)
+                scores[block, 1:] = _batch_distances(points, reference)
             else:
                 scores[block] = [
-                    (hypervolume(each, corner), *distances(each, target)) for each in points
+                    (hypervolume(each, corner), *distances(each, reference)) for each in points
                 ]
     return scores
 
 
-def _areas(points: Floats, corner: Floats) -> Floats:
+def _batch_hypervolumes(points: Floats, corner: Floats) -> Floats:
     """The hypervolumes of [front, point, objective]."""
     first, second = np.minimum(points[..., 0], corner[0]), np.minimum(points[..., 1], corner[1])
     if (first[:, 1:] < first[:, :-1]).any():
@@ -133,10 +84,10 @@ def _areas(points: Floats, corner: Floats) -> Floats:
     return (np.diff(first, append=corner[0]) * heights).sum(axis=1)
 
 
-def _distances(points: Floats, target: Floats) -> Floats:
+def _batch_distances(points: Floats, reference: Floats) -> Floats:
     """IGD, IGD+ and epsilon of [front, point, objective]."""
-    least = np.full((3, len(target), len(points)), np.inf)
-    goal = np.ascontiguousarray(target.T)[:, :, None]
+    least = np.full((3, len(reference), len(points)), np.inf)
+    goal = np.ascontiguousarray(reference.T)[:, :, None]
     gaps, squares = np.empty((2, *least[:2].shape))
     zero, found = np.zeros_like(gaps), np.empty_like(least)
     for point in np.ascontiguousarray(points.transpose(1, 2, 0)):
@@ -154,6 +105,7 @@ def _distances(points: Floats, target: Floats) -> Floats:
 
 def hypervolume_curve(spent: Floats, points: Floats, checkpoints: Floats) -> Floats:
     """The hypervolume of the scaled points that had been found by each checkpoint."""
+    # One pass serves all checkpoints, where moocore would need a call for each.
     inside = (points < HYPERVOLUME_BOUND).all(axis=1)
     order = np.argsort(points[inside, 0])
     spent, points = spent[inside][order], points[inside][order]

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from flowfront.analysis.scoring import Floats
+from flowfront.analysis.fronts import Floats
 
 Ranks = NDArray[np.int64]
 
@@ -54,13 +54,13 @@ def _by_inversion(ranks: Ranks, counts: Ranks, most: int) -> float:
     The sum less its mean is wrapped round a circle so wide that next to nothing overlaps.
     """
     total = int(ranks @ counts)
-    spread = math.sqrt(float(counts @ ranks.astype(float) ** 2)) / 2
+    std = math.sqrt(float(counts @ ranks.astype(float) ** 2)) / 2
     distance = total / 2 - most - 0.5  # from the mean, to half way between two sums
     if distance <= 0:
         return 0.5
-    if distance > 6.5 * spread:  # below the rounding errors of what follows
-        return math.erfc(distance / spread / math.sqrt(2)) / 2
-    period = 2 * math.ceil(9 * spread) + 1
+    if distance > 6.5 * std:  # below the rounding errors of what follows
+        return math.erfc(distance / std / math.sqrt(2)) / 2
+    period = 2 * math.ceil(9 * std) + 1
     angles = np.arange(1, min(period // 2, _MOST_FREQUENCIES) + 1) * (math.pi / period)
     terms = np.sin(2 * distance * angles) / np.sin(angles)
     for group in np.lexsort((-ranks, -counts)):

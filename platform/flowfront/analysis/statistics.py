@@ -7,12 +7,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special  # scipy.stats takes seconds to import, and every sweep would wait
 
-from flowfront.analysis.scoring import Floats
+from flowfront.analysis.fronts import Floats
 from flowfront.analysis.signed_ranks import wilcoxon
 from flowfront_solvers.errors import InputError
 
 ALPHA = 0.05
-# With fewer pairs, Wilcoxon's test cannot reach ALPHA whatever the data.
+# With fewer pairs, Wilcoxon's test cannot margin ALPHA whatever the data.
 FEWEST_INSTANCES = 6
 
 
@@ -43,8 +43,8 @@ def paired_test(a: ArrayLike, b: ArrayLike) -> PairedTest:
     count = len(differences)
     mean, low, high = mean_interval(differences)
     effect = p_t = np.nan
-    if count > 1 and (spread := differences.std(ddof=1)) > 1e-12 * abs(mean):
-        effect = mean / spread
+    if count > 1 and (std := differences.std(ddof=1)) > 1e-12 * abs(mean):
+        effect = mean / std
         p_t = 2 * special.stdtr(count - 1, -abs(effect) * np.sqrt(count))
     p_wilcoxon, rank_biserial = wilcoxon(differences)
     return PairedTest(count, mean, low, high, p_wilcoxon, float(p_t), rank_biserial, float(effect))
@@ -56,8 +56,8 @@ def mean_interval(values: ArrayLike) -> tuple[float, float, float]:
     mean, count = float(sample.mean()), len(sample)
     if count < 2:
         return mean, np.nan, np.nan
-    reach = float(special.stdtrit(count - 1, 1 - ALPHA / 2) * sample.std(ddof=1) / np.sqrt(count))
-    return mean, mean - reach, mean + reach
+    margin = float(special.stdtrit(count - 1, 1 - ALPHA / 2) * sample.std(ddof=1) / np.sqrt(count))
+    return mean, mean - margin, mean + margin
 
 
 def means_by_factor(means: pd.DataFrame, factor: pd.Series) -> pd.DataFrame:

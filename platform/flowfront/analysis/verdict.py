@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis import statistics
+from flowfront.analysis.fronts import Floats
 from flowfront.analysis.indicators import find_indicator
 from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means, ranked
-from flowfront.analysis.scoring import Floats
 from flowfront.analysis.signed_ranks import wilcoxon
 from flowfront.analysis.statistics import ALPHA, FEWEST_INSTANCES
 from flowfront_solvers.notebooks import html_table

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import flowfront
+from flowfront.analysis.fronts import nondominated
 from flowfront.analysis.indicators import INDICATORS, indicator_table
-from flowfront.analysis.measures import provisions_met
+from flowfront.analysis.paper_indicators import provisions_met
 from flowfront.analysis.scoring import (
     SCORES,
     distances,
     hypervolume,
     hypervolume_curve,
-    nondominated,
     score_fronts,
 )
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from flowfront.analysis.measures import deviation
+from flowfront.analysis.paper_indicators import deviation
 from flowfront.analysis.ranking import comparable_runs
 from flowfront.analysis.scoring import Floats, hypervolume_curve, scaled
 from flowfront.figures import comparisons

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.indicators import INDICATORS
-from flowfront.analysis.measures import better_percentages
+from flowfront.analysis.paper_indicators import better_percentages
 from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means
 from flowfront.analysis.scoring import Floats
 from flowfront.analysis.verdict import Comparison

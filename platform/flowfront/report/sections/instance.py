@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from flowfront.analysis import measures
 from flowfront.analysis.indicators import INDICATORS
+from flowfront.analysis.paper_indicators import deviation
 from flowfront.analysis.scoring import nondominated
 from flowfront.analysis.statistics import mean_interval
 from flowfront.figures import fronts as front_plots
@@ -100,7 +100,7 @@ def _schedule_chart(evidence: Evidence, name: str, runs: pd.DataFrame, stem: str
         return []
     fronts = evidence.fronts_of(runs)
     best = np.concatenate(fronts).min(axis=0)
-    gaps = [measures.deviation(front, best).sum(axis=1) for front in fronts]
+    gaps = [deviation(front, best).sum(axis=1) for front in fronts]
     runs = runs.assign(gap=[gap.min() for gap in gaps], point=[gap.argmin() for gap in gaps])
     # Each solver's best, since imported fronts and some programs' have no solutions.
     runs = runs.sort_values("gap", kind="stable").drop_duplicates("label")

@@ -50,7 +50,7 @@ def default_scoring() -> Scoring:
 
 def deviation_scoring() -> Scoring:
     """For one objective. It is linear in the number of runs, which all indicators are not."""
-    from flowfront.analysis.measures import deviation, gap
+    from flowfront.analysis.paper_indicators import deviation, gap
 
     def score(runs: Scored) -> Floats:
         values = runs.fronts.least(runs.fronts.points[:, 0])

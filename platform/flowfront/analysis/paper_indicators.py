@@ -1,12 +1,11 @@
-"""The five papers' measures of fronts and schedules, each as its paper defines it."""
+"""The five papers' indicators of fronts and schedules, each as its paper defines it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from flowfront.analysis.fronts import Fronts
-from flowfront.analysis.scoring import Floats, as_front, nondominated
+from flowfront.analysis.fronts import Floats, Fronts, as_front, attained_heights, nondominated
 from flowfront_solvers.algorithms.vns_pa.provisions import angle_bounds, provisions
 from flowfront_solvers.errors import InputError
 
@@ -39,7 +38,7 @@ def mean_ideal_distance(fronts: Fronts) -> Floats:
     return fronts.mean(np.hypot(*fronts.points.T))
 
 
-def spread(fronts: Fronts) -> Floats:
+def spread_of_solutions(fronts: Fronts) -> Floats:
     """SNS: the standard deviation of those distances (Behnamian, Eq. 23). One point has none."""
     squares = fronts.sum(fronts.centred(np.hypot(*fronts.points.T)) ** 2)
     return np.sqrt(squares / np.maximum(fronts.sizes - 1, 1))
@@ -60,7 +59,7 @@ def area_under_line(fronts: Fronts) -> Floats:
     return (right - left) * (fronts.mean(second) + slope * (left + right) / 2)
 
 
-def undominated_count(fronts: Fronts, union: Floats) -> Floats:
+def nondominated_count(fronts: Fronts, union: Floats) -> Floats:
     """NDS: a front's points on `union`, the sorted non-dominated union of all the fronts."""
     nearest = np.searchsorted(union[:, 0], fronts.points[:, 0], side="right") - 1
     return fronts.sum((union[nearest] == fronts.points).all(axis=1))
@@ -113,7 +112,7 @@ def better_sets(fronts: Fronts) -> NDArray[np.bool_]:
     last = np.ascontiguousarray(fronts.points[:, -1])
     covers = np.empty((len(fronts.sizes),) * 2, dtype=bool)
     for row, front in enumerate(fronts):
-        height = np.append(np.inf, front[:, -1])[np.searchsorted(front[:, 0], grid, side="right")]
+        height = attained_heights(front, grid)
         covers[row] = np.logical_and.reduceat(height[column] <= last, fronts.starts)
     return covers & ~covers.T
 
