@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.flags import marks_of
-from flowfront.analysis.scoring import Floats
+from flowfront.analysis.fronts import Floats
 from flowfront.exchange.front_files import read_points
 from flowfront.exchange.origins import files_in
 from flowfront.exchange.sorting import REFERENCE, Place, Sorter

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flowfront.analysis.scoring import Floats, nondominated
+from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.exchange.front_files import ReadPoint
 from flowfront.exchange.origins import Origin, known_instance, no_such_instance, origin_of
 from flowfront.output.amounts import plural

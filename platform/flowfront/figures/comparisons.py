@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from flowfront.analysis.scoring import Floats
+from flowfront.analysis.fronts import Floats
 from flowfront.analysis.statistics import mean_interval
 from flowfront.figures.drawing import (
     INK,

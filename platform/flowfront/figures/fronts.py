@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from flowfront.analysis.attainment import attained_share, attainment_surface
-from flowfront.analysis.scoring import Floats, nondominated
+from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.figures import drawing
 from flowfront.figures.drawing import INK, MUTED, Look, canvas, legend, new_figure, objective_axes
 

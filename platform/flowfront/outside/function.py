@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront.analysis.scoring import Floats, nondominated
+from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.outside.cpu_time import all_cpu_time
 from flowfront.outside.plug_in import PlugIn, pack_plug_in
 from flowfront_solvers.budget import Budget

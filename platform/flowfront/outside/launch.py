@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront.analysis.scoring import nondominated
+from flowfront.analysis.fronts import nondominated
 from flowfront.outside.memory import over_limit
 from flowfront.outside.named_files import names_in
 from flowfront.outside.packed_file import PackedFile

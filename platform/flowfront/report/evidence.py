@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.flags import FLAGS
+from flowfront.analysis.fronts import Floats
 from flowfront.analysis.indicators import (
     INDICATORS,
     PER_RUN,
@@ -16,7 +17,6 @@ from flowfront.analysis.indicators import (
     indicator_table,
     require_weight_and_power,
 )
-from flowfront.analysis.scoring import Floats
 from flowfront.analysis.verdict import Comparison, compare_runs
 from flowfront.store.reading.scores import known_values
 from flowfront.store.results import StudyResults, read_study

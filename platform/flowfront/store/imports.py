@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from flowfront.analysis.scoring import as_front, nondominated
+from flowfront.analysis.fronts import as_front, nondominated
 from flowfront.store.files.columns import Floats, run_table
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.names import new_name, revisions, study_tag

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from flowfront.analysis.fronts import Floats, scaled
 from flowfront.analysis.ranking import flagged_solvers, ranking
-from flowfront.analysis.scoring import SCORES, Floats, hypervolume_curve, scaled
+from flowfront.analysis.scoring import SCORES, hypervolume_curve
 from flowfront.analysis.statistics import mean_interval
 from flowfront.campaign.tuning.loss import objective_sizes, spent_shares
 from flowfront.campaign.tuning.setup import Setup

@@ -10,7 +10,7 @@ from typing import Any
 import moocore
 import numpy as np
 
-from flowfront.analysis.scoring import Floats, nondominated
+from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.store.files.opaque import AnyInstance, Opaque
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError, suggestion

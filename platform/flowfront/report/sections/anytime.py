@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from flowfront.analysis.fronts import Floats, scaled
 from flowfront.analysis.paper_indicators import deviation
 from flowfront.analysis.ranking import comparable_runs
-from flowfront.analysis.scoring import Floats, hypervolume_curve, scaled
+from flowfront.analysis.scoring import hypervolume_curve
 from flowfront.figures import comparisons
 from flowfront.figures.drawing import Look
 from flowfront.output.amounts import plural

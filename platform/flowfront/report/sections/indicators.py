@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from flowfront.analysis.fronts import Floats
 from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.paper_indicators import better_percentages
 from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means
-from flowfront.analysis.scoring import Floats
 from flowfront.analysis.verdict import Comparison
 from flowfront.report.blocks import Block, Note, Section, Table
 from flowfront.report.evidence import Evidence

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from flowfront.analysis.fronts import nondominated
 from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.paper_indicators import deviation
-from flowfront.analysis.scoring import nondominated
 from flowfront.analysis.statistics import mean_interval
 from flowfront.figures import fronts as front_plots
 from flowfront.figures.drawing import Look

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from flowfront.analysis.scoring import nondominated
+from flowfront.analysis.fronts import nondominated
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Note, Section, Table
 from flowfront.report.cautions import left_out
