@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront.analysis.scoring import Floats, nondominated
+from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.input.blocks import Text, key
 from flowfront.input.place import Place
 from flowfront.methods.cpu_time import all_cpu_time

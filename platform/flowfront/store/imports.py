@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from flowfront.analysis.scoring import as_front, nondominated
+from flowfront.analysis.fronts import as_front, nondominated
 from flowfront.run.kind import IMPORTED
 from flowfront.run.limits import ID_LENGTH
 from flowfront.run.outcome import Outcome

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import moocore
 import numpy as np
 
-from flowfront.analysis.scoring import Floats, nondominated
+from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.objective import Objective, names_of
 from flowfront_solvers.budget import Budget

@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront.analysis.scoring import nondominated
+from flowfront.analysis.fronts import nondominated
 from flowfront.methods.files.named_files import names_in
 from flowfront.methods.memory import OverLimit
 from flowfront.methods.method import Call
