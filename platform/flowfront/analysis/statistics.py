@@ -12,7 +12,7 @@ from flowfront.analysis.signed_ranks import wilcoxon
 from flowfront_solvers.errors import InputError
 
 ALPHA = 0.05
-# With fewer pairs, Wilcoxon's test cannot margin ALPHA whatever the data.
+# With fewer pairs, Wilcoxon's test cannot reach ALPHA whatever the data.
 FEWEST_INSTANCES = 6
 
 

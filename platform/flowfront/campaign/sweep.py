@@ -197,5 +197,5 @@ def _warn_of_edits(study: Study) -> None:
 
 
 def _note(workers: int, failed: int) -> str:
-    pool = f"{workers:,} worker{'s' * (workers > 1)}" if workers else "starting workers"
+    pool = plural(workers, "worker") if workers else "starting workers"
     return f"{pool}, {failed:,} failed" if failed else pool

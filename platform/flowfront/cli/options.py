@@ -65,7 +65,7 @@ def runs_study(command: Command) -> Command:
     """Give a command the options of `sweep` and `tune`, which it takes as `**options`."""
     declared: dict[str, Any] = {}
     for name, kind, metavar, text in _CAMPAIGN:
-        flag = f"--{name.replace('_', '-')}" + f"/--no-{name}" * (kind is True)
+        flag = f"--{name.replace('_', '-')}" + (f"/--no-{name}" if kind is True else "")
         held, default = (bool, kind) if isinstance(kind, bool) else (kind | None, None)
         declared[name] = Annotated[held, Option(flag, metavar=metavar, help=text)], default
     return _declaring(command, declared)

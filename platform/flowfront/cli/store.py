@@ -89,9 +89,8 @@ def status(
     print_frame(shown)
     for name, activity in running.items():
         shards = ", ".join(sorted(activity.shards, key=lambda shard: (len(shard), shard)))
-        print(
-            printable(f"{name} is running{f' ({shards})' * bool(shards)}: {_described(activity)}.")
-        )
+        which = f" ({shards})" if shards else ""
+        print(printable(f"{name} is running{which}: {_described(activity)}."))
     if progress.failed.any():
         failures = study_failures(opened)
         failures = failures[failures.study.isin(progress.study)]
@@ -106,7 +105,7 @@ def _described(activity: "Activity") -> str:
     if not workers:
         return "waiting for workers"
     hosts = [f"{host} {count}" for host, count in sorted(workers.items())]
-    listed = ", ".join(hosts[:_HOSTS_SHOWN] + ["..."] * (len(hosts) > _HOSTS_SHOWN))
+    listed = ", ".join(hosts[:_HOSTS_SHOWN]) + (", ..." if len(hosts) > _HOSTS_SHOWN else "")
     pool = f"{plural(workers.total(), 'worker')} on {plural(len(hosts), 'host')} ({listed})"
     rate = f"{60 * activity.rate:,.1f} runs a minute" if activity.rate else "no rate yet"
     return f"{pool}, {rate}"

@@ -10,7 +10,7 @@ import pandas as pd
 from flowfront.analysis.attainment import attainment_surface, eaf_difference
 from flowfront.output.escaping import file_stem
 from flowfront.output.saving import write_file
-from flowfront.report.blocks import csv_bytes
+from flowfront.output.spreadsheets import csv_bytes
 from flowfront.store.new_bests import new_bests
 from flowfront.store.results import StudyResults
 from flowfront.store.selection import fronts_of, open_study, require_known

@@ -147,7 +147,7 @@ def distinct(labels: Sequence[object], most: int = 44) -> list[str]:
         start = max(shared.rfind(" ") + 1, len(shared) - most // 3)
         for place in alike if start > most // 4 else ():
             text, room = texts[place], most - most // 4 - 2
-            rest = text[start : start + room] + "…" * (len(text) > start + room)
+            rest = text[start : start + room] + ("…" if len(text) > start + room else "")
             names[place] = f"{text[: most // 4]}…{rest}"
     counts = Counter(names)
     return [f"{name} #{n}" if counts[name] > 1 else name for n, name in enumerate(names, 1)]

@@ -1,5 +1,6 @@
 """Figures of one instance: fronts, attainment surfaces and EAF differences."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -71,7 +72,7 @@ def attainment(
     """The median surface in a band from best to worst: a panel per solver, or all on `ax`."""
     low, high = _window([reference, *(front for own in runs.values() for front in own)])
     columns = 2 if len(runs) == 4 else min(3, len(runs))
-    rows = -(-len(runs) // columns)
+    rows = math.ceil(len(runs) / columns)
     figure = canvas(0, ax)[0] if ax else new_figure(0.75 + (2.3 if rows == 1 else 1.85) * rows)
     panels = [ax] if ax else list(figure.subplots(rows, columns, squeeze=False).ravel())
     medians = {}

@@ -4,7 +4,10 @@ import csv
 import io
 from collections.abc import Iterable
 from types import SimpleNamespace
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def write_csv(rows: Iterable[Iterable[Any]], stream: TextIO, line_end: str) -> None:
@@ -17,6 +20,12 @@ def csv_rows(rows: Iterable[Iterable[Any]]) -> bytes:
     """A file to hand out: its lines end in CRLF, and 3.0 is written as 3."""
     write_csv((map(_whole_as_int, row) for row in rows), buffer := io.StringIO(), "\r\n")
     return buffer.getvalue().encode(errors="replace")
+
+
+def csv_bytes(frame: "pd.DataFrame") -> bytes:
+    """A missing value gives an empty cell."""
+    cells = frame.astype(object).where(frame.notna(), None)
+    return csv_rows([frame.columns, *cells.itertuples(index=False)])
 
 
 def _guarded(value: Any) -> Any:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from flowfront.output.latex import latex_table
-from flowfront.output.spreadsheets import csv_rows
+from flowfront.output.spreadsheets import csv_bytes
 
 
 class Cell(NamedTuple):
@@ -103,8 +103,3 @@ def _shown(value: Any, form: str) -> tuple[str, float | None]:
     if form == "p":
         return "<0.0001" if number < 1e-4 else f"{number:.4f}", number
     return format(number, f"z{form}").replace("-", "−"), number
-
-
-def csv_bytes(frame: pd.DataFrame) -> bytes:
-    rows = (frame.columns, *frame.itertuples(index=False))
-    return csv_rows((None if pd.isna(value) else value for value in row) for row in rows)

@@ -44,9 +44,8 @@ class Features:
             for columns in siblings.values()
             if 1 < len(columns) <= _MOST_SIBLINGS
         ]
-        widths = [size or len(_KNOTS) for size in self._sizes] + [_RADIAL_BASES] * len(
-            self._surfaces
-        )
+        widths = [size or len(_KNOTS) for size in self._sizes]
+        widths += [_RADIAL_BASES] * len(self._surfaces)
         conditional = [each.when is not None for each in space.parameters]
         self.conditional = np.array(conditional + [True] * len(self._surfaces))
         self.terms = len(widths)

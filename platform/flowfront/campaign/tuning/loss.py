@@ -7,10 +7,10 @@ changes afterwards: 0 is as good as that front, and below 0 is better.
 import math
 from collections.abc import Sequence
 
-import moocore
 import numpy as np
 
 from flowfront.analysis.fronts import Floats, nondominated
+from flowfront.analysis.scoring import hypervolume
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.objective import Objective, names_of
 from flowfront_solvers.budget import Budget
@@ -104,6 +104,4 @@ def _volume(points: Floats) -> float:
     if not len(points):
         return 0.0
     below = np.where(points <= 1, points - 1.5, -0.25 / (np.maximum(points, 1) - 0.5))
-    if points.shape[1] == 1:
-        return -float(below.min())
-    return float(moocore.hypervolume(below, ref=[0.0, 0.0]))
+    return hypervolume(below, 0.0)

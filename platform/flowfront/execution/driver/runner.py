@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any, Self
@@ -135,7 +135,7 @@ class Runner:
 
     def _save_training(self, files: Files, or_later: bool = False) -> None:
         if unsaved := [instance for instance in self._training.values() if instance]:
-            with suppress(*[StoreError] * or_later):
+            with suppress(StoreError) if or_later else nullcontext():
                 save_instances(files, unsaved, training=True)
                 self._training = dict.fromkeys(self._training)
 

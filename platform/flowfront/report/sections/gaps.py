@@ -72,6 +72,7 @@ def _gap_table(evidence: Evidence, objective: str, column: str) -> list[Block]:
 def _title(label: str, runs: pd.DataFrame, flagged: bool) -> str:
     """The caveats stand in the heading, so that they go wherever the table does."""
     counts = runs.status[runs.status != "ok"].value_counts()
-    notes = [f"{count:,} {status}" for status, count in counts.items()] + ["flagged"] * flagged
+    notes = [f"{count:,} {status}" for status, count in counts.items()]
+    notes += ["flagged"] if flagged else []
     label = f"{label} " if label == "Instances" else label
     return f"{label} ({', '.join(notes)})" if notes else label

@@ -124,7 +124,7 @@ def _gathered(
     """Each instance's fronts and notes, in the order of its positions."""
     wanted = np.concatenate(list(share.values()))
     parts, notes = list[Fronts](), list[str]()
-    for _, table in index.rows(wanted, ["front", *["notes"] * with_notes]):
+    for _, table in index.rows(wanted, ["front", "notes"] if with_notes else ["front"]):
         parts.append(fronts_together(table["front"], len(study.objectives)))
         notes += table["notes"].to_pylist() if with_notes else []
     stored, firsts = distinct(wanted), np.cumsum([0, *(len(part.sizes) for part in parts)])

@@ -60,9 +60,8 @@ def read_scenario(path: Path) -> Document:
     }
     runs = max(settings.number(name) or 0 for name in ("maxExperiments", "minExperiments"))
     if bool(runs) == bool(settings.number("maxTime")):
-        raise settings.error(
-            "maxTime", f"Set either maxExperiments or maxTime{', not both' * bool(runs)}."
-        )
+        ending = ", not both" if runs else ""
+        raise settings.error("maxTime", f"Set either maxExperiments or maxTime{ending}.")
     tune = {
         "command": _command(settings, folder),
         "output": IRACE,

@@ -72,4 +72,5 @@ def _configuration(row: Any, place: Place, space: Space, defaults: Params) -> Pa
 def _described(domain: Interval | Choices) -> str:
     if isinstance(domain, Choices):
         return f"one of {', '.join(map(str, domain.values))}"
-    return f"a {'whole ' * domain.integer}number from {domain.low:g} to {domain.high:g}"
+    number = "a whole number" if domain.integer else "a number"
+    return f"{number} from {domain.low:g} to {domain.high:g}"
