@@ -24,9 +24,9 @@ class Rules:
     strict: bool = False
     allowance: float | None = None  # in place of the two usual ones
 
-    def limit(self, budget_seconds: ArrayLike, is_program: ArrayLike) -> NDArray[np.float64]:
+    def limit(self, budget_seconds: ArrayLike, with_start_up: ArrayLike) -> NDArray[np.float64]:
         """The most CPU seconds that pass without a flag."""
-        usual = np.where(is_program, PROGRAM_ALLOWANCE, SOLVER_ALLOWANCE)
+        usual = np.where(with_start_up, PROGRAM_ALLOWANCE, SOLVER_ALLOWANCE)
         extra = usual if self.allowance is None else self.allowance
         return np.asarray(budget_seconds, dtype=float) * (1 + OVERSHOOT) + extra
 

@@ -37,23 +37,10 @@ class Function(PythonCode):
     arguments: tuple[str, ...]  # those of ARGUMENTS that it names
 
     kind = FUNCTION
-    needs_all_params = True
 
     @cached_property
     def function(self) -> Callable[..., Any]:
         return self.code.load(_imported)
-
-    @property
-    def name(self) -> str:
-        return self.code.target
-
-    @property
-    def version(self) -> str:
-        return self.version_with_files("function")
-
-    @property
-    def tuning_version(self) -> str:
-        return self.code.digest
 
     def entry_keys(self, folder: Path) -> dict[str, Any]:
         return {"function": self.name, **self.listed_keys()}
@@ -92,7 +79,17 @@ def read_function(keys: FunctionKeys, folder: Path, place: Place) -> Function:
     with place["function"].blame(), readable():
         arguments = _arguments_of(_imported(target, folder), target)
         code, finder = pack_code(target, listed, folder)
-    return Function(arguments=arguments, code=code, listed=listed, finder=finder)
+    return Function(
+        name=target,
+        label=target,
+        version=f"function.{code.digest[:16]}",
+        tuning_version=code.digest,
+        needs_all_params=True,
+        arguments=arguments,
+        code=code,
+        listed=listed,
+        finder=finder,
+    )
 
 
 def _arguments_of(function: Callable[..., Any], target: str) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from flowfront.input.blocks import Block, Values, key, shown
 from flowfront.input.place import Place
 from flowfront.methods.memory import Meter
 from flowfront.run.instances.interface import StudyInstance
+from flowfront.run.kind import TIMED_WITH_START_UP
 from flowfront.run.limits import Limits, hang_seconds
 from flowfront.run.packed_file import PackedFile
 from flowfront_solvers.budget import Budget
@@ -42,33 +43,19 @@ class Call:
     peaks: list[int] = field(default_factory=list)  # gets the bytes that it took, even if it fails
 
 
+@dataclass(frozen=True, kw_only=True)
 class Method(ABC):
     """The defaults suit code that runs in the worker's own process and declares no parameters."""
 
     kind: ClassVar[str]  # stored with each run
     may_fork: ClassVar[bool] = True
 
-    # Its identity.
-
-    @property
-    @abstractmethod
-    def name(self) -> str:
-        """The store's column `solver`."""
-
-    @property
-    @abstractmethod
-    def version(self) -> str:
-        """What a run's id takes from its `portable` form besides the name."""
-
-    @property
-    def tuning_version(self) -> str:
-        """What a tuning's fingerprint takes from it besides the name."""
-        return self.version
-
-    @property
-    def label(self) -> str:
-        """For an entry that gives none."""
-        return self.name
+    name: str  # the store's column `solver`
+    version: str  # changes whenever a result could. A run's id takes that of the `portable` form
+    tuning_version: str | None = None  # what a tuning's fingerprint takes, if not `version`
+    label: str  # for an entry that gives none
+    needs_all_params: bool = False  # it has no defaults of its own for what is tuned
+    varies_seed_by_instance: bool = False
 
     @abstractmethod
     def entry_keys(self, folder: Path) -> dict[str, Any]:
@@ -99,15 +86,6 @@ class Method(ABC):
     def with_switches(self, switches: Mapping[str, str]) -> Self:
         """With what irace's parameter file puts before each value."""
         return self
-
-    @property
-    def needs_all_params(self) -> bool:
-        """Whether it has no defaults of its own for the parameters that are tuned."""
-        return False
-
-    @property
-    def varies_seed_by_instance(self) -> bool:
-        return False
 
     # What it refuses.
 
@@ -153,6 +131,10 @@ class Method(ABC):
 
     def limits(self, budget: Budget, instance: StudyInstance) -> Limits:
         return Limits(hang_seconds(budget, instance.sizes.operations))
+
+    @property
+    def is_timed_with_start_up(self) -> bool:
+        return self.kind in TIMED_WITH_START_UP
 
     def prepare(self, call: Call) -> None:  # noqa: B027
         """Import and compile what the call needs, off the clock."""

@@ -17,19 +17,16 @@ class PythonCode(Method):
     code: PlugIn
     listed: tuple[str, ...]  # those of its files that only `files` names
     finder: ParameterFiles | None
-    parameter_digest: str = ""  # of the files that parameter values name, which do not travel
-
-    def version_with_files(self, own: str) -> str:
-        digests = filter(None, [self.code.digest, self.parameter_digest])
-        return ".".join([own, *(digest[:16] for digest in digests)])
 
     def listed_keys(self) -> dict[str, list[str]]:
         return {"files": list(self.listed)} if self.listed else {}
 
     def portable(self, params: ParamValues) -> Self:
+        """The files that values name count towards the version, but do not travel."""
         texts = texts_among(params).values()
         files = self.finder.named_by(texts, self.code.files) if self.finder else ()
-        return replace(self, finder=None, parameter_digest=digest_of(files) if files else "")
+        version = f"{self.version}.{digest_of(files)[:16]}" if files else self.version
+        return replace(self, version=version, finder=None)
 
     def watched_files(self, params: ParamValues) -> tuple[dict[Path, PackedFile], list[Path]]:
         root = self.code.root

@@ -29,22 +29,10 @@ class SolverKeys(SharedKeys):
     solver: Text | None = key(None, "A name from `flowfront solvers`, or module:name.")
 
 
-@dataclass(frozen=True, kw_only=True)
 class _SolverMethod(Method):
-    solver_name: str
-    solver_version: str
-
     @property
     @abstractmethod
     def solver(self) -> Solver: ...
-
-    @property
-    def name(self) -> str:
-        return self.solver_name
-
-    @property
-    def tuning_version(self) -> str:
-        return self.solver_version
 
     def declarations(self) -> list[Declaration]:
         return self.solver.params.declarations()
@@ -94,10 +82,6 @@ class BuiltIn(_SolverMethod):
     def solver(self) -> Solver:
         return registry.find_solver(self.name)
 
-    @property
-    def version(self) -> str:
-        return self.solver_version
-
     def entry_keys(self, folder: Path) -> dict[str, Any]:
         return {"solver": self.name}
 
@@ -124,10 +108,6 @@ class PythonSolver(_SolverMethod, PythonCode):
     def solver(self) -> Solver:
         return self.imported or self.code.load(registry.find_solver)
 
-    @property
-    def version(self) -> str:
-        return self.version_with_files(self.solver_version)
-
     def entry_keys(self, folder: Path) -> dict[str, Any]:
         return {"solver": self.name, **self.listed_keys()}
 
@@ -151,14 +131,16 @@ def read_solver(keys: SolverKeys, folder: Path, place: Place) -> Method:
         if keys.files:
             raise place["files"].error("'files' belongs to a 'command', not to a 'solver'.")
         solver = registry.find_solver(name.lower())
-        return BuiltIn(solver_name=solver.name, solver_version=solver.version)
+        return BuiltIn(name=solver.name, label=solver.name, version=solver.version)
     listed = tuple(listed_files(keys.files, folder, place["files"]))
     with place["solver"].blame(), readable():
         solver = registry.find_solver(name, folder)
         code, finder = pack_code(name, listed, folder)
     return PythonSolver(
-        solver_name=solver.name,
-        solver_version=solver.version,
+        name=name,
+        label=name,
+        version=f"{solver.version}.{code.digest[:16]}",
+        tuning_version=solver.version,
         imported=solver,
         code=code,
         listed=listed,

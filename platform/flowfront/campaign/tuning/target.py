@@ -7,7 +7,6 @@ from collections.abc import Callable
 from flowfront.analysis.flags import flag_names, marks_of, rejection
 from flowfront.campaign.tuning.loss import Yardstick
 from flowfront.execution.driver.runner import Runner
-from flowfront.run.kind import TIMED_WITH_START_UP
 from flowfront.run.outcome import Outcome
 from flowfront.study.run import Run
 from flowfront.study.tuning.setup import TuningSetup
@@ -60,7 +59,7 @@ class Losses:
                 bounds.get(name, math.nan) for name in study.objective_names
             ]
         seconds = tune.budget(instance).seconds or math.nan
-        limit = study.rules.limit(seconds, tune.entry.method.kind in TIMED_WITH_START_UP)
+        limit = study.rules.limit(seconds, tune.entry.method.is_timed_with_start_up)
         best = outcome.front.min(axis=0)
         return int(
             marks_of(outcome.cpu_seconds or 0.0, limit, best, self._bounds[request.instance])

@@ -6,7 +6,6 @@ import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +37,7 @@ class Command:
     output: str = ""  # a pattern, or IRACE
     instance_format: str = ""
 
-    @cached_property
+    @property
     def digest(self) -> str:
         """A hash of all but the folder, so that a study can move."""
         files = {file.name: file.digest for file in self.files}

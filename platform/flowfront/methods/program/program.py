@@ -10,7 +10,7 @@ from flowfront.input.place import Place
 from flowfront.methods.files.named_files import files_named, names_in
 from flowfront.methods.files.packing import ParameterFiles, texts_among
 from flowfront.methods.method import Call, Method, ParamValues
-from flowfront.methods.program.command import IRACE, Command, parameter_words
+from flowfront.methods.program.command import Command, parameter_words
 from flowfront.methods.program.launch import run_program, shop_to_write, wall_limit
 from flowfront.methods.program.printout import printout_for
 from flowfront.run.instances.interface import StudyInstance
@@ -23,22 +23,16 @@ from flowfront_solvers.formats.layout_writing import require_fit
 from flowfront_solvers.result import Result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Program(Command, Method):
-    finder: ParameterFiles | None = field(default=None, compare=False)
+    name: str = COMMAND
+    version: str = field(init=False)
+    finder: ParameterFiles | None = field(compare=False)
 
     kind = PROGRAM
-    name = COMMAND
 
-    @property
-    def version(self) -> str:
-        return self.digest
-
-    @property
-    def label(self) -> str:
-        packed = {file.name for file in self.files}
-        script = next((each for each in self.arguments if each in packed), self.arguments[0])
-        return Path(script).name
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "version", self.digest)  # which follows the switches and files
 
     def entry_keys(self, folder: Path) -> dict[str, Any]:
         named = {self.arguments[0], *(name for each in self.arguments for name in names_in(each))}
@@ -59,14 +53,6 @@ class Program(Command, Method):
 
     def with_switches(self, switches: Mapping[str, str]) -> Self:
         return replace(self, switches=tuple({**switches, **dict(self.switches)}.items()))
-
-    @property
-    def needs_all_params(self) -> bool:
-        return self.output == IRACE
-
-    @property
-    def varies_seed_by_instance(self) -> bool:
-        return self.output == IRACE
 
     def require_params(self, place: Place) -> None:
         if not self.uses("params"):

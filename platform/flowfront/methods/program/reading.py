@@ -21,7 +21,7 @@ from flowfront.methods.files.named_files import (
 )
 from flowfront.methods.files.packing import ParameterFiles, listed_files, pack, warn_of_folders
 from flowfront.methods.method import SharedKeys
-from flowfront.methods.program.command import IRACE_PLACEHOLDERS, PLACEHOLDER, PLACEHOLDERS
+from flowfront.methods.program.command import IRACE, IRACE_PLACEHOLDERS, PLACEHOLDER, PLACEHOLDERS
 from flowfront.methods.program.program import Program
 from flowfront.run.packed_file import readable
 from flowfront_solvers.errors import suggestion
@@ -67,11 +67,22 @@ def read_program(keys: ProgramKeys, folder: Path, place: Place) -> Program:
         with readable():
             digest = hashlib.sha256(executable.read_bytes()).hexdigest() if installed else ""
     warn_of_folders(candidates, files, folder)
-    switches = tuple(keys.switches.items())
     layout = (keys.instance_format or "").strip().lower()
-    output, finder = keys.output or "", ParameterFiles(folder)
+    packed = {file.name for file in files}
+    script = next((each for each in arguments if each in packed), arguments[0])
     program = Program(
-        arguments, folder, files, keys.time_limit, switches, digest, output, layout, finder
+        arguments,
+        folder,
+        files,
+        keys.time_limit,
+        tuple(keys.switches.items()),
+        digest,
+        keys.output or "",
+        layout,
+        label=Path(script).name,
+        needs_all_params=keys.output == IRACE,
+        varies_seed_by_instance=keys.output == IRACE,
+        finder=ParameterFiles(folder),
     )
     if layout and layout not in WRITERS:
         hint = suggestion(layout, WRITERS)

@@ -103,9 +103,14 @@ class TuningSetup:
     @property
     def fingerprint(self) -> str:
         """A hash of all that decides the course of tuning, except its budget and the tuner."""
+        method = self.base.method
         objectives = tuple(objective.identity for objective in self.study.objectives)
         settings = (
-            (self.base.solver, self.base.method.tuning_version, sorted(self.base.params.items())),
+            (
+                self.base.solver,
+                method.tuning_version or method.version,
+                sorted(self.base.params.items()),
+            ),
             (self.space.parameters, self.space.forbidden, sorted(self.defaults.items())),
             [(each.digest, self.tune.budget(each)) for each in self.tune.instances],
             (objectives, self.loss, self.tune.seed),
