@@ -39,8 +39,6 @@ __all__ = [
     *("history", "importance", "ablation"),
 ]
 
-_TWO = "It needs two objectives"
-
 
 def fronts(
     source: Any,
@@ -56,7 +54,7 @@ def fronts(
     """
     if isinstance(source, Result | Mapping):
         return _drawn(_of_results(source if isinstance(source, Mapping) else {"front": source}), ax)
-    section = _close_up(_evidence(source, study, labels), instance)
+    section = _instance_section(_evidence(source, study, labels), instance)
     return _chart(section, ("fronts", "values"), "No run on it has a result.", ax)
 
 
@@ -69,8 +67,8 @@ def attainment(
     ax: Axes | None = None,
 ) -> Figure:
     """Each solver's best, median and worst attainment surface on an instance."""
-    section = _close_up(_evidence(source, study, labels), instance)
-    return _chart(section, ("attainment",), f"{_TWO}.", ax)
+    section = _instance_section(_evidence(source, study, labels), instance)
+    return _chart(section, "attainment", "It needs two objectives.", ax)
 
 
 def eaf_difference(
@@ -83,10 +81,9 @@ def eaf_difference(
 ) -> Figure:
     """Where one of two solvers, by default the first two, attains more often than the other."""
     evidence = _evidence(source, study, ())
-    if len(pair := evidence.titles_of(labels)) not in (0, 2):
-        raise InputError(f"An EAF difference needs two different solvers, not {pair}.")
-    section = _close_up(evidence, instance, pair)
-    return _chart(section, ("eaf-difference",), f"{_TWO}, and two solvers with results.", ax)
+    section = _instance_section(evidence, instance, evidence.pair_of(labels))
+    needs = "It needs two objectives, and two solvers with results."
+    return _chart(section, "eaf-difference", needs, ax)
 
 
 def gantt(
@@ -100,8 +97,8 @@ def gantt(
 ) -> Figure:
     """A shop under a schedule, or under what `evaluate` takes; or a study's best on an instance."""
     if solution is None:
-        section = _close_up(_evidence(source, study, labels), instance)
-        return _chart(section, ("gantt",), "No run on that instance has a schedule.", ax)
+        section = _instance_section(_evidence(source, study, labels), instance)
+        return _chart(section, "gantt", "No run on that instance has a schedule.", ax)
     shop = one_instance.read(source)
     solution = solution.front[0] if isinstance(solution, Result) else solution
     schedule = solution if isinstance(solution, Schedule) else one_instance.evaluate(shop, solution)
@@ -112,14 +109,9 @@ def anytime(
     source: Any, study: str | None = None, *, labels: Sequence[str] = (), ax: Axes | None = None
 ) -> Figure:
     """Each solver's quality over the share of the budget spent."""
-    evidence = _evidence(source, study, labels)
-    section = anytime_section(evidence, drawing.looks(evidence.labels))
-    return _chart(
-        section,
-        ("anytime",),
-        "It needs a solver that logs its progress and, with one objective, never fails.",
-        ax,
-    )
+    section = anytime_section(_evidence(source, study, labels))
+    needs = "It needs a solver that logs its progress and, with one objective, never fails."
+    return _chart(section, "anytime", needs, ax)
 
 
 def ranking(
@@ -136,7 +128,7 @@ def ranking(
     evidence = _evidence(source, study, labels, indicator, weight, power)
     if evidence.comparison.means.empty:
         raise InputError("There is no such figure. No run has a score.")
-    return _drawn(comparison.ranking_chart(evidence, drawing.looks(evidence.labels)).draw, ax)
+    return _drawn(comparison.ranking_chart(evidence).draw, ax)
 
 
 def differences(
@@ -151,8 +143,8 @@ def differences(
 ) -> Figure:
     """Each solver less the first, on each instance and on average."""
     evidence = _evidence(source, study, labels, indicator, weight, power)
-    section = comparison.statistics_section(evidence, drawing.looks(evidence.labels))
-    return _chart(section, ("differences",), "It needs two solvers and two instances.", ax)
+    section = comparison.statistics_section(evidence)
+    return _chart(section, "differences", "It needs two solvers and two instances.", ax)
 
 
 def factors(
@@ -168,31 +160,31 @@ def factors(
 ) -> Figure:
     """Means by the number of jobs, of stages, or a generator's factor. `ax` holds only one."""
     evidence = _evidence(source, study, labels, indicator, weight, power)
-    section = comparison.factor_section(evidence, drawing.looks(evidence.labels), factor)
-    return _chart(section, ("factors",), "No factor splits the instances into groups.", ax)
+    section = comparison.factor_section(evidence, factor)
+    return _chart(section, "factors", "No factor splits the instances into groups.", ax)
 
 
 def history(source: Any, study: str | None = None, *, ax: Axes | None = None) -> Figure:
     """A tuning's trials over the runs spent."""
     section = tuning_section(_study(source, study))
-    return _chart(section, ("tuning-history",), "The study has not been tuned.", ax)
+    return _chart(section, "tuning-history", "The study has not been tuned.", ax)
 
 
 def importance(source: Any, study: str | None = None, *, ax: Axes | None = None) -> Figure:
     """How much each tuned parameter matters."""
     section = tuning_section(_study(source, study))
-    return _chart(section, ("importance",), "It needs a tuning whose trials differ.", ax)
+    return _chart(section, "importance", "It needs a tuning whose trials differ.", ax)
 
 
 def ablation(source: Any, study: str | None = None, *, ax: Axes | None = None) -> Figure:
     """The way from the defaults to the tuned values."""
     section = tuning_section(_study(source, study))
-    return _chart(section, ("ablation",), "It needs a tuning that changed something.", ax)
+    return _chart(section, "ablation", "It needs a tuning that changed something.", ax)
 
 
 def _study(source: Any, study: str | None) -> StudyResults:
     if isinstance(source, Store | str | os.PathLike):
-        return open_study(source if isinstance(source, Store) else os.fspath(source), study)
+        return open_study(source, study)
     if not hasattr(source, "store"):
         raise InputError(f"Give a store, or what `sweep` returned, not a {type(source).__name__}.")
     return open_study(source.store, study or source.study)
@@ -216,13 +208,15 @@ def _evidence(
     )
 
 
-def _close_up(evidence: Evidence, instance: str | None, pair: Sequence[str] = ()) -> Section:
+def _instance_section(
+    evidence: Evidence, instance: str | None, pair: Sequence[str] = ()
+) -> Section:
     names = require_known(
         "instance", instance or typical_instance(evidence), evidence.runs.instance
     )
     if not names:
         raise InputError("There is no such figure. No run has a result.")
-    return instance_section(evidence, names[0], 1, pair, drawing.looks(evidence.labels))
+    return instance_section(evidence, names[0], 1, pair)
 
 
 def _of_results(results: Mapping[Any, Any]) -> Callable[[Axes | None], Figure]:
@@ -236,7 +230,9 @@ def _of_results(results: Mapping[Any, Any]) -> Callable[[Axes | None], Figure]:
     return partial(front_plots.fronts, found, None, names, looks)
 
 
-def _chart(section: Section, names: tuple[str, ...], otherwise: str, ax: Axes | None) -> Figure:
+def _chart(
+    section: Section, names: str | tuple[str, ...], otherwise: str, ax: Axes | None
+) -> Figure:
     for block in section.blocks:
         if isinstance(block, Chart) and block.name.startswith(names):
             figure = _drawn(block.draw, ax)

@@ -3,7 +3,9 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -24,6 +26,9 @@ from flowfront.store.selection import fronts_of, open_study, require_known
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError
 
+if TYPE_CHECKING:
+    from flowfront.figures.drawing import Look
+
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
@@ -37,11 +42,23 @@ class Evidence:
         """Best first."""
         return list(self.comparison.ranking.label)
 
+    @cached_property
+    def looks(self) -> dict[str, "Look"]:
+        from flowfront.figures.drawing import looks  # `compare` does without matplotlib
+
+        return looks(self.labels)
+
     def titles_of(self, labels: Sequence[str]) -> list[str]:
         """What labels that a user gave are called in `runs`."""
         given = [labels] if isinstance(labels, str) else labels
         titles = [self.study.titles.get(label, label) for label in given]
         return require_known("solver", titles, self.runs.label)
+
+    def pair_of(self, labels: Sequence[str]) -> list[str]:
+        """The titles of the two solvers of an EAF difference, if any are given."""
+        if len(pair := self.titles_of(labels)) not in (0, 2):
+            raise InputError(f"An EAF difference needs two different solvers, not {pair}.")
+        return pair
 
     def fronts_of(self, runs: pd.DataFrame) -> list[Floats]:
         return fronts_of(runs, self.fronts)

@@ -66,12 +66,10 @@ def write_report(
     if path.suffix.lower() in (".pdf", ".parquet", ".yaml", ".yml"):
         raise InputError(f"{path}: the report is an HTML file. For PDF figures, use --export.")
     evidence = gather(results, indicator, normalisation, weight, power, titled=True)
-    if len(pair := evidence.titles_of(pair)) not in (0, 2):
-        raise InputError(f"An EAF difference needs two different solvers, not {pair}.")
+    pair = evidence.pair_of(pair)
+    scale = _scale(evidence, normalisation, weight, power)
     with drawing.house_style():
-        sections = _sections(
-            evidence, _scale(evidence, normalisation, weight, power), instances, pair
-        )
+        sections = _sections(evidence, scale, instances, pair)
         files = _files(sections, with_pdf=export is not None)
     write_file(path, _page(evidence, sections, files).encode(errors="replace"))
     if export is not None:
@@ -93,9 +91,8 @@ def _own_file(folder: Path, study: str) -> Path:
 def _sections(
     evidence: Evidence, scale: str, instances: Sequence[str], pair: Sequence[str]
 ) -> list[Section]:
-    looks = drawing.looks(evidence.labels)
     close = [
-        instance_section(evidence, instance, number, pair, looks)
+        instance_section(evidence, instance, number, pair)
         for number, instance in enumerate(instances or typical_instance(evidence), 1)
     ]
     if close and not instances and min(evidence.comparison.means.shape) > 1:
@@ -104,15 +101,15 @@ def _sections(
             "The option --instance shows any other."
         )
         close[0].blocks.insert(0, Note(text))
-    opening = [comparison.ranking_section(evidence, looks)]
-    opening.insert(len(evidence.study.objectives) - 1, gap_section(evidence))
+    ranking, gaps = comparison.ranking_section(evidence), gap_section(evidence)
+    opening = [gaps, ranking] if len(evidence.study.objectives) == 1 else [ranking, gaps]
     sections = [
         *opening,
-        comparison.statistics_section(evidence, looks),
+        comparison.statistics_section(evidence),
         indicator_section(evidence, scale),
-        comparison.factor_section(evidence, looks),
+        comparison.factor_section(evidence),
         *close,
-        anytime_section(evidence, looks),
+        anytime_section(evidence),
         tuning_section(evidence.study),
         checks_section(evidence),
         records.failure_section(evidence),

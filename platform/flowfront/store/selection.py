@@ -1,7 +1,7 @@
 """Picks a study, and runs of it, by the names that a user gave."""
 
+import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError, suggestion
 
 
-def open_study(store: Store | str | Path, study: str | None) -> StudyResults:
+def open_study(store: Store | str | os.PathLike[str], study: str | None) -> StudyResults:
     return read_study(store if isinstance(store, Store) else Store(store), study)
 
 

@@ -1,6 +1,5 @@
 """The report's section on how quickly each solver gets to its result."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -11,7 +10,6 @@ from flowfront.analysis.paper_indicators import deviation
 from flowfront.analysis.ranking import comparable_runs
 from flowfront.analysis.scoring import hypervolume_curve
 from flowfront.figures import comparisons
-from flowfront.figures.drawing import Look
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Chart, Section
 from flowfront.report.evidence import Evidence
@@ -22,7 +20,7 @@ SHARES = np.geomspace(0.001, 1, 46)
 _MOST_RUNS = 1500
 
 
-def anytime_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
+def anytime_section(evidence: Evidence) -> Section:
     runs = _sample(comparable_runs(evidence.runs[~evidence.runs.imported], "hypervolume", True))
     curves = mean_curves(evidence, runs)
     if not curves:
@@ -42,7 +40,7 @@ def anytime_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
         )
     if len(curves) < len(evidence.labels):
         caption += " Solvers that are unranked or log no progress are left out."
-    draw = partial(comparisons.anytime, SHARES, curves, title, looks)
+    draw = partial(comparisons.anytime, SHARES, curves, title, evidence.looks)
     return Section("anytime", "Over time", [Chart("anytime", "Anytime curves", caption, draw)])
 
 

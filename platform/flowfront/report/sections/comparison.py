@@ -1,6 +1,5 @@
 """The report's sections on all instances together: ranking, tests and factors."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -11,7 +10,6 @@ from flowfront.analysis.ranking import flagged_solvers
 from flowfront.analysis.statistics import FEWEST_INSTANCES, mean_interval
 from flowfront.analysis.verdict import Comparison, alike_groups
 from flowfront.figures import comparisons
-from flowfront.figures.drawing import Look
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Chart, Note, Section, Table
 from flowfront.report.evidence import Evidence
@@ -30,7 +28,7 @@ def heading(indicator: str) -> str:
     return f"{known.title} {'↑' if known.higher_is_better else '↓'}"
 
 
-def ranking_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
+def ranking_section(evidence: Evidence) -> Section:
     comparison = evidence.comparison
     table, means, pairs = comparison.ranking, comparison.means, comparison.pairs
     intervals = pd.DataFrame(
@@ -65,18 +63,19 @@ def ranking_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
     formats = {"Best on": ",.0f", "Rank": ".0f", "Mean rank": ".2f"}
     blocks: list[Block] = [Table("ranking", "Ranking", caption, frame, formats)]
     if comparison.post_hoc != "none":
-        blocks.append(ranking_chart(evidence, looks))
+        blocks.append(ranking_chart(evidence))
     return Section("ranking", "Ranking", blocks)
 
 
-def ranking_chart(evidence: Evidence, looks: Mapping[str, Look]) -> Chart:
+def ranking_chart(evidence: Evidence) -> Chart:
     ranks = evidence.comparison.ranking.set_index("label").mean_rank.dropna()
-    draw = partial(comparisons.critical_difference, ranks, alike_groups(evidence.comparison), looks)
+    groups = alike_groups(evidence.comparison)
+    draw = partial(comparisons.critical_difference, ranks, groups, evidence.looks)
     caption = "A black bar joins solvers that the corrected tests cannot tell apart."
     return Chart("critical-difference", "Critical differences", caption, draw)
 
 
-def statistics_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section:
+def statistics_section(evidence: Evidence) -> Section:
     comparison = evidence.comparison
     means, pairs = comparison.means, comparison.pairs
     if pairs.empty:
@@ -85,7 +84,7 @@ def statistics_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section
     title = heading(comparison.indicator)
     if len(means) > 1:
         caption = "A dot per instance, and their mean with its 95% confidence interval."
-        draw = partial(comparisons.paired_differences, means, title, looks)
+        draw = partial(comparisons.paired_differences, means, title, evidence.looks)
         blocks.append(Chart("differences", "Distance from the first", caption, draw))
     columns = {
         "first": "A",
@@ -113,9 +112,7 @@ def statistics_section(evidence: Evidence, looks: Mapping[str, Look]) -> Section
     return Section("statistics", "Statistics", blocks)
 
 
-def factor_section(
-    evidence: Evidence, looks: Mapping[str, Look], only: str | None = None
-) -> Section:
+def factor_section(evidence: Evidence, only: str | None = None) -> Section:
     comparison, factors = evidence.comparison, _factors(evidence)
     if only is not None and factors:
         factors = {only: factors[choice(only, "factor", factors)]}
@@ -132,7 +129,7 @@ def factor_section(
     columns = {"factor": "Factor", "level": "Level", "label": "Solver", "instances": "Instances"}
     columns |= {"mean": title, "low": "95% from", "high": "to"}
     frame = table[list(columns)].rename(columns=columns)
-    draw = partial(comparisons.factor_means, drawn, title, looks)
+    draw = partial(comparisons.factor_means, drawn, title, evidence.looks)
     blocks: list[Block] = [
         Chart("factors", "Results by kind of instance", caption, draw),
         Table("factors", "Means by factor", caption, frame, folded=True),

@@ -1,6 +1,6 @@
 """The report's close look at one instance: fronts, attainment and a schedule."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,6 @@ from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.paper_indicators import deviation
 from flowfront.analysis.statistics import mean_interval
 from flowfront.figures import fronts as front_plots
-from flowfront.figures.drawing import Look
 from flowfront.figures.gantt import gantt
 from flowfront.output.escaping import file_stem
 from flowfront.report.blocks import Block, Chart, Note, Section, Table
@@ -34,7 +33,7 @@ def typical_instance(evidence: Evidence) -> list[str]:
 
 
 def instance_section(
-    evidence: Evidence, instance: str, number: int, pair: Sequence[str], looks: Mapping[str, Look]
+    evidence: Evidence, instance: str, number: int, pair: Sequence[str]
 ) -> Section:
     stem, title = f"{number}-{file_stem(instance)}", f"Instance {instance}"
     runs = evidence.runs[(evidence.runs.instance == instance) & (evidence.runs.status != "missing")]
@@ -46,18 +45,18 @@ def instance_section(
     objectives = evidence.study.objectives
     blocks: list[Block] = []
     if len(objectives) == 1:
-        draw = partial(front_plots.values, fronts, objectives[0], looks)
+        draw = partial(front_plots.values, fronts, objectives[0], evidence.looks)
         caption = "A dot per run that ended well, and a line at their median."
         blocks.append(Chart(f"values-{stem}", "Values found", caption, draw))
     else:
-        blocks += _front_charts(evidence, instance, groups, stem, looks)
+        blocks += _front_charts(evidence, instance, groups, stem)
         rivals = {label: fronts[label] for label in (pair or list(fronts)[:2]) if label in fronts}
         if len(rivals) == 2:
             caption = (
                 "Colour marks the outcomes that one solver attains in a greater share of its runs "
                 "than the other, and by how much."
             )
-            draw = partial(front_plots.eaf_difference, rivals, objectives, looks)
+            draw = partial(front_plots.eaf_difference, rivals, objectives, evidence.looks)
             blocks.append(Chart(f"eaf-difference-{stem}", "EAF difference", caption, draw))
     blocks += _schedule_chart(evidence, instance, runs[runs.status == "ok"], stem)
     blocks.append(_seed_table(evidence, runs, stem))
@@ -65,11 +64,7 @@ def instance_section(
 
 
 def _front_charts(
-    evidence: Evidence,
-    instance: str,
-    groups: dict[str, pd.DataFrame],
-    stem: str,
-    looks: Mapping[str, Look],
+    evidence: Evidence, instance: str, groups: dict[str, pd.DataFrame], stem: str
 ) -> list[Block]:
     objectives = evidence.study.objectives
     fronts = {label: evidence.fronts_of(own) for label, own in groups.items()}
@@ -81,7 +76,7 @@ def _front_charts(
         medians[label] = evidence.fronts[ordered.run_id.iloc[(len(ordered) - 1) // 2]]
     whose = "each solver" if len(medians) == len(groups) else f"the first {len(medians)} solvers"
     caption = f"For {whose}, the run of median hypervolume among those that ended well."
-    draw = partial(front_plots.fronts, medians, reference, objectives, looks)
+    draw = partial(front_plots.fronts, medians, reference, objectives, evidence.looks)
     charts: list[Block] = [Chart(f"fronts-{stem}", "Fronts", caption, draw)]
     caption = (
         "Half of a solver's runs attain its median surface, one its best and all its worst. "
@@ -90,7 +85,7 @@ def _front_charts(
     if len(fronts) > _MOST_PANELS:
         caption += f" The first {_MOST_PANELS} solvers are shown."
     shown = dict(list(fronts.items())[:_MOST_PANELS])
-    draw = partial(front_plots.attainment, shown, reference, objectives, looks)
+    draw = partial(front_plots.attainment, shown, reference, objectives, evidence.looks)
     return [*charts, Chart(f"attainment-{stem}", "Attainment surfaces", caption, draw)]
 
 
