@@ -70,7 +70,6 @@ def print_summary(summary: "SweepSummary") -> None:
 
 
 def _print_forecast(summary: "SweepSummary", table: "pd.DataFrame") -> None:
-
     evaluations, seconds = table.evaluations.sum(), summary.cpu_seconds
     print_frame(table if evaluations else table.drop(columns="evaluations"))
     print(

@@ -33,8 +33,8 @@ def write_plan(shop: Instance, schedule: Schedule, path: Path) -> None:
 
 
 def _shown(shop: Instance, time: float, is_end: bool = False) -> datetime | float:
-    dated = shop.calendar and shop.calendar.start
-    return shop.calendar.date_of(time, is_end) if shop.calendar and dated else round(time, 9)
+    calendar = shop.calendar
+    return calendar.date_of(time, is_end) if calendar and calendar.start else round(time, 9)
 
 
 def _orders(shop: Instance, schedule: Schedule) -> list[Record]:

@@ -16,7 +16,6 @@ from flowfront.output.spreadsheets import csv_bytes
 
 class Cell(NamedTuple):
     text: str
-    number: float | None
     best: bool
     shade: float  # 0 to 1
 
@@ -60,7 +59,7 @@ class Table:
         best, shade = self._aligned(self.best), self._aligned(self.shade)
         for row, values in enumerate(self.frame.itertuples(index=False)):
             yield [
-                Cell(*_shown(value, forms[column]), bool(best[row][column]), shade[row][column])
+                Cell(_shown(value, forms[column]), bool(best[row][column]), shade[row][column])
                 for column, value in enumerate(values)
             ]
 
@@ -94,12 +93,12 @@ def _format_for(column: pd.Series) -> str:
     return f",.{min(6, max(0, 3 - math.floor(math.log10(min(greatest, 1e9)))))}f"
 
 
-def _shown(value: Any, form: str) -> tuple[str, float | None]:
+def _shown(value: Any, form: str) -> str:
     if pd.isna(value):
-        return "–", None
+        return "–"
     if not isinstance(value, Real):
-        return str(value), None
+        return str(value)
     number = float(value)
     if form == "p":
-        return "<0.0001" if number < 1e-4 else f"{number:.4f}", number
-    return format(number, f"z{form}").replace("-", "−"), number
+        return "<0.0001" if number < 1e-4 else f"{number:.4f}"
+    return format(number, f"z{form}").replace("-", "−")

@@ -45,7 +45,7 @@ class StudyResults:
         self._study = study = choose_study(self._files, read_catalog(self._files), name)
         self.name, self.objectives, self.labels = study.name, study.objectives, study.labels
         self.definition, self.versions = study.definition, study.versions
-        self.written_at, self.references = study.written_at, study.references
+        self.references = study.references
         self._members = study.members(self._files)
         self._index = RunIndex(self._files)
         self._positions = self._index.find(self._members["run_id"])

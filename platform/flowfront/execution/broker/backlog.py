@@ -31,7 +31,7 @@ class Backlog:
         self._tasks.append(task)
         self._unsent = task.unsent
 
-    def seconds(self, at_least_each: float = 0.0) -> float:
+    def seconds(self, at_least_each: float) -> float:
         """A guess at the work that waits here and in the driver."""
         if not self._tasks:
             return 0.0

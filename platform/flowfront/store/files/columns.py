@@ -41,7 +41,7 @@ def run_table(records: Sequence[RunRecord]) -> pa.Table:
     # A program's output may hold bytes that are no text.
     columns["error"] = [each.error and each.error.encode(errors="replace") for each in outcomes]
     columns["finished_at"] = [round(each.finished_at * 1e6) for each in outcomes]
-    columns["front"] = front_column([each.front for each in outcomes])
+    columns["front"] = _front_column([each.front for each in outcomes])
     columns["trace"] = _trace_column([each.trace for each in outcomes])
     for name in set(RUNS.names) - set(columns):
         columns[name] = [record.identity.get(name) for record in records]
@@ -55,7 +55,7 @@ def kinds_in(runs: pa.Table) -> pa.ChunkedArray:
     return pc.coalesce(runs["kind"], by_name.take(solvers.indices))
 
 
-def front_column(fronts: Sequence[Floats]) -> pa.Array:
+def _front_column(fronts: Sequence[Floats]) -> pa.Array:
     return pa.ListArray.from_arrays(_offsets([len(front) for front in fronts]), _points(fronts))
 
 

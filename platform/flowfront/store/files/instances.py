@@ -15,9 +15,9 @@ SIZES = Sizes._fields
 _FILE_BYTES = 16 * 2**20
 
 
-def instance_table(files: Files, with_json: bool = False) -> pa.Table:
-    """Every stored instance. One that two writers added at once stands twice."""
-    columns = [name for name in INSTANCES.names if with_json or name != "json"]
+def instance_table(files: Files) -> pa.Table:
+    """Every stored instance, without its JSON. One that two writers added at once stands twice."""
+    columns = [name for name in INSTANCES.names if name != "json"]
     parts = in_parallel(lambda name: files.read(name, columns), list(files.sizes("instances")))
     return pa.concat_tables([INSTANCES.empty_table().select(columns), *parts])
 

@@ -1,6 +1,6 @@
 """The stored tunings, and their trials as one table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -12,12 +12,7 @@ from flowfront.store.files.schema import TRIAL
 _TRIALS = pa.schema([("study", pa.string()), *TRIAL])
 
 
-def trial_table(files: Files) -> pa.Table:
-    """The trials of all studies."""
-    return trials_of(latest_tunings(files, list(files.sizes("tunings"))))
-
-
-def latest_tunings(files: Files, names: Sequence[str]) -> list[dict[str, Any]]:
+def latest_tunings(files: Files, names: Iterable[str]) -> list[dict[str, Any]]:
     return [row for name in latest(names) for row in files.read(name).to_pylist()]
 
 

@@ -1,7 +1,7 @@
 """The SQL views. Each is built only when a query names it."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -20,7 +20,7 @@ from flowfront.store.reading import flags
 from flowfront.store.reading.catalog import StoredStudy, read_catalog
 from flowfront.store.reading.index import RunIndex, id_column
 from flowfront.store.reading.scores import Scoring, default_scoring, further_indicators, score_study
-from flowfront.store.reading.trials import trial_table
+from flowfront.store.reading.trials import latest_tunings, trials_of
 
 VIEWS = (
     *("runs", "points", "traces", "instances", "scores", "indicators", "trials"),
@@ -52,8 +52,7 @@ class Views:
         self.scanned: list[str] = []  # the files that the engine reads by itself
 
     def create(self, view: str) -> None:
-        build: Callable[[], str | pa.Table] = getattr(self, view)
-        content = build()
+        content: str | pa.Table = getattr(self, view)()
         if isinstance(content, str):
             self._connection.execute(f"CREATE TEMP VIEW {view} AS {content}")
         else:
@@ -116,7 +115,7 @@ class Views:
         return self._scored(further_indicators())
 
     def trials(self) -> pa.Table:
-        return trial_table(self._files)
+        return trials_of(latest_tunings(self._files, self._files.sizes("tunings")))
 
     def studies(self) -> pa.Table:
         columns = [
