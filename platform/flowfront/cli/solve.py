@@ -117,9 +117,10 @@ def _print_front(instance: Instance, result: Result) -> None:
 
 def _compromise(result: Result) -> int:
     """The solver's own choice, or else the point nearest the ideal, with objectives scaled."""
+    from flowfront.analysis.fronts import scaled
+
     if "preferred" in result.notes:
         return int(result.notes["preferred"])
     values = np.array([point.values for point in result.front], dtype=float)
-    spans = np.ptp(values, axis=0)
-    scaled = (values - values.min(axis=0)) / np.where(spans > 0, spans, 1)
-    return int(np.linalg.norm(scaled, axis=1).argmin())
+    points = scaled(values, values.min(axis=0), values.max(axis=0))
+    return int(np.linalg.norm(points, axis=1).argmin())

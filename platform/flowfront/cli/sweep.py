@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flowfront.cli.exit_status import resumable
+from flowfront.cli.exit_status import FAILED, resumable
 from flowfront.cli.options import runs_study
 from flowfront.cli.terminal import print_frame
 from flowfront.output.amounts import duration
@@ -41,7 +41,7 @@ def sweep(
         summary = sweeping.sweep(study, shard=shard, **options)
     print_summary(replace(summary, study=f"{summary.study}, shard {shard}") if shard else summary)
     if summary.failed and not options["dry_run"]:
-        raise typer.Exit(1)
+        raise typer.Exit(FAILED)
 
 
 def print_summary(summary: "SweepSummary") -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flowfront.cli.exit_status import resumable
+from flowfront.cli.exit_status import FAILED, resumable
 from flowfront.cli.options import runs_study
 from flowfront.cli.sweep import print_summary
 from flowfront.cli.terminal import print_frame
@@ -39,7 +39,7 @@ def tune(
         print(f"Tuned entry: {summary.entry_file}")
         print(f"Trials: optuna-dashboard {shlex.quote(str(summary.optuna_storage))}")
         if summary.failed:
-            raise typer.Exit(1)
+            raise typer.Exit(FAILED)
 
 
 def _print_tuning(summary: "TuneSummary") -> None:

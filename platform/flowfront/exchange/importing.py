@@ -73,9 +73,9 @@ def import_fronts(
             import_reference(target, name, {place: runs[1] for place, runs in own.items()}, columns)
         else:
             import_runs(target, name, owner, own, columns)
-    for note in sorter.notes + (
-        _replaced(results, fronts) + _impossible(results, fronts) if results else []
-    ):
+    if results:
+        sorter.notes += _replaced(results, fronts) + _impossible(results, fronts)
+    for note in sorter.notes:
         _log.warning("%s", printable(note))
     rows = [(*key, len(runs), sum(map(len, runs.values()))) for key, runs in fronts.items()]
     return pd.DataFrame(rows, columns=["label", "instance", "runs", "points"])

@@ -17,8 +17,8 @@ _RUN = re.compile(r"(?:run|seed|rep|trial)[ ._-]?(\d{1,9})", re.IGNORECASE)
 
 
 class Origin(NamedTuple):
-    name: str  # of the instance
-    folders: tuple[str, ...]  # above what gave that name, but for those that only number runs
+    instance: str
+    folders: tuple[str, ...]  # above what gave its name, but for those that only number runs
     label: str | None = None
     run: int | None = None
     in_own_folder: bool = False  # the folder gave the name

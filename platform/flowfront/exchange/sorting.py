@@ -32,16 +32,18 @@ class Sorter:
 
     def wanted(self, paths: list[Path]) -> list[Path]:
         """An option picks from among jMetal's folders as it does from a column."""
-        for key, option in (("label", self.label), ("name", self.instance)):
+        for key, option in (("label", self.label), ("instance", self.instance)):
             origins = {path: origin_of(path) for path in paths}
             values = {path: getattr(each, key) for path, each in origins.items() if each.label}
-            what = key.replace("name", "instance")
-            if option and self._picks(list(values.values()), what, option, "The folders have"):
+            if option and self._picks(list(values.values()), key, option, "The folders have"):
                 paths = [path for path in paths if values.get(path, option) == option]
         if self.instance and paths[1:]:
             chosen = known_instance(self.instance, self.known, False)
             for path in paths:
-                if known_instance(origin_of(path).name, self.known, False) not in (None, chosen):
+                if known_instance(origin_of(path).instance, self.known, False) not in (
+                    None,
+                    chosen,
+                ):
                     raise InputError(
                         f"{path} is named after another instance than '{self.instance}'. Leave "
                         "out --instance or this file."
@@ -50,24 +52,23 @@ class Sorter:
 
     def add(self, path: Path, points: list[ReadPoint]) -> None:
         for key, option in (("label", self.label), ("instance", self.instance)):
-            if option and self._picks(
-                [getattr(p, key) for p in points], key, option, f"{path} has"
-            ):
+            values = [getattr(point, key) for point in points]
+            if option and self._picks(values, key, option, f"{path} has"):
                 points = [point for point in points if getattr(point, key) == option]
         origin = origin_of(path)
         given = dict.fromkeys(self.instance or point.instance for point in points)
         names = {name: self._instance_name(name, path, origin) for name in given}
         if len(set(names.values())) < len(names):
             raise InputError(f"{path} spells one instance in several ways. Keep to one.")
-        alone = len({point.run for point in points}) == 1
+        path_gives_run = origin.run is not None and len({point.run for point in points}) == 1
         for point in points:
             owner = REFERENCE if self.reference else self.label or point.label or origin.label
             if not owner or not owner.strip():
                 raise InputError(f"{path} names no solver. Give --label NAME, or --reference.")
             place = owner, names[self.instance or point.instance]
-            run = origin.run if alone and origin.run is not None else point.run
+            run = origin.run if path_gives_run else point.run
             self._runs[place].setdefault((path, run), []).append(point.values)
-            if point.numbered or (alone and origin.run is not None):
+            if point.numbered or path_gives_run:
                 self._numbered.add((path, run))
             if not (self.instance or point.instance):
                 self._guessed[place][path] = origin
@@ -100,7 +101,7 @@ class Sorter:
         return len(present) > 1
 
     def _instance_name(self, given: str | None, path: Path, origin: Origin) -> str:
-        name = given or origin.name
+        name = given or origin.instance
         loosely = given is None and (self.closed or self.reference)
         # Where any name is welcome, another spelling may well be meant as another instance.
         found = known_instance(name, self.known, loosely) if self.closed or not given else None

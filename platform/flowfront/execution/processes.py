@@ -46,9 +46,8 @@ def end_session(leader: int) -> None:
 
 def _in_session(process: psutil.Process, leader: int) -> bool:
     try:
-        return (
-            process.pid != os.getpid() and os.getsid(process.pid) == leader and _is_alive(process)
-        )
+        is_other = process.pid != os.getpid()
+        return is_other and os.getsid(process.pid) == leader and _is_alive(process)
     except OSError:
         return False
 

@@ -14,7 +14,7 @@ from flowfront.analysis.statistics import mean_interval
 from flowfront.figures.drawing import (
     INK,
     MUTED,
-    Look,
+    Looks,
     canvas,
     distinct,
     legend,
@@ -28,7 +28,7 @@ _MOST_DOTS = 120
 def critical_difference(
     ranks: pd.Series,
     groups: Sequence[tuple[int, int]],
-    looks: Mapping[str, Look],
+    looks: Looks,
     ax: Axes | None = None,
 ) -> Figure:
     """Mean ranks on one axis, with a bar across each group that the tests cannot tell apart."""
@@ -67,16 +67,16 @@ def critical_difference(
 
 
 def paired_differences(
-    means: pd.DataFrame, title: str, looks: Mapping[str, Look], ax: Axes | None = None
+    means: pd.DataFrame, title: str, looks: Looks, ax: Axes | None = None
 ) -> Figure:
     """Each solver less the first, per instance and on average."""
     leader, *others = means.columns
     figure, axes = canvas(0.75 + 0.3 * len(others), ax)
     jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(means))
-    dots: dict[str, Any] = {"lw": 0, "alpha": 0.35, "s": 12 if len(means) <= _MOST_DOTS else 4}
+    crowded = len(means) > _MOST_DOTS
+    dots: dict[str, Any] = {"lw": 0, "alpha": 0.35, "s": 4 if crowded else 12}
     for row, label in enumerate(others):
         gaps = means[label] - means[leader]
-        crowded = len(means) > _MOST_DOTS
         axes.scatter(gaps, row + jitter, color=looks[label].colour, rasterized=crowded, **dots)
         mean, low, high = mean_interval(gaps)
         axes.plot([low, high], [row, row], color=INK, lw=1.6)
@@ -88,9 +88,7 @@ def paired_differences(
     return figure
 
 
-def factor_means(
-    table: pd.DataFrame, title: str, looks: Mapping[str, Look], ax: Axes | None = None
-) -> Figure:
+def factor_means(table: pd.DataFrame, title: str, looks: Looks, ax: Axes | None = None) -> Figure:
     """Each solver's mean and interval at each level: a panel per factor, or the first on `ax`."""
     factors, labels = table.factor.unique()[: 1 if ax else None], table.label.unique()
     figure = canvas(0, ax)[0] if ax else new_figure(max(2.9, 0.4 + 0.18 * len(labels)))
@@ -116,7 +114,7 @@ def anytime(
     shares: Floats,
     curves: Mapping[str, Floats],
     title: str,
-    looks: Mapping[str, Look],
+    looks: Looks,
     ax: Axes | None = None,
 ) -> Figure:
     figure, axes = canvas(max(3.0, 0.4 + 0.18 * len(curves)), ax)

@@ -5,7 +5,7 @@ import logging
 import os
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, cast
 
@@ -68,6 +68,9 @@ class Look(NamedTuple):
     marker: str
     dashes: str
     name: str  # short, and unlike the others
+
+
+Looks = Mapping[str, Look]  # by label
 
 
 def looks(labels: Sequence[str]) -> dict[str, Look]:

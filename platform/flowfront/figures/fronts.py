@@ -14,10 +14,9 @@ from matplotlib.patches import Patch
 from flowfront.analysis.attainment import attained_share, attainment_surface
 from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.figures import drawing
-from flowfront.figures.drawing import INK, MUTED, Look, canvas, legend, new_figure, objective_axes
+from flowfront.figures.drawing import INK, MUTED, Looks, canvas, legend, new_figure, objective_axes
 
 Runs = Mapping[str, Sequence[Floats]]  # by label; a failed run's front is empty
-Looks = Mapping[str, Look]
 
 _PIXELS = 420
 
@@ -33,18 +32,13 @@ def fronts(
     handles = []
     for place, (label, front) in enumerate(shown.items()):
         colour, marker, *_ = looks[label]
-        style: dict[str, Any] = {
-            "color": colour,
-            "lw": 0.7,
-            "ms": 3.6,
-            "mew": 0,
-            "zorder": 3 - place / 100,
-        }
-        handles += axes.step(*nondominated(front).T, f"{marker}-", where="post", **style)
-    ring: dict[str, Any] = {"color": INK, "mfc": "none", "mew": 0.5, "ms": 5.5, "zorder": 2}
+        points, layer = nondominated(front), 3 - place / 100  # the first solver lies on top
+        handles += axes.step(
+            *points.T, f"{marker}-", where="post", color=colour, lw=0.7, ms=3.6, mew=0, zorder=layer
+        )
     names = [looks[label].name for label in shown]
     if reference is not None:
-        handles += axes.plot(*reference.T, "o", **ring)
+        handles += axes.plot(*reference.T, "o", color=INK, mfc="none", mew=0.5, ms=5.5, zorder=2)
         names.append("reference front")
     _name_axes([axes], objectives)
     objective_axes(axes)
@@ -121,11 +115,11 @@ def eaf_difference(
         cmap=shades,
         norm=BoundaryNorm([*-steps[::-1], *steps], 11),
     )
-    lines = [(attainment_surface([*ours, *theirs], p), INK, "-", 0.6) for p in (0, 100)]
-    lines += [(attainment_surface(ours), INK, "--", 1), (attainment_surface(theirs), INK, ":", 1.2)]
+    lines = [(attainment_surface([*ours, *theirs], p), "-", 0.6) for p in (0, 100)]
+    lines += [(attainment_surface(ours), "--", 1), (attainment_surface(theirs), ":", 1.2)]
     handles = [
-        axes.plot(*_stairs(surface, low, high).T, color=colour, ls=dashes, lw=width)[0]
-        for surface, colour, dashes, width in lines
+        axes.plot(*_stairs(surface, low, high).T, color=INK, ls=dashes, lw=width)[0]
+        for surface, dashes, width in lines
     ]
     first, second = looks[first].name, looks[second].name
     names = ["best and worst of all", f"median of {first}", f"median of {second}"]

@@ -1,6 +1,7 @@
 """An axis of working time, with dates or a unit on it."""
 
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 
@@ -26,11 +27,7 @@ def time_axis(axes: Axes, calendar: Calendar | None, horizon: float) -> None:
         ticks = sorted({0.0, *(time for time in times if 0 < time <= horizon)})
         if len(ticks) <= _MOST_TICKS:
             break
-    ticks = [
-        t
-        for t, later in zip(ticks, [*ticks[1:], 2 * horizon], strict=True)
-        if later - t > horizon / 16
-    ]
+    ticks = [tick for tick, later in pairwise([*ticks, 2 * horizon]) if later - tick > horizon / 16]
     form = "%a %d %b\n%H:%M" if hours < 168 else "%d %b\n%Y"
     axes.set_xticks(ticks, [calendar.date_of(tick).strftime(form) for tick in ticks])
     axes.set(xlim=(0, horizon), xlabel=str(calendar))

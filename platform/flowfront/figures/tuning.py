@@ -70,8 +70,6 @@ def draw_ablation(
 def value_text(value: Any) -> str:
     if value is None:
         return "–"
-    return (
-        f"{value:.4g}"
-        if isinstance(value, float)
-        else json.dumps(value, ensure_ascii=False).strip('"')
-    )
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return json.dumps(value, ensure_ascii=False).strip('"')

@@ -70,10 +70,8 @@ def _column(place: int, heading: str, numeric: bool, cells: list[Cell], keys: in
 def _parts(keys: list[_Column], others: list[_Column]) -> Iterator[list[_Column]]:
     part = list(keys)
     for column in others:
-        if (
-            len(part) > len(keys)
-            and sum(c.points + _PADDING for c in (*part, column)) > _PAGE_WIDTH
-        ):
+        needed = sum(each.points + _PADDING for each in (*part, column))
+        if len(part) > len(keys) and needed > _PAGE_WIDTH:
             carried = [part.pop()] if column.continues and len(part) > len(keys) + 1 else []
             yield part
             part = [*keys, *carried]

@@ -27,7 +27,7 @@ from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError
 
 if TYPE_CHECKING:
-    from flowfront.figures.drawing import Look
+    from flowfront.figures.drawing import Looks
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Evidence:
         return list(self.comparison.ranking.label)
 
     @cached_property
-    def looks(self) -> dict[str, "Look"]:
+    def looks(self) -> "Looks":
         from flowfront.figures.drawing import looks  # `compare` does without matplotlib
 
         return looks(self.labels)

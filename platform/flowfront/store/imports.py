@@ -8,11 +8,11 @@ from typing import Any
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from flowfront.analysis.fronts import as_front, nondominated
+from flowfront.analysis.fronts import Floats, as_front, nondominated
 from flowfront.run.kind import IMPORTED
 from flowfront.run.limits import ID_LENGTH
 from flowfront.run.outcome import Outcome
-from flowfront.store.files.columns import Floats, RunRecord, run_table
+from flowfront.store.files.columns import RunRecord, run_table
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.names import new_name, revisions, study_tag
 from flowfront.store.files.schema import IMPORTS

@@ -37,9 +37,8 @@ def new_bests(study: StudyResults, runs: pd.DataFrame) -> tuple[pd.DataFrame, pd
             records[key] = row
         else:
             claims.append(row)
-    return pd.DataFrame(sorted(records.values()), columns=_COLUMNS), pd.DataFrame(
-        claims, columns=_COLUMNS
-    )
+    best = sorted(records.values())
+    return pd.DataFrame(best, columns=_COLUMNS), pd.DataFrame(claims, columns=_COLUMNS)
 
 
 def _bears_out(shop: Instance | None, solution: dict, objective: str, value: float) -> bool:

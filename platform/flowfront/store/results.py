@@ -13,9 +13,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flowfront.analysis.flags import FLAGS, Marks, rejection
+from flowfront.analysis.fronts import Floats
 from flowfront.run.kind import PRICED_BY_EVALUATOR, algorithm_name
 from flowfront.store.errors import Vanished
-from flowfront.store.files.columns import Floats, fronts_in, kinds_in, traces_in
+from flowfront.store.files.columns import fronts_in, kinds_in, traces_in
 from flowfront.store.files.instances import SIZES, each_instance
 from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.catalog import choose_study, read_catalog

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from flowfront.store.files.columns import Floats
+from flowfront.analysis.fronts import Floats
 from flowfront.store.results import StudyResults, read_study
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError, suggestion

@@ -30,19 +30,14 @@ _SILENCE_SECONDS = 60.0
 def serve(head: str | None, cpus: int | None, announce: Callable[[str], None]) -> None:
     """Return on a signal, or once the head is gone. `announce` is given the cluster's address."""
     token = _token()
+    cpus = usable_cores() if cpus is None else cpus
     joining = cluster_environment(head) if head else {}
     with suppress(KeyboardInterrupt), endings_interrupt():
         scratch = scratch_folder()
         own = {"RAY_AUTH_TOKEN": token, SURROUNDINGS: json.dumps(surroundings())}
         with (scratch / "node.log").open("wb") as log:
             process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-c",
-                    _NODE,
-                    head or "",
-                    str(usable_cores() if cpus is None else cpus),
-                ],
+                [sys.executable, "-c", _NODE, head or "", str(cpus)],
                 cwd=scratch,
                 env=joining | node_environment(scratch) | own,
                 stdin=subprocess.PIPE,  # by which it sees this process end, however that happens

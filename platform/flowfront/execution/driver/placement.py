@@ -13,6 +13,8 @@ from flowfront.execution.cores import physical_cores
 from flowfront_solvers.errors import InputError
 
 MOST_LOCAL_WORKERS = 1024
+_SIZE = re.compile(r"(\d{1,15}(?:\.\d+)?) ?(?:([KMGT])(?:I?B)?)?")
+_UNIT_BYTES = {"K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,8 @@ class Placement:
                 f"One machine takes at most {MOST_LOCAL_WORKERS} workers, not {workers}. "
                 "For a cluster, give its address."
             )
-        if timeout is not None and not (
-            isinstance(timeout, int | float) and 0 < timeout < math.inf
-        ):
+        is_duration = isinstance(timeout, int | float) and 0 < timeout < math.inf
+        if timeout is not None and not is_duration:
             raise InputError(f"timeout must be a number of seconds above 0, not {timeout!r}.")
 
 
@@ -59,10 +60,8 @@ def memory_bytes(size: str | float | None) -> int | None:
     """As Slurm takes it: 500M or 4G, in powers of 1,024, and a bare number is megabytes."""
     if size is None:
         return None
-    written = re.fullmatch(
-        r"(\d{1,15}(?:\.\d+)?) ?(?:([KMGT])(?:I?B)?)?", str(size).strip().upper()
-    )
-    count = float(written[1]) * 1024 ** " KMGT".index(written[2] or "M") if written else 0
+    written = _SIZE.fullmatch(str(size).strip().upper())
+    count = float(written[1]) * _UNIT_BYTES[written[2] or "M"] if written else 0
     if not 16 * 2**20 <= count < 2**50:
         raise InputError(
             f"memory must be a size of at least 16M, such as 500M or 4G, not {size!r}."

@@ -35,9 +35,8 @@ def _point_counts(evidence: Evidence) -> pd.DataFrame:
     runs = evidence.runs[evidence.runs.status == "ok"]
     points = pd.Series(list(map(len, evidence.fronts_of(runs))), runs.index, int)
     checked = runs.run_id.map(evidence.study.points_with_solutions).fillna(points).astype(int)
-    return (
-        pd.DataFrame({"points": points, "checked": checked}).groupby(runs.label, sort=False).sum()
-    )
+    counts = pd.DataFrame({"points": points, "checked": checked})
+    return counts.groupby(runs.label, sort=False).sum()
 
 
 def _sources(evidence: Evidence) -> Table:

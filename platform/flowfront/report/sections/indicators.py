@@ -68,9 +68,8 @@ def _per_instance(comparison: Comparison) -> list[Block]:
     frame = means.rename_axis("Instance").reset_index()
     in_percent = comparison.indicator.startswith("gap")
     greatest = means.abs().max().max()
-    formats = dict.fromkeys(
-        means.columns, ",.2f" if in_percent else ".4f" if greatest < 10 else ",.1f"
-    )
+    by_size = ".4f" if greatest < 10 else ",.1f"
+    formats = dict.fromkeys(means.columns, ",.2f" if in_percent else by_size)
     best = (lag == 0).drop(columns=list(flagged_solvers(comparison.ranking)), errors="ignore")
     return [Table("instances", "Each instance", caption, frame, formats, best, shade)]
 

@@ -40,9 +40,8 @@ def tuning_section(study: StudyResults) -> Section:
         blocks.append(Chart("tuning-history", "History", caption, draw))
     if importance := document.get("importance"):
         caption = "Each parameter's share in the variation of the loss, estimated from the trials."
-        blocks.append(
-            Chart("importance", "Importance", caption, partial(draw_importance, importance))
-        )
+        draw = partial(draw_importance, importance)
+        blocks.append(Chart("importance", "Importance", caption, draw))
     if len(steps := document.get("ablation") or []) > 1:
         measured = all(step["measured"] is not None for step in steps)
         caption = "From the defaults to the tuned values, one change at a time. " + (

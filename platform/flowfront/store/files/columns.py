@@ -8,12 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from flowfront.analysis.fronts import Fronts
+from flowfront.analysis.fronts import Floats, Fronts
 from flowfront.run.kind import kind_by_name
 from flowfront.run.outcome import Outcome
 from flowfront.store.files.schema import RUNS, TRACE_POINT
-
-Floats = NDArray[np.float64]
 
 _MEASURED = (
     "cpu_seconds",

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from flowfront.analysis.flags import Rules
+from flowfront.analysis.fronts import Floats
 from flowfront.store.errors import StoreError, Vanished
-from flowfront.store.files.columns import Floats
 from flowfront.store.files.filesystem import Files, in_parallel
 from flowfront.store.files.instances import SIZES, instance_table
 from flowfront.store.files.names import latest, plan_of

@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flowfront.analysis.flags import FLAGS, Marks, Rules, flag_names, marks_of
+from flowfront.analysis.fronts import Floats
 from flowfront.run.kind import TIMED_WITH_START_UP
-from flowfront.store.files.columns import Floats, best_values, kinds_in
+from flowfront.store.files.columns import best_values, kinds_in
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import each_instance
 from flowfront.store.reading.catalog import StoredStudy

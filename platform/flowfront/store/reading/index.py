@@ -76,9 +76,8 @@ class RunIndex:
     def find_one(self, run_id: str) -> int | None:
         ids, positions = self._by_id
         place = int(np.searchsorted(ids, run_id.encode()))
-        return (
-            int(positions[place]) if ids[place : place + 1].tolist() == [run_id.encode()] else None
-        )
+        is_stored = ids[place : place + 1].tolist() == [run_id.encode()]
+        return int(positions[place]) if is_stored else None
 
     def succeeded(self, positions: Positions) -> NDArray[np.bool_]:
         """Whether each run is stored and ended well."""

@@ -18,7 +18,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import flowfront.analysis
-from flowfront.store.files.columns import Floats
+from flowfront.analysis.fronts import Floats
 from flowfront_solvers import cache
 from flowfront_solvers.algorithms.vns_pa import provisions
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from flowfront.analysis.fronts import Fronts
-from flowfront.store.files.columns import Floats, fronts_together
+from flowfront.analysis.fronts import Floats, Fronts
+from flowfront.store.files.columns import fronts_together
 from flowfront.store.reading.catalog import StoredStudy
 from flowfront.store.reading.index import Positions, RunIndex, distinct
 from flowfront.store.reading.score_cache import cache_name, load_scores, save_scores, scoring_code
