@@ -80,7 +80,9 @@ def _bare_points(
                 f"{len(row.cells)} values. Other columns need a header, such as "
                 f"instance,seed,{','.join(objectives)}."
             )
-        run, previous = run + (row.line > previous + 1), row.line
+        if row.line > previous + 1:
+            run += 1
+        previous = row.line
         places = columns or range(len(objectives))
         yield ReadPoint(None, None, run, _values(sheet, row, places, objectives))
 
@@ -105,7 +107,7 @@ def _table_points(
     part, runs = 0, dict[tuple[object, ...], dict[object, None]]()
     for row in rows:
         if row.cells == header.cells:  # files that were joined end to end
-            part += keys["seed"] is None
+            part += 1 if keys["seed"] is None else 0
             then = "a new run begins" if keys["seed"] is None else "runs go on by their numbers"
             say(f"{sheet.place(row.line)}: the header is repeated, and {then}.")
             continue

@@ -24,7 +24,8 @@ def pin_to_free_core(workers: int) -> socket.socket | None:
     The claim is a socket's name, so it holds against other sweeps too, and ends with the process.
     """
     cores = physical_cores()
-    if not len(cores) - (len(cores) > 2) <= workers <= len(cores):
+    left_to_driver = 1 if len(cores) > 2 else 0
+    if not len(cores) - left_to_driver <= workers <= len(cores):
         return None
     for threads in cores:
         claim = socket.socket(socket.AF_UNIX)

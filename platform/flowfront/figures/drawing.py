@@ -172,7 +172,7 @@ def legend(
 ) -> None:
     """Beside a figure of our own, and inside axes that were `given`."""
     # matplotlib before 3.10 hides a label that begins with an underscore.
-    texts = [label.replace("_", "\u200b_", label.startswith("_")) for label in labels]
+    texts = [f"\u200b{label}" if label.startswith("_") else label for label in labels]
     if given is None:
         layout.setdefault("loc", "outside right upper")
         axes.figure.legend(handles, texts, **layout)

@@ -43,7 +43,7 @@ class Member:
 def census(members: Collection[Member], now: float) -> Workers:
     hosts = Counter(each.greeting["host"] for each in members if each.state != "starting")
     compiling = sum(each.state == "preparing" and now - each.since > 1 for each in members)
-    return Workers(dict(hosts), 4 * compiling > hosts.total())
+    return Workers(dict(hosts), compiling > hosts.total() / 4)
 
 
 def worth_asking(cpus: int, backlog: Backlog, members: Collection[Member], now: float) -> int:

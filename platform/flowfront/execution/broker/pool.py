@@ -1,6 +1,7 @@
 """A pool of long-lived workers that follows the backlog and outlives their loss."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -148,7 +149,10 @@ class Pool:
         for task, outcome in zip(member.tasks, outcomes, strict=False):
             self._backlog.finish(task, outcome.wall_seconds or 0.0)
         self._backlog.put_back(member.tasks[len(outcomes) :])
-        self._dismiss(member) if outcomes[-1].status is Status.OVER_MEMORY else self._rest(member)
+        if outcomes[-1].status is Status.OVER_MEMORY:
+            self._dismiss(member)
+        else:
+            self._rest(member)
         self._dispatch()
         self._send(Finished(outcomes))
 
@@ -171,7 +175,10 @@ class Pool:
 
     def _lose_node(self, raylet: Address) -> None:
         for member in [each for each in self._members if each.greeting.get("raylet") == raylet]:
-            self._lose(member, "its node was lost") if member.tasks else self._dismiss(member)
+            if member.tasks:
+                self._lose(member, "its node was lost")
+            else:
+                self._dismiss(member)
 
     def _dismiss(self, member: Member) -> None:
         self._members.remove(member)
@@ -213,7 +220,7 @@ class Pool:
                 self._dismiss(member)
 
     def _wanted(self, busy: int) -> int:
-        wanted = min(busy + len(self._backlog), self._settings.workers or 2**62)
+        wanted = min(busy + len(self._backlog), self._settings.workers or sys.maxsize)
         if not self._backlog or not (self._settings.address or self._refused):
             return wanted
         nodes = self._actors.cpus_by_node()

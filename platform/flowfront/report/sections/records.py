@@ -25,7 +25,8 @@ def warnings(evidence: Evidence) -> list[str]:
     for instance, runs in evidence.runs[evidence.runs.status == "ok"].groupby("instance"):
         if (reference := evidence.study.references.get(instance)) is not None:
             joined = nondominated(np.concatenate([reference, *evidence.fronts_of(runs)]))
-            beaten += not np.array_equal(joined, nondominated(reference))
+            if not np.array_equal(joined, nondominated(reference)):
+                beaten += 1
     if beaten:
         notes.append(
             f"On {plural(beaten, 'instance')}, runs improve on the imported reference. "
