@@ -33,7 +33,7 @@ def new_bests(study: StudyResults, runs: pd.DataFrame) -> tuple[pd.DataFrame, pd
         row = (*key, value, *known, run.label, run.seed, json.dumps(solution))
         if solution and key in records:
             continue
-        if solution and _bears_out(study.instance(run.instance), solution, objective, value):
+        if solution and _passes_checker(study.instance(run.instance), solution, objective, value):
             records[key] = row
         else:
             claims.append(row)
@@ -41,7 +41,7 @@ def new_bests(study: StudyResults, runs: pd.DataFrame) -> tuple[pd.DataFrame, pd
     return pd.DataFrame(best, columns=_COLUMNS), pd.DataFrame(claims, columns=_COLUMNS)
 
 
-def _bears_out(shop: Instance | None, solution: dict, objective: str, value: float) -> bool:
+def _passes_checker(shop: Instance | None, solution: dict, objective: str, value: float) -> bool:
     if shop is None:
         return False
     try:

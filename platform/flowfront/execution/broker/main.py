@@ -46,17 +46,17 @@ def main() -> None:
     except Exception as error:
         driver.send(Fatal(f"Ray failed. {traceback.format_exception_only(error)[-1].strip()}"))
     finally:
-        leave(scratch)
+        shut_down(scratch)
 
 
 def _listen(driver: Connection, events: SimpleQueue[Any], scratch: str) -> None:
     with suppress(EOFError, OSError):
         while True:
             events.put(driver.recv())
-    leave(scratch)
+    shut_down(scratch)
 
 
-def leave(scratch: str) -> NoReturn:
+def shut_down(scratch: str) -> NoReturn:
     """A private Ray holds nothing worth a slow shutdown, and a cluster ends a gone job's actors."""
     try:
         end_session(os.getpid())

@@ -40,20 +40,20 @@ class Member:
         return new, {key: cargo[key][0] for key in keys}, forget
 
 
-def census(members: Collection[Member], now: float) -> Workers:
+def count_workers(members: Collection[Member], now: float) -> Workers:
     hosts = Counter(each.greeting["host"] for each in members if each.state != "starting")
     compiling = sum(each.state == "preparing" and now - each.since > 1 for each in members)
     return Workers(dict(hosts), compiling > hosts.total() / 4)
 
 
-def worth_asking(cpus: int, backlog: Backlog, members: Collection[Member], now: float) -> int:
+def cpus_to_request(cpus: int, backlog: Backlog, members: Collection[Member], now: float) -> int:
     """The CPUs that the cluster has, or more if the backlog would keep them busy."""
     ages = [now - each.since for each in members if each.state == "running"]
     work = backlog.seconds(at_least_each=min(ages, default=0.0))
     return max(cpus, 1, math.ceil(work / WORK_PER_NEW_CPU))
 
 
-def dispensable(starting: list[Member], idle: list[Member], now: float) -> list[Member]:
+def scale_down_order(starting: list[Member], idle: list[Member], now: float) -> list[Member]:
     """Who goes first from too large a pool. A worker keeps its node alive, even idle."""
-    rested = [member for member in idle if now - member.since > IDLE_SECONDS]
-    return sorted(starting, key=lambda member: -member.since) + rested
+    long_idle = [member for member in idle if now - member.since > IDLE_SECONDS]
+    return sorted(starting, key=lambda member: -member.since) + long_idle

@@ -5,7 +5,7 @@ import select
 import sys
 from typing import Any
 
-from flowfront.execution.broker.main import leave
+from flowfront.execution.broker.main import shut_down
 from flowfront.execution.broker.ray_start import start_node
 from flowfront.execution.processes import adopt_orphans
 
@@ -23,4 +23,4 @@ def main() -> None:
     except Exception as error:
         print(" ".join(str(error).split())[:500], file=report)
     finally:
-        leave(scratch)
+        shut_down(scratch)

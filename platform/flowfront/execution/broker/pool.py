@@ -14,9 +14,9 @@ from flowfront.execution.broker.backlog import Backlog
 from flowfront.execution.broker.members import (
     IDLE_SECONDS,
     Member,
-    census,
-    dispensable,
-    worth_asking,
+    count_workers,
+    cpus_to_request,
+    scale_down_order,
 )
 from flowfront.execution.broker.node_monitor import Address, NodeMonitor
 from flowfront.execution.messages import (
@@ -64,7 +64,7 @@ class Pool:
         self._idle: list[Member] = []  # the longest idle come first, and are used last
         self._refused: dict[str, str] = {}
         self._failed_starts = 0
-        self._told: set[str] = set()
+        self._notified: set[str] = set()
         self._alive, self._reported = 0, Workers()
         self._monitor = NodeMonitor(lambda raylet: events.put(partial(self._lose_node, raylet)))
         self._is_settled = False
@@ -117,14 +117,14 @@ class Pool:
         elif self._settings.address and greeting["code"] != self._code:
             reason = f"it has other solver code ({greeting['code']}, here {self._code})"
         else:
-            self._look_at(member)
-            return self._rest(member)
+            self._probe_node(member)
+            return self._set_idle(member)
         refusal = f"The node {greeting['host']} ({greeting['node'][:8]}) is refused: {reason}."
         self._refused[greeting["node"]] = refusal
-        self._tell(refusal)
+        self._notify_once(refusal)
         self._dismiss(member)
 
-    def _rest(self, member: Member) -> None:
+    def _set_idle(self, member: Member) -> None:
         member.state, member.since, member.limit, member.tasks = "idle", self._clock(), math.inf, []
         self._idle.append(member)
 
@@ -152,7 +152,7 @@ class Pool:
         if outcomes[-1].status is Status.OVER_MEMORY:
             self._dismiss(member)
         else:
-            self._rest(member)
+            self._set_idle(member)
         self._dispatch()
         self._send(Finished(outcomes))
 
@@ -167,9 +167,9 @@ class Pool:
             error = f"Given up after {attempts} attempts. In the last, {cause}."
             self._send(Finished([Outcome.failure(error, run_id=member.tasks[0].run_id, **where)]))
         else:
-            self._tell(f"A run is tried again, because {cause}.")
+            self._notify_once(f"A run is tried again, because {cause}.")
 
-    def _look_at(self, member: Member) -> None:
+    def _probe_node(self, member: Member) -> None:
         if self._settings.address and "raylet" in member.greeting:
             self._monitor.probe(member.greeting["raylet"], self._clock())
 
@@ -190,22 +190,24 @@ class Pool:
         for member in list(self._members):
             waited = self._clock() - member.since
             if member.tasks and waited > 1 and not self._backlog:  # others may be waiting for it
-                self._look_at(member)
+                self._probe_node(member)
             if waited > member.limit:
                 cause = f"it hung past its time limit of {member.limit:.4g} s (see --timeout)"
                 self._lose(member, cause, hung=True)
             elif member.state == "preparing" and waited > 5:
-                self._tell("Compiling, which is done once on each machine and is off the clock.")
+                self._notify_once(
+                    "Compiling, which is done once on each machine and is off the clock."
+                )
         if not self._alive and any(self._clock() - each.since > 30 for each in self._members):
             nodes = self._actors.cpus_by_node()
             size = f"{plural(sum(nodes.values()), 'CPU')} on {plural(len(nodes), 'node')}"
-            self._tell(f"Waiting for a free CPU. The cluster has {size}.")
+            self._notify_once(f"Waiting for a free CPU. The cluster has {size}.")
 
     def _resize(self) -> None:
         now = self._clock()
         starting = [member for member in self._members if member.state == "starting"]
         self._alive = len(self._members) - len(starting)
-        if (workers := census(self._members, now)) != self._reported:
+        if (workers := count_workers(self._members, now)) != self._reported:
             self._reported = workers
             self._send(workers)
         lacking = self._wanted(self._alive - len(self._idle)) - len(self._members)
@@ -216,7 +218,7 @@ class Pool:
         if lacking >= 0 or not self._settings.address:
             self._all_needed = now
         elif now - self._all_needed > IDLE_SECONDS:
-            for member in dispensable(starting, self._idle, now)[:-lacking]:
+            for member in scale_down_order(starting, self._idle, now)[:-lacking]:
                 self._dismiss(member)
 
     def _wanted(self, busy: int) -> int:
@@ -227,9 +229,9 @@ class Pool:
         cpus = sum(count for node, count in nodes.items() if node not in self._refused)
         if not cpus and (refusals := [self._refused[n] for n in nodes if n in self._refused]):
             raise PoolError(f"{refusals[0]} No other node is left. Install this Flowfront on all.")
-        return min(wanted, worth_asking(cpus, self._backlog, self._members, self._clock()))
+        return min(wanted, cpus_to_request(cpus, self._backlog, self._members, self._clock()))
 
-    def _tell(self, text: str) -> None:
-        if text not in self._told:
-            self._told.add(text)
+    def _notify_once(self, text: str) -> None:
+        if text not in self._notified:
+            self._notified.add(text)
             self._send(Notice(text))

@@ -29,9 +29,9 @@ class Link:
     """Starts a broker. `receive` gets its messages on another thread, the last being `Fatal`."""
 
     def __init__(self, placement: Placement, receive: Callable[[object], None]) -> None:
-        setup = _setup(placement)
-        self._address, self._receive = setup.address, receive
-        environment = cluster_environment(setup.address) if setup.address else None
+        settings = _pool_settings(placement)
+        self._address, self._receive = settings.address, receive
+        environment = cluster_environment(settings.address) if settings.address else None
         self._socket, theirs = socket.socketpair()
         self._socket.setblocking(True)
         try:
@@ -53,7 +53,7 @@ class Link:
         self._started, self._answered = time.monotonic(), False
         self._reader = threading.Thread(target=self._read, name="broker", daemon=True)
         self._reader.start()
-        self.send(setup)
+        self.send(settings)
 
     def send(self, message: object) -> None:
         with suppress(OSError):  # the reader reports why the broker is gone
@@ -84,11 +84,11 @@ class Link:
             try:
                 message = self._connection.recv()
             except (EOFError, OSError):
-                return self._receive(Fatal(self._last_words()))
+                return self._receive(Fatal(self._exit_message()))
             self._answered = True
             self._receive(message)
 
-    def _last_words(self) -> str:
+    def _exit_message(self) -> str:
         lines = []
         with suppress(OSError):
             lines = (self._scratch / "broker.log").read_text(errors="replace").splitlines()
@@ -97,7 +97,7 @@ class Link:
         return f"{where} ended unexpectedly. Finished runs are stored; run again to resume.{said}"
 
 
-def _setup(placement: Placement) -> PoolSettings:
+def _pool_settings(placement: Placement) -> PoolSettings:
     address = placement.address
     if address == "auto":
         address = Placement(address=os.environ.get("RAY_ADDRESS") or "auto").address

@@ -47,7 +47,7 @@ def serve(head: str | None, cpus: int | None, announce: Callable[[str], None]) -
                 start_new_session=True,
             )
         try:
-            _stay(process, head, announce)
+            _supervise(process, head, announce)
         finally:
             with uninterrupted():
                 end_session(process.pid)
@@ -55,7 +55,7 @@ def serve(head: str | None, cpus: int | None, announce: Callable[[str], None]) -
                 shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _stay(
+def _supervise(
     process: subprocess.Popen[str], head: str | None, announce: Callable[[str], None]
 ) -> None:
     assert process.stdout

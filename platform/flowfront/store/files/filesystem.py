@@ -18,7 +18,7 @@ from pyarrow import fs
 from flowfront.output.saving import write_atomically
 from flowfront.store.errors import Full, StoreError, Unavailable, Vanished
 from flowfront.store.files.schema import ADDED_COLUMNS, FOLDERS, conformed
-from flowfront.store.files.waiting import ATTEMPTS, patiently
+from flowfront.store.files.waiting import ATTEMPTS, with_retries
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -115,7 +115,7 @@ class Files:
                 table = file.read(wanted.names, use_threads=False)
                 return conformed(table, wanted)
 
-        return patiently(read)
+        return with_retries(read)
 
     def write(self, name: str, table: pa.Table) -> None:
         self.write_bytes(name, parquet_bytes(table))
@@ -151,7 +151,7 @@ class Files:
             self._has_answered = True
             return result
 
-        return patiently(attempt)
+        return with_retries(attempt)
 
     def _kind(self, error: Exception) -> type[StoreError]:
         """An address that has never answered is more likely wrong than down."""

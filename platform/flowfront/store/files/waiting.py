@@ -30,7 +30,7 @@ def patience(full: bool = False) -> float:
     raise StoreError(f"FLOWFRONT_STORE_PATIENCE is a number of seconds, not '{given}'.")
 
 
-def patiently(use: Callable[[], T]) -> T:
+def with_retries(use: Callable[[], T]) -> T:
     """Call `use` until the store answers, or has failed for too long."""
     since, pause = time.monotonic(), 0.0
     while True:
@@ -49,6 +49,6 @@ def consistently(read: Callable[[], T]) -> T:
     """Call `read` until no other process has removed a file from under it."""
     for attempt in range(ATTEMPTS):
         with suppress(Vanished):
-            return patiently(read)
+            return with_retries(read)
         time.sleep(0.05 * attempt)
-    return patiently(read)
+    return with_retries(read)

@@ -14,7 +14,7 @@ from flowfront.store.files.columns import best_values, kinds_in
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import each_instance
 from flowfront.store.reading.catalog import StoredStudy
-from flowfront.store.reading.index import Positions, RunIndex, distinct
+from flowfront.store.reading.index import Positions, RunIndex, sorted_unique
 from flowfront_solvers.shop.best_known import Known
 
 COLUMNS = ("instance_id", "objectives", "solver", "kind", "budget_seconds", "cpu_seconds", "front")
@@ -39,7 +39,7 @@ class Referee:
 
     def marks_at(self, index: RunIndex, positions: Positions, rules: Rules) -> Marks:
         """Of the runs at these positions, where -1 is one that is not stored."""
-        stored = distinct(positions[positions >= 0])
+        stored = sorted_unique(positions[positions >= 0])
         parts = [self.marks(table, rules) for _, table in index.rows(stored, COLUMNS)]
         marks = np.concatenate([*parts, np.zeros(1, np.uint8)])
         return marks[np.where(positions < 0, -1, np.searchsorted(stored, positions))]

@@ -95,9 +95,9 @@ class RunIndex:
         self, positions: Positions, columns: Sequence[str]
     ) -> Iterator[tuple[Positions, pa.Table]]:
         """The rows at these positions, each once and in ascending order, a row group at a time."""
-        wanted = distinct(positions)
+        wanted = sorted_unique(positions)
         schema = pa.schema([RUNS.field(name) for name in columns])
-        for number in distinct(self.file_of(wanted)):
+        for number in sorted_unique(self.file_of(wanted)):
             start = self.starts[number]
             with self.files.open(self.names[number]) as file:
                 for group in range(file.num_row_groups):
@@ -110,13 +110,13 @@ class RunIndex:
 
     def take(self, positions: Positions, columns: Sequence[str]) -> pa.Table:
         """A row for each position, in their order. Position -1 gives nulls."""
-        stored = distinct(positions[positions >= 0])
+        stored = sorted_unique(positions[positions >= 0])
         parts = [table for _, table in self.rows(stored, columns)]
         table = pa.concat_tables(parts) if parts else RUNS.empty_table().select(columns)
         return table.take(pa.array(np.searchsorted(stored, positions), mask=positions < 0))
 
 
-def distinct(positions: Positions) -> Positions:
+def sorted_unique(positions: Positions) -> Positions:
     """In ascending order. `np.unique` hashes them, which takes many times as long."""
     ordered = np.sort(positions)
     return ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]

@@ -12,7 +12,7 @@ import pyarrow as pa
 from flowfront.analysis.fronts import Floats, Fronts
 from flowfront.store.files.columns import fronts_together
 from flowfront.store.reading.catalog import StoredStudy
-from flowfront.store.reading.index import Positions, RunIndex, distinct
+from flowfront.store.reading.index import Positions, RunIndex, sorted_unique
 from flowfront.store.reading.score_cache import cache_name, load_scores, save_scores, scoring_code
 from flowfront_solvers.shop.best_known import Known
 
@@ -127,7 +127,7 @@ def _gathered(
     for _, table in index.rows(wanted, ["front", "notes"] if with_notes else ["front"]):
         parts.append(fronts_together(table["front"], len(study.objectives)))
         notes += table["notes"].to_pylist() if with_notes else []
-    stored, firsts = distinct(wanted), np.cumsum([0, *(len(part.sizes) for part in parts)])
+    stored, firsts = sorted_unique(wanted), np.cumsum([0, *(len(part.sizes) for part in parts)])
     for instance, positions in share.items():
         rows = np.searchsorted(stored, positions)
         own, back = np.unique(rows, return_inverse=True)

@@ -34,7 +34,7 @@ _RUN_COLUMNS = """
     wall_seconds, finished_at::timestamp AS finished_at, notes, {training} AS training,
     {flags} AS flags, peak_memory_mb
 """
-_JUDGED = """struct(
+_MARKS_ARGUMENT = """struct(
     study varchar, instance_id varchar, objectives varchar[], solver varchar, kind varchar,
     budget_seconds double, cpu_seconds double, front double[][]
 )"""
@@ -59,8 +59,8 @@ class Views:
             self._connection.register(view, content)
 
     def runs(self) -> str:
-        planned = _RUN_COLUMNS.format(training="false", **self._judged("member"))
-        trained = _RUN_COLUMNS.format(training="true", **self._judged("stored"))
+        planned = _RUN_COLUMNS.format(training="false", **self._flag_sql("member"))
+        trained = _RUN_COLUMNS.format(training="true", **self._flag_sql("stored"))
         return f"""
             SELECT {planned}
             FROM {self._attempts} AS stored JOIN {self._members} AS member USING (run_id)
@@ -68,13 +68,13 @@ class Views:
         """
 
     def stored_runs(self) -> str:
-        raw = self._judged("stored") | {"status": "status", "error": "error"}
+        raw = self._flag_sql("stored") | {"status": "status", "error": "error"}
         columns = _RUN_COLUMNS.format(training="training", **raw)
         return f"SELECT {columns} FROM {self._attempts} AS stored"
 
     def planned(self) -> str:
         return f"""
-            SELECT member.*, coalesce({self._judged("member")["status"]}, 'missing') AS status
+            SELECT member.*, coalesce({self._flag_sql("member")["status"]}, 'missing') AS status
             FROM {self._members} AS member LEFT JOIN {self._attempts} AS stored USING (run_id)
         """
 
@@ -127,7 +127,7 @@ class Views:
         ]
         return pa.Table.from_pylist(rows, pa.schema([*columns, ("written_at", pa.timestamp("us"))]))
 
-    def _judged(self, names: str) -> dict[str, str]:
+    def _flag_sql(self, names: str) -> dict[str, str]:
         """The SQL of a run's flags, status and error, under the rules of the study in `names`."""
         arguments = ", ".join(f"stored.{column}" for column in flags.COLUMNS)
         marks = f"{self._marks}(struct_pack({names}.study, {arguments}))"
@@ -161,7 +161,7 @@ class Views:
                 found[own] = self._referee.marks(runs.filter(own), rules.get(name, Rules()))
             return pa.array(found)
 
-        declared: Any = [self._connection.sqltype(_JUDGED)], "utinyint"
+        declared: Any = [self._connection.sqltype(_MARKS_ARGUMENT)], "utinyint"
         options: Any = {"type": "arrow"}
         self._connection.create_function("_marks", marks, *declared, **options)
         return "_marks"

@@ -31,7 +31,7 @@ def write_table(table: pa.Table, format: str = "table", out: Path | None = None)
     if format not in FORMATS:
         raise InputError(f"There is no format '{format}'. {suggestion(format, FORMATS)}")
     if format in ("json", "parquet"):
-        table = table.rename_columns(_distinct(table.column_names))
+        table = table.rename_columns(_unique_names(table.column_names))
     if format == "parquet":
         table = _for_parquet(table)
     if out is None:
@@ -157,7 +157,7 @@ def _is_number(kind: pa.DataType) -> bool:
     return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
 
 
-def _distinct(names: list[str]) -> list[str]:
+def _unique_names(names: list[str]) -> list[str]:
     """A join can give two columns one name, and a record would keep only one of them."""
     distinct: list[str] = []
     for name in names:
