@@ -58,13 +58,13 @@ def status(
     study: Annotated[str | None, typer.Option(metavar="NAME", help="Only this study.")] = None,
 ) -> None:
     """Show each study's progress and failures, also while it runs."""
-    from flowfront.store.status import study_activity, study_failures, study_progress
+    from flowfront.store.status import FAILURES_SQL, PROGRESS_SQL, study_activity
     from flowfront.store.store import Store, files_of
     from flowfront.store.writing.spill import warn_of_spill
 
     opened = Store(store)
     warn_of_spill(files_of(opened))
-    progress, running = study_progress(opened), study_activity(opened)
+    progress, running = opened.query(PROGRESS_SQL), study_activity(opened)
     if study is not None:
         names = study, f"{study}/tuning"
         chosen = progress[progress.study.isin(names)]
@@ -92,7 +92,7 @@ def status(
         which = f" ({shards})" if shards else ""
         print(printable(f"{name} is running{which}: {_described(activity)}."))
     if progress.failed.any():
-        failures = study_failures(opened)
+        failures = opened.query(FAILURES_SQL)
         failures = failures[failures.study.isin(progress.study)]
         print()
         print_frame(failures.head(_CAUSES_SHOWN))

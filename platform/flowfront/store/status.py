@@ -3,12 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-import pandas as pd
-
 from flowfront.store.files.pulses import live_pulses
 from flowfront.store.store import Store, files_of
 
-_PROGRESS = """
+# A row per study: planned, ok, failed, missing, idle_seconds.
+PROGRESS_SQL = """
 WITH finished AS (
     SELECT study, count(*) FILTER (status = 'ok') AS ok,
            count(*) FILTER (status = 'failed') AS failed, max(epoch(finished_at)) AS latest
@@ -21,7 +20,8 @@ SELECT study, planned, coalesce(ok, 0) AS ok, coalesce(failed, 0) AS failed, mis
        abs(epoch(now()) - latest) AS idle_seconds
 FROM plans FULL JOIN finished USING (study) ORDER BY study
 """
-_FAILURES = """
+# A row per study, label and cause, the commonest first.
+FAILURES_SQL = """
 SELECT study, label, count(*) AS failed, min(instance) AS first_instance, error
 FROM runs WHERE status = 'failed' GROUP BY ALL ORDER BY failed DESC, study, label, error
 """
@@ -37,11 +37,6 @@ class Activity:
     shards: list[str] = field(default_factory=list)
 
 
-def study_progress(store: Store) -> pd.DataFrame:
-    """A row per study: planned, ok, failed, missing, idle_seconds."""
-    return store.query(_PROGRESS)
-
-
 def study_activity(store: Store) -> dict[str, Activity]:
     found: dict[str, Activity] = {}
     for pulse in live_pulses(files_of(store)):
@@ -51,8 +46,3 @@ def study_activity(store: Store) -> dict[str, Activity]:
         activity.left += pulse.left
         activity.shards += [pulse.shard] if pulse.shard else []
     return found
-
-
-def study_failures(store: Store) -> pd.DataFrame:
-    """A row per study, label and cause, the commonest first."""
-    return store.query(_FAILURES)

@@ -118,9 +118,7 @@ class Views:
         return trials_of(latest_tunings(self._files, self._files.sizes("tunings")))
 
     def studies(self) -> pa.Table:
-        columns = [
-            STUDIES.field(name) for name in ("study", "objectives", "definition", "versions")
-        ]
+        columns = map(STUDIES.field, ("study", "objectives", "definition", "versions"))
         rows = [
             {**vars(study), "study": study.name, "versions": json.dumps(study.versions)}
             for study in self._catalog.values()
