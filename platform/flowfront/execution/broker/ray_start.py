@@ -20,16 +20,7 @@ def start_private(workers: int | None, scratch: str) -> None:
     leave_out_monitoring()
     for attempts_left in reversed(range(_STARTS)):
         try:
-            ray.init(
-                address="local",
-                num_cpus=workers,
-                num_gpus=0,
-                resources={"TPU": 0},  # or Ray would ask a cloud's metadata address
-                include_dashboard=False,
-                object_store_memory=_OBJECT_STORE_BYTES,
-                _temp_dir=_within(scratch),
-                **_QUIET,
-            )
+            ray.init(address="local", _temp_dir=_within(scratch), **_bare_node(workers), **_QUIET)
             return
         except Exception as error:  # Ray's own time limits are fixed, and short for a busy machine
             if not attempts_left:
@@ -48,17 +39,24 @@ def start_node(head: str | None, cpus: int, scratch: str) -> Any:
     settings = RayParams(
         gcs_address=address,
         node_ip_address=services.get_node_ip_address(address or _own_name()),
-        num_cpus=cpus,
-        num_gpus=0,
-        resources={"TPU": 0},
-        include_dashboard=False,
-        object_store_memory=_OBJECT_STORE_BYTES,
         temp_dir=_within(scratch),
         min_worker_port=0,
         max_worker_port=0,
         dashboard_agent_listen_port=0,
+        **_bare_node(cpus),
     )
     return Node(settings, head=not head, shutdown_at_exit=False, spawn_reaper=False)
+
+
+def _bare_node(cpus: int | None) -> dict[str, Any]:
+    """Ray's options for a node that has CPUs and nothing else."""
+    return {
+        "num_cpus": cpus,
+        "num_gpus": 0,
+        "resources": {"TPU": 0},  # or Ray would ask a cloud's metadata address
+        "include_dashboard": False,
+        "object_store_memory": _OBJECT_STORE_BYTES,
+    }
 
 
 def _within(scratch: str) -> str:
