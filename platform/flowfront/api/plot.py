@@ -54,7 +54,7 @@ def fronts(
     """
     if isinstance(source, Result | Mapping):
         return _drawn(_of_results(source if isinstance(source, Mapping) else {"front": source}), ax)
-    section = _instance_section(_evidence(source, study, labels), instance)
+    section = _on_instance(_evidence(source, study, labels), instance)
     return _chart(section, ("fronts", "values"), "No run on it has a result.", ax)
 
 
@@ -67,7 +67,7 @@ def attainment(
     ax: Axes | None = None,
 ) -> Figure:
     """Each solver's best, median and worst attainment surface on an instance."""
-    section = _instance_section(_evidence(source, study, labels), instance)
+    section = _on_instance(_evidence(source, study, labels), instance)
     return _chart(section, "attainment", "It needs two objectives.", ax)
 
 
@@ -81,7 +81,7 @@ def eaf_difference(
 ) -> Figure:
     """Where one of two solvers, by default the first two, attains more often than the other."""
     evidence = _evidence(source, study, ())
-    section = _instance_section(evidence, instance, evidence.pair_of(labels))
+    section = _on_instance(evidence, instance, evidence.pair_of(labels))
     needs = "It needs two objectives, and two solvers with results."
     return _chart(section, "eaf-difference", needs, ax)
 
@@ -97,7 +97,7 @@ def gantt(
 ) -> Figure:
     """A shop under a schedule, or under what `evaluate` takes; or a study's best on an instance."""
     if solution is None:
-        section = _instance_section(_evidence(source, study, labels), instance)
+        section = _on_instance(_evidence(source, study, labels), instance)
         return _chart(section, "gantt", "No run on that instance has a schedule.", ax)
     shop = one_instance.read(source)
     solution = solution.front[0] if isinstance(solution, Result) else solution
@@ -208,9 +208,7 @@ def _evidence(
     )
 
 
-def _instance_section(
-    evidence: Evidence, instance: str | None, pair: Sequence[str] = ()
-) -> Section:
+def _on_instance(evidence: Evidence, instance: str | None, pair: Sequence[str] = ()) -> Section:
     names = require_known(
         "instance", instance or typical_instance(evidence), evidence.runs.instance
     )
@@ -230,9 +228,7 @@ def _of_results(results: Mapping[Any, Any]) -> Callable[[Axes | None], Figure]:
     return partial(front_plots.fronts, found, None, names, looks)
 
 
-def _chart(
-    section: Section, names: str | tuple[str, ...], otherwise: str, ax: Axes | None
-) -> Figure:
+def _chart(section: Section, names: str | tuple[str, ...], needs: str, ax: Axes | None) -> Figure:
     for block in section.blocks:
         if isinstance(block, Chart) and block.name.startswith(names):
             figure = _drawn(block.draw, ax)
@@ -240,7 +236,7 @@ def _chart(
                 title = drawing.short(section.title, 80)
                 (ax.set_title if ax else figure.suptitle)(title, parse_math=False, size="medium")
             return figure
-    raise InputError(f"There is no such figure. {otherwise}")
+    raise InputError(f"There is no such figure. {needs}")
 
 
 def _drawn(draw: Callable[[Axes | None], Figure], ax: Axes | None) -> Figure:

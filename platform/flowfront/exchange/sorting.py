@@ -40,10 +40,8 @@ class Sorter:
         if self.instance and paths[1:]:
             chosen = known_instance(self.instance, self.known, False)
             for path in paths:
-                if known_instance(origin_of(path).instance, self.known, False) not in (
-                    None,
-                    chosen,
-                ):
+                named_after = known_instance(origin_of(path).instance, self.known, False)
+                if named_after not in (None, chosen):
                     raise InputError(
                         f"{path} is named after another instance than '{self.instance}'. Leave "
                         "out --instance or this file."

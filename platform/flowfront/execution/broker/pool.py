@@ -121,7 +121,7 @@ class Pool:
             return self._set_idle(member)
         refusal = f"The node {greeting['host']} ({greeting['node'][:8]}) is refused: {reason}."
         self._refused[greeting["node"]] = refusal
-        self._notify_once(refusal)
+        self._notify(refusal)
         self._dismiss(member)
 
     def _set_idle(self, member: Member) -> None:
@@ -167,7 +167,7 @@ class Pool:
             error = f"Given up after {attempts} attempts. In the last, {cause}."
             self._send(Finished([Outcome.failure(error, run_id=member.tasks[0].run_id, **where)]))
         else:
-            self._notify_once(f"A run is tried again, because {cause}.")
+            self._notify(f"A run is tried again, because {cause}.")
 
     def _probe_node(self, member: Member) -> None:
         if self._settings.address and "raylet" in member.greeting:
@@ -195,13 +195,11 @@ class Pool:
                 cause = f"it hung past its time limit of {member.limit:.4g} s (see --timeout)"
                 self._lose(member, cause, hung=True)
             elif member.state == "preparing" and waited > 5:
-                self._notify_once(
-                    "Compiling, which is done once on each machine and is off the clock."
-                )
+                self._notify("Compiling, which is done once on each machine and is off the clock.")
         if not self._alive and any(self._clock() - each.since > 30 for each in self._members):
             nodes = self._actors.cpus_by_node()
             size = f"{plural(sum(nodes.values()), 'CPU')} on {plural(len(nodes), 'node')}"
-            self._notify_once(f"Waiting for a free CPU. The cluster has {size}.")
+            self._notify(f"Waiting for a free CPU. The cluster has {size}.")
 
     def _resize(self) -> None:
         now = self._clock()
@@ -231,7 +229,7 @@ class Pool:
             raise PoolError(f"{refusals[0]} No other node is left. Install this Flowfront on all.")
         return min(wanted, cpus_to_request(cpus, self._backlog, self._members, self._clock()))
 
-    def _notify_once(self, text: str) -> None:
+    def _notify(self, text: str) -> None:
         if text not in self._notified:
             self._notified.add(text)
             self._send(Notice(text))
