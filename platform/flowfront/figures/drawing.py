@@ -5,7 +5,7 @@ import logging
 import os
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, cast
 
@@ -68,6 +68,9 @@ class Look(NamedTuple):
     marker: str
     dashes: str
     name: str  # short, and unlike the others
+
+
+Looks = Mapping[str, Look]  # by label
 
 
 def looks(labels: Sequence[str]) -> dict[str, Look]:
@@ -169,7 +172,7 @@ def legend(
 ) -> None:
     """Beside a figure of our own, and inside axes that were `given`."""
     # matplotlib before 3.10 hides a label that begins with an underscore.
-    texts = [label.replace("_", "\u200b_", label.startswith("_")) for label in labels]
+    texts = [f"\u200b{label}" if label.startswith("_") else label for label in labels]
     if given is None:
         layout.setdefault("loc", "outside right upper")
         axes.figure.legend(handles, texts, **layout)

@@ -13,9 +13,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flowfront.analysis.flags import FLAGS, Marks, rejection
+from flowfront.analysis.fronts import Floats
 from flowfront.run.kind import PRICED_BY_EVALUATOR, algorithm_name
 from flowfront.store.errors import Vanished
-from flowfront.store.files.columns import Floats, fronts_in, kinds_in, traces_in
+from flowfront.store.files.columns import fronts_in, kinds_in, traces_in
 from flowfront.store.files.instances import SIZES, each_instance
 from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.catalog import choose_study, read_catalog
@@ -45,7 +46,7 @@ class StudyResults:
         self._study = study = choose_study(self._files, read_catalog(self._files), name)
         self.name, self.objectives, self.labels = study.name, study.objectives, study.labels
         self.definition, self.versions = study.definition, study.versions
-        self.written_at, self.references = study.written_at, study.references
+        self.references = study.references
         self._members = study.members(self._files)
         self._index = RunIndex(self._files)
         self._positions = self._index.find(self._members["run_id"])

@@ -1,18 +1,18 @@
 """Picks a study, and runs of it, by the names that a user gave."""
 
+import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from flowfront.store.files.columns import Floats
+from flowfront.analysis.fronts import Floats
 from flowfront.store.results import StudyResults, read_study
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError, suggestion
 
 
-def open_study(store: Store | str | Path, study: str | None) -> StudyResults:
+def open_study(store: Store | str | os.PathLike[str], study: str | None) -> StudyResults:
     return read_study(store if isinstance(store, Store) else Store(store), study)
 
 

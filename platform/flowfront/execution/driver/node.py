@@ -30,19 +30,14 @@ _SILENCE_SECONDS = 60.0
 def serve(head: str | None, cpus: int | None, announce: Callable[[str], None]) -> None:
     """Return on a signal, or once the head is gone. `announce` is given the cluster's address."""
     token = _token()
+    cpus = usable_cores() if cpus is None else cpus
     joining = cluster_environment(head) if head else {}
     with suppress(KeyboardInterrupt), endings_interrupt():
         scratch = scratch_folder()
         own = {"RAY_AUTH_TOKEN": token, SURROUNDINGS: json.dumps(surroundings())}
         with (scratch / "node.log").open("wb") as log:
             process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-c",
-                    _NODE,
-                    head or "",
-                    str(usable_cores() if cpus is None else cpus),
-                ],
+                [sys.executable, "-c", _NODE, head or "", str(cpus)],
                 cwd=scratch,
                 env=joining | node_environment(scratch) | own,
                 stdin=subprocess.PIPE,  # by which it sees this process end, however that happens
@@ -52,7 +47,7 @@ def serve(head: str | None, cpus: int | None, announce: Callable[[str], None]) -
                 start_new_session=True,
             )
         try:
-            _stay(process, head, announce)
+            _supervise(process, head, announce)
         finally:
             with uninterrupted():
                 end_session(process.pid)
@@ -60,7 +55,7 @@ def serve(head: str | None, cpus: int | None, announce: Callable[[str], None]) -
                 shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _stay(
+def _supervise(
     process: subprocess.Popen[str], head: str | None, announce: Callable[[str], None]
 ) -> None:
     assert process.stdout

@@ -1,7 +1,7 @@
 """The SQL views. Each is built only when a query names it."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -20,7 +20,7 @@ from flowfront.store.reading import flags
 from flowfront.store.reading.catalog import StoredStudy, read_catalog
 from flowfront.store.reading.index import RunIndex, id_column
 from flowfront.store.reading.scores import Scoring, default_scoring, further_indicators, score_study
-from flowfront.store.reading.trials import trial_table
+from flowfront.store.reading.trials import latest_tunings, trials_of
 
 VIEWS = (
     *("runs", "points", "traces", "instances", "scores", "indicators", "trials"),
@@ -34,7 +34,7 @@ _RUN_COLUMNS = """
     wall_seconds, finished_at::timestamp AS finished_at, notes, {training} AS training,
     {flags} AS flags, peak_memory_mb
 """
-_JUDGED = """struct(
+_MARKS_ARGUMENT = """struct(
     study varchar, instance_id varchar, objectives varchar[], solver varchar, kind varchar,
     budget_seconds double, cpu_seconds double, front double[][]
 )"""
@@ -52,16 +52,15 @@ class Views:
         self.scanned: list[str] = []  # the files that the engine reads by itself
 
     def create(self, view: str) -> None:
-        build: Callable[[], str | pa.Table] = getattr(self, view)
-        content = build()
+        content: str | pa.Table = getattr(self, view)()
         if isinstance(content, str):
             self._connection.execute(f"CREATE TEMP VIEW {view} AS {content}")
         else:
             self._connection.register(view, content)
 
     def runs(self) -> str:
-        planned = _RUN_COLUMNS.format(training="false", **self._judged("member"))
-        trained = _RUN_COLUMNS.format(training="true", **self._judged("stored"))
+        planned = _RUN_COLUMNS.format(training="false", **self._flag_sql("member"))
+        trained = _RUN_COLUMNS.format(training="true", **self._flag_sql("stored"))
         return f"""
             SELECT {planned}
             FROM {self._attempts} AS stored JOIN {self._members} AS member USING (run_id)
@@ -69,13 +68,13 @@ class Views:
         """
 
     def stored_runs(self) -> str:
-        raw = self._judged("stored") | {"status": "status", "error": "error"}
+        raw = self._flag_sql("stored") | {"status": "status", "error": "error"}
         columns = _RUN_COLUMNS.format(training="training", **raw)
         return f"SELECT {columns} FROM {self._attempts} AS stored"
 
     def planned(self) -> str:
         return f"""
-            SELECT member.*, coalesce({self._judged("member")["status"]}, 'missing') AS status
+            SELECT member.*, coalesce({self._flag_sql("member")["status"]}, 'missing') AS status
             FROM {self._members} AS member LEFT JOIN {self._attempts} AS stored USING (run_id)
         """
 
@@ -116,19 +115,17 @@ class Views:
         return self._scored(further_indicators())
 
     def trials(self) -> pa.Table:
-        return trial_table(self._files)
+        return trials_of(latest_tunings(self._files, self._files.sizes("tunings")))
 
     def studies(self) -> pa.Table:
-        columns = [
-            STUDIES.field(name) for name in ("study", "objectives", "definition", "versions")
-        ]
+        columns = map(STUDIES.field, ("study", "objectives", "definition", "versions"))
         rows = [
             {**vars(study), "study": study.name, "versions": json.dumps(study.versions)}
             for study in self._catalog.values()
         ]
         return pa.Table.from_pylist(rows, pa.schema([*columns, ("written_at", pa.timestamp("us"))]))
 
-    def _judged(self, names: str) -> dict[str, str]:
+    def _flag_sql(self, names: str) -> dict[str, str]:
         """The SQL of a run's flags, status and error, under the rules of the study in `names`."""
         arguments = ", ".join(f"stored.{column}" for column in flags.COLUMNS)
         marks = f"{self._marks}(struct_pack({names}.study, {arguments}))"
@@ -162,7 +159,7 @@ class Views:
                 found[own] = self._referee.marks(runs.filter(own), rules.get(name, Rules()))
             return pa.array(found)
 
-        declared: Any = [self._connection.sqltype(_JUDGED)], "utinyint"
+        declared: Any = [self._connection.sqltype(_MARKS_ARGUMENT)], "utinyint"
         options: Any = {"type": "arrow"}
         self._connection.create_function("_marks", marks, *declared, **options)
         return "_marks"
