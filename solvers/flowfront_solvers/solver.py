@@ -35,7 +35,7 @@ class Solver:
     @property
     def rehearse(self) -> bool:
         """Built-in solvers get a trial run that compiles their kernels."""
-        return self.run.__module__.startswith(f"{__package__}.algorithms.")
+        return self.run.__module__.startswith("flowfront_solvers.algorithms.")
 
     def resolve(self, given: Mapping[str, Any], objectives: tuple[str, ...]) -> dict[str, Any]:
         """Every parameter's validated value, defaults included."""

@@ -6,13 +6,16 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
+from functools import wraps
 
 import numba
 import pytest
 
 import flowfront
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.registry import find_solver, solver_names
+from flowfront_solvers.registry import BUILT_IN, find_solver, solver_names
+from flowfront_solvers.solve import prepare
 from searches import new_search
 
 PLUG_IN = """
@@ -41,6 +44,19 @@ def test_compiling_inside_a_search_is_off_the_clock():
     flowfront.solve(SHOP, flowfront.Solver("compiles", run), seconds=1000)
     ((taken, charged),) = compiling  # once: a user's solver is not rehearsed
     assert charged < taken / 2
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_a_built_in_solver_is_rehearsed_on_a_few_jobs_before_its_clock_starts(name):
+    solver, sizes = find_solver(name), []
+
+    @wraps(solver.run)
+    def recording(search, _):
+        sizes.append(search.instance.job_count)
+
+    shop = flowfront.read({"processing": [[3, 6]] * 8})
+    prepare(shop, replace(solver, run=recording), ("makespan", "flowtime"))
+    assert sizes == [5]
 
 
 def test_a_later_process_compiles_nothing():

@@ -1,8 +1,13 @@
+import inspect
 import os
+import pkgutil
 import subprocess
 import sys
+from importlib import import_module
+from pathlib import Path
 
-from flowfront_solvers.kernels import disk_cache
+import flowfront_solvers
+from flowfront_solvers.kernels import compiling, disk_cache
 
 CALLER = """
 from callee import answer
@@ -51,3 +56,23 @@ def test_the_cache_key_follows_the_kernels_that_a_file_imports(tmp_path, monkeyp
     (tmp_path / "kernels/inner.py").write_text("WIDTH = 32\n")
     disk_cache._source_hash.cache_clear()
     assert disk_cache._source_hash(tmp_path / "outer.py") != before
+
+
+def test_the_cache_key_covers_every_file_that_a_kernel_takes_code_from(monkeypatch):
+    """Wherever that file lies, and however it is imported."""
+    for found in pkgutil.walk_packages(flowfront_solvers.__path__, "flowfront_solvers."):
+        import_module(found.name)
+    hashed, read_text = set(), Path.read_text
+    monkeypatch.setattr(
+        Path, "read_text", lambda file, **options: hashed.add(file) or read_text(file, **options)
+    )
+    compiled = "flowfront_solvers.kernels.", "flowfront_solvers.algorithms."
+    with_kernels = {name for name, _ in compiling._dispatchers if name.startswith(compiled)}
+    assert len(with_kernels) > 30
+    for module in map(import_module, with_kernels):
+        sources = filter(None, map(inspect.getmodule, vars(module).values()))
+        used = {Path(each.__file__) for each in sources if each.__name__.startswith(compiled)}
+        hashed.clear()
+        disk_cache._source_hash.cache_clear()
+        disk_cache._source_hash(Path(module.__file__))
+        assert used <= hashed, module.__name__
