@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.kernels import archive, evaluator
+from flowfront_solvers.kernels import pricing
 from flowfront_solvers.kernels.codes import BACKWARD, Jobs, Values
-from flowfront_solvers.kernels.state import new_state
-from flowfront_solvers.kernels.structs import Struct
-from flowfront_solvers.kernels.tables import Layout, both, hybrid_tables
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.evaluators.tables import Layout, both, hybrid_tables
+from flowfront_solvers.kernels.state import archive
+from flowfront_solvers.kernels.state.state import new_state
 from flowfront_solvers.result import Point, Result
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.mirror import from_mirror, mirrored
@@ -114,7 +115,7 @@ class Search:
         units = np.array(shop.resources.most) if shop.resources else np.ones(shop.stage_count)
         values = np.empty((len(rows), 2))
         self._used()
-        evaluator.price_plans(
+        pricing.price_plans(
             self.state,
             rows,
             _choices("first_machines", first_machines, len(rows), 0, machines),
@@ -127,7 +128,7 @@ class Search:
         jobs = self._orders([[*np.asarray(order).tolist(), job]])[0]
         values = np.empty((jobs.size, 2))
         self._used()
-        evaluator.price_insertions(self.state, jobs[:-1], int(job), 0, jobs.size, values)
+        pricing.price_insertions(self.state, jobs[:-1], int(job), 0, jobs.size, values)
         return values[:, : len(self.objectives)]
 
     def submit(self, solution: Mapping[str, Any]) -> tuple[float, ...]:

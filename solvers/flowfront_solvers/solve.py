@@ -11,8 +11,8 @@ from weakref import WeakKeyDictionary
 
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.kernels.compiling import guarded_compiler
-from flowfront_solvers.kernels.tables import Layout, choose_layout
+from flowfront_solvers.kernels.compiler.compiling import guarded_compiler
+from flowfront_solvers.kernels.evaluators.tables import Layout, choose_layout
 from flowfront_solvers.result import Result
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.kernels.archive import admit
+from flowfront_solvers.kernels.state.archive import admit
 from flowfront_solvers.result import Result
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Floats

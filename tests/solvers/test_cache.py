@@ -10,7 +10,7 @@ from flowfront_solvers import cache
 from namespaces import own_mounts
 
 KERNEL = """
-from flowfront_solvers.kernels.compiling import guarded_compiler, leaf
+from flowfront_solvers.kernels.compiler.compiling import guarded_compiler, leaf
 
 @leaf
 def twice(number):

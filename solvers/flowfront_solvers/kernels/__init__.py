@@ -1,1 +1,1 @@
-"""Compiled code: lanes, evaluators, moves, the archive and the budget."""
+"""Compiled code that all solvers share: pricing, moves, and what those stand on."""

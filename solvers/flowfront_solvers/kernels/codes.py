@@ -1,7 +1,12 @@
-"""The numbers by which kernels know objectives and rules, and the types of their arrays."""
+"""What all kernels agree on: sizes of batches, types of arrays, codes of objectives and rules."""
 
 import numpy as np
 from numpy.typing import NDArray
+
+from flowfront_solvers.kernels.compiler.lanes import WIDTH
+
+BATCH = WIDTH  # this many candidates cost about as much as one
+CHUNK = 2 * BATCH  # candidates between two looks at the budget
 
 Jobs = NDArray[np.int32]  # an order, or a row per order
 Values = NDArray[np.float64]  # two objective values, or a row per candidate

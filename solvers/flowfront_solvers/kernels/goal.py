@@ -8,11 +8,11 @@ move, so keep a solution's values and ask for its `cost` again.
 import numpy as np
 
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import inline, leaf
-from flowfront_solvers.kernels.evaluator import price_insertions
-from flowfront_solvers.kernels.lanes import WIDTH, at
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels.compiler.lanes import WIDTH, at
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.moves import insert
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price_insertions
 
 Pair = tuple[float, float]
 

@@ -1,8 +1,8 @@
 """Changes to a job order, in place. `length` is how much of the array is in use."""
 
 from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.lanes import at
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.lanes import at
 
 
 @leaf

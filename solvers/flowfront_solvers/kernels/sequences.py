@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.kernels.archive import admit, copy, is_covered
 from flowfront_solvers.kernels.codes import (
     ASSIGNMENT,
     BACKWARD,
@@ -26,11 +25,12 @@ from flowfront_solvers.kernels.codes import (
     TARDY_JOBS,
     Jobs,
 )
-from flowfront_solvers.kernels.compiling import inline, leaf
-from flowfront_solvers.kernels.lanes import at
-from flowfront_solvers.kernels.state import reserve
-from flowfront_solvers.kernels.structs import Struct, Tables
-from flowfront_solvers.kernels.tables import both, objective_terms, setup_table
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels.compiler.lanes import at
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.evaluators.tables import both, objective_terms, setup_table
+from flowfront_solvers.kernels.state.archive import admit, copy, is_covered
+from flowfront_solvers.kernels.state.state import reserve
 from flowfront_solvers.shop.instance import Instance
 
 _MOST_CELLS = 4_000_000

@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.annealing import anneal, new_chain, resume, walk_front
-from flowfront_solvers.algorithms.auto.beams import widening_beams
+from flowfront_solvers.algorithms.auto.annealing.search import anneal, new_chain, resume, walk_front
+from flowfront_solvers.algorithms.auto.beams.plain import widening_beams
 from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
 from flowfront_solvers.algorithms.auto.decoders import Decoder, decoders
+from flowfront_solvers.algorithms.auto.iterated_greedy.search import relocate_greedily
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
-from flowfront_solvers.algorithms.auto.relocating import relocate_greedily
 from flowfront_solvers.algorithms.auto.weights import best_point, own_rounds, sweeping_slopes
 from flowfront_solvers.algorithms.parts.neh import by_priority
-from flowfront_solvers.kernels.codes import BACKWARD, Jobs
-from flowfront_solvers.kernels.evaluator import BATCH, price_one
+from flowfront_solvers.kernels.codes import BACKWARD, BATCH, Jobs
+from flowfront_solvers.kernels.evaluators.tables import both
 from flowfront_solvers.kernels.goal import Pair, insert_best, new_goal
-from flowfront_solvers.kernels.randomness import below
-from flowfront_solvers.kernels.state import is_accelerated
-from flowfront_solvers.kernels.tables import both
+from flowfront_solvers.kernels.pricing import price_one
+from flowfront_solvers.kernels.state.randomness import below
+from flowfront_solvers.kernels.state.state import is_accelerated
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import BLOCKING, NO_WAIT
 from flowfront_solvers.shop.schedule import build_schedule
@@ -64,8 +64,8 @@ class Strategy:
         self._search_orders(1)
 
     def _search_orders_and_sequences(self) -> None:
-        from flowfront_solvers.algorithms.auto.alternating import alternate
-        from flowfront_solvers.algorithms.auto.machines import improve_sequences, is_smoothed
+        from flowfront_solvers.algorithms.auto.machines.alternating import alternate
+        from flowfront_solvers.algorithms.auto.machines.search import improve_sequences, is_smoothed
 
         search, params = self.search, self.params
         smoothed = search.state.single and is_smoothed(search, params, (1.0, 0.0))
@@ -166,7 +166,7 @@ class Strategy:
         """For the makespan of a line on which a job's cost depends on those beside it."""
         search, params, shop = self.search, self.params, self.search.instance
         if shop.buffers == NO_WAIT and params.tour:
-            from flowfront_solvers.algorithms.auto.touring import shorten_tour
+            from flowfront_solvers.algorithms.auto.tours.search import shorten_tour
 
             return shorten_tour(search, params, index)
         if shop.buffers == BLOCKING and not shop.has_setups:
@@ -175,7 +175,7 @@ class Strategy:
 
     def _fit_and_rebuild(self, index: int) -> None:
         """The more jobs a machine, the better is a beam's order, and the less heat it bears."""
-        from flowfront_solvers.algorithms.auto.fitting import fit_jobs
+        from flowfront_solvers.algorithms.auto.beams.blocking import fit_jobs
 
         search, params = self.search, self.params
         (jobs, machines), block = search.instance.processing.shape, params.block // 2 + 1
@@ -189,7 +189,7 @@ class Strategy:
         self._rebuild(index, block, max((1 - share) * params.rebuild_hot, params.rebuild_cold))
 
     def _rebuild(self, index: int, block: int, hot: float) -> None:
-        from flowfront_solvers.algorithms.auto.rebuilding import rebuild
+        from flowfront_solvers.algorithms.auto.ruin_and_recreate import rebuild
 
         search, params = self.search, self.params
         before, steps = -1 if params.rebuild else np.inf, 20 * self.steps // LEVELS

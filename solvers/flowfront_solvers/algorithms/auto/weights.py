@@ -5,8 +5,8 @@ from itertools import count
 
 import numpy as np
 
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair
-from flowfront_solvers.kernels.structs import Struct
 from flowfront_solvers.search import Search
 
 _FEWEST_ROUNDS = 4

@@ -21,13 +21,13 @@ from flowfront_solvers.algorithms.parts.operators import (
 )
 from flowfront_solvers.algorithms.parts.rips import draw_rips, new_rips, price_shifts
 from flowfront_solvers.algorithms.parts.rules import Dispatch, RuleParams
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import charge
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import price, price_exchanges
-from flowfront_solvers.kernels.randomness import below
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.pricing import price, price_exchanges
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import charge
+from flowfront_solvers.kernels.state.randomness import below
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance

@@ -6,13 +6,13 @@ import numpy as np
 
 from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import exhausted
-from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import CHUNK, price_plans
+from flowfront_solvers.kernels.codes import CHUNK, Jobs
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.moves import exchange, reverse
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price_plans
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import Solver

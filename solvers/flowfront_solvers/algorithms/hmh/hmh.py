@@ -19,13 +19,12 @@ from flowfront_solvers.algorithms.parts.distance import (
     approach_one,
     measure,
 )
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import exhausted
-from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import CHUNK
-from flowfront_solvers.kernels.randomness import below, shuffle
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.codes import CHUNK, Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted
+from flowfront_solvers.kernels.state.randomness import below, shuffle
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver

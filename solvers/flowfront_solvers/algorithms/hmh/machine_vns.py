@@ -7,15 +7,14 @@ import numpy as np
 
 from flowfront_solvers.algorithms.parts.chromosome import STAR, price_chromosomes
 from flowfront_solvers.algorithms.parts.distance import distance, follow
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import charge, exhausted
-from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import CHUNK
+from flowfront_solvers.kernels.codes import CHUNK, Jobs
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.moves import exchange, shift
-from flowfront_solvers.kernels.randomness import below, two_below
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import charge, exhausted
+from flowfront_solvers.kernels.state.randomness import below, two_below
 
 SWAP_WITHIN, SWAP_BETWEEN, TRANSFER = range(3)
 _DRAWS = 64  # of machines that allow a move, before the shake is given up

@@ -10,9 +10,9 @@ from flowfront_solvers.algorithms.pabovns.pabovns import JobWiseParams
 from flowfront_solvers.algorithms.parts.breeding import BreedingParams, breed, new_breeder
 from flowfront_solvers.algorithms.parts.operators import Rows, random_orders
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import price
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.pricing import price
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver

@@ -28,13 +28,13 @@ from flowfront_solvers.algorithms.parts.chromosome import (
 from flowfront_solvers.algorithms.parts.dominance import RANK_STEP, survivors
 from flowfront_solvers.algorithms.parts.elite import members, new_pool
 from flowfront_solvers.algorithms.parts.operators import MOST_POPULATION, random_orders, tournament
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import exhausted
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import price_plans
-from flowfront_solvers.kernels.randomness import below, two_below, uniform
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.pricing import price_plans
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted
+from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver

@@ -16,10 +16,10 @@ from flowfront_solvers.algorithms.parts.elite import merge, new_pool, offer_rows
 from flowfront_solvers.algorithms.parts.operators import roulette
 from flowfront_solvers.algorithms.parts.rules import Assignment, Dispatch, RuleParams
 from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.evaluator import price, price_insertions
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.moves import insert
-from flowfront_solvers.kernels.randomness import below, two_below
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price, price_insertions
+from flowfront_solvers.kernels.state.randomness import below, two_below
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver

@@ -6,14 +6,14 @@ What both phases find goes to the pool `found`, which then holds their non-domin
 import numpy as np
 
 from flowfront_solvers.algorithms.parts.elite import offer_rows
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import exhausted
-from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import CHUNK, price
+from flowfront_solvers.kernels.codes import CHUNK, Jobs
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.moves import exchange, position_of, shift
-from flowfront_solvers.kernels.randomness import two_below
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted
+from flowfront_solvers.kernels.state.randomness import two_below
 
 NEIGHBOURHOODS = 4  # n1 to n4: insertion, swap, block insertion, block swap
 

@@ -8,15 +8,14 @@ import numpy as np
 from flowfront_solvers.algorithms.parts.chromosome import is_valid, price_chromosomes, randomize
 from flowfront_solvers.algorithms.parts.distance import distance, follow
 from flowfront_solvers.algorithms.parts.rules import RuleParams
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import exhausted, used
-from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import BATCH, CHUNK
+from flowfront_solvers.kernels.codes import BATCH, CHUNK, Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.moves import exchange, reverse, shift
-from flowfront_solvers.kernels.randomness import below, two_below, uniform
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted, used
+from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 

@@ -18,12 +18,12 @@ from flowfront_solvers.algorithms.parts.operators import (
     tournament,
 )
 from flowfront_solvers.algorithms.parts.rules import RuleParams
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import charge, exhausted
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.randomness import below, uniform
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import charge, exhausted
+from flowfront_solvers.kernels.state.randomness import below, uniform
 from flowfront_solvers.parameters import parameter
 
 

@@ -6,14 +6,14 @@ next. In a shop with resources, the units of each stage follow.
 
 import numpy as np
 
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import charge
-from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import CHUNK, price_plans
+from flowfront_solvers.kernels.codes import CHUNK, Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.moves import exchange, insert
-from flowfront_solvers.kernels.randomness import below, shuffle, two_below
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price_plans
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import charge
+from flowfront_solvers.kernels.state.randomness import below, shuffle, two_below
 from flowfront_solvers.shop.instance import Instance
 
 STAR = -1

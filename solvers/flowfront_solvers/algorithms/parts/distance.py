@@ -7,8 +7,8 @@ import numpy as np
 
 from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.kernels.codes import Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 

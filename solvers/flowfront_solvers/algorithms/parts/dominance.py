@@ -4,7 +4,7 @@ import numpy as np
 
 from flowfront_solvers.algorithms.parts.operators import Rows
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
+from flowfront_solvers.kernels.compiler.compiling import leaf
 
 # A standing is RANK_STEP × rank, plus 0 at the ends of a front and 3 − crowding distance inside.
 RANK_STEP = 4

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from flowfront_solvers.kernels.archive import copy
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.state.archive import copy
 
 ROOMY = 1000  # for a set that a paper does not bound; one neighbourhood's front is far smaller
 

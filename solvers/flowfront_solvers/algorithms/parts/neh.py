@@ -6,12 +6,12 @@ import numpy as np
 
 from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.kernels.clock import charge, exhausted
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair, insert_best, new_goal
 from flowfront_solvers.kernels.moves import shift
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance

@@ -5,13 +5,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import charge
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.moves import exchange, reverse, shift
-from flowfront_solvers.kernels.randomness import below, shuffle, two_below, uniform
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import charge
+from flowfront_solvers.kernels.state.randomness import below, shuffle, two_below, uniform
 
 Rows = NDArray[np.intp]  # places in a population
 

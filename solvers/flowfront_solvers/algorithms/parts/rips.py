@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import CHUNK, price
+from flowfront_solvers.kernels.codes import CHUNK, Jobs
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.moves import shift
-from flowfront_solvers.kernels.randomness import below
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.randomness import below
 
 
 def new_rips(jobs: int) -> Struct:

@@ -8,14 +8,14 @@ from flowfront_solvers.algorithms.parts.breeding import BreedingParams, breed, n
 from flowfront_solvers.algorithms.parts.dominance import RANK_STEP, survivors
 from flowfront_solvers.algorithms.parts.elite import enter, members, new_pool, offer_rows
 from flowfront_solvers.algorithms.parts.operators import MOST_POPULATION, Crossover, random_orders
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import charge, exhausted
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import price, price_insertions, write_inserted
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.moves import remove
-from flowfront_solvers.kernels.randomness import shuffle
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price, price_insertions, write_inserted
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import charge, exhausted
+from flowfront_solvers.kernels.state.randomness import shuffle
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.objectives import DATED

@@ -9,14 +9,14 @@ from pydantic import model_validator
 from flowfront_solvers.algorithms.parts.neh import neh
 from flowfront_solvers.algorithms.parts.rips import draw_rips, new_rips, new_shifts, price_shifts
 from flowfront_solvers.algorithms.parts.rules import RuleParams
-from flowfront_solvers.kernels.clock import exhausted, used
-from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import BATCH, price, price_exchanges, price_insertions
+from flowfront_solvers.kernels.codes import BATCH, Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import new_goal
 from flowfront_solvers.kernels.moves import shift
-from flowfront_solvers.kernels.randomness import two_below, uniform
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price, price_exchanges, price_insertions
+from flowfront_solvers.kernels.state.clock import exhausted, used
+from flowfront_solvers.kernels.state.randomness import two_below, uniform
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver

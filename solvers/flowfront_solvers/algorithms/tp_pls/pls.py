@@ -7,15 +7,15 @@ import numpy as np
 from flowfront_solvers.algorithms.parts.neh import neh
 from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.algorithms.tp_pls.ig import GreedyParams, iterated_greedy, settings
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import exhausted
 from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.compiling import kernel, leaf
-from flowfront_solvers.kernels.evaluator import price_exchanges, price_insertions
+from flowfront_solvers.kernels.compiler.compiling import kernel, leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import new_goal
 from flowfront_solvers.kernels.moves import exchange, remove, shift
-from flowfront_solvers.kernels.randomness import below, random_order
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price_exchanges, price_insertions
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted
+from flowfront_solvers.kernels.state.randomness import below, random_order
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver

@@ -7,15 +7,15 @@ from pydantic import model_validator
 
 from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.algorithms.vns_pa.provisions import angle_bounds, provisions
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import exhausted
-from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import inline, leaf
-from flowfront_solvers.kernels.evaluator import CHUNK, price, price_one
+from flowfront_solvers.kernels.codes import CHUNK, Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.moves import exchange, reverse, shift
-from flowfront_solvers.kernels.randomness import random_order, two_below
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.pricing import price, price_one
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted
+from flowfront_solvers.kernels.state.randomness import random_order, two_below
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from flowfront_solvers.algorithms.auto.beams import widening_beams
+from flowfront_solvers.algorithms.auto.beams.plain import widening_beams
+from flowfront_solvers.algorithms.auto.iterated_greedy.kernel import find_moves, new_moves
 from flowfront_solvers.formats.reading import read_instance
-from flowfront_solvers.kernels.relocation import find_moves, new_moves
 from flowfront_solvers.shop.best_known import best_known
 from flowfront_solvers.shop.taillard import taillard
 from flowfront_solvers.shop.validation import instance_from_dict

@@ -4,7 +4,7 @@ import pytest
 from flowfront_solvers.algorithms.vns_pa import vns_pa
 from flowfront_solvers.algorithms.vns_pa.provisions import angle_bounds, provisions
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.kernels.randomness import random_order, two_below
+from flowfront_solvers.kernels.state.randomness import random_order, two_below
 from random_shops import random_shop
 from searches import checked_values, new_search, run, values_of
 

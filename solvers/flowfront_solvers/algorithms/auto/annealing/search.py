@@ -1,0 +1,243 @@
+"""Annealing on a weighted sum, and a Pareto walk, for any shop.
+
+A step prices one batch of neighbours that differ in one job's position, or in resources, and
+considers the best of them. The temperature is a multiple of the usual loss of such a step, so
+it suits any objective and any scale of times.
+"""
+
+import math
+
+import numpy as np
+from numba import types
+
+from flowfront_solvers.algorithms.auto.annealing.kernel import neighbours_entry
+from flowfront_solvers.algorithms.auto.parameters import AutoParams
+from flowfront_solvers.kernels.codes import BATCH
+from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
+from flowfront_solvers.kernels.compiler.structs import Struct, as_rows, call
+from flowfront_solvers.kernels.goal import Pair
+from flowfront_solvers.kernels.moves import exchange, remove, shift
+from flowfront_solvers.kernels.pricing import (
+    price,
+    price_around,
+    price_exchanges,
+    price_insertions,
+    price_plans,
+)
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted, used
+from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
+from flowfront_solvers.search import Search
+from flowfront_solvers.shop.instance import UNLIMITED
+
+_INSERTION, _EXCHANGE, _RESOURCES, _PLACEMENT, _BLOCK = range(5)
+_MEMORY = 200  # steps over which the usual loss, a geometric mean, is taken
+
+
+def new_chain(search: Search, params: AutoParams) -> Struct:
+    """A current solution, the shares of the kinds of step, and room for a batch."""
+    shop = search.instance
+    jobs, most = shop.job_count, shop.resources.most if shop.resources else (1,)
+    bounded = search.layout.plain and search.objectives != ("makespan",)  # which is not annealed
+    chain = Struct(
+        exchanges=float(params.exchanges),
+        blocks=float(params.blocks)
+        if (shop.has_setups or shop.buffers != UNLIMITED) and jobs > 3
+        else 0.0,
+        far=float(params.far),
+        resource_moves=0.0
+        if max(most) == 1
+        else 1.0
+        if jobs == 1
+        else float(params.resource_moves),
+        most=np.array(most, np.int32),
+        order=np.empty(jobs, np.int32),
+        machines=shop.machines[shop.route[0]],
+        placement=np.full(jobs, -1, np.int32),  # its first machines, unless it starts with −1
+        neighbours=neighbours_entry(search.state) if bounded else 0,
+        propose_blocks=0,  # addresses, so that only a shop that has these steps compiles them
+        propose_plans=0,
+        is_new=1,  # whether the order has changed since its neighbours were last priced
+        limit=np.array([0.0, 0.0, np.inf]),
+        first=0.0,  # the current values
+        second=0.0,
+        kind=0,  # the last batch: its kind, the job's position, and its rows of `values`
+        position=0,
+        begin=0,
+        end=0,
+        values=np.empty((jobs + BATCH, 2)),
+        partial=np.empty(jobs, np.int32),
+        left=np.empty(BATCH, np.int32),
+        positions=np.arange(jobs, dtype=np.int32),
+        orders=np.empty((BATCH, jobs), np.int32),
+        placements=np.empty((BATCH, jobs), np.int32),
+        units=np.empty((BATCH, shop.stage_count), np.int32),
+    )
+    structs = search.state._numba_type_, chain._numba_type_
+    if chain.blocks:
+        chain.propose_blocks = entry_point(_propose_blocks, *structs)
+    if chain.resource_moves or chain.machines > 1:
+        chain.propose_plans = entry_point(_propose_plans, *structs, types.int64)
+    return chain
+
+
+@leaf
+def resume(state: Struct, chain: Struct, point: int) -> None:
+    """Make an archived point the current solution, with its rules and resources."""
+    slot = state.slots[point]
+    copy(state.orders[slot], chain.order)
+    copy(state.first_machines[slot], chain.placement)
+    copy(state.kept_rules[slot], state.rules)
+    copy(state.resources[slot], state.units)
+    chain.first, chain.second = state.front[point, 0], state.front[point, 1]
+    chain.is_new = 1
+
+
+@leaf
+def anneal(
+    state: Struct, chain: Struct, slopes: Pair, hot: float, cold: float, steps: int
+) -> float:
+    """Cool over these steps, or over the phase if that ends first. Returns the least cost met."""
+    began, heat = used(state), hot
+    log_loss, losses = -np.inf, 0
+    standing = least = slopes[0] * chain.first + slopes[1] * chain.second
+    chain.is_new, chain.limit[0], chain.limit[1] = 1, slopes[0], slopes[1]
+    for step in range(steps):
+        if exhausted(state):
+            break
+        if step % 16 == 0:
+            progress = max(step / steps, (used(state) - began) / (state.phase_end - began))
+            heat = hot * (cold / hot) ** progress
+        bar = standing - heat * math.exp(log_loss) * math.log(1 - uniform(state))
+        # A batch that is given up tells nothing of the usual loss, so some are priced in full.
+        in_full = chain.neighbours == 0 or step % 8 == 0 or losses < 8
+        chain.limit[2] = np.inf if in_full else bar
+        _propose(state, chain)
+        values, best, cost = chain.values, -1, np.inf
+        for row in range(chain.begin, chain.end):
+            candidate = slopes[0] * values[row, 0] + slopes[1] * values[row, 1]
+            if candidate < cost and (row != chain.position or chain.kind >= _RESOURCES):
+                best, cost = row, candidate
+        if best < 0:
+            continue
+        if in_full and cost > standing and chain.kind != _RESOURCES:
+            losses += 1
+            share, latest = 1 / min(losses, _MEMORY), math.log(cost - standing)
+            log_loss = latest if losses == 1 else log_loss + share * (latest - log_loss)
+        if cost <= bar:
+            _take(state, chain, best)
+            standing, least = cost, min(least, cost)
+    return least
+
+
+@inline
+def _take(state: Struct, chain: Struct, row: int) -> None:
+    chain.first, chain.second, chain.is_new = chain.values[row, 0], chain.values[row, 1], 1
+    if chain.kind == _INSERTION:
+        shift(chain.order, chain.position, row)
+    elif chain.kind == _EXCHANGE:
+        exchange(chain.order, chain.position, row)
+    elif chain.kind == _BLOCK:
+        copy(chain.orders[row], chain.order)
+    else:
+        copy(chain.orders[row], chain.order)
+        copy(chain.placements[row], chain.placement)
+        copy(chain.units[row], state.units)
+
+
+@leaf
+def walk_front(state: Struct, chain: Struct, visits: int) -> None:
+    """Price batches around archived points, least visited first, until each has had `visits`."""
+    chain.limit[2] = np.inf
+    while not exhausted(state):
+        chosen, start = -1, below(state, state.size)
+        least = visits
+        for offset in range(state.size):
+            point = (start + offset) % state.size
+            if state.explored[state.slots[point]] < least:
+                chosen, least = point, state.explored[state.slots[point]]
+        if chosen < 0:
+            return
+        resume(state, chain, chosen)
+        state.explored[state.slots[chosen]] += 4
+        for _ in range(4):
+            _propose(state, chain)
+
+
+@leaf
+def _propose(state: Struct, chain: Struct) -> None:
+    """Price a batch of the current solution's neighbours."""
+    order, jobs = chain.order, state.jobs
+    if uniform(state) < chain.resource_moves:
+        call(chain.propose_plans, state, (chain, np.int64(_RESOURCES)))
+        return
+    if chain.placement[0] >= 0:
+        call(chain.propose_plans, state, (chain, np.int64(_PLACEMENT)))
+        return
+    if chain.blocks and uniform(state) < chain.blocks:
+        call(chain.propose_blocks, state, (chain,))
+        return
+    position = below(state, jobs)
+    centre = below(state, jobs) if uniform(state) < chain.far else position
+    begin = max(0, min(centre - BATCH // 2, jobs - BATCH))
+    end = min(begin + BATCH, jobs)
+    chain.position, chain.begin, chain.end = position, begin, end
+    chain.kind = _EXCHANGE if uniform(state) < chain.exchanges else _INSERTION
+    if chain.neighbours:
+        move = chain.is_new, chain.kind, position, begin, end, chain.limit, chain.values
+        price_around(state, chain.neighbours, order, *move)
+        chain.is_new = 0
+    elif chain.kind == _EXCHANGE:
+        for row in range(BATCH):
+            chain.left[row] = position
+        partners = chain.positions[begin:end]
+        price_exchanges(state, order, chain.left[: end - begin], partners, chain.values[begin:])
+    else:
+        copy(order, chain.partial)
+        job = remove(chain.partial, jobs, position)
+        price_insertions(state, chain.partial[: jobs - 1], job, begin, end, chain.values)
+
+
+@leaf
+def _propose_blocks(state: Struct, chain: Struct) -> None:
+    """Move a few neighbours together, which keeps the setups between them."""
+    size = 2 + below(state, min(3, state.jobs - 3))
+    places = state.jobs - size  # besides its own
+    start, count = below(state, places + 1), min(BATCH, places)
+    centre = below(state, places) if uniform(state) < chain.far else start
+    first = max(0, min(centre - BATCH // 2, places - count))
+    chain.kind, chain.begin, chain.end = _BLOCK, 0, count
+    for row in range(count):
+        order, target = chain.orders[row], first + row + (first + row >= start)
+        copy(chain.order, order)
+        if target < start:
+            copy(chain.order[target:start], order[target + size :])
+        else:
+            copy(chain.order[start + size : target + size], order[start:])
+        copy(chain.order[start : start + size], order[target:])
+    price(state, as_rows(chain.orders, count, state.jobs), chain.values)
+
+
+@leaf
+def _propose_plans(state: Struct, chain: Struct, kind: int) -> None:
+    """A batch in which each candidate has a change of its own, of the given kind."""
+    chain.kind, chain.begin, chain.end = kind, 0, BATCH
+    for row in range(BATCH):
+        order, machines, units = chain.orders[row], chain.placements[row], chain.units[row]
+        copy(chain.order, order)
+        copy(chain.placement, machines)
+        copy(state.units, units)
+        one, other = two_below(state, state.jobs)
+        if kind == _RESOURCES:
+            for _ in range(1 + row % 2):
+                stage = below(state, units.size)
+                down = units[stage] == chain.most[stage] or (units[stage] > 1 and below(state, 2))
+                units[stage] = max(1, units[stage] + (-1 if down else 1))
+        elif row % 2:
+            exchange(machines, order[one], order[other])
+            exchange(order, one, other)
+        else:
+            machines[order[one]] = below(state, chain.machines)
+            shift(order, one, below(state, state.jobs))
+    placements = as_rows(chain.placements, BATCH if chain.placement[0] >= 0 else 0, state.jobs)
+    price_plans(state, chain.orders, placements, chain.units, chain.values)

@@ -1,0 +1,1 @@
+"""Iterated greedy for the makespan."""

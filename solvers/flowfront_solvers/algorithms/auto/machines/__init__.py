@@ -1,0 +1,1 @@
+"""Searches of each machine's own sequence."""

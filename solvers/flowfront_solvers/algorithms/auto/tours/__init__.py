@@ -1,0 +1,1 @@
+"""A no-wait shop as a travelling-salesman problem."""

@@ -1,0 +1,1 @@
+"""What kernels are written with: lanes, structs, and their compiling and caching."""

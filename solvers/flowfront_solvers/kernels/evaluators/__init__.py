@@ -1,0 +1,1 @@
+"""The kernels that turn job orders into objective values, for each kind of shop."""

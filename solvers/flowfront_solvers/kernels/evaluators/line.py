@@ -1,0 +1,177 @@
+"""Prices job orders on a line of single machines, with all that `permutation` and `setups` lack.
+
+That is release dates, blocking, no-wait, overdue jobs, and objectives that are no sums. `free` has
+the time at which each machine is let go, and `heads[i]` the same after the first i jobs of
+`followed`. A setup either comes before its job as a gap, or lengthens the operation.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from flowfront_solvers.kernels.codes import BLOCKING, NO_WAIT, SETUP_TIME, Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels.compiler.lanes import (
+    TILE,
+    WIDTH,
+    Lanes,
+    at,
+    gather,
+    like,
+    load,
+    maximum,
+    store,
+    transpose,
+)
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.evaluators.permutation import mark_differences
+from flowfront_solvers.kernels.evaluators.tables import Layout, aligned, arc_table, objective_fields
+from flowfront_solvers.kernels.evaluators.terms import with_job
+from flowfront_solvers.shop.instance import BUFFERS, Instance
+
+
+def new_tables(instance: Instance, objectives: tuple[str, ...], layout: Layout) -> Struct:
+    (jobs, machines), time = instance.processing.shape, layout.time
+    stride = -(-machines // TILE) * TILE
+    times = aligned((jobs, stride), time)
+    times[:, :machines] = instance.processing
+    return Tables(
+        machines=machines,
+        stride=stride,
+        blank=jobs,
+        buffers=BUFFERS.index(instance.buffers),
+        has_setups=instance.has_setups,
+        anticipatory=instance.anticipatory_setups,
+        objectives=len(objectives),
+        times=times,
+        arcs=arc_table(instance, stride, time)
+        if instance.has_setups
+        else np.zeros((1, 1, 1), time),
+        release=instance.ready.astype(time),
+        heads=aligned((jobs + 1, stride), time),
+        prefixes=np.zeros((jobs + 1, 2), layout.total),
+        followed=np.full(jobs + 1, -1, np.int32),
+        free=aligned((stride, WIDTH), time),
+        own=aligned((stride, WIDTH), time),
+        own_setups=aligned((stride, WIDTH), time),
+        differs=np.zeros(jobs + 1, np.int32),
+        starts=np.zeros(WIDTH, np.int64),
+        lane_jobs=np.zeros(WIDTH, np.int32),
+        **objective_fields(instance, objectives, layout),
+    )
+
+
+@leaf
+def price_batch(
+    shop: Struct, orders: Jobs, first_machines: Jobs, resources: Jobs, values: Values
+) -> None:
+    """Any orders of one length. Positions where all lanes hold the same job cost least."""
+    count, length = orders.shape
+    for first in range(0, count, WIDTH):
+        used, leader = min(WIDTH, count - first), orders[first]
+        common = mark_differences(shop, orders, first, used)
+        _follow(shop, leader, common)
+        for position in range(common, length):
+            after_own = shop.has_setups and position and shop.differs[position - 1]
+            if shop.differs[position] or after_own:
+                _run_own(shop, orders, first, used, position)
+            else:
+                _run_shared(shop, leader, position)
+        for lane in range(used):
+            values[first + lane, 0] = shop.totals[lane]
+            values[first + lane, 1] = shop.totals[(shop.objectives - 1) * WIDTH + lane]
+
+
+@leaf
+def _follow(shop: Struct, order: Jobs, count: int) -> None:
+    """Bring all lanes to the end of the order's first jobs, from the prefix that was kept."""
+    known, free, totals = 0, at(shop.free, 0), at(shop.totals, 0)
+    while known < count and shop.followed[known] == order[known]:
+        known += 1
+    for machine in range(shop.machines):
+        store(free, machine * WIDTH, shop.heads[known, machine])
+    for objective in range(2):
+        store(totals, objective * WIDTH, shop.prefixes[known, objective])
+    for position in range(known, count):
+        _run_shared(shop, order, position)
+        heads = at(shop.heads, (position + 1) * shop.stride)
+        for machine in range(shop.machines):
+            heads[machine] = free[machine * WIDTH]
+        shop.prefixes[position + 1, 0], shop.prefixes[position + 1, 1] = totals[0], totals[WIDTH]
+        shop.followed[position], shop.followed[position + 1] = order[position], -1
+
+
+@inline
+def _run_shared(shop: Struct, order: Jobs, position: int) -> None:
+    job, previous = order[position], order[position - 1] if position else shop.blank
+    arc = (previous * (shop.blank + 1) + job) * shop.stride if shop.has_setups else 0
+    times, setups = at(shop.times, job * shop.stride), at(shop.arcs, arc)
+    ends = _append(shop, like(shop.free, shop.release[job]), times, setups, True)
+    for objective in range(shop.objectives):
+        late = like(shop.totals, ends) - shop.due[objective, job]
+        _count(shop, objective, late, like(shop.totals, shop.weight[objective, job]), setups, True)
+
+
+@leaf
+def _run_own(shop: Struct, orders: Jobs, first: int, used: int, position: int) -> None:
+    jobs, starts, stride = at(shop.lane_jobs, 0), at(shop.starts, 0), shop.stride
+    for lane in range(WIDTH):
+        jobs[lane] = orders[first + min(lane, used - 1), position]
+        starts[lane] = jobs[lane] * stride
+    for machine in range(0, stride, TILE):
+        transpose(at(shop.times, machine), starts, at(shop.own, machine * WIDTH))
+    if shop.has_setups:
+        for lane in range(WIDTH):
+            previous = orders[first + min(lane, used - 1), position - 1] if position else shop.blank
+            starts[lane] += previous * (shop.blank + 1) * stride
+        for machine in range(0, stride, TILE):
+            transpose(at(shop.arcs, machine), starts, at(shop.own_setups, machine * WIDTH))
+    job, setups = load(jobs, 0), at(shop.own_setups, 0)
+    ends = _append(shop, gather(shop.release, job), at(shop.own, 0), setups, False)
+    for objective in range(shop.objectives):
+        late = like(shop.totals, ends) - gather(shop.due[objective], job)
+        _count(shop, objective, late, gather(shop.weight[objective], job), setups, False)
+
+
+@inline
+def _cell(row: Any, machine: int, shared: bool) -> Lanes:
+    return like(row, row[machine]) if shared else load(row, machine * WIDTH)
+
+
+@inline
+def _append(shop: Struct, end: Lanes, times: Any, setups: Any, shared: bool) -> Lanes:
+    """Run a job that is released at `end`, and return its completion."""
+    free, machines = at(shop.free, 0), shop.machines
+    gaps, longer = shop.has_setups and shop.anticipatory, shop.has_setups and not shop.anticipatory
+    for machine in range(machines):
+        ready, work = load(free, machine * WIDTH), _cell(times, machine, shared)
+        if gaps:
+            ready = ready + _cell(setups, machine, shared)
+        if longer:
+            work = work + _cell(setups, machine, shared)
+        entry = maximum(end, ready)
+        end = entry + work
+        store(free, machine * WIDTH, end)
+        if shop.buffers == BLOCKING and machine:
+            store(free, (machine - 1) * WIDTH, entry)
+    # A job that may not wait ends as early as one that may, and its other steps move up to that.
+    entry = end
+    for machine in range(machines - 1 if shop.buffers == NO_WAIT else 0, 0, -1):
+        entry = entry - _cell(times, machine, shared)
+        if longer:
+            entry = entry - _cell(setups, machine, shared)
+        store(free, (machine - 1) * WIDTH, entry)
+    return end
+
+
+@inline
+def _count(
+    shop: Struct, objective: int, late: Lanes, weight: Lanes, setups: Any, shared: bool
+) -> None:
+    kind, total = shop.kinds[objective], load(shop.totals, objective * WIDTH)
+    if kind == SETUP_TIME:
+        for machine in range(shop.machines):
+            total = total + like(shop.totals, _cell(setups, machine, shared))
+    else:
+        total = with_job(kind, total, late, weight)
+    store(shop.totals, objective * WIDTH, total)

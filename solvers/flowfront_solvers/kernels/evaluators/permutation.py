@@ -1,0 +1,263 @@
+"""Prices job orders in a plain permutation flow shop, one candidate per lane.
+
+`shop` comes from `tables.permutation_tables`. Its `heads[i]` are the machines' release times
+after the first i jobs of `followed`, and are kept between calls: successive candidates of a
+local search share most of their prefix. `tails` do the same from the end.
+"""
+
+from flowfront_solvers.kernels.codes import FLOWTIME, MAKESPAN, WEIGHTED_SUM, Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels.compiler.lanes import (
+    TILE,
+    WIDTH,
+    Lanes,
+    append_tile,
+    at,
+    gather,
+    like,
+    load,
+    maximum,
+    store,
+    transpose,
+    where,
+)
+from flowfront_solvers.kernels.compiler.structs import Struct
+
+
+@leaf
+def price_insertions(
+    shop: Struct, order: Jobs, job: int, begin: int, end: int, values: Values
+) -> None:
+    """values[p] for `job` inserted at each position p from `begin` up to `end`."""
+    length = order.size
+    follow(shop, order, end - 1)
+    for first in range(begin, end, WIDTH):
+        rows_to_lanes(shop, shop.heads, first, 1, end - 1, shop.free)
+        ends, times, free = like(shop.free, 0), at(shop.times, job * shop.stride), at(shop.free, 0)
+        for machine in range(shop.machines):
+            ends = maximum(ends, load(free, machine * WIDTH)) + times[machine]
+            store(free, machine * WIDTH, ends)
+        for objective in range(shop.objectives):
+            late = maximum(like(shop.totals, ends) - shop.due[objective, job], 0)
+            before = load(shop.prefixes[objective], first)
+            store(shop.totals, objective * WIDTH, before + late * shop.weight[objective, job])
+        ramp_end = min(first + WIDTH, length)
+        run_shared(shop, order, first, ramp_end, True)
+        run_shared(shop, order, ramp_end, length, False)
+        count_completions(shop, order, first, length)
+        report(shop, values, first, min(WIDTH, end - first))
+
+
+@leaf
+def price_makespan_insertions(
+    shop: Struct, order: Jobs, job: int, begin: int, end: int, values: Values
+) -> None:
+    """The same for makespan alone, in O(jobs × machines), after Taillard (1990)."""
+    length, machines = order.size, shop.machines
+    follow(shop, order, end - 1)
+    trail(shop, order, length - begin)
+    times, before, after = at(shop.times, job * shop.stride), at(shop.free, 0), at(shop.own, 0)
+    for first in range(begin, end, WIDTH):
+        rows_to_lanes(shop, shop.heads, first, 1, end - 1, shop.free)
+        rows_to_lanes(shop, shop.tails, length - first, -1, length, shop.own)
+        ends = makespans = like(before, 0)
+        for machine in range(machines):
+            ends = maximum(ends, load(before, machine * WIDTH)) + times[machine]
+            makespans = maximum(makespans, ends + load(after, (machines - 1 - machine) * WIDTH))
+        store(before, 0, makespans)
+        target = at(values, 2 * first)
+        for lane in range(min(WIDTH, end - first)):
+            target[2 * lane] = target[2 * lane + 1] = before[lane]
+
+
+@leaf
+def price_batch(
+    shop: Struct, orders: Jobs, first_machines: Jobs, resources: Jobs, values: Values
+) -> None:
+    """Any orders of one length. Positions where all lanes hold the same job cost least."""
+    count, length = orders.shape
+    differs, free = at(shop.differs, 0), at(shop.free, 0)
+    for first in range(0, count, WIDTH):
+        used = min(WIDTH, count - first)
+        leader, position = orders[first], mark_differences(shop, orders, first, used)
+        follow(shop, leader, position)
+        for machine in range(shop.machines):
+            store(free, machine * WIDTH, shop.heads[position, machine])
+        for objective in range(shop.objectives):
+            store(shop.totals, objective * WIDTH, shop.prefixes[objective, position])
+        while position < length:
+            end = position
+            while not differs[end]:
+                end += 1
+            if end > position:
+                run_shared(shop, leader, position, end, False)
+                count_completions(shop, leader, position, end)
+            if end < length:
+                run_own(shop, orders, first, used, end)
+            position = end + 1
+        report(shop, values, first, used)
+
+
+@inline
+def mark_differences(shop: Struct, orders: Jobs, first: int, used: int) -> int:
+    """Set `differs` where these orders do, and past their end. Returns the first such position."""
+    length, differs = orders.shape[1], at(shop.differs, 0)
+    leader = at(orders, first * length)
+    for position in range(length):
+        differs[position] = 0
+    for lane in range(1, used):
+        other = at(orders, (first + lane) * length)
+        for position in range(length):
+            differs[position] |= other[position] ^ leader[position]
+    differs[length], position = 1, 0
+    while not differs[position]:
+        position += 1
+    return position
+
+
+@leaf
+def _extend(
+    sums: Values, heads: Values, followed: Jobs, order: Jobs, start: int, stride: int, count: int
+) -> int:
+    """Bring `heads` up to date for `count` jobs of the order; return how many already were."""
+    jobs, known = at(order, start), 0
+    while known < count and followed[known] == jobs[known * stride]:
+        known += 1
+    width = heads.shape[1]
+    for position in range(known, count):
+        job = followed[position] = jobs[position * stride]
+        row, own = position * width, job * sums.shape[1]
+        carried = at(heads, 0)[0]  # 0, of the right type
+        for machine in range(0, width, TILE):
+            before, after = at(heads, row + machine), at(heads, row + width + machine)
+            carried = append_tile(before, at(sums, own + machine), after, carried)
+    if known < count:
+        followed[count] = -1  # the rows past it belong to another prefix
+    return known
+
+
+@leaf
+def follow(shop: Struct, order: Jobs, count: int) -> None:
+    """Heads, and both objectives' sums, for the first `count` jobs of the order."""
+    known = _extend(shop.sums, shop.heads, shop.followed, order, 0, 1, count)
+    sum_prefixes(shop, order, known, count)
+
+
+@inline
+def sum_prefixes(shop: Struct, order: Jobs, known: int, count: int) -> None:
+    for objective in range(shop.objectives):
+        if shop.kinds[objective] != MAKESPAN:
+            due, weight = at(shop.due[objective], 0), at(shop.weight[objective], 0)
+            prefixes, last = at(shop.prefixes[objective], 0), at(shop.heads, shop.machines - 1)
+            total, stride = prefixes[known], shop.stride
+            for position in range(known, count):
+                job = at(order, 0)[position]
+                total += weight[job] * max(last[(position + 1) * stride] - due[job], 0)
+                prefixes[position + 1] = total
+
+
+@inline
+def trail(shop: Struct, order: Jobs, count: int) -> None:
+    """Tails for the last `count` jobs of the order."""
+    _extend(shop.mirrored_sums, shop.tails, shop.trailed, order, order.size - 1, -1, count)
+
+
+@leaf
+def rows_to_lanes(
+    shop: Struct, table: Values, first: int, step: int, last: int, target: Values
+) -> None:
+    """Lane i gets row first + i × step of the table, kept within 0 and `last`."""
+    starts, stride = at(shop.starts, 0), shop.stride
+    for lane in range(WIDTH):
+        starts[lane] = max(0, min(first + lane * step, last)) * stride
+    for column in range(0, stride, TILE):
+        transpose(at(table, column), starts, at(target, column * WIDTH))
+
+
+@inline
+def run_shared(shop: Struct, order: Jobs, begin: int, end: int, ramp: bool) -> None:
+    """Append the same jobs to every lane, four at a time so that most values stay in registers.
+
+    On a ramp, lane i joins at position begin + i. Until then it runs jobs of no duration.
+    """
+    free, stride, blank = at(shop.free, 0), shop.stride, shop.blank
+    lane, zero = load(shop.lane_numbers, 0), like(free, 0)
+    jobs, completions, machines = at(order, 0), at(shop.completions, 0), shop.machines
+    for position in range(begin, end, 4):
+        job_a = jobs[position]
+        job_b = jobs[position + 1] if position + 1 < end else blank
+        job_c = jobs[position + 2] if position + 2 < end else blank
+        job_d = jobs[position + 3] if position + 3 < end else blank
+        times_a, times_b = at(shop.times, job_a * stride), at(shop.times, job_b * stride)
+        times_c, times_d = at(shop.times, job_c * stride), at(shop.times, job_d * stride)
+        reach = position - begin
+        in_a, in_b = lane <= reach, lane <= reach + 1
+        in_c, in_d = lane <= reach + 2, lane <= reach + 3
+        a = b = c = d = zero
+        for machine in range(machines):
+            a = maximum(a, load(free, machine * WIDTH))
+            a = a + _joined(ramp, in_a, like(free, times_a[machine]))
+            b = maximum(b, a) + _joined(ramp, in_b, like(free, times_b[machine]))
+            c = maximum(c, b) + _joined(ramp, in_c, like(free, times_c[machine]))
+            d = maximum(d, c) + _joined(ramp, in_d, like(free, times_d[machine]))
+            store(free, machine * WIDTH, d)
+        store(completions, position * WIDTH, _joined(ramp, in_a, a))
+        store(completions, (position + 1) * WIDTH, _joined(ramp, in_b, b))
+        store(completions, (position + 2) * WIDTH, _joined(ramp, in_c, c))
+        store(completions, (position + 3) * WIDTH, _joined(ramp, in_d, d))
+
+
+@inline
+def _joined(ramp: bool, joined: Lanes, value: Lanes) -> Lanes:
+    return where(joined, value, 0) if ramp else value
+
+
+@leaf
+def count_completions(shop: Struct, order: Jobs, begin: int, end: int) -> None:
+    """Add these jobs' completions to the sums. A lane that had not joined has 0, never late."""
+    totals, completions, jobs = at(shop.totals, 0), at(shop.completions, 0), at(order, 0)
+    for objective in range(shop.objectives):
+        total = load(totals, objective * WIDTH)
+        if shop.kinds[objective] == FLOWTIME:
+            for position in range(begin, end):
+                total = total + like(totals, load(completions, position * WIDTH))
+        elif shop.kinds[objective] == WEIGHTED_SUM:
+            due, weight = at(shop.due[objective], 0), at(shop.weight[objective], 0)
+            for position in range(begin, end):
+                late = like(totals, load(completions, position * WIDTH)) - due[jobs[position]]
+                total = total + maximum(late, 0) * weight[jobs[position]]
+        store(totals, objective * WIDTH, total)
+
+
+@inline
+def run_own(shop: Struct, orders: Jobs, first: int, used: int, position: int) -> None:
+    """Append to each lane the job that its own order has at this position."""
+    jobs, starts, stride = at(shop.lane_jobs, 0), at(shop.starts, 0), shop.stride
+    column, length = at(orders, first * orders.shape[1] + position), orders.shape[1]
+    for lane in range(WIDTH):
+        jobs[lane] = column[min(lane, used - 1) * length]
+        starts[lane] = jobs[lane] * stride
+    free, own, totals = at(shop.free, 0), at(shop.own, 0), at(shop.totals, 0)
+    for machine in range(0, stride, TILE):
+        transpose(at(shop.times, machine), starts, at(own, machine * WIDTH))
+    ends = like(free, 0)
+    for machine in range(shop.machines):
+        ends = maximum(ends, load(free, machine * WIDTH)) + load(own, machine * WIDTH)
+        store(free, machine * WIDTH, ends)
+    for objective in range(shop.objectives):
+        share = like(totals, ends)
+        if shop.kinds[objective] == WEIGHTED_SUM:
+            late = maximum(share - gather(shop.due[objective], load(jobs, 0)), 0)
+            share = late * gather(shop.weight[objective], load(jobs, 0))
+        store(totals, objective * WIDTH, load(totals, objective * WIDTH) + share)
+
+
+@leaf
+def report(shop: Struct, values: Values, first: int, used: int) -> None:
+    target, makespans = at(values, 2 * first), at(shop.free, (shop.machines - 1) * WIDTH)
+    for objective in range(2):
+        totals = at(shop.totals, min(objective, shop.objectives - 1) * WIDTH)
+        if shop.kinds[objective] == MAKESPAN:
+            store(totals, 0, like(totals, load(makespans, 0)))
+        for lane in range(used):
+            target[2 * lane + objective] = totals[lane]

@@ -1,0 +1,289 @@
+"""Prices job orders in a permutation flow shop with setups, as `permutation` does without.
+
+`arcs[previous, job]` is a row of setups by machine. The job `blank` stands before the first and
+after the last. `tails[k]` are the longest ways from the k-th job from the end. They begin after
+that job's setups if those are anticipatory, and otherwise include them.
+"""
+
+from typing import Any
+
+from flowfront_solvers.kernels.codes import Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels.compiler.lanes import (
+    TILE,
+    WIDTH,
+    Lanes,
+    at,
+    gather,
+    like,
+    load,
+    maximum,
+    store,
+    transpose,
+    where,
+)
+from flowfront_solvers.kernels.compiler.rows import append_row, longest_through, prepend_row
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.evaluators.permutation import (
+    count_completions,
+    mark_differences,
+    report,
+    rows_to_lanes,
+    sum_prefixes,
+)
+
+
+@leaf
+def price_insertions(
+    shop: Struct, order: Jobs, job: int, begin: int, end: int, values: Values
+) -> None:
+    """values[p] for `job` inserted at each position p from `begin` up to `end`."""
+    length, jobs, previous = order.size, at(shop.lane_jobs, 0), at(shop.lane_previous, 0)
+    _follow(shop, order, end - 1)
+    for first in range(begin, end, WIDTH):
+        rows_to_lanes(shop, shop.heads, first, 1, end - 1, shop.free)
+        for objective in range(shop.objectives):
+            store(shop.totals, objective * WIDTH, load(shop.prefixes[objective], first))
+        for lane in range(WIDTH):
+            previous[lane], jobs[lane] = _job_at(shop, order, first + lane - 1), job
+        _run_own(shop)
+        for lane in range(WIDTH):  # the next job's setups are each lane's own too
+            previous[lane], jobs[lane] = job, _job_at(shop, order, first + lane)
+        _run_own(shop)
+        ramp_end = min(first + WIDTH + 1, length)
+        _run_ramp(shop, order, first + 1, ramp_end)
+        _run_shared(shop, order, ramp_end, length)
+        count_completions(shop, order, first + 1, length)
+        report(shop, values, first, min(WIDTH, end - first))
+
+
+@leaf
+def price_makespan_insertions(
+    shop: Struct, order: Jobs, job: int, begin: int, end: int, values: Values
+) -> None:
+    """The same for makespan alone, in O(jobs × machines), after Taillard (1990)."""
+    length, stride, tiles = order.size, _stride(shop), _tiles(shop)
+    _follow(shop, order, end - 1)
+    _trail(shop, order, length - begin)
+    heads, tails, target = shop.heads, shop.tails, at(values, 0)
+    previous, sums = _job_at(shop, order, begin - 1), _sums(shop, job)
+    for position in range(begin, end):
+        following = at(order, 0)[position] if position < length else shop.blank
+        before, beyond = at(heads, position * stride), length - position
+        if _anticipates(shop):
+            into, out = _arc(shop, previous, job), _arc(shop, job, following)
+            makespan = longest_through(
+                before, into, sums, out, at(tails, beyond * stride), tiles, 1
+            )
+        else:
+            ends, none = at(shop.own, 0), at(shop.zeros, 0)
+            append_row(before, none, _sums_with_setups(shop, previous, job), ends, tiles, 1)
+            later = at(tails, max(beyond - 1, 0) * stride)
+            both = _sums_with_setups(shop, job, following)
+            makespan = longest_through(ends, none, both, none, later, tiles, 1)
+        target[2 * position] = target[2 * position + 1] = makespan
+        previous = following
+
+
+@leaf
+def price_batch(
+    shop: Struct, orders: Jobs, first_machines: Jobs, resources: Jobs, values: Values
+) -> None:
+    """Any orders of one length. Positions where all lanes hold the same pair of jobs cost least."""
+    count, length = orders.shape
+    differs, jobs, previous = at(shop.differs, 0), at(shop.lane_jobs, 0), at(shop.lane_previous, 0)
+    for first in range(0, count, WIDTH):
+        used, leader = min(WIDTH, count - first), orders[first]
+        position = mark_differences(shop, orders, first, used)
+        for later in range(length - 1, position, -1):
+            differs[later] |= differs[later - 1]
+        _follow(shop, leader, position)
+        for machine in range(shop.machines):
+            store(shop.free, machine * WIDTH, shop.heads[position, machine])
+        for objective in range(shop.objectives):
+            store(shop.totals, objective * WIDTH, shop.prefixes[objective, position])
+        while position < length:
+            end = position
+            while not differs[end]:
+                end += 1
+            if end > position:
+                _run_shared(shop, leader, position, end)
+                count_completions(shop, leader, position, end)
+            if end < length:
+                for lane in range(WIDTH):
+                    own = at(orders, (first + min(lane, used - 1)) * length + end)
+                    previous[lane], jobs[lane] = own[-1] if end else shop.blank, own[0]
+                _run_own(shop)
+            position = end + 1
+        report(shop, values, first, used)
+
+
+@inline
+def _anticipates(shop: Struct) -> bool:
+    return shop.anticipatory.ndim == 2
+
+
+@inline
+def _tiles(shop: Struct) -> int:
+    """A constant for up to three, which then need no loop."""
+    return shop.tiles.ndim if shop.tiles.ndim < 4 else shop.stride // TILE
+
+
+@inline
+def _stride(shop: Struct) -> int:
+    return _tiles(shop) * TILE
+
+
+@inline
+def _job_at(shop: Struct, order: Jobs, position: int) -> int:
+    return at(order, 0)[position] if 0 <= position < order.size else shop.blank
+
+
+@inline
+def _arc(shop: Struct, previous: int, job: int) -> Any:
+    return at(shop.arcs, (previous * (shop.blank + 1) + job) * _stride(shop))
+
+
+@inline
+def _sums(shop: Struct, job: int) -> Any:
+    return at(shop.sums, job * (_stride(shop) + 1))
+
+
+@inline
+def _sums_with_setups(shop: Struct, previous: int, job: int) -> Any:
+    """A setup that waits for its job only lengthens the operation."""
+    sums, own, setups = at(shop.scratch, 0), _sums(shop, job), _arc(shop, previous, job)
+    total = 0
+    for machine in range(_stride(shop)):
+        total += setups[machine]
+        sums[machine + 1] = own[machine + 1] + total
+    return sums
+
+
+@leaf
+def _follow(shop: Struct, order: Jobs, count: int) -> None:
+    """Heads, and both objectives' sums, for the first `count` jobs of the order."""
+    jobs, followed, stride, known = at(order, 0), at(shop.followed, 0), _stride(shop), 0
+    while known < count and followed[known] == jobs[known]:
+        known += 1
+    previous, heads, tiles = _job_at(shop, order, known - 1), shop.heads, _tiles(shop)
+    for position in range(known, count):
+        job = followed[position] = jobs[position]
+        if _anticipates(shop):
+            gaps, sums = _arc(shop, previous, job), _sums(shop, job)
+        else:
+            gaps, sums = at(shop.zeros, 0), _sums_with_setups(shop, previous, job)
+        row = position * stride
+        append_row(at(heads, row), gaps, sums, at(heads, row + stride), tiles, 1)
+        previous = job
+    if known < count:
+        followed[count] = -1  # the rows past it belong to another prefix
+    sum_prefixes(shop, order, known, count)
+
+
+@leaf
+def _trail(shop: Struct, order: Jobs, count: int) -> None:
+    """Tails for the last `count` jobs of the order."""
+    last, trailed, stride, known = order.size - 1, at(shop.trailed, 0), _stride(shop), 0
+    jobs, tails, tiles = at(order, last), shop.tails, _tiles(shop)
+    while known < count and trailed[known] == jobs[-known]:
+        known += 1
+    if not _anticipates(shop):  # a row then depends on the job before it too
+        known = max(known - 1, 0)
+    following = _job_at(shop, order, last + 1 - known)
+    for rank in range(known, count):
+        job = trailed[rank] = jobs[-rank]
+        if _anticipates(shop):
+            gaps, sums = _arc(shop, job, following), _sums(shop, job)
+        else:
+            previous = _job_at(shop, order, last - rank - 1)
+            gaps, sums = at(shop.zeros, 0), _sums_with_setups(shop, previous, job)
+        prepend_row(at(tails, rank * stride), gaps, sums, at(tails, (rank + 1) * stride), tiles, 1)
+        following = job
+    if known < count:
+        trailed[count] = -1
+
+
+@leaf
+def _run_own(shop: Struct) -> None:
+    """Append to each lane its job of `lane_jobs`, which follows that of `lane_previous`."""
+    jobs, previous, starts = at(shop.lane_jobs, 0), at(shop.lane_previous, 0), at(shop.starts, 0)
+    free, own, setups = at(shop.free, 0), at(shop.own, 0), at(shop.own_setups, 0)
+    stride, totals = _stride(shop), at(shop.totals, 0)
+    for lane in range(WIDTH):
+        starts[lane] = jobs[lane] * stride
+    for machine in range(0, stride, TILE):
+        transpose(at(shop.times, machine), starts, at(own, machine * WIDTH))
+    for lane in range(WIDTH):
+        starts[lane] += previous[lane] * (shop.blank + 1) * stride
+    for machine in range(0, stride, TILE):
+        transpose(at(shop.arcs, machine), starts, at(setups, machine * WIDTH))
+    ends = like(free, 0)
+    for cell in range(0, shop.machines * WIDTH, WIDTH):
+        ends = _end(_anticipates(shop), ends, load(free, cell), load(setups, cell), load(own, cell))
+        store(free, cell, ends)
+    for objective in range(shop.objectives):
+        late = maximum(like(totals, ends) - gather(shop.due[objective], load(jobs, 0)), 0)
+        share = late * gather(shop.weight[objective], load(jobs, 0))
+        store(totals, objective * WIDTH, load(totals, objective * WIDTH) + share)
+
+
+@inline
+def _end(anticipatory: bool, arrival: Lanes, free: Lanes, setup: Lanes, time: Lanes) -> Lanes:
+    if anticipatory:
+        return maximum(arrival, free + setup) + time
+    return maximum(arrival, free) + (setup + time)
+
+
+@leaf
+def _run_ramp(shop: Struct, order: Jobs, begin: int, end: int) -> None:
+    """Lane i joins at position begin + i. Until then it is left as it is."""
+    free, lane, anticipatory = at(shop.free, 0), load(shop.lane_numbers, 0), _anticipates(shop)
+    jobs, completions = at(order, 0), at(shop.completions, 0)
+    for position in range(begin, end, 2):
+        job_a = jobs[position]
+        job_b = jobs[position + 1] if position + 1 < end else shop.blank
+        times_a, times_b = (
+            at(shop.times, job_a * _stride(shop)),
+            at(shop.times, job_b * _stride(shop)),
+        )
+        arc_a, arc_b = _arc(shop, jobs[position - 1], job_a), _arc(shop, job_a, job_b)
+        in_a, in_b = lane <= position - begin, lane <= position - begin + 1
+        a = b = like(free, 0)
+        for k in range(shop.machines):
+            was = load(free, k * WIDTH)
+            a = _end(anticipatory, a, was, like(free, arc_a[k]), like(free, times_a[k]))
+            was = where(in_a, a, was)
+            b = _end(anticipatory, b, was, like(free, arc_b[k]), like(free, times_b[k]))
+            store(free, k * WIDTH, where(in_b, b, was))
+        store(completions, position * WIDTH, where(in_a, a, 0))
+        store(completions, (position + 1) * WIDTH, where(in_b, b, 0))
+
+
+@leaf
+def _run_shared(shop: Struct, order: Jobs, begin: int, end: int) -> None:
+    """Append the same jobs to every lane, from a position past the first."""
+    anticipatory = _anticipates(shop)
+    free, stride, blank = at(shop.free, 0), _stride(shop), shop.blank
+    jobs, completions, machines = at(order, 0), at(shop.completions, 0), shop.machines
+    for position in range(begin, end, 4):
+        job_a = jobs[position]
+        job_b = jobs[position + 1] if position + 1 < end else blank
+        job_c = jobs[position + 2] if position + 2 < end else blank
+        job_d = jobs[position + 3] if position + 3 < end else blank
+        times_a, times_b = at(shop.times, job_a * stride), at(shop.times, job_b * stride)
+        times_c, times_d = at(shop.times, job_c * stride), at(shop.times, job_d * stride)
+        arc_a, arc_b = _arc(shop, jobs[position - 1], job_a), _arc(shop, job_a, job_b)
+        arc_c, arc_d = _arc(shop, job_b, job_c), _arc(shop, job_c, job_d)
+        a = b = c = d = like(free, 0)
+        for k in range(machines):
+            was = load(free, k * WIDTH)
+            a = _end(anticipatory, a, was, like(free, arc_a[k]), like(free, times_a[k]))
+            b = _end(anticipatory, b, a, like(free, arc_b[k]), like(free, times_b[k]))
+            c = _end(anticipatory, c, b, like(free, arc_c[k]), like(free, times_c[k]))
+            d = _end(anticipatory, d, c, like(free, arc_d[k]), like(free, times_d[k]))
+            store(free, k * WIDTH, d)
+        store(completions, position * WIDTH, a)
+        store(completions, (position + 1) * WIDTH, b)
+        store(completions, (position + 2) * WIDTH, c)
+        store(completions, (position + 3) * WIDTH, d)

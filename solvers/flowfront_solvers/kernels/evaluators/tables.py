@@ -1,0 +1,311 @@
+"""Lays a shop out for its evaluator, in the narrowest number types that cannot overflow."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from flowfront_solvers.kernels import codes
+from flowfront_solvers.kernels.codes import Jobs
+from flowfront_solvers.kernels.compiler.lanes import TILE, WIDTH
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables, address_of
+from flowfront_solvers.shop import extremes
+from flowfront_solvers.shop.instance import UNLIMITED, Floats, Instance
+from flowfront_solvers.shop.objectives import DATED
+
+_KINDS = {
+    "makespan": codes.MAKESPAN,
+    "time_cost": codes.MAKESPAN,
+    "flowtime": codes.FLOWTIME,
+    "setup_time": codes.SETUP_TIME,
+    "resource_cost": codes.RESOURCE_COST,
+    "max_tardiness": codes.MAX_TARDINESS,
+    "tardy_jobs": codes.TARDY_JOBS,
+}
+_MOST_ARCS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which evaluator a shop gets, and the numbers that it computes in."""
+
+    evaluator: str  # its module: permutation, setups, line or hybrid
+    time: type[np.number[Any]]
+    total: type[np.number[Any]]  # for sums over jobs
+    whole: bool  # all times, due dates and weights are whole numbers
+    horizon: float  # no time that the evaluator computes is greater
+
+    @property
+    def plain(self) -> bool:
+        """A permutation flow shop with no further feature."""
+        return self.evaluator == "permutation"
+
+    @property
+    def hybrid(self) -> bool:
+        return self.evaluator == "hybrid"
+
+
+def choose_layout(instance: Instance, objectives: tuple[str, ...]) -> Layout:
+    evaluator = _evaluator(instance, objectives)
+    horizon = (_hybrid_horizon if evaluator == "hybrid" else extremes.horizon)(instance)
+    due, weight = _due_and_weight(instance, objectives)
+    data: list[Any] = [np.nan_to_num(instance.processing), instance.setup, instance.first_setup]
+    data += [due, weight, instance.release]
+    dates = extremes.finite_due(instance)
+    if evaluator != "permutation":  # the slack rule reads due dates whatever the objectives
+        data += [dates, instance.resources.saving if instance.resources else None]
+    only_eligibility = instance.has_eligibility and all(
+        (np.nan_to_num(speeds, nan=1) == 1).all() for speeds in instance.speed or ()
+    )
+    whole = (not instance.learning and (only_eligibility or not instance.speed)) and all(
+        (np.mod(numbers, 1) == 0).all() for numbers in data if numbers is not None
+    )
+    # Setups add up over machines. A dispatch key adds up all of a job's steps, hence the 2.
+    terms = max(weight.sum(axis=1).max(), sum(instance.machines), 2)
+    if not whole or (horizon + np.abs(dates).max() + 1) * terms >= 2**31:
+        return Layout(evaluator, np.float64, np.float64, whole, horizon)
+    return Layout(
+        evaluator, np.uint16 if horizon < 2**16 - 1 else np.int32, np.int32, whole, horizon
+    )
+
+
+def _evaluator(instance: Instance, objectives: tuple[str, ...]) -> str:
+    if instance.buffers != UNLIMITED:
+        return "line"
+    simple = (
+        instance.permutation
+        and max(instance.machines) == 1
+        and len(set(instance.route)) == instance.step_count
+        and not (instance.learning or instance.resources or instance.speed)
+        and not np.isnan(instance.processing).any()
+    )
+    arcs = instance.job_count**2 * max(instance.step_count, TILE)
+    if not simple or (instance.has_setups and ("setup_time" in objectives or arcs > _MOST_ARCS)):
+        return "hybrid"
+    # The other two count on sums over jobs, to which a job that ends at 0 adds nothing.
+    overdue = extremes.most_overdue(instance) and set(objectives) & set(DATED)
+    if instance.release is not None or overdue or {"max_tardiness", "tardy_jobs"} & set(objectives):
+        return "line"
+    return "setups" if instance.has_setups else "permutation"
+
+
+def _hybrid_horizon(instance: Instance) -> float:
+    """A step ends within its work per machine, plus one operation, after the step before.
+
+    That holds for both assignment rules. In step 0 a solution may put every job on one machine,
+    and eligibility may in any. One more operation covers the machines that are tried in vain.
+    """
+    longest = extremes.longest_times(instance).T.copy()
+    machines = np.array([1] + [instance.machines[stage] for stage in instance.route[1:]])
+    shares = longest.sum(axis=1) / (1 if instance.has_eligibility else machines)
+    return float((shares + longest.max(axis=1)).sum() + longest.max() + instance.ready.max())
+
+
+def _due_and_weight(instance: Instance, objectives: tuple[str, ...]) -> tuple[Floats, Floats]:
+    """[objective, job], so that flowtime and tardiness, weighted or not, are one formula."""
+    due, weight = np.zeros((2, instance.job_count)), np.ones((2, instance.job_count))
+    for row, name in enumerate(both(objectives)):
+        if name in DATED:
+            due[row] = extremes.finite_due(instance)
+        if name.endswith("flowtime"):
+            due[row] = instance.ready
+        if name.startswith("weighted"):
+            weight[row] = instance.weight
+    return due, weight
+
+
+def both(objectives: tuple[str, ...]) -> tuple[str, str]:
+    """Kernels always price two objectives. A single one stands in both places."""
+    return objectives[0], objectives[-1]
+
+
+def aligned(shape: tuple[int, ...], item: Any) -> Any:
+    """Zeros that start on a cache line, so that no load of lanes straddles two."""
+    size = math.prod(shape) * np.dtype(item).itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    start = -address_of(memory) % 64
+    return memory[start : start + size].view(item).reshape(shape)
+
+
+def objective_terms(instance: Instance, objectives: tuple[str, ...]) -> tuple[Any, Floats, Floats]:
+    """Each objective's kind, due dates and weights."""
+    kinds = np.array([_KINDS.get(name, codes.WEIGHTED_SUM) for name in both(objectives)])
+    if instance.release is not None:
+        kinds[kinds == codes.FLOWTIME] = codes.WEIGHTED_SUM
+    due, weight = _due_and_weight(instance, objectives)
+    if codes.TARDY_JOBS in kinds:
+        due[kinds == codes.TARDY_JOBS] = extremes.deadlines(instance)
+    return kinds, due, weight
+
+
+def objective_fields(
+    instance: Instance, objectives: tuple[str, ...], layout: Layout
+) -> dict[str, Any]:
+    kinds, *terms = objective_terms(instance, objectives)
+    due, weight = np.zeros((2, 2, instance.job_count + 1), layout.total)  # with the blank job
+    due[:, :-1], weight[:, :-1] = terms
+    totals = aligned((2 * WIDTH,), layout.total)
+    return {"kinds": kinds, "due": due, "weight": weight, "totals": totals}
+
+
+def permutation_tables(instance: Instance, objectives: tuple[str, ...], layout: Layout) -> Struct:
+    jobs, machines = instance.processing.shape
+    stride = -(-machines // TILE) * TILE
+    times, heads, tails = (aligned((jobs + 1, stride), layout.time) for _ in range(3))
+    times[:jobs, :machines] = instance.processing
+    sums, mirrored_sums = (np.zeros((jobs + 1, stride + 1), layout.time) for _ in range(2))
+    sums[:, 1:] = times.cumsum(axis=1)
+    mirrored_sums[:, 1 : machines + 1] = times[:, machines - 1 :: -1].cumsum(axis=1)
+    return Tables(
+        machines=machines,
+        stride=stride,
+        blank=jobs,  # a job of no duration, to fill a group of four
+        times=times,
+        sums=sums,  # of a job's times on the machines before each
+        mirrored_sums=mirrored_sums,
+        completions=aligned((jobs + 4, WIDTH), layout.time),
+        objectives=len(objectives),
+        heads=heads,
+        tails=tails,
+        followed=np.full(jobs + 1, -1, np.int32),
+        trailed=np.full(jobs + 1, -1, np.int32),
+        prefixes=np.zeros((2, jobs + 1 + WIDTH), layout.total),
+        late=np.zeros((2, jobs)),
+        costs=aligned((WIDTH,), np.float64),
+        free=aligned((stride, WIDTH), layout.time),
+        own=aligned((stride, WIDTH), layout.time),
+        differs=np.zeros(jobs + 1, np.int32),
+        starts=np.zeros(WIDTH, np.int64),
+        lane_jobs=np.zeros(WIDTH, np.int32),
+        lane_numbers=np.arange(WIDTH, dtype=layout.time),
+        **objective_fields(instance, objectives, layout),
+        **(_arc_fields(instance, stride, layout.time) if layout.evaluator == "setups" else {}),
+    )
+
+
+def arc_table(instance: Instance, stride: int, time: Any) -> Any:
+    """[previous, job, machine]. The last job stands before the first and after the last."""
+    jobs, machines = instance.processing.shape
+    arcs = aligned((jobs + 1, jobs + 1, stride), time)
+    if instance.setup is not None:
+        arcs[:jobs, :jobs, :machines] = instance.setup.transpose(1, 2, 0)
+    if instance.first_setup is not None:
+        arcs[jobs, :jobs, :machines] = instance.first_setup.T
+    return arcs
+
+
+def _arc_fields(instance: Instance, stride: int, time: Any) -> dict[str, Any]:
+    return {
+        # An array's dimensions are known to the compiler, so these two are constants.
+        "anticipatory": np.zeros((1,) * (1 + instance.anticipatory_setups)),
+        "tiles": np.zeros((1,) * min(stride // TILE, 4)),
+        "arcs": arc_table(instance, stride, time),
+        "zeros": aligned((stride,), time),
+        "scratch": aligned((stride + 1,), time),
+        "own_setups": aligned((stride, WIDTH), time),
+        "lane_previous": np.zeros(WIDTH, np.int32),
+    }
+
+
+def hybrid_tables(
+    instance: Instance, objectives: tuple[str, ...], layout: Layout, rules: Jobs, units: Jobs
+) -> Struct:
+    """`rules` and `units` are shared with the search, which may change them between batches."""
+    jobs, stages, widest = instance.job_count, instance.stage_count, max(instance.machines)
+    time, resources = layout.time, instance.resources
+    skipped = np.full(1, np.iinfo(np.uint16).max if time is np.uint16 else -1, time)
+    times = np.where(np.isnan(instance.processing), skipped, instance.processing).T
+    speed = np.ones((instance.step_count, jobs if instance.speed else 0, widest), time)
+    for step, speeds in enumerate(instance.speed or ()):
+        speed[step, :, : speeds.shape[1]] = np.nan_to_num(speeds)
+    time_cost = resources.time_cost if resources else 0.0
+    # Where a setup only lengthens its operation, one table holds both and saves a gather.
+    apart = instance.anticipatory_setups or "setup_time" in objectives or resources
+    skips = np.isnan(instance.processing).any()
+    folded = instance.has_setups and layout.whole and not (apart or skips)
+    setup = setup_table(instance, time)
+    if folded:
+        setup += times[:, None, :].astype(time)
+    return Tables(
+        rules=rules,
+        units=units,
+        one_order=instance.permutation,
+        has_setups=instance.has_setups,
+        has_matrix=instance.setup is not None,
+        anticipatory=instance.anticipatory_setups,
+        counts_setups="setup_time" in objectives,
+        has_speeds=instance.speed is not None,
+        learns=instance.learning != 0,
+        restricted=instance.has_eligibility,
+        stand_ins=stand_ins(instance),
+        never=np.array([np.inf if time is np.float64 else np.iinfo(time).max], time),  # type: ignore[type-var]
+        has_releases=instance.release is not None,
+        release=instance.ready.astype(time),
+        no_previous=jobs,
+        route=np.array(instance.route, np.int32),
+        machines=np.array(instance.machines),
+        first_machine=np.cumsum([0, *instance.machines]),
+        times=np.ascontiguousarray(times, time),
+        skipped=skipped,
+        setup=setup,
+        folded=folded,
+        # The two commonest kinds of step have loops of their own.
+        lookup=folded
+        and instance.setup is not None
+        and not instance.speed
+        and (jobs + 1) * jobs <= 2**16,
+        alike=not (instance.has_setups or skips or instance.speed or instance.learning or resources)
+        and len(set(instance.route)) == instance.step_count,
+        speed=speed,
+        factors=np.array([float(rank + 1) ** instance.learning for rank in range(jobs)], time),
+        saving=np.array(resources.saving if resources else np.zeros(stages)).astype(time),
+        cost=np.array(resources.cost if resources else np.zeros(stages), np.float64),
+        scales=np.array([time_cost if name == "time_cost" else 1.0 for name in both(objectives)]),
+        remaining=np.ascontiguousarray(_remaining_work(instance), layout.total),
+        job_due=extremes.finite_due(instance).astype(layout.total),
+        jobs=aligned((jobs, WIDTH), np.uint16),
+        placed=aligned((jobs, WIDTH), np.uint16),
+        ready=aligned((jobs, WIDTH), time),
+        ready_by_job=aligned((jobs, WIDTH), time),
+        keys=aligned((jobs, WIDTH), layout.total),
+        free=aligned((sum(instance.machines), WIDTH), time),
+        previous=aligned((widest, WIDTH), np.uint16),
+        served=aligned((widest, WIDTH), np.uint16),
+        spans=aligned((widest, WIDTH), layout.time),
+        lane_units=aligned((stages, WIDTH), time),
+        setups=aligned((WIDTH,), layout.total),
+        **objective_fields(instance, objectives, layout),
+    )
+
+
+def stand_ins(instance: Instance) -> Jobs:
+    """[job, machine]: that machine of the first step or, if it cannot, the lowest that can."""
+    if not (instance.has_eligibility and instance.speed):
+        return np.empty((0, 0), np.int32)
+    able = ~np.isnan(instance.speed[0])
+    return np.where(able, np.arange(able.shape[1]), able.argmax(axis=1)[:, None]).astype(np.int32)
+
+
+def setup_table(instance: Instance, time: Any) -> Any:
+    """[step, previous, job]; the last row is for a machine's first job."""
+    rows = 2 if instance.setup is None else instance.job_count + 1
+    table = np.zeros((instance.step_count, rows, instance.job_count), time)
+    if instance.setup is not None:
+        table[:, :-1] = instance.setup
+    if instance.first_setup is not None:
+        table[:, -1] = instance.first_setup
+    return table
+
+
+def _remaining_work(instance: Instance) -> Floats:
+    """[step, job]: processing and least setups from that step on (Kurz and Askin, 2003)."""
+    work = instance.processing.T.copy()
+    if instance.setup is not None and instance.first_setup is not None:
+        others = ~np.eye(instance.job_count, dtype=bool)
+        work += np.minimum(
+            instance.setup.min(axis=1, where=others, initial=np.inf), instance.first_setup
+        )
+    elif instance.first_setup is not None and instance.job_count == 1:
+        work += instance.first_setup
+    return np.nan_to_num(work)[::-1].cumsum(axis=0)[::-1]

@@ -1,0 +1,1 @@
+"""What a search changes as it runs: its archive, its clock and its random numbers."""

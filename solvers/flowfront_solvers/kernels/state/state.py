@@ -1,0 +1,145 @@
+"""Everything that a search changes as it runs: budget, archive, random state and evaluator."""
+
+import math
+import mmap
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from numba import types
+
+from flowfront_solvers.budget import MOST_EVALUATIONS, Budget
+from flowfront_solvers.kernels.codes import CHUNK, Jobs
+from flowfront_solvers.kernels.compiler.compiling import entry_point
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.evaluators.tables import (
+    Layout,
+    both,
+    hybrid_tables,
+    permutation_tables,
+)
+from flowfront_solvers.shop.extremes import most_overdue
+from flowfront_solvers.shop.instance import NO_WAIT, UNLIMITED, Instance
+
+# Reserved, but not touched until used, so a small front takes little memory.
+_MOST_POINTS = 50_000
+_MOST_TRACED = 300_000
+_MOST_TOURED = 3_000  # jobs, for a table of their distances
+_DIGITS = 13  # kept of a fractional value, counted from the first digit of the horizon
+
+_ROWS = types.int32[:, ::1]
+_VALUES = types.float64[:, ::1]
+_BATCH = (_ROWS, _ROWS, _ROWS, _VALUES)
+_INSERTIONS = (types.int32[::1], types.int64, types.int64, types.int64, _VALUES)
+
+
+def new_state(
+    instance: Instance, objectives: tuple[str, ...], layout: Layout, budget: Budget, seed: int
+) -> Struct:
+    """Compiles the evaluator. In Python, the state's `tables` are the shop's."""
+    jobs, stages = instance.job_count, instance.stage_count
+    rules: Jobs = np.zeros(3, np.int32)
+    units: Jobs = np.ones(stages, np.int32)
+    module: Any = import_module(f"flowfront_solvers.kernels.evaluators.{layout.evaluator}")
+    if layout.hybrid:
+        shop = hybrid_tables(instance, objectives, layout, rules, units)
+    else:
+        shop = getattr(module, "new_tables", permutation_tables)(instance, objectives, layout)
+    batch = entry_point(module.price_batch, shop._numba_type_, *_BATCH)
+    accelerated = objectives == ("makespan",) and is_accelerated(instance, layout)
+    inserting = shop
+    if accelerated and layout.evaluator == "line":
+        module = import_module(
+            f"flowfront_solvers.kernels.evaluators.{instance.buffers.replace('-', '_')}"
+        )
+        inserting = module.new_tables(instance, layout)
+    inserter = (
+        module.price_makespan_insertions
+        if accelerated
+        else getattr(module, "price_insertions", None)
+    )
+    insertions = entry_point(inserter, inserting._numba_type_, *_INSERTIONS) if inserter else 0
+    amount = float(budget.seconds or budget.evaluations or 0)
+    state = Struct(
+        jobs=jobs,
+        single=len(objectives) == 1,
+        random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+        # the evaluator
+        shops=np.array([shop.address, 0, inserting.address]),  # forward, backward, for insertions
+        price_batch=batch,
+        price_insertions=insertions,
+        accelerated=accelerated,
+        work_per_job=instance.step_count * (4 if layout.hybrid else 1),
+        rules=rules,
+        units=units,
+        grids=np.array([_grid(instance, name, layout) for name in both(objectives)]),
+        candidates=np.empty(CHUNK * jobs, np.int32),
+        single_values=np.empty((1, 2)),
+        # the budget
+        timed=budget.seconds is not None,
+        budget=amount,
+        phase_end=amount,
+        most_evaluations=budget.evaluations or MOST_EVALUATIONS,
+        evaluations=0,
+        seconds=0.0,
+        started=0.0,
+        stopped=False,
+        unclocked_work=0,
+        timespec=np.zeros(2, np.int64),
+        # the archive
+        size=0,
+        admitted=0,
+        cover_first=math.inf,
+        cover_second=math.inf,
+        front=np.empty((_MOST_POINTS, 2)),
+        slots=np.empty(_MOST_POINTS, np.int32),
+        opened=0,  # slots ever used
+        orders=reserve(np.int32, _MOST_POINTS, jobs),
+        first_machines=reserve(np.int32, _MOST_POINTS, jobs),
+        resources=reserve(np.int32, _MOST_POINTS, stages),
+        kept_rules=np.empty((_MOST_POINTS, 3), np.int32),
+        explicit=np.empty(_MOST_POINTS, np.int32),  # from 1: Python keeps it; −1: `sequences`
+        explored=np.empty(_MOST_POINTS, np.int32),  # 0 on entry; the algorithm's own mark
+        logged=np.empty(_MOST_POINTS, np.int32),
+        found=np.empty((_MOST_POINTS, 2)),
+        # the trace
+        trace=reserve(np.float64, _MOST_TRACED, 4),
+        traced=0,
+        next_log=0.0,
+    )
+    vars(state).update(tables=shop, inserting=inserting)  # it holds only their addresses
+    return state
+
+
+def is_accelerated(instance: Instance, layout: Layout) -> bool:
+    """Whether the makespans of all of a job's insertions cost little more than one order."""
+    if layout.evaluator != "line":
+        return not layout.hybrid
+    too_large = instance.buffers == NO_WAIT and instance.job_count > _MOST_TOURED
+    tied = instance.release is not None or (
+        instance.has_setups and not instance.anticipatory_setups
+    )
+    return instance.buffers != UNLIMITED and not (too_large or tied)
+
+
+def reserve(item: Any, *shape: int) -> Any:
+    """Straight from the system: numpy would ask for huge pages, which are slow to clear."""
+    memory = mmap.mmap(-1, math.prod(shape) * np.dtype(item).itemsize, flags=mmap.MAP_PRIVATE)
+    return np.ndarray(shape, item, memory)
+
+
+def _grid(instance: Instance, objective: str, layout: Layout) -> float:
+    """What to multiply a value by before rounding it; 0 if it is exact as it is."""
+    size, factors = layout.horizon + most_overdue(instance), np.ones(1)
+    if objective.startswith("weighted"):
+        factors = instance.weight
+    elif objective == "time_cost" and instance.resources:
+        factors = np.array([instance.resources.time_cost])
+    elif objective == "resource_cost" and instance.resources:
+        size = float(np.dot(instance.machines, instance.resources.most))
+        factors = np.array(instance.resources.cost)
+    size *= factors.max()
+    if size == 0 or (layout.whole and (factors % 1 == 0).all()):
+        return 0.0
+    digits = _DIGITS - math.ceil(math.log10(size))
+    return 10.0**digits if 0 < digits < 300 else 0.0
