@@ -1,11 +1,12 @@
 """What makes a function a solver."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.parameters import Params
+from flowfront_solvers.shop.features import STANDARD, require_support
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import require_objectives
 from flowfront_solvers.shop.solution import SLACK_RULES
@@ -21,7 +22,8 @@ class Solver:
     `run(search, params)` prices candidates until the budget is spent; the front is whatever the
     search has archived by then. `version` is part of every run's id, so it must change whenever
     the same seed would give another result. `refuse(instance, objectives, params)` raises
-    `InputError` for work that the solver cannot do.
+    `InputError` for work that the solver cannot do. A shop is refused unless all its features
+    are among `features`.
     """
 
     name: str
@@ -31,6 +33,7 @@ class Solver:
     version: str = "1"
     varies_resources: bool = False
     refuse: Callable[[Instance, tuple[str, ...], Any], None] | None = None
+    features: frozenset[str] = field(default=STANDARD, kw_only=True, repr=False)
 
     @property
     def rehearse(self) -> bool:
@@ -49,6 +52,7 @@ class Solver:
         self, instance: Instance, objectives: tuple[str, ...], given: Mapping[str, Any]
     ) -> None:
         """Raise `InputError` unless this solver can run on this shop. Compiles nothing."""
+        require_support(instance, self.features, self.name)
         require_objectives(instance, objectives)
         params = self.params.resolve(self.name, given, objectives)
         if instance.resources and max(instance.resources.most) > 1 and not self.varies_resources:

@@ -10,6 +10,7 @@ from flowfront_solvers.formats.layouts import LAYOUTS
 from flowfront_solvers.formats.lines import Cursor, Lines
 from flowfront_solvers.shop.best_known import essence
 from flowfront_solvers.shop.bounds import lower_bounds
+from flowfront_solvers.shop.features import RE_ENTRY, SKIPS, STANDARD, unsupported
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.shop.validation import instance_from_dict
@@ -17,7 +18,7 @@ from flowfront_solvers.shop.validation import instance_from_dict
 Rows = list[Any]  # each is text, or a row of numbers
 
 _HEADING = "number of jobs, number of machines, initial seed, upper bound and lower bound :"
-_FEATURES = {
+_MEANINGS = {
     "machines": "parallel machines",
     "due": "due dates",
     "release": "release dates",
@@ -101,17 +102,15 @@ def layout_text(shop: Instance, layout: str) -> str:
 
 def require_fit(shop: Instance, layout: str, objectives: tuple[str, ...]) -> None:
     """Raise `InputError` unless the text, read again, has all that the objectives depend on."""
-    numbers = [shop.processing, *(each for each in (shop.setup,) if each is not None)]
-    if np.isnan(shop.processing).any():
-        lost = "skipped steps"
+    numbers = [each for each in (shop.processing, shop.setup) if each is not None]
+    if others := unsupported(shop, STANDARD - {SKIPS, RE_ENTRY}):
+        lost = " and ".join(others)
     elif any((each % 1 != 0).any() for each in numbers):
         lost = "times that are not whole numbers"
     elif (
         shop.due is not None and shop.due.min() < 0 and layout in ("liefooghe", "naderi-tardiness")
     ):
         lost = "overdue jobs"
-    elif shop.step_count > shop.stage_count:
-        lost = _FEATURES["route"]
     else:
         (read,) = LAYOUTS[layout.removesuffix("-bare")].read(
             Cursor(Lines(layout_text(shop, layout), "."))
@@ -120,7 +119,7 @@ def require_fit(shop: Instance, layout: str, objectives: tuple[str, ...]) -> Non
         keys = [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
         if not keys:
             return
-        lost = _FEATURES.get(keys[0], f"'{keys[0]}' as it is")
+        lost = _MEANINGS.get(keys[0], f"'{keys[0]}' as it is")
     raise InputError(
         f"{shop.name} does not fit the layout '{layout}', which cannot hold its {lost}. "
         "Choose another layout, or let the program read {instance}, which is JSON."
@@ -131,12 +130,7 @@ def _content(shop: Instance, objectives: tuple[str, ...]) -> dict[str, Any]:
     """Setups of 0 are none. No layout states the buffers, so the program must know them."""
     content = essence(shop, objectives).to_dict()
     idle = [key for key in ("setup", "first_setup") if not np.any(content.get(key))]
-    unused = [
-        "name",
-        "jobs",
-        "stages",
-        "buffers",
-        *idle,
-        *["anticipatory_setups"] * (len(idle) == 2),
-    ]
+    unused = ["name", "jobs", "stages", "buffers", *idle]
+    if len(idle) == 2:
+        unused.append("anticipatory_setups")
     return {key: value for key, value in content.items() if key not in unused}

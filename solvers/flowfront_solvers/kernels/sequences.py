@@ -31,6 +31,7 @@ from flowfront_solvers.kernels.compiler.structs import Struct, Tables
 from flowfront_solvers.kernels.evaluators.tables import both, objective_terms, setup_table
 from flowfront_solvers.kernels.state.archive import admit, copy, is_covered
 from flowfront_solvers.kernels.state.state import reserve
+from flowfront_solvers.shop.features import HYBRID, OVERTAKING, unsupported
 from flowfront_solvers.shop.instance import Instance
 
 _MOST_CELLS = 4_000_000
@@ -40,7 +41,8 @@ _MOST_KEPT_CELLS = 2**26
 def has_sequences(shop: Instance) -> bool:
     """Whether machines may have orders of their own, and the tables for that are of modest size."""
     rows = max(*shop.machines, shop.job_count if shop.has_setups else 0)
-    return not shop.permutation and shop.processing.size * rows <= _MOST_CELLS
+    fits = shop.processing.size * rows <= _MOST_CELLS
+    return OVERTAKING in shop.features and fits and not unsupported(shop, HYBRID)
 
 
 def new_sequences(shop: Instance, objectives: tuple[str, ...]) -> Struct:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowfront_solvers.shop.features import STANDARD, unsupported
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import DATED, defined_objectives
 
@@ -38,6 +39,8 @@ class Known(NamedTuple):
 
 def best_known(shop: Instance) -> dict[str, Known]:
     """By objective. Empty for a shop of no public suite."""
+    if unsupported(shop, STANDARD):  # its key might not tell it from the shop without them
+        return {}
     found = {}
     for objective, known in _table().get(shop.processing.shape, {}).items():
         if objective in defined_objectives(shop) and (key := key_of(shop, objective)) in known:

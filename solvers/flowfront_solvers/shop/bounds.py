@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flowfront_solvers.shop.extremes import deadlines, extreme_speeds
+from flowfront_solvers.shop.features import STANDARD, require_support
 from flowfront_solvers.shop.instance import Floats, Instance
 from flowfront_solvers.shop.objectives import defined_objectives
 
@@ -47,6 +48,7 @@ class _Step:
 
 def lower_bounds(instance: Instance) -> dict[str, float]:
     """A bound for each objective that the shop defines."""
+    require_support(instance, STANDARD, "the lower bound")
     work, setups, setup_totals = _least_times(instance)
     # An anticipatory setup may be done before its job arrives, so it need not delay the job.
     path = work if instance.anticipatory_setups else work + setups

@@ -8,7 +8,8 @@ from math import isfinite, isnan
 
 import numpy as np
 
-from flowfront_solvers.shop.instance import BLOCKING, NO_WAIT, Instance
+from flowfront_solvers.shop.features import BLOCKING, NO_WAIT, STANDARD, require_support
+from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.schedule import Operation, Schedule
 
 # The share by which fractional values may differ through rounding. Whole ones may not differ.
@@ -25,6 +26,7 @@ def check(instance: Instance, schedule: Schedule) -> None:
     A machine's operations must be listed in the order they run: times alone leave it open
     when some take no time.
     """
+    require_support(instance, STANDARD, "the checker")
     operations = schedule.operations
     _check_coverage(instance, operations)
     _check_units(instance, schedule.resources)
@@ -38,7 +40,7 @@ def check(instance: Instance, schedule: Schedule) -> None:
         queues[operation.stage, operation.machine].append(operation)
     for queue in queues.values():
         _check_machine(instance, queue, schedule.resources, tolerance)
-    if instance.buffers == BLOCKING:
+    if BLOCKING in instance.features:
         _check_blocking(instance, queues.values(), tolerance)
     if instance.permutation:
         _check_one_order(queues.values())
@@ -104,7 +106,7 @@ def _check_jobs(
         if not instance.anticipatory_setups:
             there = operation.setup_start >= arrival - tolerance
             _require(there, operation, "is set up before it arrives")
-        if instance.buffers == NO_WAIT and operation.job in begun:
+        if NO_WAIT in instance.features and operation.job in begun:
             needed = 0 if instance.anticipatory_setups else operation.setup
             waits = operation.start > arrival + needed + tolerance
             _require(not waits, operation, "waits after its previous step")

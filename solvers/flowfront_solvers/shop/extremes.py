@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from flowfront_solvers.shop.instance import UNLIMITED, Floats, Instance
+from flowfront_solvers.shop.features import HYBRID, OVERTAKING, RE_ENTRY, unsupported
+from flowfront_solvers.shop.instance import Floats, Instance
 
 
 def extreme_speeds(shop: Instance, pick: np.ufunc) -> Floats:
@@ -33,7 +34,7 @@ def horizon(shop: Instance) -> float:
     """A time by which any schedule without needless waiting ends."""
     longest = longest_times(shop)
     total = float(longest.sum())
-    if shop.permutation and len(set(shop.route)) == shop.step_count and shop.buffers == UNLIMITED:
+    if not unsupported(shop, HYBRID - {OVERTAKING, RE_ENTRY}):
         # Each operation on a critical path is the path's first of its job or of its step.
         total = min(total, float(longest.max(axis=0).sum() + longest.max(axis=1).sum()))
     return total + float(shop.ready.max())

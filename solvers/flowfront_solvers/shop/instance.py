@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowfront_solvers.shop.calendar import Calendar
+from flowfront_solvers.shop.features import BLOCKING, FEATURES, NO_WAIT
 
 Floats = NDArray[np.float64]
 
-BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"
+UNLIMITED = "unlimited"
+BUFFERS = UNLIMITED, BLOCKING, NO_WAIT
 
 _NAMES = ("name", "jobs", "stages")
 
@@ -62,6 +64,11 @@ class Instance:
     @property
     def step_count(self) -> int:
         return len(self.route)
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """What sets it apart from a plain permutation flow shop, such as 'blocking'."""
+        return tuple(name for name, is_in in FEATURES.items() if is_in(self))
 
     @property
     def has_setups(self) -> bool:

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from flowfront_solvers.shop.features import ANY_SETUPS, HYBRID, LEARNING, RELEASE_DATES, unsupported
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.schedule import build_schedule
 
 
 def has_mirror(instance: Instance) -> bool:
     """Setups and learning depend on what came before, so they do not reverse. Nor do releases."""
-    return not (instance.has_setups or instance.learning) and instance.release is None
+    return not unsupported(instance, HYBRID - ANY_SETUPS - {LEARNING, RELEASE_DATES})
 
 
 def mirrored(instance: Instance) -> Instance:

@@ -9,7 +9,8 @@ import numpy as np
 
 from flowfront_solvers.notebooks import html_table
 from flowfront_solvers.shop.extremes import deadlines, finite_due
-from flowfront_solvers.shop.instance import NO_WAIT, UNLIMITED, Instance
+from flowfront_solvers.shop.features import LIMITED_BUFFERS, NO_WAIT, STANDARD, require_support
+from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import defined_objectives
 from flowfront_solvers.shop.solution import Solution, solution_from_dict
 
@@ -50,9 +51,10 @@ class Schedule:
 
 def build_schedule(instance: Instance, solution: Mapping[str, Any]) -> Schedule:
     """Validate a solution and start each of its operations as early as it can."""
+    require_support(instance, STANDARD, "the schedule builder")
     decisions = solution_from_dict(instance, solution)
     floor = _Floor(instance, decisions.resources)
-    if instance.buffers != UNLIMITED:
+    if LIMITED_BUFFERS.intersection(instance.features):
         _run_line(floor, decisions.order)
     elif decisions.sequences is None:
         _decode(floor, decisions)
@@ -114,7 +116,7 @@ def _run_line(floor: _Floor, order: tuple[int, ...]) -> None:
     """Without buffers a job's later steps decide on its earlier ones, so jobs go one by one."""
     shop = floor.instance
     for job in order:
-        if shop.buffers == NO_WAIT:
+        if NO_WAIT in shop.features:
             floor.ready[job] = _first_clear_start(floor, job)
         for step in range(shop.step_count):
             floor.run(operation := floor.timed(job, step, 0))

@@ -10,6 +10,7 @@ import numpy as np
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop import extremes, limits, values
+from flowfront_solvers.shop.features import LINE, OVERTAKING, SKIPS, unsupported
 from flowfront_solvers.shop.instance import BUFFERS, UNLIMITED, Floats, Instance, Resources
 from flowfront_solvers.shop.values import Axis, shown, subscripts
 
@@ -17,6 +18,7 @@ _KEYS = tuple(
     {"processing": None} | {f.name: None for f in fields(Instance) if f.name != "calendar"}
 )
 _RESOURCE_KEYS = tuple(field.name for field in fields(Resources))
+_HINTS = {OVERTAKING: " ('permutation': false)", SKIPS: " (a time of 0 still passes the machine)"}
 _LONGEST_NAME = 500
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 
@@ -176,19 +178,9 @@ def _require_machines(shop: Instance) -> None:
 
 def _require_line(shop: Instance) -> None:
     """Blocking and no-wait are built for one machine a stage, which every job visits once."""
-    if shop.buffers == UNLIMITED:
-        return
-    for present, feature in (
-        (max(shop.machines) > 1, "parallel machines"),
-        (len(set(shop.route)) < shop.step_count, "re-entry"),
-        (not shop.permutation, "overtaking ('permutation': false)"),
-        (np.isnan(shop.processing).any(), "skipped steps (a time of 0 still passes the machine)"),
-        (shop.learning, "learning"),
-        (shop.speed, "speeds"),
-        (shop.resources, "resources"),
-    ):
-        if present:
-            raise InputError(f"Flowfront cannot schedule a {shop.buffers} shop with {feature}.")
+    if shop.buffers != UNLIMITED and (others := unsupported(shop, LINE)):
+        feature = others[0] + _HINTS.get(others[0], "")
+        raise InputError(f"Flowfront cannot schedule a {shop.buffers} shop with {feature}.")
 
 
 def _require_exact_values(instance: Instance) -> None:

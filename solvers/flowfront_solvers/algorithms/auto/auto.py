@@ -1,5 +1,6 @@
 """`auto`: which search gets which part of the budget, on the shop and objectives at hand."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,14 @@ from flowfront_solvers.kernels.pricing import price_one
 from flowfront_solvers.kernels.state.randomness import below
 from flowfront_solvers.kernels.state.state import is_accelerated
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.instance import BLOCKING, NO_WAIT
+from flowfront_solvers.shop.features import (
+    ANY_SETUPS,
+    BLOCKING,
+    LIMITED_BUFFERS,
+    NO_WAIT,
+    STANDARD,
+    unsupported,
+)
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.solver import Solver
 
@@ -27,6 +35,16 @@ _BEAM_OPERATIONS, _BEAM_JOBS_PER_MACHINE = 1000, 2.5  # from which a beam wins o
 _FITTING_JOBS = 12  # per machine, from which a blocking shop's beam gets its whole share
 _CONSTRUCTION_SHARE = _ENDING_SHARE = 0.1
 _ALTERNATING_SHARE = 0.85  # of the budget for sequences
+
+# The features that each search of job orders supports. A shop that none takes is annealed, so the
+# annealing's are those of `SOLVER`. `has_sequences` and `can_smooth` list the other searches' own.
+_SUPPORTED: dict[str, Collection[str]] = {
+    "beam": (),
+    "iterated greedy": (),
+    "blocking beam": {BLOCKING},
+    "tour": ANY_SETUPS | {NO_WAIT},
+    "ruin and recreate": ANY_SETUPS | LIMITED_BUFFERS,
+}
 
 
 class _Trial(NamedTuple):
@@ -136,7 +154,7 @@ class Strategy:
         if objective == "resource_cost":  # its construction has the least
             return
         with search.phase(share):
-            if plain and self._suits_beams(objective):
+            if plain and self._allows("beam") and self._suits_beams(objective):
                 with search.phase(share * params.beam_share):
                     widening_beams(search, both_ends=objective == "makespan")
             if (
@@ -145,10 +163,13 @@ class Strategy:
                 and is_accelerated(search.instance, search.layout)
             ):
                 self._follow_neighbours(index)
-            if plain and objective == "makespan":
+            if plain and objective == "makespan" and self._allows("iterated greedy"):
                 return self._relocate(index)
             while not search.exhausted() and search.state.front[: search.state.size, index].min():
                 self._anneal(slopes, self.hot)
+
+    def _allows(self, name: str) -> bool:
+        return not unsupported(self.search.instance, _SUPPORTED[name])
 
     def _suits_beams(self, objective: str) -> bool:
         jobs, machines = self.search.instance.processing.shape
@@ -165,11 +186,13 @@ class Strategy:
     def _follow_neighbours(self, index: int) -> None:
         """For the makespan of a line on which a job's cost depends on those beside it."""
         search, params, shop = self.search, self.params, self.search.instance
-        if shop.buffers == NO_WAIT and params.tour:
+        if NO_WAIT in shop.features and self._allows("tour") and params.tour:
             from flowfront_solvers.algorithms.auto.tours.search import shorten_tour
 
             return shorten_tour(search, params, index)
-        if shop.buffers == BLOCKING and not shop.has_setups:
+        if not self._allows("ruin and recreate"):
+            return
+        if BLOCKING in shop.features and self._allows("blocking beam"):
             return self._fit_and_rebuild(index)
         self._rebuild(index, params.block, params.rebuild_hot)
 
@@ -251,4 +274,5 @@ SOLVER = Solver(
     "The strongest here, for any shop and objectives",
     "3",
     varies_resources=True,
+    features=STANDARD,
 )

@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from flowfront_solvers.algorithms.exact.model import NO_JOB, ShopModel, Step, Task
 from flowfront_solvers.algorithms.exact.scale import fraction
-from flowfront_solvers.shop.instance import BLOCKING, NO_WAIT
+from flowfront_solvers.shop.features import BLOCKING, NO_WAIT
 from flowfront_solvers.shop.objectives import DATED
 
 
@@ -43,6 +43,7 @@ def _add_step(model: ShopModel, index: int) -> Iterator[None]:
     instant = any(least == 0 for _, least in works.values())
     if shop.has_setups or shop.learning or instant or model.scale.rounded:
         yield from _add_chains(model, index, step)
+    blocked = model.steps[index - 1].operations if index and BLOCKING in shop.features else []
     for operation in step.operations:
         work, least = works[operation.job]
         operation.size = work
@@ -51,10 +52,8 @@ def _add_step(model: ShopModel, index: int) -> Iterator[None]:
             cp.add(operation.size == operation.setup + work)
         early = operation.setup if shop.anticipatory_setups else 0
         entry, ready = operation.begin + early, model.ready[operation.job]
-        cp.add(entry == ready if index and shop.buffers == NO_WAIT else entry >= ready)
-        for other in (
-            model.steps[index - 1].operations if index and shop.buffers == BLOCKING else ()
-        ):
+        cp.add(entry == ready if index and NO_WAIT in shop.features else entry >= ready)
+        for other in blocked:
             if other.job != operation.job:
                 cp.add(other.begin >= entry).only_enforce_if(model.before[operation.job, other.job])
         model.ready[operation.job] = operation.end

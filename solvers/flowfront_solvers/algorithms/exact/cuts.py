@@ -8,14 +8,15 @@ from itertools import pairwise
 from typing import Any
 
 from flowfront_solvers.algorithms.exact.model import NO_JOB, ShopModel
-from flowfront_solvers.shop.instance import UNLIMITED
+from flowfront_solvers.shop.features import LIMITED_BUFFERS
 from flowfront_solvers.shop.objectives import DATED
 from flowfront_solvers.shop.schedule import Operation, Schedule
 
 
 def reasons(model: ShopModel, schedule: Schedule, objective: str) -> list[Any]:
     """Flags that hold in this schedule, and together keep the objective from being lower."""
-    if model.shop.buffers != UNLIMITED:  # paths also run backward there, so the whole order counts
+    if LIMITED_BUFFERS.intersection(model.shop.features):
+        # Paths also run backward there, so the whole order counts.
         order = [each.job for each in schedule.operations if each.step == 0]
         return [model.before[pair] for pair in pairwise(order)]
     paths = _Paths(model, schedule)

@@ -14,6 +14,7 @@ from flowfront_solvers.kernels.pricing import price_plans
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import Solver
 
@@ -122,4 +123,5 @@ SOLVER = Solver(
     "Every job order of a shop of up to 12 jobs",
     varies_resources=True,
     refuse=_refuse,
+    features=STANDARD,
 )

@@ -13,6 +13,7 @@ from flowfront_solvers.kernels.goal import new_goal
 from flowfront_solvers.parameters import Params as BaseParams
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import Solver
 
@@ -99,4 +100,5 @@ SOLVER = Solver(
     _version(),
     varies_resources=True,
     refuse=_refuse,
+    features=STANDARD,
 )

@@ -28,7 +28,7 @@ from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.instance import UNLIMITED
+from flowfront_solvers.shop.features import LIMITED_BUFFERS
 
 _INSERTION, _EXCHANGE, _RESOURCES, _PLACEMENT, _BLOCK = range(5)
 _MEMORY = 200  # steps over which the usual loss, a geometric mean, is taken
@@ -39,17 +39,13 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
     shop = search.instance
     jobs, most = shop.job_count, shop.resources.most if shop.resources else (1,)
     bounded = search.layout.plain and search.objectives != ("makespan",)  # which is not annealed
+    neighbours_matter = shop.has_setups or LIMITED_BUFFERS.intersection(shop.features)
+    resource_moves = float(params.resource_moves) if jobs > 1 else 1.0
     chain = Struct(
         exchanges=float(params.exchanges),
-        blocks=float(params.blocks)
-        if (shop.has_setups or shop.buffers != UNLIMITED) and jobs > 3
-        else 0.0,
+        blocks=float(params.blocks) if neighbours_matter and jobs > 3 else 0.0,
         far=float(params.far),
-        resource_moves=0.0
-        if max(most) == 1
-        else 1.0
-        if jobs == 1
-        else float(params.resource_moves),
+        resource_moves=resource_moves if max(most) > 1 else 0.0,
         most=np.array(most, np.int32),
         order=np.empty(jobs, np.int32),
         machines=shop.machines[shop.route[0]],

@@ -18,6 +18,7 @@ from flowfront_solvers.kernels.compiler.structs import Struct, Tables
 from flowfront_solvers.kernels.sequences import offer, row_of, schedule
 from flowfront_solvers.kernels.state.clock import charge, exhausted, grant, used
 from flowfront_solvers.kernels.state.randomness import uniform
+from flowfront_solvers.shop.features import HYBRID, LEARNING, RE_ENTRY, unsupported
 from flowfront_solvers.shop.instance import Instance
 
 _MOST_EXPONENT = 1000  # of the makespan over the softness; a float holds e^−700 to e^700
@@ -31,7 +32,7 @@ Walk = tuple[float, float, int]  # the first two of those, and the last job
 
 def can_smooth(shop: Instance) -> bool:
     """With learning a move changes all later times, and with re-entry paths bypass a step."""
-    return not shop.learning and len(set(shop.route)) == shop.step_count
+    return not unsupported(shop, HYBRID - {LEARNING, RE_ENTRY})
 
 
 def mean_operation(plan: Struct) -> float:
