@@ -28,7 +28,7 @@ from flowfront_solvers.kernels.codes import (
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import at
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables
-from flowfront_solvers.kernels.evaluators.tables import both, objective_terms, setup_table
+from flowfront_solvers.kernels.evaluators.tables import objective_terms, scales, setup_table
 from flowfront_solvers.kernels.state.archive import admit, copy, is_covered
 from flowfront_solvers.kernels.state.state import reserve
 from flowfront_solvers.shop.features import HYBRID, OVERTAKING, unsupported
@@ -55,7 +55,7 @@ def new_sequences(shop: Instance, objectives: tuple[str, ...]) -> Struct:
         setup = setup_table(shop, np.float64)
         setup = setup if shop.setup is not None else setup[:, [0] * jobs + [1]].copy()
     kinds, due, weight = objective_terms(shop, objectives)
-    time_cost, zeros = resources.time_cost if resources else 0.0, np.zeros(shop.stage_count)
+    zeros = np.zeros(shop.stage_count)
     slots = min(50_000, _MOST_KEPT_CELLS // (steps * (jobs + widest)))
     return Tables(
         jobs=jobs,
@@ -78,7 +78,7 @@ def new_sequences(shop: Instance, objectives: tuple[str, ...]) -> Struct:
         kinds=kinds,
         due=due,
         weight=weight,
-        scales=np.array([time_cost if name == "time_cost" else 1.0 for name in both(objectives)]),
+        scales=scales(shop, objectives),
         # the decisions
         queue=np.zeros((steps, widest, jobs + 1), np.int32),
         length=np.zeros((steps, widest), np.int32),

@@ -10,7 +10,7 @@ import numpy as np
 
 from flowfront_solvers.shop.features import STANDARD, unsupported
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import DATED, defined_objectives
+from flowfront_solvers.shop.objectives import defined_objectives, records
 
 TABLE = Path(__file__).with_name("best_known.csv")
 # By suite and objective, as of 2026.
@@ -50,8 +50,8 @@ def best_known(shop: Instance) -> dict[str, Known]:
 
 def essence(shop: Instance, objectives: tuple[str, ...]) -> Instance:
     """The shop without the numbers that these objectives do not depend on."""
-    weighted = any(name.startswith("weighted") for name in objectives)
-    dated = any(name in DATED for name in objectives)
+    weighted = any(each.weighted for each in records(objectives))
+    dated = any(each.dated for each in records(objectives))
     return replace(
         shop,
         due=shop.due if dated else None,

@@ -12,7 +12,13 @@ import numpy as np
 from flowfront_solvers.shop.extremes import deadlines, extreme_speeds
 from flowfront_solvers.shop.features import STANDARD, require_support
 from flowfront_solvers.shop.instance import Floats, Instance
-from flowfront_solvers.shop.objectives import defined_objectives
+from flowfront_solvers.shop.objectives import (
+    OBJECTIVES,
+    Aggregate,
+    Objective,
+    Term,
+    defined_objectives,
+)
 
 
 @dataclass(frozen=True)
@@ -58,22 +64,33 @@ def lower_bounds(instance: Instance) -> dict[str, float]:
     loads = np.bincount(
         instance.route, np.nansum(work, axis=0) + setup_totals, instance.stage_count
     )
-    found = {
-        "makespan": max(makespan, (loads / instance.machines).max()),
-        "setup_time": setup_totals.sum(),
-    }
-    for prefix, weight in (("", np.ones(instance.job_count)), ("weighted_", instance.weight)):
-        found[f"{prefix}flowtime"] = _flowtime(steps, alone, weight) - weight @ instance.ready
-        if instance.due is not None:
-            found[f"{prefix}tardiness"] = _tardiness(steps, alone, weight, instance.due)
-    if (due := instance.due) is not None:
-        queued = [(step.ends() - np.sort(due[step.jobs] - step.tail)).max() for step in steps]
-        found["max_tardiness"] = max(0, (alone - due).max(), *queued)
-        found["tardy_jobs"] = (alone * (1 - 1e-11) > deadlines(instance)).sum()
-    if resources := instance.resources:
-        found["resource_cost"] = np.dot(instance.machines, resources.cost)
-        found["time_cost"] = resources.time_cost * found["makespan"]
-    return {name: float(found[name]) for name in defined_objectives(instance)}
+    makespan = max(makespan, (loads / instance.machines).max())
+
+    def bound(objective: Objective) -> float:
+        weight, factors, due = (
+            objective.weights(instance),
+            objective.factors(instance),
+            instance.due,
+        )
+        match objective.aggregate, objective.term:
+            case Aggregate.MAX, Term.COMPLETION:
+                return factors.min() * makespan
+            case Aggregate.SUM, Term.FLOW:
+                return _flowtime(steps, alone, weight) - weight @ instance.ready
+            case Aggregate.SUM, Term.TARDINESS if due is not None:
+                return _tardiness(steps, alone, weight, due)
+            case Aggregate.MAX, Term.TARDINESS if due is not None:
+                queued = [(s.ends() - np.sort(due[s.jobs] - s.tail)).max() for s in steps]
+                return factors.min() * max(0, (alone - due).max(), *queued)
+            case Aggregate.COUNT, Term.TARDINESS:
+                return (alone * (1 - 1e-11) > deadlines(instance)).sum()
+            case Aggregate.SUM, Term.SETUP:
+                return setup_totals.sum()
+            case Aggregate.SUM, Term.UNITS:
+                return np.dot(instance.machines, factors)
+        raise NotImplementedError(f"There is no bound for {objective}.")
+
+    return {name: float(bound(OBJECTIVES[name])) for name in defined_objectives(instance)}
 
 
 def _least_times(shop: Instance) -> tuple[Floats, Floats, Floats]:

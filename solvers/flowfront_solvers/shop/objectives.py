@@ -1,23 +1,94 @@
-"""The objectives, all minimised, and what each needs from a shop."""
+"""The objectives, all minimised. Other code asks their records, and never reads their names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
 
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.instance import Floats, Instance
 
-OBJECTIVES = (
-    "makespan",
-    "flowtime",
-    "weighted_flowtime",
-    "tardiness",
-    "weighted_tardiness",
-    "setup_time",
-    "resource_cost",
-    "time_cost",
-    "max_tardiness",
-    "tardy_jobs",
-)
-DATED = ("tardiness", "weighted_tardiness", "max_tardiness", "tardy_jobs")  # they need due dates
+# A COUNT is that of the terms above 0.
+Aggregate = Enum("Aggregate", ["MAX", "SUM", "COUNT"])
+# The first three are by job. SETUP is by operation, and UNITS of resources are by stage.
+Term = Enum("Term", ["COMPLETION", "FLOW", "TARDINESS", "SETUP", "UNITS"])
+_NEEDS = {Term.TARDINESS: "due dates", Term.SETUP: "setup times"}
+
+
+@dataclass(frozen=True)
+class Objective:
+    """An aggregate of terms, each multiplied by its factor."""
+
+    aggregate: Aggregate
+    term: Term
+    weighted: bool = False  # the factors are the jobs' weights
+    costed: bool = False  # the factors are the costs in the shop's `resources`
+
+    @property
+    def needs(self) -> str | None:
+        """The data without which it is undefined."""
+        return "resources" if self.costed else _NEEDS.get(self.term)
+
+    @property
+    def dated(self) -> bool:
+        return self.term is Term.TARDINESS
+
+    @property
+    def is_makespan(self) -> bool:
+        """Whether it is the makespan, or a multiple of it."""
+        return self.aggregate is Aggregate.MAX and self.term is Term.COMPLETION
+
+    @property
+    def needs_only_makespan(self) -> bool:
+        """Whether no other time of a schedule changes it."""
+        return self.is_makespan or self.term is Term.UNITS
+
+    def weights(self, shop: Instance) -> Floats:
+        """By job."""
+        return shop.weight if self.weighted else np.ones(shop.job_count)
+
+    def factors(self, shop: Instance) -> Floats:
+        """One for each term, or one for all."""
+        if self.costed and (costs := shop.resources):
+            return np.array(costs.cost if self.term is Term.UNITS else [costs.time_cost])
+        return shop.weight if self.weighted else np.ones(1)
+
+    def least_scale(self, shop: Instance) -> float:
+        """The size of one typical term, for an objective that can reach 0. Otherwise it is 0."""
+        if self.aggregate is Aggregate.COUNT:
+            return 1.0
+        mean_job = float(np.nansum(shop.processing)) / shop.job_count
+        sizes = {Term.TARDINESS: mean_job, Term.SETUP: mean_job / shop.step_count}
+        return sizes.get(self.term, 0.0) * float(self.factors(shop).mean())
+
+
+MAKESPAN = Objective(Aggregate.MAX, Term.COMPLETION)
+FLOWTIME = Objective(Aggregate.SUM, Term.FLOW)
+OBJECTIVES = {
+    "makespan": MAKESPAN,
+    "flowtime": FLOWTIME,
+    "weighted_flowtime": Objective(Aggregate.SUM, Term.FLOW, weighted=True),
+    "tardiness": Objective(Aggregate.SUM, Term.TARDINESS),
+    "weighted_tardiness": Objective(Aggregate.SUM, Term.TARDINESS, weighted=True),
+    "setup_time": Objective(Aggregate.SUM, Term.SETUP),
+    "resource_cost": Objective(Aggregate.SUM, Term.UNITS, costed=True),
+    "time_cost": Objective(Aggregate.MAX, Term.COMPLETION, costed=True),
+    "max_tardiness": Objective(Aggregate.MAX, Term.TARDINESS),
+    "tardy_jobs": Objective(Aggregate.COUNT, Term.TARDINESS),
+}
+
+
+def records(names: Iterable[str]) -> list[Objective]:
+    return [OBJECTIVES[name] for name in names]
+
+
+def default_objectives(instance: Instance) -> tuple[str, ...]:
+    """The pair that the shop's own data suggest."""
+    if instance.resources is not None:
+        return "time_cost", "resource_cost"
+    second = "flowtime" if instance.due is None else "tardiness"
+    return "makespan", f"weighted_{second}" if (instance.weight != 1).any() else second
 
 
 def parse_objectives(names: str | Sequence[str]) -> tuple[str, ...]:
@@ -47,11 +118,11 @@ def require_objectives(instance: Instance, objectives: Sequence[str]) -> None:
             )
 
 
-def _lacking(instance: Instance, objective: str) -> str | None:
-    if objective in DATED and instance.due is None:
-        return "due dates"
-    if objective == "setup_time" and not instance.has_setups:
-        return "setup times"
-    if objective.endswith("cost") and instance.resources is None:
-        return "resources"
-    return None
+def _lacking(instance: Instance, name: str) -> str | None:
+    has = {
+        "due dates": instance.due is not None,
+        "setup times": instance.has_setups,
+        "resources": instance.resources is not None,
+    }
+    needs = OBJECTIVES[name].needs
+    return needs if needs and not has[needs] else None

@@ -11,7 +11,13 @@ from flowfront_solvers.notebooks import html_table
 from flowfront_solvers.shop.extremes import deadlines, finite_due
 from flowfront_solvers.shop.features import LIMITED_BUFFERS, NO_WAIT, STANDARD, require_support
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import defined_objectives
+from flowfront_solvers.shop.objectives import (
+    OBJECTIVES,
+    Aggregate,
+    Objective,
+    Term,
+    defined_objectives,
+)
 from flowfront_solvers.shop.solution import Solution, solution_from_dict
 
 
@@ -63,7 +69,8 @@ def build_schedule(instance: Instance, solution: Mapping[str, Any]) -> Schedule:
             for machine, queue in enumerate(queues):
                 for job in queue:
                     floor.run(floor.timed(job, step, machine))
-    return Schedule(_objectives(floor), tuple(floor.operations), decisions.resources)
+    values = {name: _value(floor, OBJECTIVES[name]) for name in defined_objectives(instance)}
+    return Schedule(values, tuple(floor.operations), decisions.resources)
 
 
 def entry_time(instance: Instance, operation: Operation) -> float:
@@ -192,25 +199,19 @@ def _remaining_work(instance: Instance) -> list[list[float]]:
     return np.cumsum(np.nan_to_num(work)[::-1], axis=0)[::-1].tolist()
 
 
-def _objectives(floor: _Floor) -> dict[str, float]:
-    instance, completion = floor.instance, np.array(floor.ready)
-    found = {
-        "makespan": max(floor.ready),
-        "flowtime": fsum(completion - instance.ready),
-        "weighted_flowtime": fsum(instance.weight * (completion - instance.ready)),
-        "setup_time": fsum(operation.setup for operation in floor.operations),
-    }
-    if instance.due is not None:
-        tardiness = np.maximum(completion - instance.due, 0)
-        found["tardiness"] = fsum(tardiness)
-        found["weighted_tardiness"] = fsum(instance.weight * tardiness)
-        found["max_tardiness"] = float(tardiness.max())
-        found["tardy_jobs"] = float((completion > deadlines(instance)).sum())
-    if resources := instance.resources:
-        units = np.multiply(instance.machines, floor.units)
-        found["resource_cost"] = fsum(units * resources.cost)
-        found["time_cost"] = resources.time_cost * found["makespan"]
-    return {name: found[name] for name in defined_objectives(instance)}
+def _value(floor: _Floor, objective: Objective) -> float:
+    shop, completion = floor.instance, np.array(floor.ready)
+    if objective.dated and objective.aggregate is Aggregate.COUNT:
+        return float((completion > deadlines(shop)).sum())
+    terms = {
+        Term.COMPLETION: lambda: completion,
+        Term.FLOW: lambda: completion - shop.ready,
+        Term.TARDINESS: lambda: np.maximum(completion - shop.due, 0),
+        Term.SETUP: lambda: np.array([operation.setup for operation in floor.operations]),
+        Term.UNITS: lambda: np.multiply(shop.machines, floor.units),
+    }[objective.term]()
+    aggregate = {Aggregate.MAX: max, Aggregate.SUM: fsum}[objective.aggregate]
+    return aggregate((terms * objective.factors(shop)).tolist())
 
 
 def _plain(numbers: Mapping[str, float]) -> dict[str, float]:

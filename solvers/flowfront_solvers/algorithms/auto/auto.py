@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from flowfront_solvers.algorithms.auto.annealing.search import anneal, new_chain, resume, walk_front
-from flowfront_solvers.algorithms.auto.beams.plain import widening_beams
+from flowfront_solvers.algorithms.auto.beams.plain import suits_beams, widening_beams
 from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
 from flowfront_solvers.algorithms.auto.decoders import Decoder, decoders
 from flowfront_solvers.algorithms.auto.iterated_greedy.search import relocate_greedily
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.algorithms.auto.weights import best_point, own_rounds, sweeping_slopes
-from flowfront_solvers.algorithms.parts.neh import by_priority
+from flowfront_solvers.algorithms.parts.neh import Priority, by_priority
 from flowfront_solvers.kernels.codes import BACKWARD, BATCH, Jobs
 from flowfront_solvers.kernels.evaluators.tables import both
 from flowfront_solvers.kernels.goal import Pair, insert_best, new_goal
@@ -28,10 +28,10 @@ from flowfront_solvers.shop.features import (
     STANDARD,
     unsupported,
 )
+from flowfront_solvers.shop.objectives import FLOWTIME, Term, records
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.solver import Solver
 
-_BEAM_OPERATIONS, _BEAM_JOBS_PER_MACHINE = 1000, 2.5  # from which a beam wins on the makespan
 _FITTING_JOBS = 12  # per machine, from which a blocking shop's beam gets its whole share
 _CONSTRUCTION_SHARE = _ENDING_SHARE = 0.1
 _ALTERNATING_SHARE = 0.85  # of the budget for sequences
@@ -55,7 +55,7 @@ class _Trial(NamedTuple):
 
 class Strategy:
     def __init__(self, search: Search, params: AutoParams) -> None:
-        self.search, self.params = search, params
+        self.search, self.params, self.objectives = search, params, records(search.objectives)
         self.chain = new_chain(search, params)
         self.steps = 100 + int(params.steps * search.instance.job_count**2)
         self.decoders = decoders(search)
@@ -103,8 +103,8 @@ class Strategy:
             self._minimise(0, share)
         else:
             # The flowtime's beam gains more from time than any other search here.
-            names = self.search.objectives
-            claims = [3 if self.search.layout.plain and name == "flowtime" else 1 for name in names]
+            plain = self.search.layout.plain
+            claims = [3 if plain and each == FLOWTIME else 1 for each in self.objectives]
             crews = min(self.search.workers, 2)  # each takes one end, for as long as both would
             for index in range(self.search.worker % crews, 2, crews):
                 part = crews * self.params.end_share * claims[index] / sum(claims)
@@ -113,10 +113,11 @@ class Strategy:
 
     def _construct(self, index: int) -> None:
         """NEH, for as many jobs as a small share of the budget allows; the others follow."""
-        search, shop, objective = self.search, self.search.instance, self.search.objectives[index]
+        search, shop, objective = self.search, self.search.instance, self.objectives[index]
         if shop.resources:
-            search.state.units[:] = 1 if objective == "resource_cost" else shop.resources.most
-        order = by_priority(search, objective, "shortest" if "flowtime" in objective else "paper")
+            search.state.units[:] = 1 if objective.term is Term.UNITS else shop.resources.most
+        priority: Priority = "shortest" if objective.term is Term.FLOW else "paper"
+        order = by_priority(search, search.objectives[index], priority)
         goal = new_goal(shop.job_count, 1 - index)
         with search.phase(_CONSTRUCTION_SHARE):
             for length in range(1, shop.job_count):
@@ -129,7 +130,7 @@ class Strategy:
         """Anneal briefly under each decoder, then for longer under the better two."""
         search, chain = self.search, self.chain
         # Resources would outweigh what decoders differ in, so the race holds them still.
-        costs = np.array([name != "resource_cost" for name in both(search.objectives)])
+        costs = np.array([each.term is not Term.UNITS for each in records(both(search.objectives))])
         first, second = costs / np.maximum(search.state.front[0], 1e-9)
         self._resume_best((first, second))
         trials = [_Trial(0, decoder, chain.order.copy()) for decoder in self.decoders]
@@ -149,32 +150,27 @@ class Strategy:
         self.decoders.sort(key=lambda each: best.index(each) if each in best else len(best))
 
     def _minimise(self, index: int, share: float) -> None:
-        search, params, objective = self.search, self.params, self.search.objectives[index]
+        search, params, objective = self.search, self.params, self.objectives[index]
         slopes, plain = (1.0 - index, float(index)), search.layout.plain
-        if objective == "resource_cost":  # its construction has the least
+        if objective.term is Term.UNITS:  # its construction has the least
             return
         with search.phase(share):
-            if plain and self._allows("beam") and self._suits_beams(objective):
+            if plain and self._allows("beam") and suits_beams(search.instance, objective):
                 with search.phase(share * params.beam_share):
-                    widening_beams(search, both_ends=objective == "makespan")
+                    widening_beams(search, both_ends=objective.is_makespan)
             if (
                 not plain
-                and objective == "makespan"
+                and objective.is_makespan
                 and is_accelerated(search.instance, search.layout)
             ):
                 self._follow_neighbours(index)
-            if plain and objective == "makespan" and self._allows("iterated greedy"):
+            if plain and objective.is_makespan and self._allows("iterated greedy"):
                 return self._relocate(index)
             while not search.exhausted() and search.state.front[: search.state.size, index].min():
                 self._anneal(slopes, self.hot)
 
     def _allows(self, name: str) -> bool:
         return not unsupported(self.search.instance, _SUPPORTED[name])
-
-    def _suits_beams(self, objective: str) -> bool:
-        jobs, machines = self.search.instance.processing.shape
-        long = jobs * machines >= _BEAM_OPERATIONS and jobs >= _BEAM_JOBS_PER_MACHINE * machines
-        return objective == "flowtime" or (objective == "makespan" and long)
 
     def _relocate(self, index: int) -> None:
         search, params = self.search, self.params

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.mirror import has_mirror
+from flowfront_solvers.shop.objectives import records
 
 
 class Decoder(NamedTuple):
@@ -29,7 +30,7 @@ def decoders(search: Search) -> list[Decoder]:
     found = [Decoder(rule) for rule in rules]
     if max(shop.machines) > 1:
         found.append(Decoder("fifo", "first-available"))
-    if has_mirror(shop) and set(search.objectives) <= {"makespan", "time_cost", "resource_cost"}:
+    if has_mirror(shop) and all(each.needs_only_makespan for each in records(search.objectives)):
         backward = [decoder._replace(backward=True) for decoder in found]
         found = [decoder for pair in zip(found, backward, strict=True) for decoder in pair]
     return found

@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 from flowfront_solvers.algorithms.exact.model import NO_JOB, ShopModel, Step, Task
 from flowfront_solvers.algorithms.exact.scale import fraction
 from flowfront_solvers.shop.features import BLOCKING, NO_WAIT
-from flowfront_solvers.shop.objectives import DATED
+from flowfront_solvers.shop.objectives import OBJECTIVES, Aggregate, Objective, Term
 
 
 def build(model: ShopModel) -> Iterator[None]:
@@ -28,7 +28,7 @@ def build(model: ShopModel) -> Iterator[None]:
         times = [*model.rank, *(each.begin for step in model.steps for each in step.operations)]
         model.cp.add_decision_strategy(times, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
     for name, measure in zip(model.names, model.scale.measures, strict=True):
-        terms = _terms(model, name)
+        terms = _terms(model, OBJECTIVES[name])
         model.objectives.append(cp_model.LinearExpr.weighted_sum(terms, measure.coefficients))
 
 
@@ -138,27 +138,23 @@ def _order_visits(model: ShopModel, stage: int) -> None:
             last = free
 
 
-def _terms(model: ShopModel, objective: str) -> list[Any]:
-    if objective == "resource_cost":
+def _terms(model: ShopModel, objective: Objective) -> list[Any]:
+    if objective.term is Term.UNITS:
         return model.units
-    if objective == "setup_time":
+    if objective.term is Term.SETUP:
         return [sum(each.setup for step in model.steps for each in step.operations)]
-    if objective.endswith("flowtime"):
-        return [end - release for end, release in zip(model.ready, model.release, strict=True)]
-    if objective in DATED and model.shop.due is not None:
-        scale = model.scale
-        late = [
-            end
-            - (scale.horizon if date == inf else min(scale.ticks(fraction(date)), scale.horizon))
-            for end, date in zip(model.ready, model.shop.due.tolist(), strict=True)
-        ]
-        if objective == "tardy_jobs":
-            return [_exceeds(model, each, scale.drift and scale.drift + 1) for each in late]
-        return [
-            _at_least(model, each)
-            for each in ([late] if objective == "max_tardiness" else zip(late, strict=True))
-        ]
-    return [_at_least(model, model.ready)]
+    times, scale = model.ready, model.scale
+    if objective.term is Term.FLOW:
+        times = [end - release for end, release in zip(times, model.release, strict=True)]
+    if objective.dated and model.shop.due is not None:
+        due = model.shop.due.tolist()
+        dates = [inf if date == inf else scale.ticks(fraction(date)) for date in due]
+        times = [end - min(date, scale.horizon) for end, date in zip(times, dates, strict=True)]
+    if objective.aggregate is Aggregate.COUNT:
+        return [_exceeds(model, each, scale.drift and scale.drift + 1) for each in times]
+    if objective.aggregate is Aggregate.MAX:
+        return [_at_least(model, times)]
+    return [_at_least(model, [each]) for each in times] if objective.dated else times
 
 
 def _exceeds(model: ShopModel, time: Any, limit: int) -> Any:

@@ -9,27 +9,27 @@ from typing import Any
 
 from flowfront_solvers.algorithms.exact.model import NO_JOB, ShopModel
 from flowfront_solvers.shop.features import LIMITED_BUFFERS
-from flowfront_solvers.shop.objectives import DATED
+from flowfront_solvers.shop.objectives import OBJECTIVES, Term
 from flowfront_solvers.shop.schedule import Operation, Schedule
 
 
-def reasons(model: ShopModel, schedule: Schedule, objective: str) -> list[Any]:
+def reasons(model: ShopModel, schedule: Schedule, name: str) -> list[Any]:
     """Flags that hold in this schedule, and together keep the objective from being lower."""
     if LIMITED_BUFFERS.intersection(model.shop.features):
         # Paths also run backward there, so the whole order counts.
         order = [each.job for each in schedule.operations if each.step == 0]
         return [model.before[pair] for pair in pairwise(order)]
-    paths = _Paths(model, schedule)
-    if objective == "resource_cost":
+    paths, objective = _Paths(model, schedule), OBJECTIVES[name]
+    if objective.term is Term.UNITS:
         return [model.has_units[stage][units - 1] for stage, units in enumerate(schedule.resources)]
-    if objective == "setup_time":
+    if objective.term is Term.SETUP:
         return [flag for each in schedule.operations if each.setup for flag in paths.setup(each)]
     ends, shop = list(paths.last.values()), model.shop
-    if objective in ("makespan", "time_cost"):
+    if objective.is_makespan:
         ends = sorted(ends, key=lambda each: each.end)[-1:]
-    if objective in DATED and shop.due is not None:
+    if objective.dated and shop.due is not None:
         ends = [each for each in ends if each.end > shop.due[each.job]]
-    if objective.startswith("weighted"):
+    if objective.weighted:
         ends = [each for each in ends if shop.weight[each.job]]
     return list({flag.index: flag for end in ends for flag in paths.leading_to(end)}.values())
 

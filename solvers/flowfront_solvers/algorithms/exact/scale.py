@@ -14,7 +14,7 @@ import numpy as np
 
 from flowfront_solvers.shop.extremes import longest_times, most_overdue
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import DATED
+from flowfront_solvers.shop.objectives import Aggregate, Objective, Term, records
 
 # OR-Tools 9.15 takes 64-bit numbers, but with times past 2^31 it proves wrong optima.
 _MOST_COUNT = 2**30
@@ -52,10 +52,10 @@ class Scale:
             for position in range(instance.job_count if instance.learning else 1)
         ]
         self._latest = Fraction(_horizon(instance)) * (1 + Fraction(1, 10**9))
-        weights = {name: self._coefficients(name) for name in objectives}
-        heaviest = max(sum(weights[name][0]) if _timed(name) else 1 for name in objectives)
+        weights = {each: self._coefficients(each) for each in records(objectives)}
+        heaviest = max(sum(weights[each][0]) if _timed(each) else 1 for each in weights)
         room = min(_MOST_TICKS, _MOST_COUNT // max(heaviest, 1))
-        common = self._common_denominator(any(name in DATED for name in objectives))
+        common = self._common_denominator(any(each.dated for each in weights))
         if self._latest * common <= room:
             self.ticks_per_unit, self.drift = Fraction(common), 0
         else:
@@ -65,7 +65,7 @@ class Scale:
             self.drift = self.operations * (2 + units) + 1
             self.drift += 2 * (instance.release is not None)
         self.horizon = self.ticks(self._latest) + self.drift
-        self.measures = [self._measure(name, *weights[name]) for name in objectives]
+        self.measures = [self._measure(each, *weights[each]) for each in records(objectives)]
         self.rounded = any(measure.error for measure in self.measures)
 
     def ticks(self, time: Fraction) -> int:
@@ -96,22 +96,20 @@ class Scale:
         dates = _denominator(_distinct([shop.release, shop.due if with_due_dates else None]))
         return math.lcm(times * _denominator(self.factors), dates)
 
-    def _coefficients(self, objective: str) -> tuple[list[int], Fraction, Fraction]:
+    def _coefficients(self, objective: Objective) -> tuple[list[int], Fraction, Fraction]:
         """Whole coefficients, what the true ones were multiplied by, and their total error."""
         shop, limit = self.instance, _MOST_WEIGHT
-        if objective == "resource_cost" and shop.resources:
+        if objective.term is Term.UNITS and shop.resources:
             costs = zip(shop.resources.cost, shop.machines, strict=True)
             true = [fraction(cost) * machines for cost, machines in costs]
             limit = _MOST_COUNT // max(shop.resources.most)
-        elif objective == "time_cost" and shop.resources:
+        elif objective.costed and shop.resources:
             cost = fraction(shop.resources.time_cost)
             return ([1], 1 / cost, Fraction(0)) if cost else ([0], Fraction(1), Fraction(0))
-        elif objective.startswith("weighted"):
-            true = [fraction(weight) for weight in shop.weight.tolist()]
+        elif objective.aggregate is Aggregate.MAX or objective.term is Term.SETUP:
+            true = [Fraction(1)]
         else:
-            true = [Fraction(1)] * (
-                1 if objective in ("makespan", "setup_time", "max_tardiness") else shop.job_count
-            )
+            true = [fraction(weight) for weight in objective.weights(shop).tolist()]
         multiple = Fraction(_denominator(true))
         if any(true):
             multiple /= math.gcd(*(int(each * multiple) for each in true))
@@ -120,19 +118,21 @@ class Scale:
         errors = (abs(each * multiple - own) for each, own in zip(true, whole, strict=True))
         return whole, multiple, sum(errors, Fraction(0))
 
-    def _measure(self, name: str, whole: list[int], multiple: Fraction, off: Fraction) -> Measure:
+    def _measure(
+        self, objective: Objective, whole: list[int], multiple: Fraction, off: Fraction
+    ) -> Measure:
         shop, total = self.instance, (sum(whole) + off) / multiple
-        if name == "tardy_jobs":  # a job that the rounding leaves in doubt counts as on time
+        if objective.aggregate is Aggregate.COUNT:  # a job that rounding leaves in doubt is on time
             return Measure(whole, multiple, total if self.drift else off, total, is_low=True)
-        if shop.resources and not _timed(name):
+        if shop.resources and not _timed(objective):
             units = max(shop.resources.most)
             return Measure(whole, multiple, off * units, total * units)
         error = sum(whole) * self.drift + off * self.horizon
         return Measure(whole, multiple * self.ticks_per_unit, error, total * self._latest)
 
 
-def _timed(objective: str) -> bool:
-    return objective not in ("resource_cost", "tardy_jobs")
+def _timed(objective: Objective) -> bool:
+    return objective.term is not Term.UNITS and objective.aggregate is not Aggregate.COUNT
 
 
 def _horizon(instance: Instance) -> float:

@@ -16,7 +16,7 @@ from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import DATED
+from flowfront_solvers.shop.objectives import OBJECTIVES
 from flowfront_solvers.solver import Solver
 
 Priority = Literal["paper", "longest", "shortest", "wslack"]
@@ -53,14 +53,13 @@ def construct(state: Struct, goal: Struct, order: Jobs, kept: int) -> Pair:
     return value
 
 
-def by_priority(search: Search, objective: str, priority: Priority) -> Jobs:
-    shop = search.instance
+def by_priority(search: Search, name: str, priority: Priority) -> Jobs:
+    shop, objective = search.instance, OBJECTIVES[name]
     times = np.nan_to_num(shop.processing)
-    if priority == "wslack" or (priority == "paper" and objective in DATED):
+    if priority == "wslack" or (priority == "paper" and objective.dated):
         order = np.arange(shop.job_count, dtype=np.int32)
-        weight = shop.weight if objective.startswith("weighted") else np.ones(shop.job_count)
         shares = np.ascontiguousarray(times / np.array(shop.machines)[list(shop.route)])
-        free = np.zeros(shop.step_count)
+        free, weight = np.zeros(shop.step_count), objective.weights(shop)
         _wslack(search.state, shares, np.array(shop.due), np.array(weight), free, order)
         return order
     sign = 1 if priority == "shortest" else -1

@@ -19,7 +19,7 @@ from flowfront_solvers.kernels.state.randomness import shuffle
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.features import STANDARD
-from flowfront_solvers.shop.objectives import DATED
+from flowfront_solvers.shop.objectives import records
 from flowfront_solvers.solver import Solver
 
 _MOST_REMEMBERED = 100_000  # explored points; then the list starts again
@@ -103,7 +103,7 @@ def run(search: Search, params: Params) -> None:
 def partial_enumeration(search: Search, params: Params) -> Jobs:
     """NEH over a set: insert the next job in every partial order, and keep the non-dominated."""
     state, shop = search.state, search.instance
-    late = any(name in DATED for name in search.objectives)
+    late = any(each.dated for each in records(search.objectives))
     keys = shop.due if late and shop.due is not None else -np.nansum(shop.processing, axis=1)
     queue = keys.argsort(kind="stable").astype(np.int32)
     pool, values = new_pool(queue.size, params.partial_orders), np.empty((queue.size, 2))

@@ -20,6 +20,7 @@ from flowfront_solvers.kernels.state.randomness import two_below, uniform
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.features import STANDARD
+from flowfront_solvers.shop.objectives import OBJECTIVES, Term
 from flowfront_solvers.solver import Solver
 
 
@@ -127,7 +128,7 @@ def run(search: Search, params: Params) -> None:
 
 
 def _construct(search: Search, column: int) -> Jobs:
-    if search.objectives[column].endswith("flowtime"):
+    if OBJECTIVES[search.objectives[column]].term is Term.FLOW:
         return rajendran(search, column)
     return neh(search, new_goal(search.instance.job_count, 1 - column))[0]
 

@@ -12,16 +12,16 @@ from flowfront_solvers.kernels.compiler.lanes import TILE, WIDTH
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables, address_of
 from flowfront_solvers.shop import extremes
 from flowfront_solvers.shop.instance import UNLIMITED, Floats, Instance
-from flowfront_solvers.shop.objectives import DATED
+from flowfront_solvers.shop.objectives import FLOWTIME, Aggregate, Term, records
 
 _KINDS = {
-    "makespan": codes.MAKESPAN,
-    "time_cost": codes.MAKESPAN,
-    "flowtime": codes.FLOWTIME,
-    "setup_time": codes.SETUP_TIME,
-    "resource_cost": codes.RESOURCE_COST,
-    "max_tardiness": codes.MAX_TARDINESS,
-    "tardy_jobs": codes.TARDY_JOBS,
+    (Aggregate.MAX, Term.COMPLETION): codes.MAKESPAN,
+    (Aggregate.SUM, Term.FLOW): codes.WEIGHTED_SUM,
+    (Aggregate.SUM, Term.TARDINESS): codes.WEIGHTED_SUM,
+    (Aggregate.SUM, Term.SETUP): codes.SETUP_TIME,
+    (Aggregate.SUM, Term.UNITS): codes.RESOURCE_COST,
+    (Aggregate.MAX, Term.TARDINESS): codes.MAX_TARDINESS,
+    (Aggregate.COUNT, Term.TARDINESS): codes.TARDY_JOBS,
 }
 _MOST_ARCS = 20_000_000
 
@@ -81,11 +81,18 @@ def _evaluator(instance: Instance, objectives: tuple[str, ...]) -> str:
         and not np.isnan(instance.processing).any()
     )
     arcs = instance.job_count**2 * max(instance.step_count, TILE)
-    if not simple or (instance.has_setups and ("setup_time" in objectives or arcs > _MOST_ARCS)):
+    if not simple or (
+        instance.has_setups
+        and (Term.SETUP in [each.term for each in records(objectives)] or arcs > _MOST_ARCS)
+    ):
         return "hybrid"
     # The other two count on sums over jobs, to which a job that ends at 0 adds nothing.
-    overdue = extremes.most_overdue(instance) and set(objectives) & set(DATED)
-    if instance.release is not None or overdue or {"max_tardiness", "tardy_jobs"} & set(objectives):
+    overdue = extremes.most_overdue(instance) and any(each.dated for each in records(objectives))
+    if (
+        instance.release is not None
+        or overdue
+        or any(each.dated and each.aggregate is not Aggregate.SUM for each in records(objectives))
+    ):
         return "line"
     return "setups" if instance.has_setups else "permutation"
 
@@ -104,15 +111,13 @@ def _hybrid_horizon(instance: Instance) -> float:
 
 def _due_and_weight(instance: Instance, objectives: tuple[str, ...]) -> tuple[Floats, Floats]:
     """[objective, job], so that flowtime and tardiness, weighted or not, are one formula."""
-    due, weight = np.zeros((2, instance.job_count)), np.ones((2, instance.job_count))
-    for row, name in enumerate(both(objectives)):
-        if name in DATED:
+    pair, due = records(both(objectives)), np.zeros((2, instance.job_count))
+    for row, objective in enumerate(pair):
+        if objective.dated:
             due[row] = extremes.finite_due(instance)
-        if name.endswith("flowtime"):
+        if objective.term is Term.FLOW:
             due[row] = instance.ready
-        if name.startswith("weighted"):
-            weight[row] = instance.weight
-    return due, weight
+    return due, np.array([objective.weights(instance) for objective in pair])
 
 
 def both(objectives: tuple[str, ...]) -> tuple[str, str]:
@@ -130,13 +135,20 @@ def aligned(shape: tuple[int, ...], item: Any) -> Any:
 
 def objective_terms(instance: Instance, objectives: tuple[str, ...]) -> tuple[Any, Floats, Floats]:
     """Each objective's kind, due dates and weights."""
-    kinds = np.array([_KINDS.get(name, codes.WEIGHTED_SUM) for name in both(objectives)])
-    if instance.release is not None:
-        kinds[kinds == codes.FLOWTIME] = codes.WEIGHTED_SUM
+    pair = records(both(objectives))
+    kinds = np.array([_KINDS[each.aggregate, each.term] for each in pair])
+    if instance.release is None:  # the flowtime then needs no table
+        kinds[[each == FLOWTIME for each in pair]] = codes.FLOWTIME
     due, weight = _due_and_weight(instance, objectives)
     if codes.TARDY_JOBS in kinds:
         due[kinds == codes.TARDY_JOBS] = extremes.deadlines(instance)
     return kinds, due, weight
+
+
+def scales(instance: Instance, objectives: tuple[str, ...]) -> Floats:
+    """What each objective's aggregate is multiplied by."""
+    pair = records(both(objectives))
+    return np.array([each.factors(instance).item() if each.is_makespan else 1.0 for each in pair])
 
 
 def objective_fields(
@@ -219,9 +231,9 @@ def hybrid_tables(
     speed = np.ones((instance.step_count, jobs if instance.speed else 0, widest), time)
     for step, speeds in enumerate(instance.speed or ()):
         speed[step, :, : speeds.shape[1]] = np.nan_to_num(speeds)
-    time_cost = resources.time_cost if resources else 0.0
+    counts_setups = any(each.term is Term.SETUP for each in records(objectives))
     # Where a setup only lengthens its operation, one table holds both and saves a gather.
-    apart = instance.anticipatory_setups or "setup_time" in objectives or resources
+    apart = instance.anticipatory_setups or counts_setups or resources
     skips = np.isnan(instance.processing).any()
     folded = instance.has_setups and layout.whole and not (apart or skips)
     setup = setup_table(instance, time)
@@ -234,7 +246,7 @@ def hybrid_tables(
         has_setups=instance.has_setups,
         has_matrix=instance.setup is not None,
         anticipatory=instance.anticipatory_setups,
-        counts_setups="setup_time" in objectives,
+        counts_setups=counts_setups,
         has_speeds=instance.speed is not None,
         learns=instance.learning != 0,
         restricted=instance.has_eligibility,
@@ -261,7 +273,7 @@ def hybrid_tables(
         factors=np.array([float(rank + 1) ** instance.learning for rank in range(jobs)], time),
         saving=np.array(resources.saving if resources else np.zeros(stages)).astype(time),
         cost=np.array(resources.cost if resources else np.zeros(stages), np.float64),
-        scales=np.array([time_cost if name == "time_cost" else 1.0 for name in both(objectives)]),
+        scales=scales(instance, objectives),
         remaining=np.ascontiguousarray(_remaining_work(instance), layout.total),
         job_due=extremes.finite_due(instance).astype(layout.total),
         jobs=aligned((jobs, WIDTH), np.uint16),

@@ -20,6 +20,7 @@ from flowfront_solvers.kernels.evaluators.tables import (
 )
 from flowfront_solvers.shop.extremes import most_overdue
 from flowfront_solvers.shop.instance import NO_WAIT, UNLIMITED, Instance
+from flowfront_solvers.shop.objectives import OBJECTIVES, Objective, Term, records
 
 # Reserved, but not touched until used, so a small front takes little memory.
 _MOST_POINTS = 50_000
@@ -46,7 +47,11 @@ def new_state(
     else:
         shop = getattr(module, "new_tables", permutation_tables)(instance, objectives, layout)
     batch = entry_point(module.price_batch, shop._numba_type_, *_BATCH)
-    accelerated = objectives == ("makespan",) and is_accelerated(instance, layout)
+    accelerated = (
+        len(objectives) == 1
+        and OBJECTIVES[objectives[0]].is_makespan
+        and is_accelerated(instance, layout)
+    )
     inserting = shop
     if accelerated and layout.evaluator == "line":
         module = import_module(
@@ -72,7 +77,7 @@ def new_state(
         work_per_job=instance.step_count * (4 if layout.hybrid else 1),
         rules=rules,
         units=units,
-        grids=np.array([_grid(instance, name, layout) for name in both(objectives)]),
+        grids=np.array([_grid(instance, each, layout) for each in records(both(objectives))]),
         candidates=np.empty(CHUNK * jobs, np.int32),
         single_values=np.empty((1, 2)),
         # the budget
@@ -128,16 +133,11 @@ def reserve(item: Any, *shape: int) -> Any:
     return np.ndarray(shape, item, memory)
 
 
-def _grid(instance: Instance, objective: str, layout: Layout) -> float:
+def _grid(instance: Instance, objective: Objective, layout: Layout) -> float:
     """What to multiply a value by before rounding it; 0 if it is exact as it is."""
-    size, factors = layout.horizon + most_overdue(instance), np.ones(1)
-    if objective.startswith("weighted"):
-        factors = instance.weight
-    elif objective == "time_cost" and instance.resources:
-        factors = np.array([instance.resources.time_cost])
-    elif objective == "resource_cost" and instance.resources:
+    size, factors = layout.horizon + most_overdue(instance), objective.factors(instance)
+    if objective.term is Term.UNITS and instance.resources:
         size = float(np.dot(instance.machines, instance.resources.most))
-        factors = np.array(instance.resources.cost)
     size *= factors.max()
     if size == 0 or (layout.whole and (factors % 1 == 0).all()):
         return 0.0

@@ -68,7 +68,7 @@ def test_the_proof_does_not_rest_on_fine_ticks(objective, monkeypatch):
     monkeypatch.setattr(exact_scale, "_MOST_TICKS", 2**7)
     features = ["weight", "setup", "first_setup", "learning", "resources", "fractional"]
     features += ["overdue", "release"]
-    rng = np.random.default_rng(OBJECTIVES.index(objective))
+    rng = np.random.default_rng(list(OBJECTIVES).index(objective))
     other = "flowtime" if objective == "makespan" else "makespan"
     assert_model_proves_true_front(tiny_shop(rng, features, 40), (objective, other))
 

@@ -38,7 +38,7 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
     """A current solution, the shares of the kinds of step, and room for a batch."""
     shop = search.instance
     jobs, most = shop.job_count, shop.resources.most if shop.resources else (1,)
-    bounded = search.layout.plain and search.objectives != ("makespan",)  # which is not annealed
+    bounded = search.layout.plain and not search.state.accelerated  # the makespan is not annealed
     neighbours_matter = shop.has_setups or LIMITED_BUFFERS.intersection(shop.features)
     resource_moves = float(params.resource_moves) if jobs > 1 else 1.0
     chain = Struct(

@@ -24,7 +24,10 @@ from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.pricing import price
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import FLOWTIME, MAKESPAN, Objective, records
 
+_LEAST_OPERATIONS, _LEAST_JOBS_PER_MACHINE = 1000, 2.5  # from which a beam wins on the makespan
 _MOST_BYTES = 300e6
 _MOST_PRICED = 256  # of the last level's orders
 _SLICE = 2_000_000  # operations between two looks at the clock
@@ -52,6 +55,12 @@ def widening_beams(search: Search, both_ends: bool) -> None:
         if fits < 1.3 * width or width == widest:
             return
         width = min(widest, int(fits) if fits < 8 * _GROWTH * width else _GROWTH * width)
+
+
+def suits_beams(shop: Instance, objective: Objective) -> bool:
+    jobs, machines = shop.processing.shape
+    long = jobs * machines >= _LEAST_OPERATIONS and jobs >= _LEAST_JOBS_PER_MACHINE * machines
+    return objective == FLOWTIME or (objective == MAKESPAN and long)
 
 
 def widest_beam(jobs: int, machines: int) -> int:
@@ -84,7 +93,7 @@ def _beam_search(search: Search, width: int, both_ends: bool, caution: float) ->
     orders = traced_orders(parents, choices, min(beam.size, _MOST_PRICED), both_ends)
     values = np.empty((len(orders), 2))
     price(search.state, orders, values)
-    column = search.objectives.index("makespan" if both_ends else "flowtime")
+    column = records(search.objectives).index(MAKESPAN if both_ends else FLOWTIME)
     return float(values[:, column].min()) if filled else None
 
 

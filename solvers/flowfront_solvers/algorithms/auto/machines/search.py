@@ -17,8 +17,8 @@ from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.sequences import resume
 from flowfront_solvers.kernels.state.randomness import below
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.objectives import records
 
-_OF_MAKESPAN = {"makespan", "time_cost", "resource_cost"}
 _FAR_WITHOUT_SETUPS = 0.02
 _RESOURCE_STEPS = 12  # per stage, before and after an annealing
 _MOST_SPREAD = 60
@@ -54,8 +54,9 @@ def improve_sequences(search: Search, params: AutoParams) -> None:
 
 
 def is_smoothed(search: Search, params: AutoParams, slopes: Pair) -> bool:
-    weighed = {name for name, slope in zip(search.objectives, slopes, strict=False) if slope}
-    return params.smooth and weighed <= _OF_MAKESPAN and can_smooth(search.instance)
+    pairs = zip(records(search.objectives), slopes, strict=False)
+    of_makespan = all(objective.needs_only_makespan for objective, slope in pairs if slope)
+    return params.smooth and of_makespan and can_smooth(search.instance)
 
 
 def polish(search: Search, params: AutoParams, boost: float = 1.0) -> None:
