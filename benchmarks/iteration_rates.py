@@ -8,7 +8,7 @@ import time
 from flowfront_solvers.algorithms.parts.neh import neh
 from flowfront_solvers.algorithms.tp_pls.ig import GreedyParams, iterated_greedy, settings
 from flowfront_solvers.budget import Budget
-from flowfront_solvers.kernels.evaluators.tables import choose_layout
+from flowfront_solvers.kernels.evaluators.choice import choose_layout
 from flowfront_solvers.kernels.goal import new_goal
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.generators import generate

@@ -24,7 +24,7 @@ import numba  # noqa: E402
 import numpy as np  # noqa: E402
 
 from flowfront_solvers.budget import Budget  # noqa: E402
-from flowfront_solvers.kernels.evaluators.tables import choose_layout  # noqa: E402
+from flowfront_solvers.kernels.evaluators.choice import choose_layout  # noqa: E402
 from flowfront_solvers.kernels.pricing import price, price_insertions  # noqa: E402
 from flowfront_solvers.search import Search  # noqa: E402
 from flowfront_solvers.shop.validation import instance_from_dict  # noqa: E402

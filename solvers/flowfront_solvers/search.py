@@ -14,7 +14,8 @@ from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.kernels import pricing
 from flowfront_solvers.kernels.codes import BACKWARD, Jobs, Values
 from flowfront_solvers.kernels.compiler.structs import Struct
-from flowfront_solvers.kernels.evaluators.tables import Layout, both, hybrid_tables
+from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
+from flowfront_solvers.kernels.evaluators.tables import both, hybrid_tables
 from flowfront_solvers.kernels.state import archive
 from flowfront_solvers.kernels.state.state import new_state
 from flowfront_solvers.result import Point, Result
@@ -34,7 +35,7 @@ class Search:
         self,
         instance: Instance,
         objectives: tuple[str, ...],
-        layout: Layout,
+        layout: KernelLayout,
         budget: Budget,
         seed: int,
     ) -> None:

@@ -12,7 +12,8 @@ from weakref import WeakKeyDictionary
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.kernels.compiler.compiling import guarded_compiler
-from flowfront_solvers.kernels.evaluators.tables import Layout, choose_layout
+from flowfront_solvers.kernels.evaluators.choice import choose_layout
+from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
 from flowfront_solvers.result import Result
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
@@ -22,7 +23,7 @@ _SEED_STRIDE = 0x4F1B_BCDC_BFA5_3E0B  # so that no worker repeats the run of a n
 _REHEARSAL_JOBS = 5
 _REHEARSAL = Budget(evaluations=4000)
 _rehearsed: set[tuple[Any, ...]] = set()
-_layouts: WeakKeyDictionary[Instance, dict[tuple[str, ...], Layout]] = WeakKeyDictionary()
+_layouts: WeakKeyDictionary[Instance, dict[tuple[str, ...], KernelLayout]] = WeakKeyDictionary()
 _BRIEF_SECONDS, _BRIEF_OPERATIONS = 0.05, 10**7
 
 
@@ -59,7 +60,7 @@ def prepare(
     objectives: tuple[str, ...],
     params: Mapping[str, Any] | None = None,
     on_compile: Callable[[], None] | None = None,
-) -> Layout:
+) -> KernelLayout:
     """Check the run, and compile its kernels by a rehearsal on the shop's first few jobs."""
     solver.check(instance, objectives, params or {})
     layouts = _layouts.setdefault(instance, {})

@@ -3,7 +3,7 @@
 from itertools import permutations
 
 from flowfront_solvers.budget import Budget
-from flowfront_solvers.kernels.evaluators.tables import choose_layout
+from flowfront_solvers.kernels.evaluators.choice import choose_layout
 from flowfront_solvers.registry import find_solver
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.checker import check

@@ -14,9 +14,6 @@ Values = NDArray[np.float64]  # two objective values, or a row per candidate
 # What an objective is made of. A WEIGHTED_SUM adds up weight × max(0, completion − due).
 MAKESPAN, FLOWTIME, WEIGHTED_SUM, SETUP_TIME, RESOURCE_COST, MAX_TARDINESS, TARDY_JOBS = range(7)
 
-# In the order of `BUFFERS`.
-UNLIMITED, BLOCKING, NO_WAIT = range(3)
-
 # In the order of `DISPATCH_RULES` and `ASSIGNMENT_RULES`.
 FIFO, AT_RPT, SLACK, PERMUTATION, JOB_WISE, AT_RPT_WAITING, SLACK_WAITING = range(7)
 EARLIEST_COMPLETION, FIRST_AVAILABLE = range(2)

@@ -66,7 +66,7 @@ def lower_bounds(instance: Instance) -> dict[str, float]:
     )
     makespan = max(makespan, (loads / instance.machines).max())
 
-    def bound(objective: Objective) -> float:
+    def bound(objective: Objective) -> float | Floats:
         weight, factors, due = (
             objective.weights(instance),
             objective.factors(instance),

@@ -28,8 +28,8 @@ SPEEDS = _declare("speeds", lambda shop: shop.speed is not None)
 ELIGIBILITY = _declare("eligibility", lambda shop: shop.has_eligibility)
 RESOURCES = _declare("resources", lambda shop: shop.resources is not None)
 RELEASE_DATES = _declare("release dates", lambda shop: shop.release is not None)
-BLOCKING = _declare("blocking", lambda shop: shop.buffers == BLOCKING)
-NO_WAIT = _declare("no-wait", lambda shop: shop.buffers == NO_WAIT)
+BLOCKING = _declare("blocking", lambda shop: shop.buffers == "blocking")
+NO_WAIT = _declare("no-wait", lambda shop: shop.buffers == "no-wait")
 SETUPS = _declare("setups", lambda shop: shop.has_setups)
 ANTICIPATORY_SETUPS = _declare(
     "anticipatory setups", lambda shop: shop.has_setups and shop.anticipatory_setups

@@ -210,8 +210,8 @@ def _value(floor: _Floor, objective: Objective) -> float:
         Term.SETUP: lambda: np.array([operation.setup for operation in floor.operations]),
         Term.UNITS: lambda: np.multiply(shop.machines, floor.units),
     }[objective.term]()
-    aggregate = {Aggregate.MAX: max, Aggregate.SUM: fsum}[objective.aggregate]
-    return aggregate((terms * objective.factors(shop)).tolist())
+    terms = terms * objective.factors(shop)
+    return float(terms.max()) if objective.aggregate is Aggregate.MAX else fsum(terms)
 
 
 def _plain(numbers: Mapping[str, float]) -> dict[str, float]:

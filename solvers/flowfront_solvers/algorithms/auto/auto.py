@@ -18,7 +18,6 @@ from flowfront_solvers.kernels.evaluators.tables import both
 from flowfront_solvers.kernels.goal import Pair, insert_best, new_goal
 from flowfront_solvers.kernels.pricing import price_one
 from flowfront_solvers.kernels.state.randomness import below
-from flowfront_solvers.kernels.state.state import is_accelerated
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.features import (
     ANY_SETUPS,
@@ -152,17 +151,14 @@ class Strategy:
     def _minimise(self, index: int, share: float) -> None:
         search, params, objective = self.search, self.params, self.objectives[index]
         slopes, plain = (1.0 - index, float(index)), search.layout.plain
+        accelerated = search.layout.kernels.price_makespan_insertions is not None
         if objective.term is Term.UNITS:  # its construction has the least
             return
         with search.phase(share):
             if plain and self._allows("beam") and suits_beams(search.instance, objective):
                 with search.phase(share * params.beam_share):
                     widening_beams(search, both_ends=objective.is_makespan)
-            if (
-                not plain
-                and objective.is_makespan
-                and is_accelerated(search.instance, search.layout)
-            ):
+            if not plain and objective.is_makespan and accelerated:
                 self._follow_neighbours(index)
             if plain and objective.is_makespan and self._allows("iterated greedy"):
                 return self._relocate(index)

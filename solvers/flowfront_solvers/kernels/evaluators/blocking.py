@@ -5,6 +5,7 @@ It is also when that job lets go of machine k − 1, so the next job reads the r
 `tails` are the longest ways from those moments to the end.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,14 @@ from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import TILE, at
 from flowfront_solvers.kernels.compiler.rows import append_row, longest_through, prepend_row
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables
-from flowfront_solvers.kernels.evaluators.tables import Layout, aligned, arc_table
+from flowfront_solvers.kernels.evaluators import line
+from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
+from flowfront_solvers.kernels.evaluators.tables import aligned, arc_table
+from flowfront_solvers.shop.features import ANTICIPATORY_SETUPS, BLOCKING, SETUPS
 from flowfront_solvers.shop.instance import Instance
 
 
-def new_tables(instance: Instance, layout: Layout) -> Struct:
+def new_tables(instance: Instance, layout: KernelLayout) -> Struct:
     (jobs, machines), time = instance.processing.shape, layout.time
     stride = (machines // TILE + 1) * TILE
     sums = aligned((jobs, stride), time)
@@ -104,3 +108,13 @@ def _tail(shop: Struct, rank: int, shift: int) -> Any:
 @inline
 def _arc(shop: Struct, previous: int, job: int, shift: int) -> Any:
     return at(shop.arcs, TILE + (previous * (shop.blank + 1) + job) * shop.arc_stride + shift)
+
+
+EVALUATOR = replace(
+    line.EVALUATOR,
+    name="blocking",
+    features={BLOCKING, SETUPS, ANTICIPATORY_SETUPS},
+    price_makespan_insertions=price_makespan_insertions,
+    new_makespan_tables=new_tables,
+    suits=lambda shop, _: BLOCKING in shop.features,
+)

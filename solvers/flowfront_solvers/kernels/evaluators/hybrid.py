@@ -40,7 +40,10 @@ from flowfront_solvers.kernels.compiler.lanes import (
     where,
 )
 from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.evaluators.evaluator import Evaluator
+from flowfront_solvers.kernels.evaluators.tables import hybrid_horizon, hybrid_tables
 from flowfront_solvers.kernels.evaluators.terms import with_job
+from flowfront_solvers.shop.features import HYBRID
 
 
 @leaf
@@ -340,3 +343,6 @@ def _report(shop: Struct, length: int, values: Values, first: int, used: int) ->
                 for stage in range(shop.units.size):
                     value += shop.machines[stage] * shop.lane_units[stage, lane] * shop.cost[stage]
             values[first + lane, objective] = value
+
+
+EVALUATOR = Evaluator("hybrid", HYBRID, hybrid_tables, price_batch, horizon=hybrid_horizon)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.kernels.codes import BLOCKING, NO_WAIT, SETUP_TIME, Jobs, Values
+from flowfront_solvers.kernels.codes import SETUP_TIME, Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import (
     TILE,
@@ -24,41 +24,35 @@ from flowfront_solvers.kernels.compiler.lanes import (
     transpose,
 )
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
 from flowfront_solvers.kernels.evaluators.permutation import mark_differences
-from flowfront_solvers.kernels.evaluators.tables import Layout, aligned, arc_table, objective_fields
+from flowfront_solvers.kernels.evaluators.setups import takes_setups
+from flowfront_solvers.kernels.evaluators.tables import arc_table, row_fields
 from flowfront_solvers.kernels.evaluators.terms import with_job
-from flowfront_solvers.shop.instance import BUFFERS, Instance
+from flowfront_solvers.shop.features import BLOCKING, LIMITED_BUFFERS, LINE, NO_WAIT
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import Objective
 
 
-def new_tables(instance: Instance, objectives: tuple[str, ...], layout: Layout) -> Struct:
-    (jobs, machines), time = instance.processing.shape, layout.time
-    stride = -(-machines // TILE) * TILE
-    times = aligned((jobs, stride), time)
-    times[:, :machines] = instance.processing
+def new_tables(
+    instance: Instance, objectives: tuple[str, ...], layout: KernelLayout, *_: Jobs
+) -> Struct:
+    fields, time = row_fields(instance, objectives, layout), layout.time
+    none = np.zeros((1, 1, 1), time)
     return Tables(
-        machines=machines,
-        stride=stride,
-        blank=jobs,
-        buffers=BUFFERS.index(instance.buffers),
-        has_setups=instance.has_setups,
+        blocking=BLOCKING in instance.features,
+        no_wait=NO_WAIT in instance.features,
         anticipatory=instance.anticipatory_setups,
-        objectives=len(objectives),
-        times=times,
-        arcs=arc_table(instance, stride, time)
-        if instance.has_setups
-        else np.zeros((1, 1, 1), time),
+        arcs=arc_table(instance, fields["stride"], time) if instance.has_setups else none,
         release=instance.ready.astype(time),
-        heads=aligned((jobs + 1, stride), time),
-        prefixes=np.zeros((jobs + 1, 2), layout.total),
-        followed=np.full(jobs + 1, -1, np.int32),
-        free=aligned((stride, WIDTH), time),
-        own=aligned((stride, WIDTH), time),
-        own_setups=aligned((stride, WIDTH), time),
-        differs=np.zeros(jobs + 1, np.int32),
-        starts=np.zeros(WIDTH, np.int64),
-        lane_jobs=np.zeros(WIDTH, np.int32),
-        **objective_fields(instance, objectives, layout),
+        **fields,
     )
+
+
+def _suits(instance: Instance, objectives: list[Objective]) -> bool:
+    """It leaves to `hybrid` the setups that `setups` does, unless that cannot take the shop."""
+    limited = bool(LIMITED_BUFFERS.intersection(instance.features))
+    return limited or not instance.has_setups or takes_setups(instance, objectives)
 
 
 @leaf
@@ -91,13 +85,13 @@ def _follow(shop: Struct, order: Jobs, count: int) -> None:
     for machine in range(shop.machines):
         store(free, machine * WIDTH, shop.heads[known, machine])
     for objective in range(2):
-        store(totals, objective * WIDTH, shop.prefixes[known, objective])
+        store(totals, objective * WIDTH, shop.prefixes[objective, known])
     for position in range(known, count):
         _run_shared(shop, order, position)
         heads = at(shop.heads, (position + 1) * shop.stride)
         for machine in range(shop.machines):
             heads[machine] = free[machine * WIDTH]
-        shop.prefixes[position + 1, 0], shop.prefixes[position + 1, 1] = totals[0], totals[WIDTH]
+        shop.prefixes[0, position + 1], shop.prefixes[1, position + 1] = totals[0], totals[WIDTH]
         shop.followed[position], shop.followed[position + 1] = order[position], -1
 
 
@@ -152,11 +146,11 @@ def _append(shop: Struct, end: Lanes, times: Any, setups: Any, shared: bool) -> 
         entry = maximum(end, ready)
         end = entry + work
         store(free, machine * WIDTH, end)
-        if shop.buffers == BLOCKING and machine:
+        if shop.blocking and machine:
             store(free, (machine - 1) * WIDTH, entry)
     # A job that may not wait ends as early as one that may, and its other steps move up to that.
     entry = end
-    for machine in range(machines - 1 if shop.buffers == NO_WAIT else 0, 0, -1):
+    for machine in range(machines - 1 if shop.no_wait else 0, 0, -1):
         entry = entry - _cell(times, machine, shared)
         if longer:
             entry = entry - _cell(setups, machine, shared)
@@ -175,3 +169,6 @@ def _count(
     else:
         total = with_job(kind, total, late, weight)
     store(shop.totals, objective * WIDTH, total)
+
+
+EVALUATOR = Evaluator("line", LINE, new_tables, price_batch, suits=_suits)

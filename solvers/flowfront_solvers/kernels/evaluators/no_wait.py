@@ -4,17 +4,24 @@
 stand for the empty shop.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.lanes import at
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables
-from flowfront_solvers.kernels.evaluators.tables import Layout, arc_table
+from flowfront_solvers.kernels.evaluators import line
+from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
+from flowfront_solvers.kernels.evaluators.tables import arc_table
+from flowfront_solvers.shop.features import ANTICIPATORY_SETUPS, NO_WAIT, SETUPS
 from flowfront_solvers.shop.instance import Instance
 
+_MOST_JOBS = 3_000  # for a table of their distances
 
-def new_tables(instance: Instance, layout: Layout) -> Struct:
+
+def new_tables(instance: Instance, layout: KernelLayout) -> Struct:
     jobs, machines = instance.processing.shape
     left = np.zeros((machines + 1, jobs + 1))  # a job's time from each machine on
     left[:-1, :-1] = instance.processing.T[::-1].cumsum(axis=0)[::-1]
@@ -42,3 +49,13 @@ def price_makespan_insertions(
         makespan = total + detour - distance[previous * size + following]
         target[2 * position] = target[2 * position + 1] = makespan
         previous = following
+
+
+EVALUATOR = replace(
+    line.EVALUATOR,
+    name="no-wait",
+    features={NO_WAIT, SETUPS, ANTICIPATORY_SETUPS},
+    price_makespan_insertions=price_makespan_insertions,
+    new_makespan_tables=new_tables,
+    suits=lambda shop, _: NO_WAIT in shop.features and shop.job_count <= _MOST_JOBS,
+)

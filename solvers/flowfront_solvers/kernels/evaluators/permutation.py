@@ -1,6 +1,6 @@
 """Prices job orders in a plain permutation flow shop, one candidate per lane.
 
-`shop` comes from `tables.permutation_tables`. Its `heads[i]` are the machines' release times
+`heads[i]` are the machines' release times
 after the first i jobs of `followed`, and are kept between calls: successive candidates of a
 local search share most of their prefix. `tails` do the same from the end.
 """
@@ -21,7 +21,24 @@ from flowfront_solvers.kernels.compiler.lanes import (
     transpose,
     where,
 )
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
+from flowfront_solvers.kernels.evaluators.tables import row_fields
+from flowfront_solvers.shop import extremes
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import Aggregate, Objective
+
+
+def new_tables(
+    instance: Instance, objectives: tuple[str, ...], layout: KernelLayout, *_: Jobs
+) -> Struct:
+    return Tables(**row_fields(instance, objectives, layout))
+
+
+def takes_objectives(instance: Instance, objectives: list[Objective]) -> bool:
+    """The lanes count on the makespan, or on sums to which a job that ends at 0 adds nothing."""
+    overdue = extremes.most_overdue(instance) and any(each.dated for each in objectives)
+    return not overdue and all(o.is_makespan or o.aggregate is Aggregate.SUM for o in objectives)
 
 
 @leaf
@@ -261,3 +278,14 @@ def report(shop: Struct, values: Values, first: int, used: int) -> None:
             store(totals, 0, like(totals, load(makespans, 0)))
         for lane in range(used):
             target[2 * lane + objective] = totals[lane]
+
+
+EVALUATOR = Evaluator(
+    "permutation",
+    (),
+    new_tables,
+    price_batch,
+    price_insertions,
+    price_makespan_insertions,
+    suits=takes_objectives,
+)

@@ -7,6 +7,8 @@ that job's setups if those are anticipatory, and otherwise include them.
 
 from typing import Any
 
+import numpy as np
+
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import (
@@ -23,14 +25,44 @@ from flowfront_solvers.kernels.compiler.lanes import (
     where,
 )
 from flowfront_solvers.kernels.compiler.rows import append_row, longest_through, prepend_row
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
 from flowfront_solvers.kernels.evaluators.permutation import (
     count_completions,
     mark_differences,
     report,
     rows_to_lanes,
     sum_prefixes,
+    takes_objectives,
 )
+from flowfront_solvers.kernels.evaluators.tables import aligned, arc_table, row_fields
+from flowfront_solvers.shop.features import ANY_SETUPS
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import Objective, Term
+
+_MOST_ARCS = 20_000_000
+
+
+def new_tables(
+    instance: Instance, objectives: tuple[str, ...], layout: KernelLayout, *_: Jobs
+) -> Struct:
+    fields = row_fields(instance, objectives, layout)
+    stride = fields["stride"]
+    return Tables(
+        # An array's dimensions are known to the compiler, so these two are constants.
+        anticipatory=np.zeros((1,) * (1 + instance.anticipatory_setups)),
+        tiles=np.zeros((1,) * min(stride // TILE, 4)),
+        arcs=arc_table(instance, stride, layout.time),
+        zeros=aligned((stride,), layout.time),
+        scratch=aligned((stride + 1,), layout.time),
+        **fields,
+    )
+
+
+def takes_setups(instance: Instance, objectives: list[Objective]) -> bool:
+    """Whether the table of arcs is of modest size, and no objective adds up the setups."""
+    fits = instance.job_count**2 * max(instance.step_count, TILE) <= _MOST_ARCS
+    return fits and all(each.term is not Term.SETUP for each in objectives)
 
 
 @leaf
@@ -287,3 +319,14 @@ def _run_shared(shop: Struct, order: Jobs, begin: int, end: int) -> None:
         store(completions, (position + 1) * WIDTH, b)
         store(completions, (position + 2) * WIDTH, c)
         store(completions, (position + 3) * WIDTH, d)
+
+
+EVALUATOR = Evaluator(
+    "setups",
+    ANY_SETUPS,
+    new_tables,
+    price_batch,
+    price_insertions,
+    price_makespan_insertions,
+    suits=lambda *run: takes_setups(*run) and takes_objectives(*run),
+)

@@ -1,7 +1,6 @@
-"""Lays a shop out for its evaluator, in the narrowest number types that cannot overflow."""
+"""Lays a shop out for its evaluator."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,9 @@ from flowfront_solvers.kernels import codes
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.lanes import TILE, WIDTH
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables, address_of
+from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
 from flowfront_solvers.shop import extremes
-from flowfront_solvers.shop.instance import UNLIMITED, Floats, Instance
+from flowfront_solvers.shop.instance import Floats, Instance
 from flowfront_solvers.shop.objectives import FLOWTIME, Aggregate, Term, records
 
 _KINDS = {
@@ -23,93 +23,9 @@ _KINDS = {
     (Aggregate.MAX, Term.TARDINESS): codes.MAX_TARDINESS,
     (Aggregate.COUNT, Term.TARDINESS): codes.TARDY_JOBS,
 }
-_MOST_ARCS = 20_000_000
 
 
-@dataclass(frozen=True)
-class Layout:
-    """Which evaluator a shop gets, and the numbers that it computes in."""
-
-    evaluator: str  # its module: permutation, setups, line or hybrid
-    time: type[np.number[Any]]
-    total: type[np.number[Any]]  # for sums over jobs
-    whole: bool  # all times, due dates and weights are whole numbers
-    horizon: float  # no time that the evaluator computes is greater
-
-    @property
-    def plain(self) -> bool:
-        """A permutation flow shop with no further feature."""
-        return self.evaluator == "permutation"
-
-    @property
-    def hybrid(self) -> bool:
-        return self.evaluator == "hybrid"
-
-
-def choose_layout(instance: Instance, objectives: tuple[str, ...]) -> Layout:
-    evaluator = _evaluator(instance, objectives)
-    horizon = (_hybrid_horizon if evaluator == "hybrid" else extremes.horizon)(instance)
-    due, weight = _due_and_weight(instance, objectives)
-    data: list[Any] = [np.nan_to_num(instance.processing), instance.setup, instance.first_setup]
-    data += [due, weight, instance.release]
-    dates = extremes.finite_due(instance)
-    if evaluator != "permutation":  # the slack rule reads due dates whatever the objectives
-        data += [dates, instance.resources.saving if instance.resources else None]
-    only_eligibility = instance.has_eligibility and all(
-        (np.nan_to_num(speeds, nan=1) == 1).all() for speeds in instance.speed or ()
-    )
-    whole = (not instance.learning and (only_eligibility or not instance.speed)) and all(
-        (np.mod(numbers, 1) == 0).all() for numbers in data if numbers is not None
-    )
-    # Setups add up over machines. A dispatch key adds up all of a job's steps, hence the 2.
-    terms = max(weight.sum(axis=1).max(), sum(instance.machines), 2)
-    if not whole or (horizon + np.abs(dates).max() + 1) * terms >= 2**31:
-        return Layout(evaluator, np.float64, np.float64, whole, horizon)
-    return Layout(
-        evaluator, np.uint16 if horizon < 2**16 - 1 else np.int32, np.int32, whole, horizon
-    )
-
-
-def _evaluator(instance: Instance, objectives: tuple[str, ...]) -> str:
-    if instance.buffers != UNLIMITED:
-        return "line"
-    simple = (
-        instance.permutation
-        and max(instance.machines) == 1
-        and len(set(instance.route)) == instance.step_count
-        and not (instance.learning or instance.resources or instance.speed)
-        and not np.isnan(instance.processing).any()
-    )
-    arcs = instance.job_count**2 * max(instance.step_count, TILE)
-    if not simple or (
-        instance.has_setups
-        and (Term.SETUP in [each.term for each in records(objectives)] or arcs > _MOST_ARCS)
-    ):
-        return "hybrid"
-    # The other two count on sums over jobs, to which a job that ends at 0 adds nothing.
-    overdue = extremes.most_overdue(instance) and any(each.dated for each in records(objectives))
-    if (
-        instance.release is not None
-        or overdue
-        or any(each.dated and each.aggregate is not Aggregate.SUM for each in records(objectives))
-    ):
-        return "line"
-    return "setups" if instance.has_setups else "permutation"
-
-
-def _hybrid_horizon(instance: Instance) -> float:
-    """A step ends within its work per machine, plus one operation, after the step before.
-
-    That holds for both assignment rules. In step 0 a solution may put every job on one machine,
-    and eligibility may in any. One more operation covers the machines that are tried in vain.
-    """
-    longest = extremes.longest_times(instance).T.copy()
-    machines = np.array([1] + [instance.machines[stage] for stage in instance.route[1:]])
-    shares = longest.sum(axis=1) / (1 if instance.has_eligibility else machines)
-    return float((shares + longest.max(axis=1)).sum() + longest.max() + instance.ready.max())
-
-
-def _due_and_weight(instance: Instance, objectives: tuple[str, ...]) -> tuple[Floats, Floats]:
+def due_and_weight(instance: Instance, objectives: tuple[str, ...]) -> tuple[Floats, Floats]:
     """[objective, job], so that flowtime and tardiness, weighted or not, are one formula."""
     pair, due = records(both(objectives)), np.zeros((2, instance.job_count))
     for row, objective in enumerate(pair):
@@ -139,7 +55,7 @@ def objective_terms(instance: Instance, objectives: tuple[str, ...]) -> tuple[An
     kinds = np.array([_KINDS[each.aggregate, each.term] for each in pair])
     if instance.release is None:  # the flowtime then needs no table
         kinds[[each == FLOWTIME for each in pair]] = codes.FLOWTIME
-    due, weight = _due_and_weight(instance, objectives)
+    due, weight = due_and_weight(instance, objectives)
     if codes.TARDY_JOBS in kinds:
         due[kinds == codes.TARDY_JOBS] = extremes.deadlines(instance)
     return kinds, due, weight
@@ -152,7 +68,7 @@ def scales(instance: Instance, objectives: tuple[str, ...]) -> Floats:
 
 
 def objective_fields(
-    instance: Instance, objectives: tuple[str, ...], layout: Layout
+    instance: Instance, objectives: tuple[str, ...], layout: KernelLayout
 ) -> dict[str, Any]:
     kinds, *terms = objective_terms(instance, objectives)
     due, weight = np.zeros((2, 2, instance.job_count + 1), layout.total)  # with the blank job
@@ -161,16 +77,20 @@ def objective_fields(
     return {"kinds": kinds, "due": due, "weight": weight, "totals": totals}
 
 
-def permutation_tables(instance: Instance, objectives: tuple[str, ...], layout: Layout) -> Struct:
+def row_fields(
+    instance: Instance, objectives: tuple[str, ...], layout: KernelLayout
+) -> dict[str, Any]:
+    """What the evaluators of single machines share: a row of machines for each job."""
     jobs, machines = instance.processing.shape
-    stride = -(-machines // TILE) * TILE
+    stride = math.ceil(machines / TILE) * TILE
     times, heads, tails = (aligned((jobs + 1, stride), layout.time) for _ in range(3))
     times[:jobs, :machines] = instance.processing
     sums, mirrored_sums = (np.zeros((jobs + 1, stride + 1), layout.time) for _ in range(2))
     sums[:, 1:] = times.cumsum(axis=1)
     mirrored_sums[:, 1 : machines + 1] = times[:, machines - 1 :: -1].cumsum(axis=1)
-    return Tables(
+    return dict(
         machines=machines,
+        has_setups=instance.has_setups,
         stride=stride,
         blank=jobs,  # a job of no duration, to fill a group of four
         times=times,
@@ -190,9 +110,10 @@ def permutation_tables(instance: Instance, objectives: tuple[str, ...], layout: 
         differs=np.zeros(jobs + 1, np.int32),
         starts=np.zeros(WIDTH, np.int64),
         lane_jobs=np.zeros(WIDTH, np.int32),
+        lane_previous=np.zeros(WIDTH, np.int32),
+        own_setups=aligned((stride, WIDTH), layout.time),
         lane_numbers=np.arange(WIDTH, dtype=layout.time),
         **objective_fields(instance, objectives, layout),
-        **(_arc_fields(instance, stride, layout.time) if layout.evaluator == "setups" else {}),
     )
 
 
@@ -207,21 +128,8 @@ def arc_table(instance: Instance, stride: int, time: Any) -> Any:
     return arcs
 
 
-def _arc_fields(instance: Instance, stride: int, time: Any) -> dict[str, Any]:
-    return {
-        # An array's dimensions are known to the compiler, so these two are constants.
-        "anticipatory": np.zeros((1,) * (1 + instance.anticipatory_setups)),
-        "tiles": np.zeros((1,) * min(stride // TILE, 4)),
-        "arcs": arc_table(instance, stride, time),
-        "zeros": aligned((stride,), time),
-        "scratch": aligned((stride + 1,), time),
-        "own_setups": aligned((stride, WIDTH), time),
-        "lane_previous": np.zeros(WIDTH, np.int32),
-    }
-
-
 def hybrid_tables(
-    instance: Instance, objectives: tuple[str, ...], layout: Layout, rules: Jobs, units: Jobs
+    instance: Instance, objectives: tuple[str, ...], layout: KernelLayout, rules: Jobs, units: Jobs
 ) -> Struct:
     """`rules` and `units` are shared with the search, which may change them between batches."""
     jobs, stages, widest = instance.job_count, instance.stage_count, max(instance.machines)
@@ -289,6 +197,18 @@ def hybrid_tables(
         setups=aligned((WIDTH,), layout.total),
         **objective_fields(instance, objectives, layout),
     )
+
+
+def hybrid_horizon(instance: Instance) -> float:
+    """A step ends within its work per machine, plus one operation, after the step before.
+
+    That holds for both assignment rules. In step 0 a solution may put every job on one machine,
+    and eligibility may in any. One more operation covers the machines that are tried in vain.
+    """
+    longest = extremes.longest_times(instance).T.copy()
+    machines = np.array([1] + [instance.machines[stage] for stage in instance.route[1:]])
+    shares = longest.sum(axis=1) / (1 if instance.has_eligibility else machines)
+    return float((shares + longest.max(axis=1)).sum() + longest.max() + instance.ready.max())
 
 
 def stand_ins(instance: Instance) -> Jobs:

@@ -2,7 +2,6 @@
 
 import math
 import mmap
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -12,20 +11,15 @@ from flowfront_solvers.budget import MOST_EVALUATIONS, Budget
 from flowfront_solvers.kernels.codes import CHUNK, Jobs
 from flowfront_solvers.kernels.compiler.compiling import entry_point
 from flowfront_solvers.kernels.compiler.structs import Struct
-from flowfront_solvers.kernels.evaluators.tables import (
-    Layout,
-    both,
-    hybrid_tables,
-    permutation_tables,
-)
+from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
+from flowfront_solvers.kernels.evaluators.tables import both
 from flowfront_solvers.shop.extremes import most_overdue
-from flowfront_solvers.shop.instance import NO_WAIT, UNLIMITED, Instance
+from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import OBJECTIVES, Objective, Term, records
 
 # Reserved, but not touched until used, so a small front takes little memory.
 _MOST_POINTS = 50_000
 _MOST_TRACED = 300_000
-_MOST_TOURED = 3_000  # jobs, for a table of their distances
 _DIGITS = 13  # kept of a fractional value, counted from the first digit of the horizon
 
 _ROWS = types.int32[:, ::1]
@@ -35,34 +29,20 @@ _INSERTIONS = (types.int32[::1], types.int64, types.int64, types.int64, _VALUES)
 
 
 def new_state(
-    instance: Instance, objectives: tuple[str, ...], layout: Layout, budget: Budget, seed: int
+    instance: Instance, objectives: tuple[str, ...], layout: KernelLayout, budget: Budget, seed: int
 ) -> Struct:
     """Compiles the evaluator. In Python, the state's `tables` are the shop's."""
     jobs, stages = instance.job_count, instance.stage_count
     rules: Jobs = np.zeros(3, np.int32)
     units: Jobs = np.ones(stages, np.int32)
-    module: Any = import_module(f"flowfront_solvers.kernels.evaluators.{layout.evaluator}")
-    if layout.hybrid:
-        shop = hybrid_tables(instance, objectives, layout, rules, units)
-    else:
-        shop = getattr(module, "new_tables", permutation_tables)(instance, objectives, layout)
-    batch = entry_point(module.price_batch, shop._numba_type_, *_BATCH)
-    accelerated = (
-        len(objectives) == 1
-        and OBJECTIVES[objectives[0]].is_makespan
-        and is_accelerated(instance, layout)
-    )
-    inserting = shop
-    if accelerated and layout.evaluator == "line":
-        module = import_module(
-            f"flowfront_solvers.kernels.evaluators.{instance.buffers.replace('-', '_')}"
-        )
-        inserting = module.new_tables(instance, layout)
-    inserter = (
-        module.price_makespan_insertions
-        if accelerated
-        else getattr(module, "price_insertions", None)
-    )
+    evaluator = layout.kernels
+    shop = inserting = evaluator.new_tables(instance, objectives, layout, rules, units)
+    batch = entry_point(evaluator.price_batch, shop._numba_type_, *_BATCH)
+    makespan_alone = len(objectives) == 1 and OBJECTIVES[objectives[0]].is_makespan
+    accelerated = makespan_alone and evaluator.price_makespan_insertions is not None
+    if accelerated and evaluator.new_makespan_tables:
+        inserting = evaluator.new_makespan_tables(instance, layout)
+    inserter = evaluator.price_makespan_insertions if accelerated else evaluator.price_insertions
     insertions = entry_point(inserter, inserting._numba_type_, *_INSERTIONS) if inserter else 0
     amount = float(budget.seconds or budget.evaluations or 0)
     state = Struct(
@@ -116,24 +96,13 @@ def new_state(
     return state
 
 
-def is_accelerated(instance: Instance, layout: Layout) -> bool:
-    """Whether the makespans of all of a job's insertions cost little more than one order."""
-    if layout.evaluator != "line":
-        return not layout.hybrid
-    too_large = instance.buffers == NO_WAIT and instance.job_count > _MOST_TOURED
-    tied = instance.release is not None or (
-        instance.has_setups and not instance.anticipatory_setups
-    )
-    return instance.buffers != UNLIMITED and not (too_large or tied)
-
-
 def reserve(item: Any, *shape: int) -> Any:
     """Straight from the system: numpy would ask for huge pages, which are slow to clear."""
     memory = mmap.mmap(-1, math.prod(shape) * np.dtype(item).itemsize, flags=mmap.MAP_PRIVATE)
     return np.ndarray(shape, item, memory)
 
 
-def _grid(instance: Instance, objective: Objective, layout: Layout) -> float:
+def _grid(instance: Instance, objective: Objective, layout: KernelLayout) -> float:
     """What to multiply a value by before rounding it; 0 if it is exact as it is."""
     size, factors = layout.horizon + most_overdue(instance), objective.factors(instance)
     if objective.term is Term.UNITS and instance.resources:

@@ -20,11 +20,12 @@ from flowfront_solvers.kernels.compiler.lanes import (
     where,
 )
 from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
 from flowfront_solvers.kernels.evaluators.permutation import follow, rows_to_lanes, trail
-from flowfront_solvers.kernels.evaluators.tables import Layout, aligned
+from flowfront_solvers.kernels.evaluators.tables import aligned
 
 
-def new_moves(layout: Layout) -> Struct:
+def new_moves(layout: KernelLayout) -> Struct:
     """Where `find_moves` leaves its answers, a lane per job."""
     return Struct(
         makespans=aligned((WIDTH,), layout.time),
