@@ -103,7 +103,7 @@ class Search:
         """A schedule as each machine's own sequence, for a shop that `has_sequences`."""
         from flowfront_solvers.kernels.sequences import new_sequences
 
-        return new_sequences(self.instance, self.objectives)
+        return new_sequences(self.instance, self.objectives, self.state.tables)
 
     def price(
         self,

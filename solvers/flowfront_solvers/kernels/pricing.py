@@ -36,8 +36,10 @@ def price_plans(
         end = done + grant(state, min(CHUNK, count - done), complete)
         if end == done:
             break
-        chunk = orders[done:end], first_machines[done:end], resources[done:end], values[done:end]
-        call(state.price_batch, state.shops[state.rules[BACKWARD]], chunk)
+        for first in range(done, end, WIDTH):
+            rows = slice(first, min(first + WIDTH, end))
+            batch = orders[rows], first_machines[rows], resources[rows], values[rows]
+            call(state.price_batch, state.shops[state.rules[BACKWARD]], batch)
         _round(state, values, done, end)
         for row in range(done, end):
             state.evaluations += 1

@@ -5,29 +5,18 @@ arrival at a step, and `marks[step, machine, k]` the time at which the machine i
 job. A move changes one step, so it never makes a cycle, and leaves earlier steps as they were.
 """
 
-import math
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numba import types
 
-from flowfront_solvers.kernels.codes import (
-    ASSIGNMENT,
-    BACKWARD,
-    DISPATCH,
-    FIRST_AVAILABLE,
-    JOB_WISE,
-    MAKESPAN,
-    MAX_TARDINESS,
-    PERMUTATION,
-    RESOURCE_COST,
-    SETUP_TIME,
-    TARDY_JOBS,
-    Jobs,
-)
-from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels import codes
+from flowfront_solvers.kernels.codes import Jobs
+from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import at
-from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables, as_rows, call
+from flowfront_solvers.kernels.evaluators import hybrid
 from flowfront_solvers.kernels.evaluators.tables import objective_terms, scales, setup_table
 from flowfront_solvers.kernels.state.archive import admit, copy, is_covered
 from flowfront_solvers.kernels.state.state import reserve
@@ -45,7 +34,8 @@ def has_sequences(shop: Instance) -> bool:
     return OVERTAKING in shop.features and fits and not unsupported(shop, HYBRID)
 
 
-def new_sequences(shop: Instance, objectives: tuple[str, ...]) -> Struct:
+def new_sequences(shop: Instance, objectives: tuple[str, ...], tables: Struct) -> Struct:
+    """`tables` are the hybrid evaluator's."""
     (jobs, steps), widest, resources = shop.processing.shape, max(shop.machines), shop.resources
     speed = np.ones((steps, widest, jobs))
     for step, speeds in enumerate(shop.speed or ()):
@@ -57,7 +47,10 @@ def new_sequences(shop: Instance, objectives: tuple[str, ...]) -> Struct:
     kinds, due, weight = objective_terms(shop, objectives)
     zeros = np.zeros(shop.stage_count)
     slots = min(50_000, _MOST_KEPT_CELLS // (steps * (jobs + widest)))
+    rows, turns = types.int32[:, ::1], types.int32[:, :, ::1]
     return Tables(
+        decode=entry_point(hybrid.decode, tables._numba_type_, rows, rows, rows, turns),
+        turns=np.zeros((steps, jobs, 2), np.int32),
         jobs=jobs,
         route=np.array(shop.route),
         machines=np.array([shop.machines[stage] for stage in shop.route]),
@@ -160,22 +153,22 @@ def schedule(plan: Struct, first_step: int) -> None:
 @inline
 def _value(plan: Struct, objective: int, ends: Any) -> float:
     kind, total = plan.kinds[objective], 0.0
-    if kind == SETUP_TIME:
+    if kind == codes.SETUP_TIME:
         return plan.setup_time[plan.route.size]
-    if kind == RESOURCE_COST:
+    if kind == codes.RESOURCE_COST:
         for stage in range(plan.units.size):
             total += plan.cost[stage] * plan.units[stage]
-    elif kind == MAKESPAN:
+    elif kind == codes.MAKESPAN:
         for job in range(plan.jobs):
             total = max(total, ends[job])
     else:
         due, weight = at(plan.due, objective * plan.jobs), at(plan.weight, objective * plan.jobs)
         for job in range(plan.jobs):
             late = max(ends[job] - due[job], 0.0)
-            if kind == MAX_TARDINESS:
+            if kind == codes.MAX_TARDINESS:
                 total = max(total, late)
             else:
-                total += (late > 0) * 1.0 if kind == TARDY_JOBS else weight[job] * late
+                total += (late > 0) * 1.0 if kind == codes.TARDY_JOBS else weight[job] * late
     return total * plan.scales[objective]
 
 
@@ -211,7 +204,7 @@ def resume(state: Struct, plan: Struct, point: int) -> None:
         set_units(plan, stage, state.resources[slot, stage])
     copy(state.orders[slot], plan.order)
     if state.explicit[slot] >= 0:
-        _decode(plan, state.kept_rules[slot], state.first_machines[slot])
+        _decode(state, plan, state.kept_rules[slot], state.first_machines[slot])
     for step in range(plan.route.size if state.explicit[slot] < 0 else 0):
         row, place = row_of(plan.kept, slot, step), plan.length.shape[1]
         for machine in range(plan.machines[step]):
@@ -228,49 +221,30 @@ def adopt_order(state: Struct, plan: Struct, order: Jobs, first_machines: Jobs) 
     for stage in range(plan.units.size):
         set_units(plan, stage, state.units[stage])
     copy(order, plan.order)
-    _decode(plan, state.rules, first_machines)
+    _decode(state, plan, state.rules, first_machines)
     schedule(plan, 0)
 
 
 @leaf
-def _decode(plan: Struct, rules: Jobs, first_machines: Jobs) -> None:
-    """`plan.order` by the rules that `auto` uses. Any other dispatch rule is taken for FIFO."""
-    steps, jobs, order = plan.route.size, plan.jobs, plan.order
-    ready, free = plan.ends[steps], plan.free[steps]
-    for job in range(jobs):
-        ready[job] = plan.ends[0, job]
-    for machine in range(free.size):
-        free[machine] = 0
+def _decode(state: Struct, plan: Struct, rules: Jobs, first_machines: Jobs) -> None:
+    """Fill the queues with what the evaluator makes of `plan.order` under these rules."""
+    current, steps = (state.rules[0], state.rules[1], state.rules[2]), plan.route.size
+    copy(rules, state.rules)
+    placed = as_rows(first_machines, int(first_machines[0] >= 0), plan.jobs)
+    row = as_rows(plan.order, 1, plan.jobs), placed, as_rows(plan.units, 1, plan.units.size)
+    call(plan.decode, state.shops[rules[codes.BACKWARD]], (*row, plan.turns))
+    state.rules[0], state.rules[1], state.rules[2] = current
     for turn in range(steps):
-        step = steps - 1 - turn if rules[BACKWARD] else turn
-        if turn and rules[DISPATCH] != PERMUTATION and (turn == 1 or rules[DISPATCH] != JOB_WISE):
-            _sort_by(order, at(ready, 0))
-        length, first = plan.length[step], plan.first_machine[step]
-        for machine in range(length.size):
-            length[machine] = 0
-        for job in order:
-            if plan.times[step, job] < 0:
-                continue
-            chosen, least, chosen_end = 0, math.inf, 0.0
-            for machine in range(plan.machines[step]):
-                rank, time = length[machine], free[first + machine]
-                previous = plan.queue[step, machine, rank - 1] if rank else jobs
-                setup = row_of(plan.setup, step, 0)[previous * plan.setup_stride + job]
-                setup *= plan.factors[rank]
-                end = max(time + setup, ready[job] + setup * plan.delay)
-                end += plan.work[step, machine, job] * plan.factors[rank]
-                key = time if rules[ASSIGNMENT] == FIRST_AVAILABLE else end
-                if turn == 0 and first_machines[0] >= 0:
-                    key = 0.0 if machine == first_machines[job] else 1.0
-                if key < least and plan.able[step, machine, job]:
-                    chosen, least, chosen_end = machine, key, end
-            plan.queue[step, chosen, length[chosen]] = job
-            length[chosen] += 1
-            ready[job] = free[first + chosen] = chosen_end
-        for machine in range(plan.machines[step] if rules[BACKWARD] else 0):
-            queue, last = row_of(plan.queue, step, machine), length[machine] - 1
-            for rank in range(length[machine] // 2):
-                queue[rank], queue[last - rank] = queue[last - rank], queue[rank]
+        step = steps - 1 - turn if rules[codes.BACKWARD] else turn
+        for machine in range(plan.machines[step]):
+            plan.length[step, machine] = 0
+        for rank in range(plan.jobs):
+            position = plan.jobs - 1 - rank if rules[codes.BACKWARD] else rank
+            job, machine = plan.turns[turn, position, 0], plan.turns[turn, position, 1]
+            plan.order[position] = job
+            if plan.times[step, job] >= 0:
+                plan.queue[step, machine, plan.length[step, machine]] = job
+                plan.length[step, machine] += 1
 
 
 @inline

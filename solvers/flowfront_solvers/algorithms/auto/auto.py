@@ -1,5 +1,6 @@
 """`auto`: which search gets which part of the budget, on the shop and objectives at hand."""
 
+import math
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -219,7 +220,7 @@ class Strategy:
         """Weighted sums in turn, each followed by a walk along the front."""
         search, params, state = self.search, self.params, self.search.state
         share = search.left() / own_rounds(search, params.rounds)
-        visits = 8 * state.jobs * -(-state.jobs // BATCH)
+        visits = 8 * state.jobs * math.ceil(state.jobs / BATCH)
         for slopes in sweeping_slopes(search):
             search.meet()
             if search.exhausted():

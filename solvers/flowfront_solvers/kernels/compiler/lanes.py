@@ -262,33 +262,3 @@ def transpose(_: Any, table: Any, starts: Any, target: Any) -> Any:
             _write(builder, _pointer(context, builder, target, args[2], offset), value)
 
     return types.void(table, starts, target), emit
-
-
-@intrinsic
-def append_tile(_: Any, before: Any, sums: Any, after: Any, carried: Any) -> Any:
-    """The flow-shop recurrence for one job along TILE machines, as a running maximum.
-
-    With sums[k] the job's time on the machines before k, the recurrence
-    after[k] = max(after[k − 1], before[k]) + time[k] unrolls to
-    after[k] = sums[k + 1] + max over l ≤ k of (before[l] − sums[l]).
-    Takes and returns that maximum so far; it starts at 0.
-    """
-    item = before.dtype
-
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        def larger(left: Any, right: Any) -> Any:
-            return _extreme(">")(builder, item, left, right)
-
-        lower = _read(builder, args[1], TILE)
-        upper = _read(builder, builder.gep(args[1], [_INDEX(1)]), TILE)
-        wait = larger(_read(builder, args[0], TILE), lower)
-        wait = _arithmetic("sub", "fsub")(builder, item, wait, lower)
-        for distance in (1, 2, 4):
-            picks = [i - distance if i >= distance else TILE for i in range(TILE)]
-            wait = larger(wait, _shuffle(builder, wait, wait.type(None), picks))
-        so_far = builder.insert_element(wait.type(None), args[3], _INDEX(0))
-        wait = larger(wait, _shuffle(builder, so_far, so_far, [0] * TILE))
-        _write(builder, args[2], _arithmetic("add", "fadd")(builder, item, wait, upper))
-        return builder.extract_element(wait, _INDEX(TILE - 1))
-
-    return item(before, sums, after, item), emit

@@ -73,21 +73,22 @@ class _Tiles:
         return tile
 
     def ends(self, before: Any, gaps: Any, sums: Any, lag: Any) -> Any:
-        lower, start = self.read(sums), self.add(self.read(before), self.read(gaps))
+        lower, start = self.read(sums), self.read(before)
+        if gaps is not None:
+            start = self.add(start, self.read(gaps))
         wait = self.running_maximum(self.subtract(self.larger(start, lower), lower), 1)
         return self.add(wait, self.read(sums, lag))
 
 
 @intrinsic
 def append_row(_: Any, before: Any, gaps: Any, sums: Any, after: Any, tiles: Any, lag: Any) -> Any:
-    """The machines' release times once the job follows."""
+    """The machines' release times once the job follows. `gaps` may be None."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
         code = _Tiles(context, builder, before.dtype)
         with code.each(args[4]):
-            builder.store(
-                code.ends(args[0], args[1], args[2], args[-1]), code.pointer(args[3]), align=1
-            )
+            ends = code.ends(args[0], None if gaps == types.none else args[1], args[2], args[-1])
+            builder.store(ends, code.pointer(args[3]), align=1)
 
     return types.void(before, gaps, sums, after, types.intp, types.intp), emit
 

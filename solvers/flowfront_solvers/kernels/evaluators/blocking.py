@@ -16,6 +16,7 @@ from flowfront_solvers.kernels.compiler.lanes import TILE, at
 from flowfront_solvers.kernels.compiler.rows import append_row, longest_through, prepend_row
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables
 from flowfront_solvers.kernels.evaluators import line
+from flowfront_solvers.kernels.evaluators.batch import known_jobs
 from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
 from flowfront_solvers.kernels.evaluators.tables import aligned, arc_table
 from flowfront_solvers.shop.features import ANTICIPATORY_SETUPS, BLOCKING, SETUPS
@@ -63,10 +64,8 @@ def price_makespan_insertions(
 
 @leaf
 def _follow(shop: Struct, order: Jobs, count: int) -> None:
-    jobs, followed, known = at(order, 0), at(shop.followed, 0), 0
-    while known < count and followed[known] == jobs[known]:
-        known += 1
-    for position in range(known, count):
+    jobs, followed = at(order, 0), at(shop.followed, 0)
+    for position in range(known_jobs(followed, jobs, 1, count), count):
         job, previous = jobs[position], jobs[position - 1] if position else shop.blank
         before, gaps = _head(shop, position, 1), _arc(shop, previous, job, 0)
         append_row(before, gaps, _sums(shop, job), _head(shop, position + 1, 0), _tiles(shop), 0)
@@ -75,10 +74,8 @@ def _follow(shop: Struct, order: Jobs, count: int) -> None:
 
 @leaf
 def _trail(shop: Struct, order: Jobs, count: int) -> None:
-    jobs, trailed, known = at(order, order.size - 1), at(shop.trailed, 0), 0
-    while known < count and trailed[known] == jobs[-known]:
-        known += 1
-    for rank in range(known, count):
+    jobs, trailed = at(order, order.size - 1), at(shop.trailed, 0)
+    for rank in range(known_jobs(trailed, jobs, -1, count), count):
         job, following = jobs[-rank], jobs[1 - rank] if rank else shop.blank
         later, gaps = _tail(shop, rank, -1), _arc(shop, job, following, -1)
         prepend_row(later, gaps, _sums(shop, job), _tail(shop, rank + 1, 0), _tiles(shop), 0)

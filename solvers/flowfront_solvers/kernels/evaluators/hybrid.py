@@ -7,23 +7,8 @@ one predictable branch.
 
 from typing import Any
 
-from flowfront_solvers.kernels.codes import (
-    ASSIGNMENT,
-    AT_RPT,
-    AT_RPT_WAITING,
-    DISPATCH,
-    FIFO,
-    FIRST_AVAILABLE,
-    FLOWTIME,
-    JOB_WISE,
-    MAKESPAN,
-    RESOURCE_COST,
-    SETUP_TIME,
-    SLACK,
-    SLACK_WAITING,
-    Jobs,
-    Values,
-)
+from flowfront_solvers.kernels import codes
+from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import (
     WIDTH,
@@ -50,50 +35,73 @@ from flowfront_solvers.shop.features import HYBRID
 def price_batch(
     shop: Struct, orders: Jobs, first_machines: Jobs, resources: Jobs, values: Values
 ) -> None:
-    """Any orders of one length. `first_machines` and `resources` have a row each, or no rows."""
-    count, length = orders.shape
-    placed = first_machines.shape[0] > 0
-    dispatch = shop.rules[DISPATCH]
-    for first in range(0, count, WIDTH):
-        used = min(WIDTH, count - first)
-        for lane in range(WIDTH):
-            row = first + min(lane, used - 1)
-            jobs, order = at(shop.jobs, lane), at(orders, row * length)
-            for position in range(length):
-                jobs[position * WIDTH] = order[position]
-            if placed:
-                for position in range(length):
-                    machine = first_machines[row, order[position]]
-                    if shop.restricted:
-                        machine = shop.stand_ins[order[position], machine]
-                    shop.placed[position, lane] = machine
-            for stage in range(shop.units.size):
-                units = resources[row, stage] if resources.shape[0] else shop.units[stage]
-                shop.lane_units[stage, lane] = units
-        for slot in range(0, length * WIDTH, WIDTH):
-            store(shop.ready, slot, 0)
-            if shop.has_releases:
-                store(shop.ready, slot, gather(shop.release, load(shop.jobs, slot)))
-        for machine in range(shop.free.shape[0]):
-            store(shop.free, machine * WIDTH, 0)
-        store(shop.setups, 0, 0)
-        for step in range(shop.route.size):
-            if step and not shop.one_order:
-                if dispatch == FIFO or (dispatch == JOB_WISE and step == 1):
-                    _sort(at(shop.ready, 0), at(shop.jobs, 0), length)
-                elif dispatch in (AT_RPT, SLACK):
-                    _sort_by_urgency(shop, step, length, dispatch == SLACK)
-            by_release = shop.rules[ASSIGNMENT] == FIRST_AVAILABLE
-            in_turn = dispatch == FIFO and not shop.one_order if step else not shop.has_releases
-            if (placed and step == 0) or _picks(shop, step):
-                _run_step(shop, step, length, step == 0)
-            elif shop.alike and (by_release or in_turn):
-                _run_alike(shop, step, length)
-            elif shop.lookup and not by_release:
-                _run_looked_up(shop, step, length)
-            else:
-                _run_step(shop, step, length, False)
-        _report(shop, length, values, first, used)
+    """`first_machines` and `resources` have a row for each order, or no rows."""
+    length, placed, dispatch = (
+        orders.shape[1],
+        first_machines.shape[0] > 0,
+        shop.rules[codes.DISPATCH],
+    )
+    _start(shop, orders, first_machines, resources)
+    for step in range(shop.route.size):
+        _dispatch(shop, step, length)
+        by_release = shop.rules[codes.ASSIGNMENT] == codes.FIRST_AVAILABLE
+        in_turn = dispatch == codes.FIFO and not shop.one_order if step else not shop.has_releases
+        if (placed and step == 0) or _picks(shop, step):
+            _run_step(shop, step, length, step == 0)
+        elif shop.alike and (by_release or in_turn):
+            _run_alike(shop, step, length)
+        elif shop.lookup and not by_release:
+            _run_looked_up(shop, step, length)
+        else:
+            _run_step(shop, step, length, False)
+    _report(shop, length, values, orders.shape[0])
+
+
+@leaf
+def decode(shop: Struct, order: Jobs, first_machines: Jobs, units: Jobs, turns: Any) -> None:
+    """For one row of a batch, turns[step, position] gets the job and the machine that it takes."""
+    _start(shop, order, first_machines, units)
+    for step in range(shop.route.size):
+        _dispatch(shop, step, order.size)
+        _run_step(shop, step, order.size, step == 0 and first_machines.shape[0] > 0)
+        for position in range(order.size):
+            turns[step, position, 0] = shop.jobs[position, 0]
+            turns[step, position, 1] = shop.placed[position, 0]
+
+
+@leaf
+def _start(shop: Struct, orders: Jobs, first_machines: Jobs, resources: Jobs) -> None:
+    used, length = orders.shape
+    for lane in range(WIDTH):
+        row = min(lane, used - 1)
+        jobs, order = at(shop.jobs, lane), at(orders, row * length)
+        for position in range(length):
+            jobs[position * WIDTH] = order[position]
+        for position in range(length if first_machines.shape[0] else 0):
+            machine = first_machines[row, order[position]]
+            if shop.restricted:
+                machine = shop.stand_ins[order[position], machine]
+            shop.placed[position, lane] = machine
+        for stage in range(shop.units.size):
+            units = resources[row, stage] if resources.shape[0] else shop.units[stage]
+            shop.lane_units[stage, lane] = units
+    for slot in range(0, length * WIDTH, WIDTH):
+        store(shop.ready, slot, 0)
+        if shop.has_releases:
+            store(shop.ready, slot, gather(shop.release, load(shop.jobs, slot)))
+    for machine in range(shop.free.shape[0]):
+        store(shop.free, machine * WIDTH, 0)
+    store(shop.setups, 0, 0)
+
+
+@leaf
+def _dispatch(shop: Struct, step: int, length: int) -> None:
+    """Sort the jobs for this step, if the rule is one that sorts."""
+    rule = shop.rules[codes.DISPATCH] if step and not shop.one_order else codes.PERMUTATION
+    if rule == codes.FIFO or (rule == codes.JOB_WISE and step == 1):
+        _sort(at(shop.ready, 0), at(shop.jobs, 0), length)
+    elif rule in (codes.AT_RPT, codes.SLACK):
+        _sort_by_urgency(shop, step, length, rule == codes.SLACK)
 
 
 @inline
@@ -136,21 +144,17 @@ def _sort_by_urgency(shop: Struct, step: int, length: int, slack: bool) -> None:
 @inline
 def _picks(shop: Struct, step: int) -> bool:
     """Whether this step takes its jobs one by one from those that wait."""
-    return step > 0 and not shop.one_order and shop.rules[DISPATCH] >= AT_RPT_WAITING
+    return step > 0 and not shop.one_order and shop.rules[codes.DISPATCH] >= codes.AT_RPT_WAITING
 
 
 @leaf
 def _pick_waiting(shop: Struct, step: int, slot: int, end: int) -> None:
     """Move the most urgent job that waits to `slot`. The others keep their order."""
-    stage, keys, jobs, ready = (
-        shop.route[step],
-        at(shop.keys, 0),
-        at(shop.jobs, 0),
-        at(shop.ready, 0),
-    )
+    stage = shop.route[step]
+    keys, jobs, ready = at(shop.keys, 0), at(shop.jobs, 0), at(shop.ready, 0)
     for other in range(0, end if slot == 0 else 0, WIDTH):
         job = load(jobs, other)
-        slack = shop.rules[DISPATCH] == SLACK_WAITING
+        slack = shop.rules[codes.DISPATCH] == codes.SLACK_WAITING
         due = gather(shop.job_due, job) if slack else like(keys, 0)
         store(keys, other, due - gather(shop.remaining[step], job))
     free = at(shop.free, shop.first_machine[stage] * WIDTH)
@@ -165,10 +169,8 @@ def _pick_waiting(shop: Struct, step: int, slot: int, end: int) -> None:
         least = where(place == 0, load(keys, other) + 1, key)  # places count from 1
         better = (load(ready, other) <= now) & (load(keys, other) < least)
         key, place = where(better, load(keys, other), key), where(better, other // WIDTH + 1, place)
-        job, arrival = (
-            where(better, load(jobs, other), job),
-            where(better, load(ready, other), arrival),
-        )
+        job = where(better, load(jobs, other), job)
+        arrival = where(better, load(ready, other), arrival)
     for other in range(end - WIDTH, slot, -WIDTH):
         moves = like(jobs, other // WIDTH) < place
         store(keys, other, where(moves, load(keys, other - WIDTH), load(keys, other)))
@@ -234,7 +236,7 @@ def _run_step(shop: Struct, step: int, length: int, placed: bool) -> None:
     previous, served = at(shop.previous, 0), at(shop.served, 0)
     times = at(shop.times, step * shop.times.shape[1])
     saved = like(free, load(shop.lane_units, stage * WIDTH)) * shop.saving[stage]
-    by_release, picks = shop.rules[ASSIGNMENT] == FIRST_AVAILABLE, _picks(shop, step)
+    by_release, picks = shop.rules[codes.ASSIGNMENT] == codes.FIRST_AVAILABLE, _picks(shop, step)
     for machine in range(machines):
         store(previous, machine * WIDTH, shop.no_previous)
         store(served, machine * WIDTH, 0)
@@ -269,6 +271,7 @@ def _run_step(shop: Struct, step: int, length: int, placed: bool) -> None:
                 chosen, setup = where(better, number, chosen), where(better, other_setup, setup)
                 end = minimum(other, end)
         store(ready, slot, where(performs, end, arrival))
+        store(shop.placed, slot, chosen)
         for machine in range(machines):
             here, cell = (chosen == machine) & performs, machine * WIDTH
             store(free, cell, where(here, end, load(free, cell)))
@@ -321,17 +324,17 @@ def _timing(
 
 
 @leaf
-def _report(shop: Struct, length: int, values: Values, first: int, used: int) -> None:
+def _report(shop: Struct, length: int, values: Values, used: int) -> None:
     totals = shop.totals
     for objective in range(2):
         kind, total = shop.kinds[objective], like(totals, 0)
-        if kind == SETUP_TIME:
+        if kind == codes.SETUP_TIME:
             total = load(shop.setups, 0)
-        elif kind != RESOURCE_COST:
+        elif kind != codes.RESOURCE_COST:
             for slot in range(0, length * WIDTH, WIDTH):
                 share = like(totals, load(shop.ready, slot))
-                if kind in (MAKESPAN, FLOWTIME):
-                    total = maximum(total, share) if kind == MAKESPAN else total + share
+                if kind in (codes.MAKESPAN, codes.FLOWTIME):
+                    total = maximum(total, share) if kind == codes.MAKESPAN else total + share
                 else:
                     job = load(shop.jobs, slot)
                     late = share - gather(shop.due[objective], job)
@@ -339,10 +342,10 @@ def _report(shop: Struct, length: int, values: Values, first: int, used: int) ->
         store(totals, 0, total)
         for lane in range(used):
             value = totals[lane] * shop.scales[objective]
-            if kind == RESOURCE_COST:
+            if kind == codes.RESOURCE_COST:
                 for stage in range(shop.units.size):
                     value += shop.machines[stage] * shop.lane_units[stage, lane] * shop.cost[stage]
-            values[first + lane, objective] = value
+            values[lane, objective] = value
 
 
 EVALUATOR = Evaluator("hybrid", HYBRID, hybrid_tables, price_batch, horizon=hybrid_horizon)

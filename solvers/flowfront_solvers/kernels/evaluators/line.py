@@ -12,7 +12,6 @@ import numpy as np
 from flowfront_solvers.kernels.codes import SETUP_TIME, Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import (
-    TILE,
     WIDTH,
     Lanes,
     at,
@@ -21,11 +20,10 @@ from flowfront_solvers.kernels.compiler.lanes import (
     load,
     maximum,
     store,
-    transpose,
 )
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.evaluators import batch
 from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
-from flowfront_solvers.kernels.evaluators.permutation import mark_differences
 from flowfront_solvers.kernels.evaluators.setups import takes_setups
 from flowfront_solvers.kernels.evaluators.tables import arc_table, row_fields
 from flowfront_solvers.kernels.evaluators.terms import with_job
@@ -56,38 +54,18 @@ def _suits(instance: Instance, objectives: list[Objective]) -> bool:
 
 
 @leaf
-def price_batch(
-    shop: Struct, orders: Jobs, first_machines: Jobs, resources: Jobs, values: Values
-) -> None:
-    """Any orders of one length. Positions where all lanes hold the same job cost least."""
-    count, length = orders.shape
-    for first in range(0, count, WIDTH):
-        used, leader = min(WIDTH, count - first), orders[first]
-        common = mark_differences(shop, orders, first, used)
-        _follow(shop, leader, common)
-        for position in range(common, length):
-            after_own = shop.has_setups and position and shop.differs[position - 1]
-            if shop.differs[position] or after_own:
-                _run_own(shop, orders, first, used, position)
-            else:
-                _run_shared(shop, leader, position)
-        for lane in range(used):
-            values[first + lane, 0] = shop.totals[lane]
-            values[first + lane, 1] = shop.totals[(shop.objectives - 1) * WIDTH + lane]
+def price_batch(shop: Struct, orders: Jobs, _machines: Jobs, _units: Jobs, values: Values) -> None:
+    batch.price(shop, orders, values, _follow, _run_shared, _run_own)
 
 
 @leaf
 def _follow(shop: Struct, order: Jobs, count: int) -> None:
-    """Bring all lanes to the end of the order's first jobs, from the prefix that was kept."""
-    known, free, totals = 0, at(shop.free, 0), at(shop.totals, 0)
-    while known < count and shop.followed[known] == order[known]:
-        known += 1
-    for machine in range(shop.machines):
-        store(free, machine * WIDTH, shop.heads[known, machine])
-    for objective in range(2):
-        store(totals, objective * WIDTH, shop.prefixes[objective, known])
+    """Heads, and both objectives' values, for the first `count` jobs of the order."""
+    free, totals = at(shop.free, 0), at(shop.totals, 0)
+    known = batch.known_jobs(shop.followed, at(order, 0), 1, count)
+    batch.start_from(shop, known)
     for position in range(known, count):
-        _run_shared(shop, order, position)
+        _run_shared(shop, order, position, position + 1)
         heads = at(shop.heads, (position + 1) * shop.stride)
         for machine in range(shop.machines):
             heads[machine] = free[machine * WIDTH]
@@ -96,31 +74,26 @@ def _follow(shop: Struct, order: Jobs, count: int) -> None:
 
 
 @inline
-def _run_shared(shop: Struct, order: Jobs, position: int) -> None:
-    job, previous = order[position], order[position - 1] if position else shop.blank
-    arc = (previous * (shop.blank + 1) + job) * shop.stride if shop.has_setups else 0
-    times, setups = at(shop.times, job * shop.stride), at(shop.arcs, arc)
-    ends = _append(shop, like(shop.free, shop.release[job]), times, setups, True)
-    for objective in range(shop.objectives):
-        late = like(shop.totals, ends) - shop.due[objective, job]
-        _count(shop, objective, late, like(shop.totals, shop.weight[objective, job]), setups, True)
+def _run_shared(shop: Struct, order: Jobs, begin: int, end: int) -> None:
+    for position in range(begin, end):
+        job, previous = order[position], order[position - 1] if position else shop.blank
+        arc = (previous * (shop.blank + 1) + job) * shop.stride if shop.has_setups else 0
+        times, setups = at(shop.times, job * shop.stride), at(shop.arcs, arc)
+        ends = _append(shop, like(shop.free, shop.release[job]), times, setups, True)
+        for objective in range(shop.objectives):
+            late = like(shop.totals, ends) - shop.due[objective, job]
+            weight = like(shop.totals, shop.weight[objective, job])
+            _count(shop, objective, late, weight, setups, True)
 
 
 @leaf
-def _run_own(shop: Struct, orders: Jobs, first: int, used: int, position: int) -> None:
-    jobs, starts, stride = at(shop.lane_jobs, 0), at(shop.starts, 0), shop.stride
-    for lane in range(WIDTH):
-        jobs[lane] = orders[first + min(lane, used - 1), position]
-        starts[lane] = jobs[lane] * stride
-    for machine in range(0, stride, TILE):
-        transpose(at(shop.times, machine), starts, at(shop.own, machine * WIDTH))
+def _run_own(shop: Struct, orders: Jobs, position: int) -> None:
+    batch.pick(shop, orders, position, shop.lane_jobs)
+    batch.load_times(shop, shop.stride)
     if shop.has_setups:
-        for lane in range(WIDTH):
-            previous = orders[first + min(lane, used - 1), position - 1] if position else shop.blank
-            starts[lane] += previous * (shop.blank + 1) * stride
-        for machine in range(0, stride, TILE):
-            transpose(at(shop.arcs, machine), starts, at(shop.own_setups, machine * WIDTH))
-    job, setups = load(jobs, 0), at(shop.own_setups, 0)
+        batch.pick(shop, orders, position - 1, shop.lane_previous)
+        batch.load_setups(shop, shop.stride)
+    job, setups = load(shop.lane_jobs, 0), at(shop.own_setups, 0)
     ends = _append(shop, gather(shop.release, job), at(shop.own, 0), setups, False)
     for objective in range(shop.objectives):
         late = like(shop.totals, ends) - gather(shop.due[objective], job)

@@ -11,17 +11,17 @@ from flowfront_solvers.kernels.compiler.lanes import (
     TILE,
     WIDTH,
     Lanes,
-    append_tile,
     at,
     gather,
     like,
     load,
     maximum,
     store,
-    transpose,
     where,
 )
+from flowfront_solvers.kernels.compiler.rows import append_row
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.evaluators import batch
 from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
 from flowfront_solvers.kernels.evaluators.tables import row_fields
 from flowfront_solvers.shop import extremes
@@ -62,7 +62,7 @@ def price_insertions(
         run_shared(shop, order, first, ramp_end, True)
         run_shared(shop, order, ramp_end, length, False)
         count_completions(shop, order, first, length)
-        report(shop, values, first, min(WIDTH, end - first))
+        batch.report(shop, values, first, min(WIDTH, end - first))
 
 
 @leaf
@@ -88,48 +88,8 @@ def price_makespan_insertions(
 
 
 @leaf
-def price_batch(
-    shop: Struct, orders: Jobs, first_machines: Jobs, resources: Jobs, values: Values
-) -> None:
-    """Any orders of one length. Positions where all lanes hold the same job cost least."""
-    count, length = orders.shape
-    differs, free = at(shop.differs, 0), at(shop.free, 0)
-    for first in range(0, count, WIDTH):
-        used = min(WIDTH, count - first)
-        leader, position = orders[first], mark_differences(shop, orders, first, used)
-        follow(shop, leader, position)
-        for machine in range(shop.machines):
-            store(free, machine * WIDTH, shop.heads[position, machine])
-        for objective in range(shop.objectives):
-            store(shop.totals, objective * WIDTH, shop.prefixes[objective, position])
-        while position < length:
-            end = position
-            while not differs[end]:
-                end += 1
-            if end > position:
-                run_shared(shop, leader, position, end, False)
-                count_completions(shop, leader, position, end)
-            if end < length:
-                run_own(shop, orders, first, used, end)
-            position = end + 1
-        report(shop, values, first, used)
-
-
-@inline
-def mark_differences(shop: Struct, orders: Jobs, first: int, used: int) -> int:
-    """Set `differs` where these orders do, and past their end. Returns the first such position."""
-    length, differs = orders.shape[1], at(shop.differs, 0)
-    leader = at(orders, first * length)
-    for position in range(length):
-        differs[position] = 0
-    for lane in range(1, used):
-        other = at(orders, (first + lane) * length)
-        for position in range(length):
-            differs[position] |= other[position] ^ leader[position]
-    differs[length], position = 1, 0
-    while not differs[position]:
-        position += 1
-    return position
+def price_batch(shop: Struct, orders: Jobs, _machines: Jobs, _units: Jobs, values: Values) -> None:
+    batch.price(shop, orders, values, follow, run_counted, run_own)
 
 
 @leaf
@@ -137,17 +97,12 @@ def _extend(
     sums: Values, heads: Values, followed: Jobs, order: Jobs, start: int, stride: int, count: int
 ) -> int:
     """Bring `heads` up to date for `count` jobs of the order; return how many already were."""
-    jobs, known = at(order, start), 0
-    while known < count and followed[known] == jobs[known * stride]:
-        known += 1
-    width = heads.shape[1]
+    jobs, width = at(order, start), heads.shape[1]
+    known = batch.known_jobs(followed, jobs, stride, count)
     for position in range(known, count):
         job = followed[position] = jobs[position * stride]
-        row, own = position * width, job * sums.shape[1]
-        carried = at(heads, 0)[0]  # 0, of the right type
-        for machine in range(0, width, TILE):
-            before, after = at(heads, row + machine), at(heads, row + width + machine)
-            carried = append_tile(before, at(sums, own + machine), after, carried)
+        before, after = at(heads, position * width), at(heads, (position + 1) * width)
+        append_row(before, None, at(sums, job * sums.shape[1]), after, width // TILE, 1)
     if known < count:
         followed[count] = -1  # the rows past it belong to another prefix
     return known
@@ -187,8 +142,7 @@ def rows_to_lanes(
     starts, stride = at(shop.starts, 0), shop.stride
     for lane in range(WIDTH):
         starts[lane] = max(0, min(first + lane * step, last)) * stride
-    for column in range(0, stride, TILE):
-        transpose(at(table, column), starts, at(target, column * WIDTH))
+    batch.load_rows(shop, table, stride, target)
 
 
 @inline
@@ -246,17 +200,18 @@ def count_completions(shop: Struct, order: Jobs, begin: int, end: int) -> None:
         store(totals, objective * WIDTH, total)
 
 
+@leaf
+def run_counted(shop: Struct, order: Jobs, begin: int, end: int) -> None:
+    run_shared(shop, order, begin, end, False)
+    count_completions(shop, order, begin, end)
+
+
 @inline
-def run_own(shop: Struct, orders: Jobs, first: int, used: int, position: int) -> None:
+def run_own(shop: Struct, orders: Jobs, position: int) -> None:
     """Append to each lane the job that its own order has at this position."""
-    jobs, starts, stride = at(shop.lane_jobs, 0), at(shop.starts, 0), shop.stride
-    column, length = at(orders, first * orders.shape[1] + position), orders.shape[1]
-    for lane in range(WIDTH):
-        jobs[lane] = column[min(lane, used - 1) * length]
-        starts[lane] = jobs[lane] * stride
-    free, own, totals = at(shop.free, 0), at(shop.own, 0), at(shop.totals, 0)
-    for machine in range(0, stride, TILE):
-        transpose(at(shop.times, machine), starts, at(own, machine * WIDTH))
+    batch.pick(shop, orders, position, shop.lane_jobs)
+    batch.load_times(shop, shop.stride)
+    jobs, free, own, totals = shop.lane_jobs, at(shop.free, 0), at(shop.own, 0), at(shop.totals, 0)
     ends = like(free, 0)
     for machine in range(shop.machines):
         ends = maximum(ends, load(free, machine * WIDTH)) + load(own, machine * WIDTH)
@@ -267,17 +222,6 @@ def run_own(shop: Struct, orders: Jobs, first: int, used: int, position: int) ->
             late = maximum(share - gather(shop.due[objective], load(jobs, 0)), 0)
             share = late * gather(shop.weight[objective], load(jobs, 0))
         store(totals, objective * WIDTH, load(totals, objective * WIDTH) + share)
-
-
-@leaf
-def report(shop: Struct, values: Values, first: int, used: int) -> None:
-    target, makespans = at(values, 2 * first), at(shop.free, (shop.machines - 1) * WIDTH)
-    for objective in range(2):
-        totals = at(shop.totals, min(objective, shop.objectives - 1) * WIDTH)
-        if shop.kinds[objective] == MAKESPAN:
-            store(totals, 0, like(totals, load(makespans, 0)))
-        for lane in range(used):
-            target[2 * lane + objective] = totals[lane]
 
 
 EVALUATOR = Evaluator(

@@ -21,16 +21,14 @@ from flowfront_solvers.kernels.compiler.lanes import (
     load,
     maximum,
     store,
-    transpose,
     where,
 )
 from flowfront_solvers.kernels.compiler.rows import append_row, longest_through, prepend_row
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.evaluators import batch
 from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
 from flowfront_solvers.kernels.evaluators.permutation import (
     count_completions,
-    mark_differences,
-    report,
     rows_to_lanes,
     sum_prefixes,
     takes_objectives,
@@ -84,9 +82,9 @@ def price_insertions(
         _run_own(shop)
         ramp_end = min(first + WIDTH + 1, length)
         _run_ramp(shop, order, first + 1, ramp_end)
+        count_completions(shop, order, first + 1, ramp_end)
         _run_shared(shop, order, ramp_end, length)
-        count_completions(shop, order, first + 1, length)
-        report(shop, values, first, min(WIDTH, end - first))
+        batch.report(shop, values, first, min(WIDTH, end - first))
 
 
 @leaf
@@ -118,36 +116,15 @@ def price_makespan_insertions(
 
 
 @leaf
-def price_batch(
-    shop: Struct, orders: Jobs, first_machines: Jobs, resources: Jobs, values: Values
-) -> None:
-    """Any orders of one length. Positions where all lanes hold the same pair of jobs cost least."""
-    count, length = orders.shape
-    differs, jobs, previous = at(shop.differs, 0), at(shop.lane_jobs, 0), at(shop.lane_previous, 0)
-    for first in range(0, count, WIDTH):
-        used, leader = min(WIDTH, count - first), orders[first]
-        position = mark_differences(shop, orders, first, used)
-        for later in range(length - 1, position, -1):
-            differs[later] |= differs[later - 1]
-        _follow(shop, leader, position)
-        for machine in range(shop.machines):
-            store(shop.free, machine * WIDTH, shop.heads[position, machine])
-        for objective in range(shop.objectives):
-            store(shop.totals, objective * WIDTH, shop.prefixes[objective, position])
-        while position < length:
-            end = position
-            while not differs[end]:
-                end += 1
-            if end > position:
-                _run_shared(shop, leader, position, end)
-                count_completions(shop, leader, position, end)
-            if end < length:
-                for lane in range(WIDTH):
-                    own = at(orders, (first + min(lane, used - 1)) * length + end)
-                    previous[lane], jobs[lane] = own[-1] if end else shop.blank, own[0]
-                _run_own(shop)
-            position = end + 1
-        report(shop, values, first, used)
+def price_batch(shop: Struct, orders: Jobs, _machines: Jobs, _units: Jobs, values: Values) -> None:
+    batch.price(shop, orders, values, _follow, _run_shared, _run_column)
+
+
+@inline
+def _run_column(shop: Struct, orders: Jobs, position: int) -> None:
+    batch.pick(shop, orders, position - 1, shop.lane_previous)
+    batch.pick(shop, orders, position, shop.lane_jobs)
+    _run_own(shop)
 
 
 @inline
@@ -195,9 +172,8 @@ def _sums_with_setups(shop: Struct, previous: int, job: int) -> Any:
 @leaf
 def _follow(shop: Struct, order: Jobs, count: int) -> None:
     """Heads, and both objectives' sums, for the first `count` jobs of the order."""
-    jobs, followed, stride, known = at(order, 0), at(shop.followed, 0), _stride(shop), 0
-    while known < count and followed[known] == jobs[known]:
-        known += 1
+    jobs, followed, stride = at(order, 0), at(shop.followed, 0), _stride(shop)
+    known = batch.known_jobs(followed, jobs, 1, count)
     previous, heads, tiles = _job_at(shop, order, known - 1), shop.heads, _tiles(shop)
     for position in range(known, count):
         job = followed[position] = jobs[position]
@@ -216,10 +192,9 @@ def _follow(shop: Struct, order: Jobs, count: int) -> None:
 @leaf
 def _trail(shop: Struct, order: Jobs, count: int) -> None:
     """Tails for the last `count` jobs of the order."""
-    last, trailed, stride, known = order.size - 1, at(shop.trailed, 0), _stride(shop), 0
+    last, trailed, stride = order.size - 1, at(shop.trailed, 0), _stride(shop)
     jobs, tails, tiles = at(order, last), shop.tails, _tiles(shop)
-    while known < count and trailed[known] == jobs[-known]:
-        known += 1
+    known = batch.known_jobs(trailed, jobs, -1, count)
     if not _anticipates(shop):  # a row then depends on the job before it too
         known = max(known - 1, 0)
     following = _job_at(shop, order, last + 1 - known)
@@ -239,17 +214,10 @@ def _trail(shop: Struct, order: Jobs, count: int) -> None:
 @leaf
 def _run_own(shop: Struct) -> None:
     """Append to each lane its job of `lane_jobs`, which follows that of `lane_previous`."""
-    jobs, previous, starts = at(shop.lane_jobs, 0), at(shop.lane_previous, 0), at(shop.starts, 0)
+    batch.load_times(shop, _stride(shop))
+    batch.load_setups(shop, _stride(shop))
     free, own, setups = at(shop.free, 0), at(shop.own, 0), at(shop.own_setups, 0)
-    stride, totals = _stride(shop), at(shop.totals, 0)
-    for lane in range(WIDTH):
-        starts[lane] = jobs[lane] * stride
-    for machine in range(0, stride, TILE):
-        transpose(at(shop.times, machine), starts, at(own, machine * WIDTH))
-    for lane in range(WIDTH):
-        starts[lane] += previous[lane] * (shop.blank + 1) * stride
-    for machine in range(0, stride, TILE):
-        transpose(at(shop.arcs, machine), starts, at(setups, machine * WIDTH))
+    jobs, totals = at(shop.lane_jobs, 0), at(shop.totals, 0)
     ends = like(free, 0)
     for cell in range(0, shop.machines * WIDTH, WIDTH):
         ends = _end(_anticipates(shop), ends, load(free, cell), load(setups, cell), load(own, cell))
@@ -271,14 +239,11 @@ def _end(anticipatory: bool, arrival: Lanes, free: Lanes, setup: Lanes, time: La
 def _run_ramp(shop: Struct, order: Jobs, begin: int, end: int) -> None:
     """Lane i joins at position begin + i. Until then it is left as it is."""
     free, lane, anticipatory = at(shop.free, 0), load(shop.lane_numbers, 0), _anticipates(shop)
-    jobs, completions = at(order, 0), at(shop.completions, 0)
+    jobs, completions, stride = at(order, 0), at(shop.completions, 0), _stride(shop)
     for position in range(begin, end, 2):
         job_a = jobs[position]
         job_b = jobs[position + 1] if position + 1 < end else shop.blank
-        times_a, times_b = (
-            at(shop.times, job_a * _stride(shop)),
-            at(shop.times, job_b * _stride(shop)),
-        )
+        times_a, times_b = at(shop.times, job_a * stride), at(shop.times, job_b * stride)
         arc_a, arc_b = _arc(shop, jobs[position - 1], job_a), _arc(shop, job_a, job_b)
         in_a, in_b = lane <= position - begin, lane <= position - begin + 1
         a = b = like(free, 0)
@@ -319,6 +284,7 @@ def _run_shared(shop: Struct, order: Jobs, begin: int, end: int) -> None:
         store(completions, (position + 1) * WIDTH, b)
         store(completions, (position + 2) * WIDTH, c)
         store(completions, (position + 3) * WIDTH, d)
+    count_completions(shop, order, begin, end)
 
 
 EVALUATOR = Evaluator(

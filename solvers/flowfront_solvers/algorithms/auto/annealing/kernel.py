@@ -22,13 +22,8 @@ from flowfront_solvers.kernels.compiler.lanes import (
     where,
 )
 from flowfront_solvers.kernels.compiler.structs import Struct, as_rows
-from flowfront_solvers.kernels.evaluators.permutation import (
-    count_completions,
-    follow,
-    report,
-    run_own,
-    run_shared,
-)
+from flowfront_solvers.kernels.evaluators import batch
+from flowfront_solvers.kernels.evaluators.permutation import follow, run_counted, run_own
 
 _JOBS_PER_LOOK = 8
 
@@ -53,15 +48,12 @@ def price_neighbours(
     if is_new:
         follow(shop, order, length)
         _weigh_late_jobs(shop, order)
-    for machine in range(shop.machines):
-        store(shop.free, machine * WIDTH, shop.heads[start, machine])
-    for objective in range(shop.objectives):
-        store(shop.totals, objective * WIDTH, shop.prefixes[objective, start])
+    batch.start_from(shop, start)
     partners, used = as_rows(order[begin:], end - begin, 1), end - begin
     if position < begin:
         if exchanges:
             _run_partners(shop, partners)
-        _run(shop, order, position + 1, begin + 1 - exchanges)
+        run_counted(shop, order, position + 1, begin + 1 - exchanges)
     for turn in range(begin, end):
         if exchanges and turn == position:
             _run_partners(shop, partners)
@@ -70,7 +62,7 @@ def price_neighbours(
             ahead = order[min(turn + 1, length - 1) if turn >= position and not exchanges else turn]
             _run_one_of_three(shop, turn - begin, passed, job, ahead)
     if position >= end:
-        _run(shop, order, end - 1 + exchanges, position)
+        run_counted(shop, order, end - 1 + exchanges, position)
         if exchanges:
             _run_partners(shop, partners)
     for done in range(max(position + 1, end), length, _JOBS_PER_LOOK):
@@ -78,19 +70,13 @@ def price_neighbours(
             for row in range(begin, end):
                 values[row, 0] = values[row, 1] = np.inf
             return
-        _run(shop, order, done, min(done + _JOBS_PER_LOOK, length))
-    report(shop, values, begin, used)
-
-
-@leaf
-def _run(shop: Struct, order: Jobs, begin: int, end: int) -> None:
-    run_shared(shop, order, begin, end, False)
-    count_completions(shop, order, begin, end)
+        run_counted(shop, order, done, min(done + _JOBS_PER_LOOK, length))
+    batch.report(shop, values, begin, used)
 
 
 @leaf
 def _run_partners(shop: Struct, partners: Jobs) -> None:
-    run_own(shop, partners, 0, partners.shape[0], 0)
+    run_own(shop, partners, 0)
 
 
 @inline

@@ -5,6 +5,8 @@ rank nodes, so float32 will do for any shop; whole orders are then priced as all
 Jobs sit in slots. Those that every node has placed are dropped, so the lanes stay full.
 """
 
+import math
+
 import numpy as np
 
 from flowfront_solvers.kernels.codes import Values
@@ -26,7 +28,7 @@ _SAFE_GAP = 3.0
 def new_beam(times: Floats, width: int, both_ends: bool) -> Struct:
     """The root. `times` should have a mean near 1."""
     jobs, machines = times.shape
-    blocks = -(-jobs // WIDTH)
+    blocks = math.ceil(jobs / WIDTH)
     by_slot = aligned((machines, blocks * WIDTH), np.float32)
     by_slot[:, :jobs] = times.T
     nodes = np.zeros((2, width, 2 + both_ends, machines), np.float32)
@@ -79,7 +81,7 @@ def expand(beam: Struct, begin: int, end: int) -> int:
 def keep_hopeful(beam: Struct, parent: int) -> None:
     """Add the keys of the children whose `guides` are below the threshold."""
     keys, width, unplaced = at(beam.keys, 0), beam.times.shape[1], beam.unplaced[beam.level, parent]
-    for block in range((beam.slots + WIDTH - 1) // WIDTH):
+    for block in range(math.ceil(beam.slots / WIDTH)):
         slot = block * WIDTH
         hopeful = unplaced[block] & bits(load(beam.guides, slot) < beam.threshold)
         while hopeful:

@@ -69,7 +69,7 @@ def _descend(state: Struct, shop: Struct, moves: Struct, order: Jobs) -> float:
     A group that cannot gain makes a move that keeps the makespan.
     """
     length, makespan = order.size, makespan_of(shop, order)
-    groups = (length + BATCH - 1) // BATCH
+    groups = math.ceil(length / BATCH)
     group, idle = below(state, groups), 0
     while idle < groups and not exhausted(state):
         first = max(0, min(group * BATCH, length - BATCH))
