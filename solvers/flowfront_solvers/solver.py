@@ -23,7 +23,7 @@ class Solver:
     search has archived by then. `version` is part of every run's id, so it must change whenever
     the same seed would give another result. `refuse(instance, objectives, params)` raises
     `InputError` for work that the solver cannot do. A shop is refused unless all its features
-    are among `features`.
+    are among `features`. The default is a closed list, which a new feature does not join.
     """
 
     name: str

@@ -27,7 +27,6 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, shuffle
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 _BY_SIZE = "; by default the paper's for the shop's size."
@@ -177,5 +176,4 @@ SOLVER = Solver(
     Params,
     "A genetic algorithm with neighbourhood search, on the distance from the utopia point",
     varies_resources=True,
-    features=STANDARD,
 )

@@ -12,7 +12,6 @@ from flowfront_solvers.algorithms.parts.distance import (
 )
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 
@@ -40,5 +39,4 @@ SOLVER = Solver(
     Params,
     "Simulated annealing on the distance from the utopia point",
     varies_resources=True,
-    features=STANDARD,
 )

@@ -15,7 +15,6 @@ from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.pricing import price
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 
@@ -100,6 +99,4 @@ def _breed_islands(
         price(state, children[island][:bred], values[island])
 
 
-SOLVER = Solver(
-    "mopga", run, Params, "A genetic algorithm with a weight per sub-population", features=STANDARD
-)
+SOLVER = Solver("mopga", run, Params, "A genetic algorithm with a weight per sub-population")

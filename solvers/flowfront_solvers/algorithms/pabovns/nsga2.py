@@ -37,7 +37,6 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 _BLOCK = 2  # jobs in the local search's block moves
@@ -190,10 +189,5 @@ class _LocalSearch:
 
 
 SOLVER = Solver(
-    "nsga2",
-    run,
-    Params,
-    "NSGA-II: non-dominated sorting and crowding",
-    varies_resources=True,
-    features=STANDARD,
+    "nsga2", run, Params, "NSGA-II: non-dominated sorting and crowding", varies_resources=True
 )

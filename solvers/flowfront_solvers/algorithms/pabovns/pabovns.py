@@ -22,7 +22,6 @@ from flowfront_solvers.kernels.pricing import price, price_insertions
 from flowfront_solvers.kernels.state.randomness import below, two_below
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 
@@ -143,9 +142,5 @@ class Fixed:
 
 
 SOLVER = Solver(
-    "pabovns",
-    run,
-    Params,
-    "Adaptive variable neighbourhood search with path relinking",
-    features=STANDARD,
+    "pabovns", run, Params, "Adaptive variable neighbourhood search with path relinking"
 )

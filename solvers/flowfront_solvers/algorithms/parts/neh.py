@@ -14,7 +14,6 @@ from flowfront_solvers.kernels.moves import shift
 from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import OBJECTIVES
 from flowfront_solvers.solver import Solver
@@ -95,11 +94,4 @@ def _refuse(instance: Instance, objectives: tuple[str, ...], params: Params) -> 
         raise InputError(f"{instance.name} has no due dates, which priority 'wslack' needs.")
 
 
-SOLVER = Solver(
-    "neh",
-    run,
-    Params,
-    "The NEH construction, once per objective",
-    refuse=_refuse,
-    features=STANDARD,
-)
+SOLVER = Solver("neh", run, Params, "The NEH construction, once per objective", refuse=_refuse)

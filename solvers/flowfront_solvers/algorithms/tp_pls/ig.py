@@ -18,7 +18,6 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, shuffle, uniform
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 Neighbourhood = Literal["insertion", "swap", "exchange", "none"]
@@ -209,10 +208,4 @@ def _scan_exchanges(
     return value
 
 
-SOLVER = Solver(
-    "ig",
-    run,
-    Params,
-    "Iterated greedy, on one objective or a weighted sum of two",
-    features=STANDARD,
-)
+SOLVER = Solver("ig", run, Params, "Iterated greedy, on one objective or a weighted sum of two")

@@ -18,7 +18,6 @@ from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.kernels.state.randomness import shuffle
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.shop.objectives import records
 from flowfront_solvers.solver import Solver
 
@@ -216,6 +215,4 @@ def _offer_insertions(
     charge(state, 0, 32 * priced)
 
 
-SOLVER = Solver(
-    "mogls", run, Params, "A genetic algorithm with multi-objective local search", features=STANDARD
-)
+SOLVER = Solver("mogls", run, Params, "A genetic algorithm with multi-objective local search")

@@ -19,7 +19,6 @@ from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import two_below, uniform
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.shop.objectives import OBJECTIVES, Term
 from flowfront_solvers.solver import Solver
 
@@ -213,10 +212,4 @@ def accepts(state: Struct, candidate: float, current: float, temperature: float)
     return uniform(state) < math.exp(100 * (current - candidate) / current / temperature)
 
 
-SOLVER = Solver(
-    "mosa",
-    run,
-    Params,
-    "Simulated annealing that compares by a random objective",
-    features=STANDARD,
-)
+SOLVER = Solver("mosa", run, Params, "Simulated annealing that compares by a random objective")

@@ -18,7 +18,6 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, random_order
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 Moves = Literal["both", "insertion", "exchange"]
@@ -165,4 +164,4 @@ def _explore_twice(state: Struct, walk: Struct) -> None:
                 explore_archive(state, walk)
 
 
-SOLVER = Solver("pls", run, Params, "Pareto local search", features=STANDARD)
+SOLVER = Solver("pls", run, Params, "Pareto local search")

@@ -14,7 +14,6 @@ from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.goal import Pair, new_goal, observe
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 
@@ -169,9 +168,5 @@ def _non_dominated(seeds: list[Seed]) -> list[Seed]:
 
 
 SOLVER = Solver(
-    "tpls",
-    run,
-    Params,
-    "Two-phase local search: iterated greedy on a series of weights",
-    features=STANDARD,
+    "tpls", run, Params, "Two-phase local search: iterated greedy on a series of weights"
 )

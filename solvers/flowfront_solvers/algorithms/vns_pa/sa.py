@@ -5,7 +5,6 @@ from flowfront_solvers.algorithms.parts.chromosome import new_coding
 from flowfront_solvers.algorithms.parts.distance import new_aim
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 
@@ -23,10 +22,4 @@ def run(search: Search, params: Params) -> None:
     search.notes["preferred"] = int(costs.argmin())
 
 
-SOLVER = Solver(
-    "sa",
-    run,
-    Params,
-    "Simulated annealing on a weighted sum of the raw objectives",
-    features=STANDARD,
-)
+SOLVER = Solver("sa", run, Params, "Simulated annealing on a weighted sum of the raw objectives")

@@ -18,7 +18,6 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import random_order, two_below
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.solver import Solver
 
 _provisions = inline(provisions)
@@ -208,10 +207,5 @@ def preferred(front: Values, views: Preferences) -> int:
 
 
 SOLVER = Solver(
-    "vns-pa",
-    run,
-    Params,
-    "Neighbourhood search for the schedule that meets most provisions",
-    "2",
-    features=STANDARD,
+    "vns-pa", run, Params, "Neighbourhood search for the schedule that meets most provisions", "2"
 )
