@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,10 @@ class Search:
             yield
         finally:
             self.state.phase_end = outer
+
+    def rounds(self, most: int | None) -> Iterator[int]:
+        """Count from 0 until the phase is over, or until there have been `most` rounds."""
+        return takewhile(lambda done: done != most and not self.exhausted(), count())
 
     def use_rules(self, dispatch: str = "fifo", assignment: str = "earliest-completion") -> None:
         if dispatch in SLACK_RULES and self.instance.due is None:

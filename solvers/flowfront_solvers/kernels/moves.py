@@ -4,6 +4,8 @@ from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.lanes import at
 
+SWAP, SHIFT, INVERSION = range(3)  # the kinds of `move`
+
 
 @leaf
 def remove(order: Jobs, length: int, position: int) -> int:
@@ -40,6 +42,16 @@ def reverse(order: Jobs, one: int, other: int) -> None:
     low, high = min(one, other), max(one, other)
     for offset in range((high - low + 1) // 2):
         exchange(order, low + offset, high - offset)
+
+
+@leaf
+def move(kind: int, order: Jobs, one: int, other: int) -> None:
+    if kind == SWAP:
+        exchange(order, one, other)
+    elif kind == SHIFT:
+        shift(order, one, other)
+    else:
+        reverse(order, one, other)
 
 
 @leaf

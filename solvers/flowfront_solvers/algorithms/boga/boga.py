@@ -1,17 +1,13 @@
 """BOGA, a bi-objective genetic algorithm for hybrid flow shops. Steps are the paper's."""
 
-from itertools import count
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from flowfront_solvers.algorithms.parts.operators import (
     GENE_WORK,
-    INSERTION,
-    INVERSION,
     MOST_POPULATION,
     ONE_POINT,
-    SWAP,
     Rows,
     cross,
     crossover_room,
@@ -24,6 +20,7 @@ from flowfront_solvers.algorithms.parts.rules import Dispatch, RuleParams
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.moves import INVERSION, SHIFT, SWAP
 from flowfront_solvers.kernels.pricing import price, price_exchanges
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import charge
@@ -35,7 +32,7 @@ from flowfront_solvers.solver import Solver
 
 _SWAPS_AT_ONCE = 4096
 _ALL_SWAPS = -1
-_MOVES = {"shift": INSERTION, "swap": SWAP, "inversion": INVERSION, "all-swaps": _ALL_SWAPS}
+_MOVES = {"shift": SHIFT, "swap": SWAP, "inversion": INVERSION, "all-swaps": _ALL_SWAPS}
 
 
 class Params(RuleParams):
@@ -137,9 +134,7 @@ def _evolve(search: Search, params: Params) -> None:
         return
     children, child_costs = np.empty_like(orders), np.empty_like(costs)
     near = slice(size - shares.neighbours, None)
-    for generation in count():
-        if generation == params.generations or search.exhausted():  # Step 12
-            return
+    for _ in search.rounds(params.generations):  # Step 12
         _generate(state, ga, orders, costs, costs.argsort(kind="stable"), children, child_costs)
         if params.neighbourhood == "all-swaps" and shares.neighbours:
             best_swaps(state, ga.elite, ga.weight, children[near], child_costs[near])
@@ -232,9 +227,7 @@ def _perturb_archive(search: Search, passes: int | None) -> None:
     """Step 13."""
     state, jobs = search.state, search.instance.job_count
     rips = new_rips(jobs)
-    for done in count():
-        if done == passes or jobs == 1:
-            return
+    for _ in search.rounds(passes if jobs > 1 else 0):
         for seed in state.orders[state.slots[: state.size]]:
             if search.exhausted():
                 return

@@ -11,7 +11,7 @@ from flowfront_solvers.kernels.codes import CHUNK, Jobs
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair
-from flowfront_solvers.kernels.moves import exchange, shift
+from flowfront_solvers.kernels.moves import SHIFT, SWAP, move
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.kernels.state.randomness import below, two_below
@@ -147,7 +147,4 @@ def _find_starts(coding: Struct, room: Struct) -> None:
 
 @leaf
 def _apply(genes: Jobs, kind: int, one: int, other: int) -> None:
-    if kind == TRANSFER:
-        shift(genes, one, other)
-    else:
-        exchange(genes, one, other)
+    move(SHIFT if kind == TRANSFER else SWAP, genes, one, other)

@@ -1,6 +1,5 @@
 """Rashidi et al.'s multi-objective parallel GA, after its outline in Tian et al. (2016)."""
 
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -51,9 +50,7 @@ def run(search: Search, params: Params) -> None:
     values = np.empty((islands, size, 2))
     price(state, orders.reshape(-1, jobs), values.reshape(-1, 2))
     children, child_values = np.empty_like(orders), np.empty_like(values)
-    for generation in count():
-        if generation == params.generations or search.exhausted():
-            return
+    for generation in search.rounds(params.generations):
         if generation:
             migrants = params.migration_interval and generation % params.migration_interval == 0
             parts = [(children, child_values), (orders, values)]

@@ -1,6 +1,5 @@
 """NSGA-II (Deb et al., 2002), with the codings and operators that it has as a rival."""
 
-from itertools import count
 from typing import Literal, Self
 
 import numpy as np
@@ -79,9 +78,7 @@ def run(search: Search, params: Params) -> None:
     genes, values = coding.random(size), np.empty((size, 2))
     coding.price(genes, values)
     children, child_values = np.empty_like(genes), np.empty_like(values)
-    for generation in count():
-        if generation == params.generations or search.exhausted():
-            return
+    for _ in search.rounds(params.generations):
         kept, standings = survivors(values, size)
         genes, values = genes.take(kept, 0), values.take(kept, 0)
         bred = coding.breed(genes, standings, children)

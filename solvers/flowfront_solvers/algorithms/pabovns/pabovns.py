@@ -1,6 +1,6 @@
 """Pareto-based adaptive bi-objective variable neighbourhood search (Tian et al., 2016)."""
 
-from itertools import accumulate, count
+from itertools import accumulate
 from typing import Literal
 
 import numpy as np
@@ -77,10 +77,9 @@ def run(search: Search, params: Params) -> None:
         merge(archive, found)
     choice = Adaptive(params.ratio_floor) if params.selection == "adaptive" else Fixed()
     orders, slots = archive.orders, archive.slots
-    for iteration in count():
+    for _ in search.rounds(params.iterations):
         size = archive.size
-        stuck = jobs == 1 or (params.phases == "relinking" and size == 1)
-        if stuck or iteration == params.iterations or search.exhausted():
+        if jobs == 1 or (params.phases == "relinking" and size == 1):
             return
         kind = choice.select(state)
         found.size = 0

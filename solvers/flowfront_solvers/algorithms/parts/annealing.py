@@ -12,7 +12,7 @@ from flowfront_solvers.kernels.codes import BATCH, CHUNK, Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair
-from flowfront_solvers.kernels.moves import exchange, reverse, shift
+from flowfront_solvers.kernels.moves import move
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
@@ -20,7 +20,7 @@ from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 
 Move = Literal["swap", "shift", "inversion", "mixed"]
-_SWAP, _SHIFT, _INVERSION, _MIXED = range(4)
+_MIXED = 3  # the others are in the order of the kinds of `move`
 _DRAWS = 8  # of a move, before an invalid one is given up
 
 
@@ -52,7 +52,7 @@ class AnnealingParams(RuleParams):
     )
 
 
-class _Settings(NamedTuple):
+class _Cooling(NamedTuple):
     move: int
     start_temperature: float
     cooling: float
@@ -62,7 +62,7 @@ class _Settings(NamedTuple):
 def anneal(search: Search, params: AnnealingParams, coding: Struct, aim: Struct) -> None:
     """Cool down over what is left of the current phase."""
     rows, values = np.empty((CHUNK + 1, coding.length), np.int32), np.empty((CHUNK + 1, 2))
-    use = _Settings(
+    use = _Cooling(
         get_args(Move).index(params.move),
         float(params.start_temperature),
         float(params.cooling),
@@ -73,7 +73,7 @@ def anneal(search: Search, params: AnnealingParams, coding: Struct, aim: Struct)
 
 @leaf
 def _anneal(
-    state: Struct, coding: Struct, aim: Struct, use: _Settings, rows: Jobs, values: Values
+    state: Struct, coding: Struct, aim: Struct, use: _Cooling, rows: Jobs, values: Values
 ) -> None:
     current = rows[CHUNK]
     randomize(state, coding, current)
@@ -97,7 +97,7 @@ def _mean_change(
     state: Struct,
     coding: Struct,
     aim: Struct,
-    use: _Settings,
+    use: _Cooling,
     rows: Jobs,
     values: Values,
     value: Pair,
@@ -111,13 +111,13 @@ def _mean_change(
 
 @leaf
 def _price_moves(
-    state: Struct, coding: Struct, aim: Struct, move: int, count: int, rows: Jobs, values: Values
+    state: Struct, coding: Struct, aim: Struct, kind: int, count: int, rows: Jobs, values: Values
 ) -> int:
     """So many random neighbours of the last row."""
     for row in range(count):
         for _ in range(_DRAWS):
             copy(rows[CHUNK], rows[row])
-            _disturb(state, coding, move, rows[row])
+            _disturb(state, coding, kind, rows[row])
             if is_valid(coding, rows[row]):
                 break
         else:
@@ -128,7 +128,7 @@ def _price_moves(
 
 
 @leaf
-def _disturb(state: Struct, coding: Struct, move: int, genes: Jobs) -> None:
+def _disturb(state: Struct, coding: Struct, kind: int, genes: Jobs) -> None:
     """Draw a gene. If it is a stage's units, draw another number; else move it."""
     stage = below(state, coding.length) - coding.cut if coding.most.size else -1
     if stage >= 0 and coding.most[stage] > 1:
@@ -136,10 +136,4 @@ def _disturb(state: Struct, coding: Struct, move: int, genes: Jobs) -> None:
         genes[place] = 1 + (genes[place] + below(state, most - 1)) % most
         return
     one, other = two_below(state, coding.cut)
-    kind = below(state, _MIXED) if move == _MIXED else move
-    if kind == _SWAP:
-        exchange(genes, one, other)
-    elif kind == _SHIFT:
-        shift(genes, one, other)
-    else:
-        reverse(genes, one, other)
+    move(below(state, _MIXED) if kind == _MIXED else kind, genes, one, other)

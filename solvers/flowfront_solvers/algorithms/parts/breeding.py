@@ -10,6 +10,7 @@ import numpy as np
 
 from flowfront_solvers.algorithms.parts.operators import (
     GENE_WORK,
+    MUTATIONS,
     Crossover,
     Mutation,
     cross,
@@ -46,7 +47,7 @@ def new_breeder(
         entrants=params.tournament_size,
         crossover=get_args(Crossover).index(params.crossover),
         crossover_probability=float(params.crossover_probability),
-        mutation=get_args(Mutation).index(params.mutation),
+        mutation=MUTATIONS[params.mutation],
         at_most=_binomial(trials, chance),
         most=np.array(most, np.int32),
         room=crossover_room(jobs),

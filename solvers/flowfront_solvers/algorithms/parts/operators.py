@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
-from flowfront_solvers.kernels.moves import exchange, reverse, shift
+from flowfront_solvers.kernels.moves import INVERSION, SHIFT, SWAP, move
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import charge
 from flowfront_solvers.kernels.state.randomness import below, shuffle, two_below, uniform
@@ -19,7 +19,7 @@ Crossover = Literal["one-point", "two-point", "ox", "position"]
 ONE_POINT, TWO_POINT, OX, POSITION = range(4)
 
 Mutation = Literal["insertion", "swap", "inversion"]
-INSERTION, SWAP, INVERSION = range(3)
+MUTATIONS = {"insertion": SHIFT, "swap": SWAP, "inversion": INVERSION}
 
 MOST_POPULATION = 10_000
 GENE_WORK = 8  # copying or drawing a gene, in the clock's scheduled operations
@@ -63,12 +63,7 @@ def roulette(state: Struct, wheel: Values) -> int:
 def mutate(state: Struct, mutation: int, order: Jobs) -> None:
     """Make one random move."""
     one, other = two_below(state, order.size)
-    if mutation == INSERTION:
-        shift(order, one, other)
-    elif mutation == SWAP:
-        exchange(order, one, other)
-    else:
-        reverse(order, one, other)
+    move(mutation, order, one, other)
 
 
 def crossover_room(jobs: int) -> Jobs:

@@ -1,6 +1,6 @@
 """Arroyo and Armentano's MOGLS, after its outline in Dubois-Lacoste et al. (2011, 5.3)."""
 
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 
@@ -81,9 +81,7 @@ def run(search: Search, params: Params) -> None:
     price(state, children, child_values)
     breeder = new_breeder(jobs, params, params.mutation_probability)
     improve = _LocalSearch(search, params)
-    for generation in count():
-        if generation == params.generations or search.exhausted():
-            return
+    for generation in search.rounds(params.generations):
         points = np.arange(state.size, dtype=np.int32)
         shuffle(state, points)
         elite = points[: params.elites]

@@ -7,11 +7,11 @@ from pydantic import model_validator
 
 from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.algorithms.vns_pa.provisions import angle_bounds, provisions
-from flowfront_solvers.kernels.codes import CHUNK, Jobs, Values
+from flowfront_solvers.kernels.codes import CHUNK, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair
-from flowfront_solvers.kernels.moves import exchange, reverse, shift
+from flowfront_solvers.kernels.moves import INVERSION, SHIFT, SWAP, move
 from flowfront_solvers.kernels.pricing import price, price_one
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted
@@ -21,7 +21,6 @@ from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
 _provisions = inline(provisions)
-_SWAP, _SHIFT, _INVERSION = range(3)
 _MOST_ACCEPTED = 4096
 
 
@@ -123,9 +122,9 @@ def _search(state: Struct, room: Struct, views: Preferences, rounds: int, thresh
     value, values = price_one(state, room.current), room.values
     _accept(room, value)
     for _ in range(rounds):
-        for move in (_SWAP, _SHIFT, _INVERSION):
+        for kind in (SWAP, SHIFT, INVERSION):
             while not exhausted(state):
-                priced = _price_neighbours(state, room, move)
+                priced = _price_neighbours(state, room, kind)
                 least = state.front[0, 0], state.front[state.size - 1, 1]
                 best, highest = 0, 0
                 for row in range(priced):
@@ -136,7 +135,7 @@ def _search(state: Struct, room: Struct, views: Preferences, rounds: int, thresh
                         best, highest = row, score
                 if highest < threshold:
                     break
-                _apply(room.current, move, room.places[best])
+                move(kind, room.current, room.places[best, 0], room.places[best, 1])
                 value = values[best, 0], values[best, 1]
                 _accept(room, value)
         if exhausted(state):
@@ -158,7 +157,7 @@ def _accept(room: Struct, value: Pair) -> None:
 
 
 @leaf
-def _price_neighbours(state: Struct, room: Struct, move: int) -> int:
+def _price_neighbours(state: Struct, room: Struct, kind: int) -> int:
     """Step 1. Only each move's two places are kept, since whole orders would take n² numbers."""
     places, orders, priced = room.places, room.orders, 0
     while priced < places.shape[0] and not exhausted(state):
@@ -166,19 +165,9 @@ def _price_neighbours(state: Struct, room: Struct, move: int) -> int:
         for row in range(count):
             places[priced + row, 0], places[priced + row, 1] = two_below(state, state.jobs)
             copy(room.current, orders[row])
-            _apply(orders[row], move, places[priced + row])
+            move(kind, orders[row], places[priced + row, 0], places[priced + row, 1])
         priced += price(state, orders[:count], room.values[priced:])
     return priced
-
-
-@leaf
-def _apply(order: Jobs, move: int, places: Jobs) -> None:
-    if move == _SWAP:
-        exchange(order, places[0], places[1])
-    elif move == _SHIFT:
-        shift(order, places[0], places[1])
-    else:
-        reverse(order, places[0], places[1])
 
 
 @leaf
