@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -30,6 +31,10 @@ def parameter(
     tuning: dict[str, Any] = {"low": low, "high": high, "log": log, "tune": tune}
     tuning["when"] = {name: list(values) for name, values in (when or {}).items()}
     return Field(default, description=help, ge=least, le=most, json_schema_extra=tuning)
+
+
+# A share, a weight or a probability.
+proportion = partial(parameter, least=0, most=1)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from flowfront_solvers.kernels.pricing import price, price_exchanges
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import charge
 from flowfront_solvers.kernels.state.randomness import below
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import Solver
@@ -44,24 +44,20 @@ class Params(RuleParams):
     population: int = parameter(
         100, "Orders per generation.", low=16, high=400, log=True, least=2, most=MOST_POPULATION
     )
-    crossover_share: float = parameter(
-        0.7, "The share of a generation made by crossover (Pc).", low=0, high=0.9, least=0, most=1
+    crossover_share: float = proportion(
+        0.7, "The share of a generation made by crossover (Pc).", low=0, high=0.9
     )
-    neighbourhood_share: float = parameter(
+    neighbourhood_share: float = proportion(
         0.15,
         "The share made from the elite order (Pn). If Pc + Pn exceeds 1, both are scaled down.",
         low=0,
         high=0.9,
-        least=0,
-        most=1,
     )
-    mutation_split: float = parameter(
+    mutation_split: float = proportion(
         0.5,
         "Of the rest, the part made by mutation; the other part is copied from the best.",
         low=0,
         high=1,
-        least=0,
-        most=1,
     )
     neighbourhood: Literal["shift", "swap", "inversion", "all-swaps"] = parameter(
         "shift", "The move on the elite order; all-swaps is the paper's neighbourhood swapping."
@@ -69,15 +65,13 @@ class Params(RuleParams):
     start: Literal["hybrid", "random"] = parameter(
         "hybrid", "Whether the first generation holds the EDD, LDD, SPT and LPT orders."
     )
-    weight: float = parameter(
-        0.5, "The first objective's weight in the fitness (λ1).", low=0, high=1, least=0, most=1
+    weight: float = proportion(
+        0.5, "The first objective's weight in the fitness (λ1).", low=0, high=1
     )
     generations: int | None = parameter(
         None, "Generations (Ng; 80 in the paper); by default as many as fit the budget.", least=0
     )
-    rips_share: float = parameter(
-        0.05, "The share of the budget kept for RIPS.", low=0, high=0.5, least=0, most=1
-    )
+    rips_share: float = proportion(0.05, "The share of the budget kept for RIPS.", low=0, high=0.5)
     rips_passes: int | None = parameter(
         None,
         "Passes of RIPS over the archive; by default 1 if generations is set, else all that fit.",

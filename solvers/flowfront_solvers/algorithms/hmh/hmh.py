@@ -25,7 +25,7 @@ from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, shuffle
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -36,19 +36,17 @@ class HybridParams(DistanceParams):
     population: int | None = parameter(
         None, f"Chromosomes{_BY_SIZE}", low=20, high=300, log=True, least=2, most=2000
     )
-    crossover_rate: float | None = parameter(
-        None, f"Children per member (C_r){_BY_SIZE}", low=0.5, high=0.95, least=0, most=1
+    crossover_rate: float | None = proportion(
+        None, f"Children per member (C_r){_BY_SIZE}", low=0.5, high=0.95
     )
-    mutation_rate: float | None = parameter(
-        None, f"Mutants per member (M_r){_BY_SIZE}", low=0, high=0.3, least=0, most=1
+    mutation_rate: float | None = proportion(
+        None, f"Mutants per member (M_r){_BY_SIZE}", low=0, high=0.3
     )
-    reproduction_rate: float | None = parameter(
+    reproduction_rate: float | None = proportion(
         None,
         "The share of places kept for the best (R_r); by default what the other two rates leave.",
         low=0.02,
         high=1,
-        least=0,
-        most=1,
     )
     selection: Literal["tournament", "ranking"] = parameter(
         "tournament", "How the parents of a crossover are chosen."

@@ -12,7 +12,7 @@ from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.pricing import price
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -24,8 +24,8 @@ class Params(JobWiseParams, BreedingParams):
     population: int = parameter(
         32, "Orders in each sub-population.", low=8, high=100, log=True, least=2, most=200
     )
-    mutation_probability: float = parameter(
-        0.8, "The chance that a child makes a move.", low=0.05, high=1, least=0, most=1
+    mutation_probability: float = proportion(
+        0.8, "The chance that a child makes a move.", low=0.05, high=1
     )
     migration_interval: int = parameter(
         0,

@@ -34,7 +34,7 @@ from flowfront_solvers.kernels.pricing import price_plans
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -45,8 +45,8 @@ class Params(BreedingParams):
     population: int = parameter(
         100, "Solutions per generation.", low=16, high=600, log=True, least=2, most=MOST_POPULATION
     )
-    mutation_probability: float | None = parameter(
-        None, "The chance of a move; by default 1/n.", low=0.001, high=1, log=True, least=0, most=1
+    mutation_probability: float | None = proportion(
+        None, "The chance of a move; by default 1/n.", low=0.001, high=1, log=True
     )
     mutation_scope: Literal["job", "child"] = parameter(
         "job", "Whether a child has that chance once for every job, or once in all."

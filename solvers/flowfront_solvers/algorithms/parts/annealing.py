@@ -16,7 +16,7 @@ from flowfront_solvers.kernels.moves import move
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 
 Move = Literal["swap", "shift", "inversion", "mixed"]
@@ -34,14 +34,12 @@ class AnnealingParams(RuleParams):
         log=True,
         least=0,
     )
-    cooling: float = parameter(
+    cooling: float = proportion(
         0.03,
         "The last temperature over the first; it falls geometrically with the budget.",
         low=0.001,
         high=1,
         log=True,
-        least=0,
-        most=1,
     )
     lookahead: int = parameter(
         BATCH,

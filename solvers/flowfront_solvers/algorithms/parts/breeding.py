@@ -25,7 +25,7 @@ from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.kernels.state.randomness import below, uniform
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 
 
 class BreedingParams(RuleParams):
@@ -33,8 +33,8 @@ class BreedingParams(RuleParams):
         2, "Entrants from which each parent is chosen.", low=1, high=6, least=1, most=100
     )
     crossover: Crossover = parameter("two-point", "The crossover of job orders.")
-    crossover_probability: float = parameter(
-        0.9, "How often a child has two parents.", low=0, high=1, least=0, most=1
+    crossover_probability: float = proportion(
+        0.9, "How often a child has two parents.", low=0, high=1
     )
     mutation: Mutation = parameter("insertion", "The move that mutates a job order.")
 

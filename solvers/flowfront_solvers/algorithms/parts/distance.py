@@ -9,7 +9,7 @@ from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.kernels.codes import Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 
 Minimiser = Callable[[Struct], None]  # searches for an aim until the phase ends
@@ -33,9 +33,7 @@ class DistanceParams(RuleParams):
 
 
 class OneWeightParams(DistanceParams):
-    weight: float = parameter(
-        0.5, "With two objectives, the weight of the first (w).", least=0, most=1, tune=False
-    )
+    weight: float = proportion(0.5, "With two objectives, the weight of the first (w).", tune=False)
     utopia_share: float = parameter(
         0.1,
         "The share of the budget for finding each least value that is not given.",

@@ -16,7 +16,7 @@ from flowfront_solvers.kernels.pricing import price_exchanges
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, shuffle, uniform
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -64,9 +64,7 @@ class GreedyParams(RuleParams):
 
 
 class Params(GreedyParams):
-    weight: float = parameter(
-        0.5, "With two objectives, the weight of the first.", least=0, most=1, tune=False
-    )
+    weight: float = proportion(0.5, "With two objectives, the weight of the first.", tune=False)
 
 
 class Settings(NamedTuple):

@@ -16,7 +16,7 @@ from flowfront_solvers.kernels.pricing import price, price_insertions, write_ins
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.kernels.state.randomness import shuffle
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.objectives import records
 from flowfront_solvers.solver import Solver
@@ -32,8 +32,8 @@ class Params(BreedingParams):
     elites: int = parameter(
         20, "Random archived solutions that join each generation.", low=1, high=100, least=0
     )
-    mutation_probability: float = parameter(
-        0.6, "The chance that a child makes a move.", low=0, high=1, least=0, most=1
+    mutation_probability: float = proportion(
+        0.6, "The chance that a child makes a move.", low=0, high=1
     )
     partial_orders: int = parameter(
         10,
@@ -44,13 +44,8 @@ class Params(BreedingParams):
         least=2,
         most=200,
     )
-    construction_share: float = parameter(
-        0.25,
-        "Past this share of the budget, that construction keeps only one.",
-        low=0.02,
-        high=0.5,
-        least=0,
-        most=1,
+    construction_share: float = proportion(
+        0.25, "Past this share of the budget, that construction keeps only one.", low=0.02, high=0.5
     )
     search_interval: int = parameter(
         10, "Generations between local searches.", low=1, high=100, log=True, least=1
@@ -61,12 +56,10 @@ class Params(BreedingParams):
     search_iterations: int = parameter(
         12, "The most iterations of a local search.", low=1, high=30, least=0
     )
-    reach: float = parameter(
-        1.0, "How far a job moves in the first, as a share of n.", low=0.1, high=1, least=0, most=1
+    reach: float = proportion(
+        1.0, "How far a job moves in the first, as a share of n.", low=0.1, high=1
     )
-    reach_decay: float = parameter(
-        0.9, "What that is multiplied by after each.", low=0.5, high=1, least=0, most=1
-    )
+    reach_decay: float = proportion(0.9, "What that is multiplied by after each.", low=0.5, high=1)
     generations: int | None = parameter(
         None, "Generations; by default as many as fit the budget.", least=0
     )

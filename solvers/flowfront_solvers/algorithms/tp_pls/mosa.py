@@ -17,7 +17,7 @@ from flowfront_solvers.kernels.moves import shift
 from flowfront_solvers.kernels.pricing import price, price_exchanges, price_insertions
 from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import two_below, uniform
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.objectives import OBJECTIVES, Term
 from flowfront_solvers.solver import Solver
@@ -39,13 +39,11 @@ class Params(RuleParams):
     schedule: Literal["reheat", "stretch"] = parameter(
         "reheat", "Heat up again at the threshold, or cool once, over each run's whole budget."
     )
-    cooling: float = parameter(
+    cooling: float = proportion(
         0.9,
         "What the temperature is multiplied by after each epoch.",
         low=0.5,
         high=0.99,
-        least=0,
-        most=1,
         when={"schedule": ["reheat"]},
     )
     epoch: int = parameter(
@@ -62,13 +60,11 @@ class Params(RuleParams):
         "rips", "A step tries the best of the 2(n − 1) insertions of RIPS, or a single random one."
     )
     runs: int = parameter(4, "Runs of annealing per objective.", low=1, high=10, least=1, most=100)
-    last_probability: float = parameter(
+    last_probability: float = proportion(
         0.5,
         "How often the last run compares by its own objective; the first run always does.",
         low=0.3,
         high=1,
-        least=0,
-        most=1,
     )
     improve_start: bool = parameter(True, "Improve each start by JIBIS, OSSBIS and JIBSS.")
 

@@ -16,7 +16,7 @@ from flowfront_solvers.kernels.pricing import price_exchanges, price_insertions
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, random_order
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -47,13 +47,11 @@ class Params(ParetoParams):
         most=2**62,
         when={"seeding": ["ig"]},
     )
-    seed_share: float = parameter(
+    seed_share: float = proportion(
         0.5,
         "The most of the budget that those iterations take in all.",
         low=0.05,
         high=0.95,
-        least=0,
-        most=1,
         when={"seeding": ["ig"]},
     )
 

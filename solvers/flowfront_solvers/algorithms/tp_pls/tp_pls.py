@@ -2,19 +2,17 @@
 
 from flowfront_solvers.algorithms.tp_pls.pls import ParetoParams, pareto_local_search
 from flowfront_solvers.algorithms.tp_pls.tpls import TwoPhaseParams, two_phase
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
 
 class Params(ParetoParams, TwoPhaseParams):
-    tpls_share: float | None = parameter(
+    tpls_share: float | None = proportion(
         None,
         "The two-phase search's share of the budget; by default the paper's for the shop's size.",
         low=0.1,
         high=1,
-        least=0,
-        most=1,
     )
 
 

@@ -12,7 +12,7 @@ from flowfront_solvers.algorithms.tp_pls.ig import GreedyParams, Settings, itera
 from flowfront_solvers.algorithms.tp_pls.pls import Moves, component_wise_step
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.goal import Pair, new_goal, observe
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -32,13 +32,11 @@ class TwoPhaseParams(GreedyParams):
     weights: Literal["adaptive", "double", "1to2", "2to1"] = parameter(
         "adaptive", "How the weights follow one another."
     )
-    focus: float = parameter(
+    focus: float = proportion(
         0.25,
         "How far adaptive weights lean to the middle of a gap (θ).",
         low=0,
         high=0.5,
-        least=0,
-        most=1,
         when={"weights": ["adaptive"]},
     )
     restart: bool = parameter(False, "Start each scalarization from NEH, not from an earlier one.")
@@ -54,13 +52,11 @@ class TwoPhaseParams(GreedyParams):
 
 class Params(TwoPhaseParams):
     cw_step: bool = parameter(False, "End by exploring each archived solution's neighbours once.")
-    cw_share: float = parameter(
+    cw_share: float = proportion(
         0.05,
         "The share of the budget kept for that step.",
         low=0.01,
         high=0.3,
-        least=0,
-        most=1,
         when={"cw_step": [True]},
     )
     moves: Moves = parameter("both", "The neighbourhood of that step.", when={"cw_step": [True]})

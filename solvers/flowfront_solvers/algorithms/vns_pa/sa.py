@@ -3,15 +3,13 @@
 from flowfront_solvers.algorithms.parts.annealing import AnnealingParams, anneal
 from flowfront_solvers.algorithms.parts.chromosome import new_coding
 from flowfront_solvers.algorithms.parts.distance import new_aim
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
 
 class Params(AnnealingParams):
-    weight: float = parameter(
-        0.5, "With two objectives, the weight of the first (λ).", least=0, most=1, tune=False
-    )
+    weight: float = proportion(0.5, "With two objectives, the weight of the first (λ).", tune=False)
 
 
 def run(search: Search, params: Params) -> None:

@@ -16,7 +16,7 @@ from flowfront_solvers.kernels.pricing import price, price_one
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import random_order, two_below
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -44,8 +44,8 @@ class Params(RuleParams):
     threshold: int = parameter(
         4, "Provisions that a neighbour must meet.", low=2, high=7, least=1, most=7
     )
-    weight: float = parameter(
-        0.5, "The first objective's weight in provisions 5 and 6 (λ).", least=0, most=1, tune=False
+    weight: float = proportion(
+        0.5, "The first objective's weight in provisions 5 and 6 (λ).", tune=False
     )
     angle: float = parameter(
         45, "The trade-off that provision 1 wants, in degrees.", least=0, most=90, tune=False

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.shop.generators import factors
 from flowfront_solvers.shop.generators.draws import Draws
-from flowfront_solvers.shop.generators.factors import Factor, Family, Span
+from flowfront_solvers.shop.generators.factors import Design, Factor, Family, Span, usual
 from flowfront_solvers.shop.instance import Floats
 
 
@@ -47,7 +46,7 @@ def _makespan_bound(work: Floats, machines: Floats) -> float:
     return float(max(total.max(), loads.max()))
 
 
-def _problems(jobs: int, stages: int) -> list[factors.Design]:
+def _problems(jobs: int, stages: int) -> list[Design]:
     due_dates = [(0.2, 0.2), (0.2, 0.8), (0.5, 0.5), (0.8, 0.2), (0.8, 0.8)]
     return [
         {"jobs": jobs, "stages": stages, "tau": tau, "range": width} for tau, width in due_dates
@@ -58,11 +57,7 @@ FAMILY = Family(
     summary="Hybrid flow shops with setups, and due dates of chosen tightness.",
     build=_build,
     factors={
-        "jobs": factors.jobs_factor(15),
-        "stages": factors.stages_factor(5),
-        "machines": factors.machines_factor(Span(1, 5)),
-        "times": factors.times_factor(Span(1, 99)),
-        "setups": factors.setups_factor(Span(1, 50)),
+        **usual(jobs=15, stages=5, machines=Span(1, 5), times=Span(1, 99), setups=Span(1, 50)),
         "tau": Factor(0.5, 0, 1, "Tardiness factor: the higher, the earlier the due dates."),
         "range": Factor(0.5, 0, 2, "The paper's R: how widely due dates are spread."),
     },

@@ -96,22 +96,19 @@ def combinations(**levels: Sequence[Any]) -> list[Design]:
     return [dict(zip(levels, chosen, strict=True)) for chosen in product(*levels.values())]
 
 
-def jobs_factor(default: int) -> Factor:
-    return Factor(default, 1, limits.MOST_JOBS, "Number of jobs.")
+# The factors that several families have: the least and the greatest level, and the help.
+_USUAL = {
+    "jobs": (1, limits.MOST_JOBS, "Number of jobs."),
+    "stages": (1, limits.MOST_STEPS, "Number of stages."),
+    "machines": (
+        1,
+        limits.MOST_MACHINES,
+        "Machines in each stage: a number, or a range to draw from.",
+    ),
+    "times": (1, 10**9, "Range of processing times."),
+    "setups": (0, 10**9, "Range of setup times."),
+}
 
 
-def stages_factor(default: int) -> Factor:
-    return Factor(default, 1, limits.MOST_STEPS, "Number of stages.")
-
-
-def machines_factor(default: Span) -> Factor:
-    help = "Machines in each stage: a number, or a range to draw from."
-    return Factor(default, 1, limits.MOST_MACHINES, help, constant=True)
-
-
-def times_factor(default: Span) -> Factor:
-    return Factor(default, 1, 10**9, "Range of processing times.")
-
-
-def setups_factor(default: Span) -> Factor:
-    return Factor(default, 0, 10**9, "Range of setup times.")
+def usual(**defaults: int | Span) -> dict[str, Factor]:
+    return {n: Factor(level, *_USUAL[n], constant=n == "machines") for n, level in defaults.items()}

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.shop.generators import factors
 from flowfront_solvers.shop.generators.draws import Draws
-from flowfront_solvers.shop.generators.factors import Family, Span
+from flowfront_solvers.shop.generators.factors import Family, Span, usual
 
 
 def _build(
@@ -29,11 +28,5 @@ def _build(
 FAMILY = Family(
     summary="Hybrid flow shops with setups, due dates and weights.",
     build=_build,
-    factors={
-        "jobs": factors.jobs_factor(30),
-        "stages": factors.stages_factor(3),
-        "machines": factors.machines_factor(Span(1, 5)),
-        "times": factors.times_factor(Span(1, 100)),
-        "setups": factors.setups_factor(Span(1, 100)),
-    },
+    factors=usual(jobs=30, stages=3, machines=Span(1, 5), times=Span(1, 100), setups=Span(1, 100)),
 )

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.shop.generators import factors
 from flowfront_solvers.shop.generators.draws import Draws
-from flowfront_solvers.shop.generators.factors import Factor, Family, Span
+from flowfront_solvers.shop.generators.factors import Factor, Family, Span, usual
 from flowfront_solvers.shop.instance import BUFFERS, UNLIMITED
 
 _DATES = {
@@ -14,11 +13,7 @@ _DATES = {
     "overdue": Factor(0.0, 0, 1, "Chance that a job's due date has passed."),
     "undated": Factor(0.0, 0, 1, "Chance that a job has no due date."),
 }
-_SIZES = {
-    "jobs": factors.jobs_factor(20),
-    "stages": factors.stages_factor(5),
-    "times": factors.times_factor(Span(1, 99)),
-}
+_SIZES = usual(jobs=20, stages=5, times=Span(1, 99))
 _BUFFERS = {"buffers": Factor(UNLIMITED, 0, 0, f"{', '.join(BUFFERS)}.", choices=BUFFERS)}
 
 
@@ -73,7 +68,7 @@ FAMILY = Family(
 WITH_SETUPS = Family(
     summary="The same with anticipatory setups.",
     build=_with_setups,
-    factors=_SIZES | {"setups": factors.setups_factor(Span(1, 49))} | _DATES | _BUFFERS,
+    factors=_SIZES | usual(setups=Span(1, 49)) | _DATES | _BUFFERS,
     paired=FAMILY.paired,
 )
 HYBRID = Family(
@@ -81,7 +76,7 @@ HYBRID = Family(
     build=_hybrid,
     factors={
         **_SIZES,
-        "machines": factors.machines_factor(Span(3, 3)),
+        **usual(machines=Span(3, 3)),
         "eligible": Factor(1.0, 0, 1, "Chance that a machine can do a job. One always can."),
         **_DATES,
     },

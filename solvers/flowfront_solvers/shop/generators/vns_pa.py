@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.shop.generators import factors
 from flowfront_solvers.shop.generators.draws import Draws
-from flowfront_solvers.shop.generators.factors import Factor, Family, Span, combinations
+from flowfront_solvers.shop.generators.factors import Factor, Family, Span, combinations, usual
 
 
 def _build(
@@ -43,12 +42,9 @@ FAMILY = Family(
     summary="Re-entrant hybrid flow shops with setups, learning and due dates.",
     build=_build,
     factors={
-        "jobs": factors.jobs_factor(10),
-        "stages": factors.stages_factor(5),
+        **usual(jobs=10, stages=5),
         "layers": Factor(2, 1, 100, "Passes of each job through all stages."),
-        "machines": factors.machines_factor(Span(1, 3)),
-        "times": factors.times_factor(Span(10, 20)),
-        "setups": factors.setups_factor(Span(3, 6)),
+        **usual(machines=Span(1, 3), times=Span(10, 20), setups=Span(3, 6)),
         "learning": Factor(-0.152, -1, 0, "Learning index. The paper has -0.152 and -0.514."),
         "tight": Factor(0, 0, 1, "1 for due dates that fit the paper's Table 3, 0 for its Eq. 46."),
     },
