@@ -8,7 +8,7 @@ import numpy as np
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.layouts import LAYOUTS
 from flowfront_solvers.formats.lines import Cursor, Lines
-from flowfront_solvers.shop.best_known import essence
+from flowfront_solvers.shop.best_known import relevant_part
 from flowfront_solvers.shop.bounds import lower_bounds
 from flowfront_solvers.shop.features import RE_ENTRY, SKIPS, STANDARD, unsupported
 from flowfront_solvers.shop.instance import Instance
@@ -128,7 +128,7 @@ def require_fit(shop: Instance, layout: str, objectives: tuple[str, ...]) -> Non
 
 def _content(shop: Instance, objectives: tuple[str, ...]) -> dict[str, Any]:
     """Setups of 0 are none. No layout states the buffers, so the program must know them."""
-    content = essence(shop, objectives).to_dict()
+    content = relevant_part(shop, objectives).to_dict()
     idle = [key for key in ("setup", "first_setup") if not np.any(content.get(key))]
     unused = ["name", "jobs", "stages", "buffers", *idle]
     if len(idle) == 2:

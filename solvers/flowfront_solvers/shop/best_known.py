@@ -48,7 +48,7 @@ def best_known(shop: Instance) -> dict[str, Known]:
     return found
 
 
-def essence(shop: Instance, objectives: tuple[str, ...]) -> Instance:
+def relevant_part(shop: Instance, objectives: tuple[str, ...]) -> Instance:
     """The shop without the numbers that these objectives do not depend on."""
     weighted = any(each.weighted for each in records(objectives))
     dated = any(each.dated for each in records(objectives))
@@ -62,7 +62,7 @@ def essence(shop: Instance, objectives: tuple[str, ...]) -> Instance:
 
 def key_of(shop: Instance, objective: str) -> str:
     """The same for every copy, whatever its layout and its order of jobs."""
-    shop = essence(shop, (objective,))
+    shop = relevant_part(shop, (objective,))
     order = np.lexsort(shop.processing.T)
     return replace(
         shop,

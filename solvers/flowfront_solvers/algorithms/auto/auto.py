@@ -104,10 +104,10 @@ class Strategy:
         else:
             # The flowtime's beam gains more from time than any other search here.
             plain = self.search.layout.plain
-            claims = [3 if plain and each == FLOWTIME else 1 for each in self.objectives]
-            crews = min(self.search.workers, 2)  # each takes one end, for as long as both would
-            for index in range(self.search.worker % crews, 2, crews):
-                part = crews * self.params.end_share * claims[index] / sum(claims)
+            weights = [3 if plain and each == FLOWTIME else 1 for each in self.objectives]
+            groups = min(self.search.workers, 2)  # each takes one end, for as long as both would
+            for index in range(self.search.worker % groups, 2, groups):
+                part = groups * self.params.end_share * weights[index] / sum(weights)
                 self._minimise(index, share * min(part, 0.9))
             self._sweep()
 

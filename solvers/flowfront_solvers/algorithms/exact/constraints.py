@@ -7,7 +7,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from flowfront_solvers.algorithms.exact.model import NO_JOB, ShopModel, Step, Task
+from flowfront_solvers.algorithms.exact.model import NO_JOB, OperationVars, ShopModel, StepVars
 from flowfront_solvers.algorithms.exact.scale import fraction
 from flowfront_solvers.shop.features import BLOCKING, NO_WAIT
 from flowfront_solvers.shop.objectives import OBJECTIVES, Aggregate, Objective, Term
@@ -27,9 +27,9 @@ def build(model: ShopModel) -> Iterator[None]:
     if any(step.arcs for step in model.steps):
         times = [*model.rank, *(each.begin for step in model.steps for each in step.operations)]
         model.cp.add_decision_strategy(times, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
-    for name, measure in zip(model.names, model.scale.measures, strict=True):
+    for name, scaled in zip(model.names, model.scale.objectives, strict=True):
         terms = _terms(model, OBJECTIVES[name])
-        model.objectives.append(cp_model.LinearExpr.weighted_sum(terms, measure.coefficients))
+        model.objectives.append(cp_model.LinearExpr.weighted_sum(terms, scaled.coefficients))
 
 
 def _add_step(model: ShopModel, index: int) -> Iterator[None]:
@@ -60,14 +60,14 @@ def _add_step(model: ShopModel, index: int) -> Iterator[None]:
     yield from _share_machines(model, step)
 
 
-def _new_step(model: ShopModel, index: int) -> Step:
+def _new_step(model: ShopModel, index: int) -> StepVars:
     shop, stage = model.shop, model.shop.route[index]
     jobs = [job for job, time in enumerate(shop.processing[:, index]) if not isnan(time)]
     machines = shop.machines[stage]
     unlike = shop.speed is not None
     named = machines == 1 or unlike or shop.permutation or shop.route.count(stage) > 1
     operations = [
-        Task(
+        OperationVars(
             job,
             model.time(),
             model.time(),
@@ -76,10 +76,10 @@ def _new_step(model: ShopModel, index: int) -> Step:
         )
         for job in jobs
     ]
-    return Step(operations, machines, named)
+    return StepVars(operations, machines, named)
 
 
-def _add_work(model: ShopModel, index: int, operation: Task) -> tuple[Any, int]:
+def _add_work(model: ShopModel, index: int, operation: OperationVars) -> tuple[Any, int]:
     """The processing time, by machine, position and resources; and its least value."""
     resources, stage = model.shop.resources, model.shop.route[index]
     units, most = (model.units[stage], resources.most[stage]) if resources else (1, 1)
@@ -104,7 +104,7 @@ def _add_work(model: ShopModel, index: int, operation: Task) -> tuple[Any, int]:
     return work, least
 
 
-def _share_machines(model: ShopModel, step: Step) -> Iterator[None]:
+def _share_machines(model: ShopModel, step: StepVars) -> Iterator[None]:
     cp, operations = model.cp, step.operations
     spans = [cp.new_interval_var(each.begin, each.size, each.end, "") for each in operations]
     if step.machines == 1:
@@ -169,7 +169,7 @@ def _at_least(model: ShopModel, times: Sequence[Any]) -> Any:
     return latest
 
 
-def _add_chains(model: ShopModel, index: int, step: Step) -> Iterator[None]:
+def _add_chains(model: ShopModel, index: int, step: StepVars) -> Iterator[None]:
     """Each machine's jobs form a chain, which gives their setups and positions."""
     shop, cp, arcs = model.shop, model.cp, step.arcs
     for later in step.operations:
@@ -204,7 +204,7 @@ def _add_chains(model: ShopModel, index: int, step: Step) -> Iterator[None]:
         cp.add_at_most_one(heads)
 
 
-def _link(model: ShopModel, earlier: Task, later: Task) -> Any:
+def _link(model: ShopModel, earlier: OperationVars, later: OperationVars) -> Any:
     """A flag for one job following the other at once, on the same machine."""
     cp, arc = model.cp, model.flag()
     cp.add(earlier.end <= later.begin).only_enforce_if(arc)

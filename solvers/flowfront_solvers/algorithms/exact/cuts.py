@@ -87,7 +87,7 @@ class _Paths:
         return self.model.steps[operation.step].arcs[previous, operation.job]
 
     def _at(self, operation: Operation) -> Any:
-        return self.model.task(operation.step, operation.job).at[self.position[operation]]
+        return self.model.operation(operation.step, operation.job).at[self.position[operation]]
 
     def _on(self, operation: Operation) -> Any:
-        return self.model.task(operation.step, operation.job).on[operation.machine]
+        return self.model.operation(operation.step, operation.job).on[operation.machine]

@@ -107,34 +107,34 @@ class _Solver:
         # How far an archived value × scale may be from its count: the model's rounding, the
         # schedule's float arithmetic, and the archive's rounding.
         self.slack = []
-        for measure, grid in zip(scale.measures, search.state.grids.tolist(), strict=False):
-            noise = measure.most * (4 * scale.operations + 8) / 2**53
+        for scaled, grid in zip(scale.objectives, search.state.grids.tolist(), strict=False):
+            noise = scaled.most * (4 * scale.operations + 8) / 2**53
             noise += 1 / (2 * Fraction(grid)) if grid else 0
-            self.slack.append(measure.error + noise * measure.scale)
+            self.slack.append(scaled.error + noise * scaled.scale)
 
     def tolerance(self) -> list[float]:
         """By how much a schedule could beat the front unseen, before ties are settled."""
-        pairs = zip(self.slack, self.shop.scale.measures, strict=True)
+        pairs = zip(self.slack, self.shop.scale.objectives, strict=True)
         return [float(2 * slack / each.scale) if each.error else 0.0 for slack, each in pairs]
 
     def below(self, objective: int, value: float) -> int | None:
         """The greatest count at which a schedule is certainly better than this value."""
         if value == math.inf:
             return None
-        count = Fraction(value) * self.shop.scale.measures[objective].scale
+        count = Fraction(value) * self.shop.scale.objectives[objective].scale
         return math.ceil(count - self.slack[objective]) - 1
 
     def up_to(self, objective: int, value: float) -> int:
         """The greatest count at which a schedule may have this value."""
-        count = Fraction(value) * self.shop.scale.measures[objective].scale
+        count = Fraction(value) * self.shop.scale.objectives[objective].scale
         return math.floor(count + self.slack[objective])
 
     def perhaps_below(self, objective: int, value: float) -> int | None:
         """The greatest count at which a schedule may be better than this value."""
-        measure = self.shop.scale.measures[objective]
-        if measure.is_low and value < math.inf:
+        scaled = self.shop.scale.objectives[objective]
+        if scaled.is_low and value < math.inf:
             return round(value) - 1
-        if 0 < value < math.inf and measure.error:
+        if 0 < value < math.inf and scaled.error:
             return self.up_to(objective, value)
         return self.below(objective, value)
 

@@ -11,7 +11,7 @@ NO_JOB = -1  # stands before a machine's first job, and after its last
 
 
 @dataclass
-class Task:
+class OperationVars:
     """It holds its machine from `begin`, through setup and processing, to `end`.
 
     An anticipatory setup is put just before its processing, which loses no schedule.
@@ -27,15 +27,15 @@ class Task:
 
 
 @dataclass
-class Step:
-    operations: list[Task]
+class StepVars:
+    operations: list[OperationVars]
     machines: int
     named: bool  # the model says which machine, and not just how many are busy
     arcs: dict[tuple[int, int], Any] = field(default_factory=dict)  # [job, next job]
 
 
 class ShopModel:
-    """`objectives` holds an expression for each, in the counts of the scale's measures."""
+    """`objectives` holds an expression for each, in the counts of the scale's objectives."""
 
     def __init__(self, scale: Scale, objectives: tuple[str, ...]) -> None:
         self.shop, self.scale, self.names = scale.instance, scale, objectives
@@ -52,7 +52,7 @@ class ShopModel:
         self.before: dict[tuple[int, int], Any] = {}
         self.release = [scale.ticks(fraction(date)) for date in self.shop.ready.tolist()]
         self.ready: list[Any] = list(self.release)
-        self.steps: list[Step] = []
+        self.steps: list[StepVars] = []
         self.objectives: list[Any] = []
 
     def solution(self, found: Any) -> dict[str, Any]:
@@ -66,7 +66,7 @@ class ShopModel:
             solution["resources"] = [found.value(units) for units in self.units]
         return solution
 
-    def task(self, step: int, job: int) -> Task:
+    def operation(self, step: int, job: int) -> OperationVars:
         return next(each for each in self.steps[step].operations if each.job == job)
 
     def one_of(self, count: int) -> list[Any]:
@@ -81,10 +81,10 @@ class ShopModel:
         return self.cp.new_bool_var("")
 
 
-def _sequences(step: Step, found: Any) -> list[list[int]]:
+def _sequences(step: StepVars, found: Any) -> list[list[int]]:
     queues: list[list[int]] = [[] for _ in range(step.machines)]
 
-    def machine_of(operation: Task, unnamed: int) -> int:
+    def machine_of(operation: OperationVars, unnamed: int) -> int:
         return [found.value(on) for on in operation.on].index(1) if step.named else unnamed
 
     if step.arcs:

@@ -30,7 +30,7 @@ def fraction(number: float) -> Fraction:
 
 
 @dataclass(frozen=True)
-class Measure:
+class ScaledObjective:
     """How one objective is counted: a sum of terms, each with a whole coefficient."""
 
     coefficients: list[int]  # [job], [stage] for resource_cost, or just one
@@ -65,8 +65,8 @@ class Scale:
             self.drift = self.operations * (2 + units) + 1
             self.drift += 2 * (instance.release is not None)
         self.horizon = self.ticks(self._latest) + self.drift
-        self.measures = [self._measure(each, *weights[each]) for each in records(objectives)]
-        self.rounded = any(measure.error for measure in self.measures)
+        self.objectives = [self._scaled(each, *weights[each]) for each in records(objectives)]
+        self.rounded = any(scaled.error for scaled in self.objectives)
 
     def ticks(self, time: Fraction) -> int:
         return math.ceil(time * self.ticks_per_unit)
@@ -83,7 +83,7 @@ class Scale:
         if shop.resources is None:
             return whole, 0
         stage = shop.route[step]
-        saving = -self.ticks(-fraction(shop.resources.saving[stage]) * factor)
+        saving = math.floor(fraction(shop.resources.saving[stage]) * factor * self.ticks_per_unit)
         # Savings that use up all the time as floats may exceed it as fractions, by a last digit.
         return max(whole, saving * shop.resources.most[stage]), saving
 
@@ -118,17 +118,19 @@ class Scale:
         errors = (abs(each * multiple - own) for each, own in zip(true, whole, strict=True))
         return whole, multiple, sum(errors, Fraction(0))
 
-    def _measure(
+    def _scaled(
         self, objective: Objective, whole: list[int], multiple: Fraction, off: Fraction
-    ) -> Measure:
+    ) -> ScaledObjective:
         shop, total = self.instance, (sum(whole) + off) / multiple
         if objective.aggregate is Aggregate.COUNT:  # a job that rounding leaves in doubt is on time
-            return Measure(whole, multiple, total if self.drift else off, total, is_low=True)
+            return ScaledObjective(
+                whole, multiple, total if self.drift else off, total, is_low=True
+            )
         if shop.resources and not _timed(objective):
             units = max(shop.resources.most)
-            return Measure(whole, multiple, off * units, total * units)
+            return ScaledObjective(whole, multiple, off * units, total * units)
         error = sum(whole) * self.drift + off * self.horizon
-        return Measure(whole, multiple * self.ticks_per_unit, error, total * self._latest)
+        return ScaledObjective(whole, multiple * self.ticks_per_unit, error, total * self._latest)
 
 
 def _timed(objective: Objective) -> bool:

@@ -74,7 +74,7 @@ def run(search: Search, params: Params) -> None:
     search.use_rules(params.dispatch, params.assignment)
     size = params.population
     coding = (_Orders if params.encoding == "order" else _Chromosomes)(search, params)
-    improve = _LocalSearch(search) if params.local_search else None
+    improve = _TwoPhaseSearch(search) if params.local_search else None
     genes, values = coding.random(size), np.empty((size, 2))
     coding.price(genes, values)
     children, child_values = np.empty_like(genes), np.empty_like(values)
@@ -166,7 +166,7 @@ def _breed_strings(
     return children.shape[0]
 
 
-class _LocalSearch:
+class _TwoPhaseSearch:
     """Tian et al. (2016), Section 5.3.3: both phases, from a random member of the first front."""
 
     def __init__(self, search: Search) -> None:

@@ -50,7 +50,7 @@ class AnnealingParams(RuleParams):
     )
 
 
-class _Cooling(NamedTuple):
+class _AnnealingSettings(NamedTuple):
     move: int
     start_temperature: float
     cooling: float
@@ -60,7 +60,7 @@ class _Cooling(NamedTuple):
 def anneal(search: Search, params: AnnealingParams, coding: Struct, aim: Struct) -> None:
     """Cool down over what is left of the current phase."""
     rows, values = np.empty((CHUNK + 1, coding.length), np.int32), np.empty((CHUNK + 1, 2))
-    use = _Cooling(
+    use = _AnnealingSettings(
         get_args(Move).index(params.move),
         float(params.start_temperature),
         float(params.cooling),
@@ -71,7 +71,7 @@ def anneal(search: Search, params: AnnealingParams, coding: Struct, aim: Struct)
 
 @leaf
 def _anneal(
-    state: Struct, coding: Struct, aim: Struct, use: _Cooling, rows: Jobs, values: Values
+    state: Struct, coding: Struct, aim: Struct, use: _AnnealingSettings, rows: Jobs, values: Values
 ) -> None:
     current = rows[CHUNK]
     randomize(state, coding, current)
@@ -95,7 +95,7 @@ def _mean_change(
     state: Struct,
     coding: Struct,
     aim: Struct,
-    use: _Cooling,
+    use: _AnnealingSettings,
     rows: Jobs,
     values: Values,
     value: Pair,

@@ -67,7 +67,7 @@ class Params(GreedyParams):
     weight: float = proportion(0.5, "With two objectives, the weight of the first.", tune=False)
 
 
-class Settings(NamedTuple):
+class GreedySettings(NamedTuple):
     """`GreedyParams` as a kernel reads them."""
 
     removed_jobs: int
@@ -80,7 +80,7 @@ class Settings(NamedTuple):
 
 def settings(
     search: Search, objectives: tuple[str, ...], params: GreedyParams, iterations: int = 2**62
-) -> Settings:
+) -> GreedySettings:
     shop = search.instance
     mean_time = float(np.nansum(shop.processing)) / shop.processing.size
     units: dict[tuple[str, ...], float] = {
@@ -88,7 +88,7 @@ def settings(
         ("flowtime",): mean_time / 10 * shop.job_count,  # Eq. 6
     }
     unit = units.get(objectives)
-    return Settings(
+    return GreedySettings(
         removed_jobs=min(params.removed_jobs, shop.job_count),
         temperature=params.temperature * (0.01 if unit is None else unit),
         relative=unit is None,
@@ -106,7 +106,9 @@ def run(search: Search, params: Params) -> None:
 
 
 @kernel
-def iterated_greedy(state: Struct, goal: Struct, best: Jobs, value: Pair, use: Settings) -> Pair:
+def iterated_greedy(
+    state: Struct, goal: Struct, best: Jobs, value: Pair, use: GreedySettings
+) -> Pair:
     """Algorithm 3. Leaves the best order in `best` and returns its values."""
     jobs = best.size
     scratch = np.empty((4, max(jobs, BATCH)), np.int32)
@@ -130,7 +132,7 @@ def iterated_greedy(state: Struct, goal: Struct, best: Jobs, value: Pair, use: S
 
 
 @leaf
-def _accepts(state: Struct, candidate: float, current: float, use: Settings) -> bool:
+def _accepts(state: Struct, candidate: float, current: float, use: GreedySettings) -> bool:
     if candidate <= current:
         return True
     temperature = use.temperature * current if use.relative else use.temperature
@@ -139,7 +141,7 @@ def _accepts(state: Struct, candidate: float, current: float, use: Settings) -> 
 
 @leaf
 def _descend(
-    state: Struct, goal: Struct, order: Jobs, value: Pair, use: Settings, scratch: Jobs
+    state: Struct, goal: Struct, order: Jobs, value: Pair, use: GreedySettings, scratch: Jobs
 ) -> Pair:
     for _ in range(0 if use.neighbourhood == NONE else use.scans):
         before = value

@@ -78,7 +78,7 @@ class Params(RuleParams):
         return self
 
 
-class Settings(NamedTuple):
+class MosaSettings(NamedTuple):
     """`Params` as a kernel reads them."""
 
     temperature: float
@@ -93,7 +93,7 @@ def run(search: Search, params: Params) -> None:
     """A phase per objective: a constructed start, then runs that lean less and less to it."""
     search.use_rules(params.dispatch, params.assignment)
     state, jobs, phases = search.state, search.instance.job_count, len(search.objectives)
-    use = Settings(
+    use = MosaSettings(
         params.temperature,
         params.final_temperature,
         params.schedule == "stretch",
@@ -165,7 +165,12 @@ def improve(search: Search, order: Jobs, value: Values, column: int) -> None:
 
 @leaf
 def anneal(
-    state: Struct, shifts: Struct, order: Jobs, value: Values, first_chance: float, use: Settings
+    state: Struct,
+    shifts: Struct,
+    order: Jobs,
+    value: Values,
+    first_chance: float,
+    use: MosaSettings,
 ) -> None:
     """Single-SA: each comparison is by the first objective with this chance, else by the second.
 

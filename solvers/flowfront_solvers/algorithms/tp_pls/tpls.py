@@ -8,7 +8,12 @@ from typing import Literal
 import numpy as np
 
 from flowfront_solvers.algorithms.parts.neh import neh
-from flowfront_solvers.algorithms.tp_pls.ig import GreedyParams, Settings, iterated_greedy, settings
+from flowfront_solvers.algorithms.tp_pls.ig import (
+    GreedyParams,
+    GreedySettings,
+    iterated_greedy,
+    settings,
+)
 from flowfront_solvers.algorithms.tp_pls.pls import Moves, component_wise_step
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.goal import Pair, new_goal, observe
@@ -124,7 +129,7 @@ class _Scalarizer:
         first, second = np.array(seed.value) / np.where(spans > 0, spans, 1)
         return float(first), float(second)
 
-    def _solve(self, seed: Seed | None, weight: float, use: Settings, turns: float) -> Seed:
+    def _solve(self, seed: Seed | None, weight: float, use: GreedySettings, turns: float) -> Seed:
         search, goal = self.search, self.goal
         goal.weight = weight
         self.deadline += turns * self.turn  # fixed in advance, so that overruns do not add up

@@ -89,7 +89,7 @@ class Tables(Struct):
 
 
 @register_model(StructType)
-class _Model(models.PrimitiveModel):
+class _StructModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: StructType) -> None:
         super().__init__(manager, kind, _WORD.as_pointer())
 

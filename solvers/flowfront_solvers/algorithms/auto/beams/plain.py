@@ -1,7 +1,7 @@
 """Beam searches for the makespan and the flowtime of a plain shop.
 
 Growing an order from both ends, and the flowtime's guide, are ideas of Libralesso, Focke, Secardin
-and Jost (2022). The makespan's guide has a `caution`: how much it weighs the idle time that is yet
+and Jost (2022). The makespan's guide has an `idle_weight` for the idle time that is yet
 to come. Too much wastes time on the bottleneck, and too little leaves jobs that fit nowhere. The
 right amount depends on the shop and falls with the width, so each width tries three.
 """
@@ -32,7 +32,7 @@ _MOST_BYTES = 300e6
 _MOST_PRICED = 256  # of the last level's orders
 _SLICE = 2_000_000  # operations between two looks at the clock
 _GROWTH = 6
-_FIRST_CAUTION, _CAUTIONS, _BOLDER = 0.7, (1, 0.55, 1.7), 0.8
+_FIRST_WEIGHT, _FACTORS, _DECAY = 0.7, (1, 0.55, 1.7), 0.8
 _SOFTNESS = 5.0  # mean operations below the greatest load, from where loads count
 
 
@@ -41,15 +41,15 @@ def widening_beams(search: Search, both_ends: bool) -> None:
     state, (jobs, machines) = search.state, search.instance.processing.shape
     widest = widest_beam(jobs, machines)
     width, end = min(widest, _GROWTH if both_ends else 1), state.phase_end / state.budget
-    caution = (_FIRST_CAUTION if both_ends else 1) * 0.8 ** (search.worker % 3)
+    idle_weight = (_FIRST_WEIGHT if both_ends else 1) * 0.8 ** (search.worker % 3)
     while True:
         before, found = search.spent(), {}
-        for factor in _CAUTIONS if both_ends else _CAUTIONS[:1]:
-            value = _beam_search(search, width, both_ends, caution * factor)
+        for factor in _FACTORS if both_ends else _FACTORS[:1]:
+            value = _beam_search(search, width, both_ends, idle_weight * factor)
             if value is None or search.exhausted():
                 return
             found[factor] = value
-        caution *= min(found, key=found.__getitem__) * (_BOLDER if both_ends else 1)
+        idle_weight *= min(found, key=found.__getitem__) * (_DECAY if both_ends else 1)
         # Narrow beams overrate the cost per node, so the estimate errs on the safe side.
         fits = 0.9 * width * (end - search.spent()) / max(search.spent() - before, 1e-12)
         if fits < 1.3 * width or width == widest:
@@ -68,7 +68,7 @@ def widest_beam(jobs: int, machines: int) -> int:
     return min(int(_MOST_BYTES / (6.25 * jobs + 24 * machines + 48)), math.factorial(min(jobs, 20)))
 
 
-def _beam_search(search: Search, width: int, both_ends: bool, caution: float) -> float | None:
+def _beam_search(search: Search, width: int, both_ends: bool, idle_weight: float) -> float | None:
     """The best value of the orders that one beam ends with. None if a wider one would be no use."""
     times = search.instance.processing
     jobs = len(times)
@@ -78,10 +78,10 @@ def _beam_search(search: Search, width: int, both_ends: bool, caution: float) ->
     for depth in range(jobs):
         if both_ends:
             beam.side = depth % 2
-            _weigh_for_makespan(beam, 1 - (depth + 1) / jobs, caution)
+            _weigh_for_makespan(beam, 1 - (depth + 1) / jobs, idle_weight)
         else:
             beam.bound_weight = 1.0
-            beam.idle_weight = caution * (jobs - depth - 1) / times.shape[1]
+            beam.idle_weight = idle_weight * (jobs - depth - 1) / times.shape[1]
         # A beam that runs late is narrowed, not lost.
         kept = max(1, width // 50) if search.exhausted() else width
         if not select(search, beam, kept, jobs - depth, expand):
@@ -97,13 +97,13 @@ def _beam_search(search: Search, width: int, both_ends: bool, caution: float) ->
     return float(values[:, column].min()) if filled else None
 
 
-def _weigh_for_makespan(beam: Struct, left: float, caution: float) -> None:
+def _weigh_for_makespan(beam: Struct, left: float, idle_weight: float) -> None:
     """As the share of jobs that are `left` falls to 0, the guide becomes the makespan."""
     loads, machines = beam.nodes[beam.level, 0, LOAD], len(beam.times)
     beam.floor = floor = float(loads.max()) - _SOFTNESS
     beam.bound_weight = 1 - 0.85 * left
     beam.soft_weight = 0.85 * left / (2 * float(np.maximum(loads - floor, 0).sum()))
-    beam.tight_weight = caution * left**0.3 / machines
+    beam.tight_weight = idle_weight * left**0.3 / machines
     beam.idle_weight = 1.5 * beam.tight_weight
     beam.offset = 100 - beam.idle_weight * float(beam.figures[beam.level, 0, COST])
 
