@@ -1,5 +1,7 @@
 """What all kernels agree on: sizes of batches, types of arrays, codes of objectives and rules."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,7 @@ CHUNK = 2 * BATCH  # candidates between two looks at the budget
 
 Jobs = NDArray[np.int32]  # an order, or a row per order
 Values = NDArray[np.float64]  # two objective values, or a row per candidate
+Lanes = Any  # WIDTH numbers that move as one
 
 # What an objective is made of. A WEIGHTED_SUM adds up weight × max(0, completion − due).
 MAKESPAN, FLOWTIME, WEIGHTED_SUM, SETUP_TIME, RESOURCE_COST, MAX_TARDINESS, TARDY_JOBS = range(7)

@@ -9,8 +9,8 @@ import numpy as np
 
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import WIDTH, at
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.lanes import WIDTH
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.moves import insert
 from flowfront_solvers.kernels.pricing import price_insertions
 

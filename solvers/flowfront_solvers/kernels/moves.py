@@ -2,7 +2,7 @@
 
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.compiling import leaf
-from flowfront_solvers.kernels.compiler.lanes import at
+from flowfront_solvers.kernels.compiler.structs import at
 
 SWAP, SHIFT, INVERSION = range(3)  # the kinds of `move`
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from flowfront_solvers.kernels.codes import BACKWARD, CHUNK, Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import WIDTH, at
-from flowfront_solvers.kernels.compiler.structs import Struct, as_rows, call
-from flowfront_solvers.kernels.moves import exchange, shift
+from flowfront_solvers.kernels.compiler.lanes import WIDTH
+from flowfront_solvers.kernels.compiler.structs import Struct, as_rows, at, call
+from flowfront_solvers.kernels.moves import SHIFT, SWAP, move
 from flowfront_solvers.kernels.state.archive import admit, copy, is_covered
 from flowfront_solvers.kernels.state.clock import charge, grant
 
@@ -141,10 +141,7 @@ def price_around(
             if not is_covered(state, values[row, 0], values[row, 1]):
                 found = state.orders[admit(state, values[row, 0], values[row, 1])]
                 copy(order, found)
-                if exchanges:
-                    exchange(found, position, row)
-                else:
-                    shift(found, position, row)
+                move(SWAP if exchanges else SHIFT, found, position, row)
     _refuse(values, granted, end)
     return granted - begin
 

@@ -14,8 +14,7 @@ from numba import types
 from flowfront_solvers.kernels import codes
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import at
-from flowfront_solvers.kernels.compiler.structs import Struct, Tables, as_rows, call
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables, as_rows, at, call
 from flowfront_solvers.kernels.evaluators import hybrid
 from flowfront_solvers.kernels.evaluators.tables import objective_terms, scales, setup_table
 from flowfront_solvers.kernels.state.archive import admit, copy, is_covered

@@ -13,7 +13,6 @@ from flowfront_solvers.shop.instance import Floats, Instance
 Aggregate = Enum("Aggregate", ["MAX", "SUM", "COUNT"])
 # The first three are by job. SETUP is by operation, and UNITS of resources are by stage.
 Term = Enum("Term", ["COMPLETION", "FLOW", "TARDINESS", "SETUP", "UNITS"])
-_NEEDS = {Term.TARDINESS: "due dates", Term.SETUP: "setup times"}
 
 
 @dataclass(frozen=True)
@@ -25,10 +24,13 @@ class Objective:
     weighted: bool = False  # the factors are the jobs' weights
     costed: bool = False  # the factors are the costs in the shop's `resources`
 
-    @property
-    def needs(self) -> str | None:
-        """The data without which it is undefined."""
-        return "resources" if self.costed else _NEEDS.get(self.term)
+    def lacking(self, shop: Instance) -> str | None:
+        """The data that it needs, if this shop has none."""
+        if self.dated and shop.due is None:
+            return "due dates"
+        if self.term is Term.SETUP and not shop.has_setups:
+            return "setup times"
+        return "resources" if self.costed and shop.resources is None else None
 
     @property
     def dated(self) -> bool:
@@ -105,24 +107,14 @@ def parse_objectives(names: str | Sequence[str]) -> tuple[str, ...]:
 
 def defined_objectives(instance: Instance) -> tuple[str, ...]:
     """The objectives that mean something on this shop."""
-    return tuple(name for name in OBJECTIVES if _lacking(instance, name) is None)
+    return tuple(name for name, each in OBJECTIVES.items() if not each.lacking(instance))
 
 
 def require_objectives(instance: Instance, objectives: Sequence[str]) -> None:
     """Refuse an objective whose data the shop lacks."""
     for name in objectives:
-        if lacking := _lacking(instance, name):
+        if lacking := OBJECTIVES[name].lacking(instance):
             raise InputError(
                 f"{instance.name} has no {lacking}, so '{name}' is undefined. "
                 f"Use a file with {lacking}, or `generate`."
             )
-
-
-def _lacking(instance: Instance, name: str) -> str | None:
-    has = {
-        "due dates": instance.due is not None,
-        "setup times": instance.has_setups,
-        "resources": instance.resources is not None,
-    }
-    needs = OBJECTIVES[name].needs
-    return needs if needs and not has[needs] else None

@@ -5,18 +5,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from math import isnan
-from typing import Any
+from typing import Any, Literal, get_args
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop import values
 from flowfront_solvers.shop.instance import Instance
 
-DISPATCH_RULES = (
-    *("fifo", "at-rpt", "slack", "permutation", "job-wise"),
-    *("at-rpt-waiting", "slack-waiting"),
-)
+Dispatch = Literal[
+    "fifo", "at-rpt", "slack", "permutation", "job-wise", "at-rpt-waiting", "slack-waiting"
+]
+Assignment = Literal["earliest-completion", "first-available"]
+DISPATCH_RULES, ASSIGNMENT_RULES = get_args(Dispatch), get_args(Assignment)
 SLACK_RULES = ("slack", "slack-waiting")  # they need due dates
-ASSIGNMENT_RULES = ("earliest-completion", "first-available")
 
 _KEYS = ("order", "first_machines", "resources", "dispatch", "assignment", "sequences")
 

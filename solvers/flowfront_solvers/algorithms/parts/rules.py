@@ -1,13 +1,7 @@
 """The parameters by which a solver's job orders are decoded in a hybrid shop."""
 
-from typing import Literal
-
 from flowfront_solvers.parameters import Params, parameter
-
-Dispatch = Literal[
-    "fifo", "at-rpt", "slack", "permutation", "job-wise", "at-rpt-waiting", "slack-waiting"
-]
-Assignment = Literal["earliest-completion", "first-available"]
+from flowfront_solvers.shop.solution import Assignment, Dispatch
 
 
 class RuleParams(Params):

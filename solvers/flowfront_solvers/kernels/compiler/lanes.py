@@ -16,11 +16,10 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
 from flowfront_solvers.kernels.compiler.compiling import intrinsic
+from flowfront_solvers.kernels.compiler.structs import pointer_to
 
 WIDTH = 16
 TILE = 8  # columns that `transpose` moves at once: tables pad their rows to a multiple
-
-Lanes = Any  # for annotations
 
 _INDEX = ir.IntType(32)
 
@@ -52,12 +51,6 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: LanesTyp
     item = context.cast(builder, value, given, wanted.item)
     first = builder.insert_element(context.get_value_type(wanted)(None), item, _INDEX(0))
     return _shuffle(builder, first, first, [0] * WIDTH)
-
-
-def _pointer(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
-    if isinstance(kind, types.Array):
-        array = context.make_array(kind)(context, builder, array).data
-    return builder.gep(array, [offset])
 
 
 def _read(builder: Any, pointer: Any, count: int) -> Any:
@@ -95,7 +88,7 @@ def _define(function: Any, emit: Callable[..., Any], gives_mask: bool = False) -
     lower_builtin(function, LanesType, types.Number)(lower)
 
 
-def _arithmetic(whole: str, fractional: str) -> Callable[..., Any]:
+def arithmetic(whole: str, fractional: str) -> Callable[..., Any]:
     def emit(builder: Any, item: Any, left: Any, right: Any) -> Any:
         return getattr(builder, fractional if isinstance(item, types.Float) else whole)(left, right)
 
@@ -106,47 +99,37 @@ def _relation(relation: str) -> Callable[..., Any]:
     return lambda builder, item, *sides: _compare(builder, item, relation, *sides)
 
 
-def _extreme(relation: str) -> Callable[..., Any]:
+def extreme(relation: str) -> Callable[..., Any]:
     return lambda builder, item, *sides: builder.select(
         _compare(builder, item, relation, *sides), *sides
     )
 
 
-def maximum(left: Lanes, right: Lanes) -> Lanes:
+def maximum(left: Any, right: Any) -> Any:
     raise TypeError("only kernels have lanes")
 
 
-def minimum(left: Lanes, right: Lanes) -> Lanes:
+def minimum(left: Any, right: Any) -> Any:
     raise TypeError("only kernels have lanes")
 
 
-_define(operator.add, _arithmetic("add", "fadd"))
-_define(operator.sub, _arithmetic("sub", "fsub"))
-_define(operator.mul, _arithmetic("mul", "fmul"))
-_define(operator.truediv, _arithmetic("udiv", "fdiv"))
-_define(operator.and_, _arithmetic("and_", "and_"))
+_define(operator.add, arithmetic("add", "fadd"))
+_define(operator.sub, arithmetic("sub", "fsub"))
+_define(operator.mul, arithmetic("mul", "fmul"))
+_define(operator.truediv, arithmetic("udiv", "fdiv"))
+_define(operator.and_, arithmetic("and_", "and_"))
 _define(operator.lt, _relation("<"), gives_mask=True)
 _define(operator.le, _relation("<="), gives_mask=True)
 _define(operator.eq, _relation("=="), gives_mask=True)
 _define(operator.ne, _relation("!="), gives_mask=True)
-_define(maximum, _extreme(">"))
-_define(minimum, _extreme("<"))
-
-
-@intrinsic
-def at(_: Any, array: Any, offset: Any) -> Any:
-    """A pointer into the array. Indexing it skips numba's test for negative indices."""
-
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return _pointer(context, builder, array, *args)
-
-    return types.CPointer(array.dtype)(array, types.intp), emit
+_define(maximum, extreme(">"))
+_define(minimum, extreme("<"))
 
 
 @intrinsic
 def load(_: Any, array: Any, offset: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return _read(builder, _pointer(context, builder, array, *args), WIDTH)
+        return _read(builder, pointer_to(context, builder, array, *args), WIDTH)
 
     return LanesType(array.dtype)(array, types.intp), emit
 
@@ -157,7 +140,7 @@ def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
     kind = LanesType(array.dtype)
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
-        pointer = _pointer(context, builder, array, *args[:2])
+        pointer = pointer_to(context, builder, array, *args[:2])
         _write(builder, pointer, _spread(context, builder, args[2], value, kind))
 
     if value != kind and not isinstance(value, types.Number):
@@ -234,7 +217,7 @@ def gather(_: Any, array: Any, offsets: Any) -> Any:
             )
             if together > 1:
                 offset = builder.and_(builder.lshr(offset, word(lane % 2 * 16)), word(0xFFFF))
-            item = builder.load(_pointer(context, builder, array, args[0], offset))
+            item = builder.load(pointer_to(context, builder, array, args[0], offset))
             found = builder.insert_element(found, item, _INDEX(lane))
         return found
 
@@ -247,8 +230,10 @@ def transpose(_: Any, table: Any, starts: Any, target: Any) -> Any:
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
         def row(lane: int) -> Any:
-            start = builder.load(_pointer(context, builder, starts, args[1], ir.IntType(64)(lane)))
-            return _read(builder, _pointer(context, builder, table, args[0], start), TILE)
+            start = builder.load(
+                pointer_to(context, builder, starts, args[1], ir.IntType(64)(lane))
+            )
+            return _read(builder, pointer_to(context, builder, table, args[0], start), TILE)
 
         rows = [_shuffle(builder, row(i), row(i + TILE), list(range(WIDTH))) for i in range(TILE)]
         # Three rounds of interleaving within each half, which is what AVX2 does in one step.
@@ -259,6 +244,6 @@ def transpose(_: Any, table: Any, starts: Any, target: Any) -> Any:
             rows = [_shuffle(builder, *pair, picks) for pair in pairs for picks in (low, high)]
         for column, value in enumerate(rows):
             offset = ir.IntType(64)(column * WIDTH)
-            _write(builder, _pointer(context, builder, target, args[2], offset), value)
+            _write(builder, pointer_to(context, builder, target, args[2], offset), value)
 
     return types.void(table, starts, target), emit

@@ -7,8 +7,9 @@ after[k] = sums[k + 1] + max over l ≤ k of (x[l] − sums[l]). All arguments a
 times at which a job enters each machine, not those at which it ends there.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -16,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 
 from flowfront_solvers.kernels.compiler.compiling import intrinsic
-from flowfront_solvers.kernels.compiler.lanes import TILE
+from flowfront_solvers.kernels.compiler.lanes import TILE, arithmetic, extreme
 
 _INDEX = ir.IntType(32)
 
@@ -25,11 +26,11 @@ class _Tiles:
     """Writes the instructions."""
 
     def __init__(self, context: Any, builder: Any, item: Any) -> None:
-        self.builder, self.item = builder, item
+        self.builder = builder
         self.type = ir.VectorType(context.get_value_type(item), TILE)
-        self.is_float = isinstance(item, types.Float)
-        self.add: Callable[..., Any] = builder.fadd if self.is_float else builder.add
-        self.subtract: Callable[..., Any] = builder.fsub if self.is_float else builder.sub
+        self.add = partial(arithmetic("add", "fadd"), builder, item)
+        self.subtract = partial(arithmetic("sub", "fsub"), builder, item)
+        self.larger = partial(extreme(">"), builder, item)
         self.carried = cgutils.alloca_once_value(builder, self.type(None))
 
     @contextmanager
@@ -47,12 +48,6 @@ class _Tiles:
 
     def read(self, row: Any, skip: Any = None) -> Any:
         return self.builder.load(self.pointer(row, skip), align=1)
-
-    def larger(self, left: Any, right: Any) -> Any:
-        builder = self.builder
-        whole = builder.icmp_signed if self.is_float or self.item.signed else builder.icmp_unsigned
-        compare = builder.fcmp_ordered if self.is_float else whole
-        return builder.select(compare(">", left, right), left, right)
 
     def picked(self, tile: Any, picks: list[int]) -> Any:
         """A pick outside the tile gives 0."""

@@ -151,6 +151,22 @@ def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> No
     builder.store(value, _slot(builder, args[0], word, value.type))
 
 
+def pointer_to(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
+    if isinstance(kind, types.Array):
+        array = context.make_array(kind)(context, builder, array).data
+    return builder.gep(array, [offset])
+
+
+@intrinsic
+def at(_: Any, array: Any, offset: Any) -> Any:
+    """A pointer into the array. Indexing it skips numba's test for negative indices."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return pointer_to(context, builder, array, *args)
+
+    return types.CPointer(array.dtype)(array, types.intp), emit
+
+
 @intrinsic
 def as_rows(_: Any, array: Any, count: Any, length: Any) -> Any:
     """The start of a struct's array, seen as `count` rows of this length."""

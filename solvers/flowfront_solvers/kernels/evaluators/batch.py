@@ -4,8 +4,8 @@ from typing import Any
 
 from flowfront_solvers.kernels.codes import MAKESPAN, Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import TILE, WIDTH, at, like, load, store, transpose
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.lanes import TILE, WIDTH, like, load, store, transpose
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 
 
 @inline

@@ -12,9 +12,9 @@ import numpy as np
 
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import TILE, at
+from flowfront_solvers.kernels.compiler.lanes import TILE
 from flowfront_solvers.kernels.compiler.rows import append_row, longest_through, prepend_row
-from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables, at
 from flowfront_solvers.kernels.evaluators import line
 from flowfront_solvers.kernels.evaluators.batch import known_jobs
 from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout

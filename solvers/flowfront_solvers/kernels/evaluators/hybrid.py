@@ -8,12 +8,10 @@ one predictable branch.
 from typing import Any
 
 from flowfront_solvers.kernels import codes
-from flowfront_solvers.kernels.codes import Jobs, Values
+from flowfront_solvers.kernels.codes import Jobs, Lanes, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import (
     WIDTH,
-    Lanes,
-    at,
     bits,
     gather,
     is_float,
@@ -24,7 +22,7 @@ from flowfront_solvers.kernels.compiler.lanes import (
     store,
     where,
 )
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.evaluators.evaluator import Evaluator
 from flowfront_solvers.kernels.evaluators.tables import hybrid_horizon, hybrid_tables
 from flowfront_solvers.kernels.evaluators.terms import with_job

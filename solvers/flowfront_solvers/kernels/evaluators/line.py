@@ -9,19 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.kernels.codes import SETUP_TIME, Jobs, Values
+from flowfront_solvers.kernels.codes import SETUP_TIME, Jobs, Lanes, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import (
-    WIDTH,
-    Lanes,
-    at,
-    gather,
-    like,
-    load,
-    maximum,
-    store,
-)
-from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.compiler.lanes import WIDTH, gather, like, load, maximum, store
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables, at
 from flowfront_solvers.kernels.evaluators import batch
 from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
 from flowfront_solvers.kernels.evaluators.setups import takes_setups

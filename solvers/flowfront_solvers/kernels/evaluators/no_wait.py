@@ -10,8 +10,7 @@ import numpy as np
 
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
-from flowfront_solvers.kernels.compiler.lanes import at
-from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables, at
 from flowfront_solvers.kernels.evaluators import line
 from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
 from flowfront_solvers.kernels.evaluators.tables import arc_table

@@ -5,13 +5,11 @@ after the first i jobs of `followed`, and are kept between calls: successive can
 local search share most of their prefix. `tails` do the same from the end.
 """
 
-from flowfront_solvers.kernels.codes import FLOWTIME, MAKESPAN, WEIGHTED_SUM, Jobs, Values
+from flowfront_solvers.kernels.codes import FLOWTIME, MAKESPAN, WEIGHTED_SUM, Jobs, Lanes, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import (
     TILE,
     WIDTH,
-    Lanes,
-    at,
     gather,
     like,
     load,
@@ -20,7 +18,7 @@ from flowfront_solvers.kernels.compiler.lanes import (
     where,
 )
 from flowfront_solvers.kernels.compiler.rows import append_row
-from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables, at
 from flowfront_solvers.kernels.evaluators import batch
 from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
 from flowfront_solvers.kernels.evaluators.tables import row_fields

@@ -9,13 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.kernels.codes import Jobs, Values
+from flowfront_solvers.kernels.codes import Jobs, Lanes, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import (
     TILE,
     WIDTH,
-    Lanes,
-    at,
     gather,
     like,
     load,
@@ -24,7 +22,7 @@ from flowfront_solvers.kernels.compiler.lanes import (
     where,
 )
 from flowfront_solvers.kernels.compiler.rows import append_row, longest_through, prepend_row
-from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables, at
 from flowfront_solvers.kernels.evaluators import batch
 from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
 from flowfront_solvers.kernels.evaluators.permutation import (

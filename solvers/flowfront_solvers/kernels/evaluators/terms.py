@@ -1,8 +1,8 @@
 """What one job's completion adds to an objective, in lanes."""
 
-from flowfront_solvers.kernels.codes import MAKESPAN, MAX_TARDINESS, TARDY_JOBS
+from flowfront_solvers.kernels.codes import MAKESPAN, MAX_TARDINESS, TARDY_JOBS, Lanes
 from flowfront_solvers.kernels.compiler.compiling import inline
-from flowfront_solvers.kernels.compiler.lanes import Lanes, maximum, where
+from flowfront_solvers.kernels.compiler.lanes import maximum, where
 
 
 @inline

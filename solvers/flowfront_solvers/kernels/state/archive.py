@@ -6,8 +6,7 @@ solution. `slots[size:opened]` are free again. Of equal points the first stays.
 
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import at
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.state.clock import read_clock
 
 # A front changes too often to log whole. Its new points are logged, with the time they were

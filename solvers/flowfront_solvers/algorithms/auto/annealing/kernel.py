@@ -8,12 +8,10 @@ than in the order itself as the least delayed machine is late, which bounds the 
 import numpy as np
 from numba import types
 
-from flowfront_solvers.kernels.codes import MAKESPAN, Jobs, Values
+from flowfront_solvers.kernels.codes import MAKESPAN, Jobs, Lanes, Values
 from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import (
     WIDTH,
-    Lanes,
-    at,
     like,
     load,
     maximum,
@@ -21,7 +19,7 @@ from flowfront_solvers.kernels.compiler.lanes import (
     store,
     where,
 )
-from flowfront_solvers.kernels.compiler.structs import Struct, as_rows
+from flowfront_solvers.kernels.compiler.structs import Struct, as_rows, at
 from flowfront_solvers.kernels.evaluators import batch
 from flowfront_solvers.kernels.evaluators.permutation import follow, run_counted, run_own
 

@@ -10,8 +10,8 @@ import numpy as np
 from flowfront_solvers.algorithms.auto.beams.plain_kernel import COST, FRONT, inherit, keep_hopeful
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
-from flowfront_solvers.kernels.compiler.lanes import WIDTH, at, like, load, maximum, store
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.lanes import WIDTH, like, load, maximum, store
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 
 _USUAL_STAY = 1.25  # in mean operations
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from flowfront_solvers.kernels.codes import Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import WIDTH, at, bits, like, load, maximum, store
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.lanes import WIDTH, bits, like, load, maximum, store
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.evaluators.tables import aligned
 from flowfront_solvers.shop.instance import Floats
 

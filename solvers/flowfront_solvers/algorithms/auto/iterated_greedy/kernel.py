@@ -9,17 +9,8 @@ import numpy as np
 
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.compiling import leaf
-from flowfront_solvers.kernels.compiler.lanes import (
-    WIDTH,
-    at,
-    bits,
-    like,
-    load,
-    maximum,
-    store,
-    where,
-)
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.lanes import WIDTH, bits, like, load, maximum, store, where
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
 from flowfront_solvers.kernels.evaluators.permutation import follow, rows_to_lanes, trail
 from flowfront_solvers.kernels.evaluators.tables import aligned

@@ -13,8 +13,8 @@ import numpy as np
 from flowfront_solvers.algorithms.auto.machines.segments import draw, is_idle, make
 from flowfront_solvers.kernels.codes import BATCH, MAKESPAN, RESOURCE_COST, SETUP_TIME
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import at, like, load, maximum, store
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.lanes import like, load, maximum, store
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.evaluators.tables import aligned
 from flowfront_solvers.kernels.evaluators.terms import with_job
 from flowfront_solvers.kernels.goal import Pair

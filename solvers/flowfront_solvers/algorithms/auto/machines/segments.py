@@ -8,8 +8,7 @@ machine, the first segment ends before the second begins.
 from typing import Any
 
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import at
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.sequences import row_of
 from flowfront_solvers.kernels.state.randomness import random_bits
 

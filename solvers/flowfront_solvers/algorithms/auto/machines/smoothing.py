@@ -13,8 +13,7 @@ import numpy as np
 
 from flowfront_solvers.algorithms.auto.machines.segments import draw, is_idle, make
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import at
-from flowfront_solvers.kernels.compiler.structs import Struct, Tables
+from flowfront_solvers.kernels.compiler.structs import Struct, Tables, at
 from flowfront_solvers.kernels.sequences import offer, row_of, schedule
 from flowfront_solvers.kernels.state.clock import charge, exhausted, grant, used
 from flowfront_solvers.kernels.state.randomness import uniform

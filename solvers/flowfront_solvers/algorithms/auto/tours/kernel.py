@@ -6,8 +6,7 @@ import numpy as np
 
 from flowfront_solvers.kernels.codes import Values
 from flowfront_solvers.kernels.compiler.compiling import inline, kernel, leaf
-from flowfront_solvers.kernels.compiler.lanes import at
-from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.pricing import price_one
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import charge, exhausted, grant
