@@ -20,14 +20,7 @@ from flowfront_solvers.kernels.goal import Pair, insert_best, new_goal
 from flowfront_solvers.kernels.pricing import price_one
 from flowfront_solvers.kernels.state.randomness import below
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import (
-    ANY_SETUPS,
-    BLOCKING,
-    LIMITED_BUFFERS,
-    NO_WAIT,
-    STANDARD,
-    unsupported,
-)
+from flowfront_solvers.shop import features
 from flowfront_solvers.shop.objectives import FLOWTIME, Term, records
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.solver import Solver
@@ -41,9 +34,9 @@ _ALTERNATING_SHARE = 0.85  # of the budget for sequences
 _SUPPORTED: dict[str, Collection[str]] = {
     "beam": (),
     "iterated greedy": (),
-    "blocking beam": {BLOCKING},
-    "tour": ANY_SETUPS | {NO_WAIT},
-    "ruin and recreate": ANY_SETUPS | LIMITED_BUFFERS,
+    "blocking beam": {features.BLOCKING},
+    "tour": features.ANY_SETUPS | {features.NO_WAIT},
+    "ruin and recreate": features.ANY_SETUPS | features.LIMITED_BUFFERS,
 }
 
 
@@ -167,7 +160,7 @@ class Strategy:
                 self._anneal(slopes, self.hot)
 
     def _allows(self, name: str) -> bool:
-        return not unsupported(self.search.instance, _SUPPORTED[name])
+        return not features.unsupported(self.search.instance, _SUPPORTED[name])
 
     def _relocate(self, index: int) -> None:
         search, params = self.search, self.params
@@ -179,13 +172,13 @@ class Strategy:
     def _follow_neighbours(self, index: int) -> None:
         """For the makespan of a line on which a job's cost depends on those beside it."""
         search, params, shop = self.search, self.params, self.search.instance
-        if NO_WAIT in shop.features and self._allows("tour") and params.tour:
+        if features.NO_WAIT in shop.features and self._allows("tour") and params.tour:
             from flowfront_solvers.algorithms.auto.tours.search import shorten_tour
 
             return shorten_tour(search, params, index)
         if not self._allows("ruin and recreate"):
             return
-        if BLOCKING in shop.features and self._allows("blocking beam"):
+        if features.BLOCKING in shop.features and self._allows("blocking beam"):
             return self._fit_and_rebuild(index)
         self._rebuild(index, params.block, params.rebuild_hot)
 
@@ -267,5 +260,5 @@ SOLVER = Solver(
     "The strongest here, for any shop and objectives",
     "3",
     varies_resources=True,
-    features=STANDARD,
+    features=features.STANDARD,
 )

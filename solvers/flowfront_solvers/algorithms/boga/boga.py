@@ -4,17 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from flowfront_solvers.algorithms.parts.operators import (
-    GENE_WORK,
-    MOST_POPULATION,
-    ONE_POINT,
-    Rows,
-    cross,
-    crossover_room,
-    mutate,
-    random_orders,
-    roulette,
-)
+from flowfront_solvers.algorithms.parts import operators
 from flowfront_solvers.algorithms.parts.rips import draw_rips, new_rips, price_shifts
 from flowfront_solvers.algorithms.parts.rules import Dispatch, RuleParams
 from flowfront_solvers.kernels.codes import Jobs, Values
@@ -42,7 +32,13 @@ class Params(RuleParams):
         tune=False,
     )
     population: int = parameter(
-        100, "Orders per generation.", low=16, high=400, log=True, least=2, most=MOST_POPULATION
+        100,
+        "Orders per generation.",
+        low=16,
+        high=400,
+        log=True,
+        least=2,
+        most=operators.MOST_POPULATION,
     )
     crossover_share: float = proportion(
         0.7, "The share of a generation made by crossover (Pc).", low=0, high=0.9
@@ -110,7 +106,7 @@ def run(search: Search, params: Params) -> None:
 
 def _evolve(search: Search, params: Params) -> None:
     state, shares, size = search.state, shares_of(params), params.population
-    orders, costs = random_orders(state, size), np.empty(size)  # Step 2
+    orders, costs = operators.random_orders(state, size), np.empty(size)  # Step 2
     if params.start == "hybrid":
         ruled = rule_orders(search.instance)[:size]
         orders[: len(ruled)] = ruled
@@ -121,7 +117,7 @@ def _evolve(search: Search, params: Params) -> None:
         elite=np.empty(state.jobs, np.int32),
         values=np.empty((size, 2)),
         wheel=np.empty(size),
-        room=crossover_room(state.jobs),
+        room=operators.crossover_room(state.jobs),
     )
     _price_costs(state, ga, orders, costs)  # Steps 3 and 4
     if state.jobs == 1 or shares.copied == size:
@@ -141,7 +137,7 @@ def _generate(
     ga: Struct,
     orders: Jobs,
     costs: Values,
-    ranked: Rows,
+    ranked: operators.Rows,
     children: Jobs,
     child_costs: Values,
 ) -> None:
@@ -151,12 +147,14 @@ def _generate(
         copy(orders[ranked[row]], children[row])
         child_costs[row] = costs[ranked[row]]
     for row in range(ga.copied, ga.copied + ga.crossed):  # Step 8
-        first, second = roulette(state, ga.wheel), roulette(state, ga.wheel)
-        cross(state, ONE_POINT, orders[first], orders[second], children[row], ga.room)
+        first, second = operators.roulette(state, ga.wheel), operators.roulette(state, ga.wheel)
+        operators.cross(
+            state, operators.ONE_POINT, orders[first], orders[second], children[row], ga.room
+        )
     for row in range(ga.copied + ga.crossed, bred):  # Step 9
         copy(orders[below(state, costs.size)], children[row])
-        mutate(state, SWAP, children[row])
-    charge(state, 0, GENE_WORK * children.size)
+        operators.mutate(state, SWAP, children[row])
+    charge(state, 0, operators.GENE_WORK * children.size)
     _price_costs(state, ga, children[ga.copied : bred], child_costs[ga.copied : bred])
     elite, least = orders[ranked[0]], costs[ranked[0]]  # Step 10
     for row in range(bred):
@@ -166,7 +164,7 @@ def _generate(
     if ga.move != _ALL_SWAPS:
         for row in range(bred, costs.size):
             copy(elite, children[row])
-            mutate(state, ga.move, children[row])
+            operators.mutate(state, ga.move, children[row])
         _price_costs(state, ga, children[bred:], child_costs[bred:])
 
 

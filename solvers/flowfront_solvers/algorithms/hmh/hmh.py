@@ -6,19 +6,7 @@ from typing import Literal
 import numpy as np
 
 from flowfront_solvers.algorithms.hmh.machine_vns import improve, new_room
-from flowfront_solvers.algorithms.parts.chromosome import (
-    cross,
-    mutate,
-    new_coding,
-    price_chromosomes,
-    randomize,
-)
-from flowfront_solvers.algorithms.parts.distance import (
-    DistanceParams,
-    OneWeightParams,
-    approach_one,
-    measure,
-)
+from flowfront_solvers.algorithms.parts import chromosome, distance
 from flowfront_solvers.kernels.codes import CHUNK, Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
@@ -32,7 +20,7 @@ from flowfront_solvers.solver import Solver
 _BY_SIZE = "; by default the paper's for the shop's size."
 
 
-class HybridParams(DistanceParams):
+class HybridParams(distance.DistanceParams):
     population: int | None = parameter(
         None, f"Chromosomes{_BY_SIZE}", low=20, high=300, log=True, least=2, most=2000
     )
@@ -71,25 +59,25 @@ class HybridParams(DistanceParams):
     )
 
 
-class Params(HybridParams, OneWeightParams):
+class Params(HybridParams, distance.OneWeightParams):
     pass
 
 
 def run(search: Search, params: Params) -> None:
     search.use_rules(params.dispatch, params.assignment)
-    approach_one(search, params, partial(evolve, search, params))
+    distance.approach_one(search, params, partial(evolve, search, params))
 
 
 def evolve(search: Search, params: HybridParams, aim: Struct) -> None:
     """Algorithm 2. The pool holds the population, then its children, then its mutants."""
-    state, coding = search.state, new_coding(search.instance, params.idle_machines)
+    state, coding = search.state, chromosome.new_coding(search.instance, params.idle_machines)
     size, children, mutants, elite = headcounts(params, search.instance.job_count)
     pool = np.empty((size + children + mutants, coding.length), np.int32)
     values, distances, room = np.empty((len(pool), 2)), np.empty(len(pool)), new_room(coding)
     entrants = params.tournament_size if params.selection == "tournament" else 0
 
     def ranked(count: int) -> Jobs:
-        measure(state, aim, values[:count], distances)
+        distance.measure(state, aim, values[:count], distances)
         return distances[:count].argsort(kind="stable").astype(np.int32)
 
     _draw(state, coding, pool[:size], values)
@@ -125,8 +113,8 @@ def _draw(state: Struct, coding: Struct, rows: Jobs, values: Values) -> None:
     for first in range(0, rows.shape[0], CHUNK):
         chunk = rows[first : first + CHUNK]
         for row in range(chunk.shape[0]):
-            randomize(state, coding, chunk[row])
-        price_chromosomes(state, coding, chunk, values[first:])
+            chromosome.randomize(state, coding, chunk[row])
+        chromosome.price_chromosomes(state, coding, chunk, values[first:])
         if exhausted(state):
             return
 
@@ -147,11 +135,11 @@ def _breed(
         for row in range(first, end):
             if row < size + children:
                 one, other = select(state, size, entrants), select(state, size, entrants)
-                cross(state, coding, pool[ranking[one]], pool[ranking[other]], pool[row])
+                chromosome.cross(state, coding, pool[ranking[one]], pool[ranking[other]], pool[row])
             else:
                 copy(pool[below(state, size)], pool[row])
-                mutate(state, coding, pool[row])
-        price_chromosomes(state, coding, pool[first:end], values[first:])
+                chromosome.mutate(state, coding, pool[row])
+        chromosome.price_chromosomes(state, coding, pool[first:end], values[first:])
         if exhausted(state):
             return
 

@@ -2,20 +2,15 @@
 
 from functools import partial
 
+from flowfront_solvers.algorithms.parts import distance
 from flowfront_solvers.algorithms.parts.annealing import AnnealingParams, anneal
 from flowfront_solvers.algorithms.parts.chromosome import new_coding
-from flowfront_solvers.algorithms.parts.distance import (
-    ManyWeightsParams,
-    OneWeightParams,
-    approach_many,
-    approach_one,
-)
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
 
-class Params(AnnealingParams, OneWeightParams, ManyWeightsParams):
+class Params(AnnealingParams, distance.OneWeightParams, distance.ManyWeightsParams):
     vary_weight: bool = parameter(
         False, "Run once for each of `weights`, as mohm does, and ignore `weight`.", tune=False
     )
@@ -28,9 +23,9 @@ def run(search: Search, params: Params) -> None:
     search.use_rules(params.dispatch, params.assignment)
     minimise = partial(anneal, search, params, new_coding(search.instance, params.idle_machines))
     if params.vary_weight:
-        approach_many(search, params, minimise)
+        distance.approach_many(search, params, minimise)
     else:
-        approach_one(search, params, minimise)
+        distance.approach_one(search, params, minimise)
 
 
 SOLVER = Solver(

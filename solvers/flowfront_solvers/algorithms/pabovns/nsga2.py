@@ -5,25 +5,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from flowfront_solvers.algorithms.pabovns.relinking import (
-    NEIGHBOURHOODS,
-    new_walk,
-    relink,
-    search_shaken,
-)
-from flowfront_solvers.algorithms.parts.breeding import (
-    BreedingParams,
-    breed,
-    mutations,
-    new_breeder,
-)
-from flowfront_solvers.algorithms.parts.chromosome import (
-    cross,
-    mutate,
-    new_coding,
-    price_chromosomes,
-    randomize,
-)
+from flowfront_solvers.algorithms.pabovns import relinking
+from flowfront_solvers.algorithms.parts import breeding, chromosome
 from flowfront_solvers.algorithms.parts.dominance import RANK_STEP, survivors
 from flowfront_solvers.algorithms.parts.elite import members, new_pool
 from flowfront_solvers.algorithms.parts.operators import MOST_POPULATION, random_orders, tournament
@@ -41,7 +24,7 @@ from flowfront_solvers.solver import Solver
 _BLOCK = 2  # jobs in the local search's block moves
 
 
-class Params(BreedingParams):
+class Params(breeding.BreedingParams):
     population: int = parameter(
         100, "Solutions per generation.", low=16, high=600, log=True, least=2, most=MOST_POPULATION
     )
@@ -91,7 +74,7 @@ def run(search: Search, params: Params) -> None:
 
 def _breeder(search: Search, params: Params) -> Struct:
     shop, chance = search.instance, params.mutation_probability
-    return new_breeder(
+    return breeding.new_breeder(
         shop.job_count,
         params,
         1 / shop.job_count if chance is None else chance,
@@ -114,7 +97,7 @@ class _Orders:
         return np.hstack((random_orders(self.state, size), units))
 
     def breed(self, parents: Jobs, standings: Values, children: Jobs) -> int:
-        return breed(self.state, self.breeder, parents, standings, children)
+        return breeding.breed(self.state, self.breeder, parents, standings, children)
 
     def price(self, genes: Jobs, values: Values) -> None:
         orders = np.ascontiguousarray(genes[:, : self.jobs])
@@ -134,19 +117,19 @@ class _Chromosomes:
 
     def __init__(self, search: Search, params: Params) -> None:
         self.state, self.breeder = search.state, _breeder(search, params)
-        self.coding = new_coding(search.instance)
+        self.coding = chromosome.new_coding(search.instance)
 
     def random(self, size: int) -> Jobs:
         genes = np.empty((size, self.coding.length), np.int32)
         for row in genes:
-            randomize(self.state, self.coding, row)
+            chromosome.randomize(self.state, self.coding, row)
         return genes
 
     def breed(self, parents: Jobs, standings: Values, children: Jobs) -> int:
         return _breed_strings(self.state, self.breeder, self.coding, parents, standings, children)
 
     def price(self, genes: Jobs, values: Values) -> None:
-        price_chromosomes(self.state, self.coding, genes, values)
+        chromosome.price_chromosomes(self.state, self.coding, genes, values)
 
 
 @leaf
@@ -160,9 +143,9 @@ def _breed_strings(
         copy(first, children[row])
         if uniform(state) < breeder.crossover_probability:
             second = parents[tournament(state, costs, breeder.entrants)]
-            cross(state, coding, first, second, children[row])
-        for _ in range(mutations(state, breeder)):
-            mutate(state, coding, children[row])
+            chromosome.cross(state, coding, first, second, children[row])
+        for _ in range(breeding.mutations(state, breeder)):
+            chromosome.mutate(state, coding, children[row])
     return children.shape[0]
 
 
@@ -171,16 +154,16 @@ class _TwoPhaseSearch:
 
     def __init__(self, search: Search) -> None:
         self.state, self.jobs = search.state, search.instance.job_count
-        self.walk, self.found = new_walk(self.jobs, _BLOCK), new_pool(self.jobs)
+        self.walk, self.found = relinking.new_walk(self.jobs, _BLOCK), new_pool(self.jobs)
 
     def __call__(self, front: Jobs) -> tuple[Jobs, Values]:
         state, found = self.state, self.found
-        kind, (one, other) = below(state, NEIGHBOURHOODS), two_below(state, len(front))
+        kind, (one, other) = below(state, relinking.NEIGHBOURHOODS), two_below(state, len(front))
         start, units = front[one, : self.jobs], front[one, self.jobs :]
         state.units[: units.size] = units
         found.size = 0
-        search_shaken(state, self.walk, kind, start, found)
-        relink(state, self.walk, kind, start, front[other, : self.jobs], found)
+        relinking.search_shaken(state, self.walk, kind, start, found)
+        relinking.relink(state, self.walk, kind, start, front[other, : self.jobs], found)
         orders, values = members(found)
         return np.hstack((orders, np.tile(units, (len(orders), 1)))), values
 

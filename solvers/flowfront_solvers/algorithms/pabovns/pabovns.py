@@ -5,13 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from flowfront_solvers.algorithms.pabovns.relinking import (
-    NEIGHBOURHOODS,
-    new_walk,
-    relink,
-    search_neighbourhood,
-    search_shaken,
-)
+from flowfront_solvers.algorithms.pabovns import relinking
 from flowfront_solvers.algorithms.parts.elite import merge, new_pool, offer_rows
 from flowfront_solvers.algorithms.parts.operators import roulette
 from flowfront_solvers.algorithms.parts.rules import Assignment, Dispatch, RuleParams
@@ -67,13 +61,13 @@ def run(search: Search, params: Params) -> None:
     search.use_rules(params.dispatch, params.assignment)
     state, jobs = search.state, search.instance.job_count
     archive, found = new_pool(jobs, params.archive_size), new_pool(jobs)
-    walk = new_walk(jobs, params.block_size)
+    walk = relinking.new_walk(jobs, params.block_size)
     start, values = initial_order(search)[None], np.empty((1, 2))
     price(state, start, values)
     offer_rows(archive, start, values)
-    for kind in range(NEIGHBOURHOODS):
+    for kind in range(relinking.NEIGHBOURHOODS):
         found.size = 0
-        search_neighbourhood(state, walk, kind, start[0], found)
+        relinking.search_neighbourhood(state, walk, kind, start[0], found)
         merge(archive, found)
     choice = Adaptive(params.ratio_floor) if params.selection == "adaptive" else Fixed()
     orders, slots = archive.orders, archive.slots
@@ -84,10 +78,10 @@ def run(search: Search, params: Params) -> None:
         kind = choice.select(state)
         found.size = 0
         if params.phases != "relinking":
-            search_shaken(state, walk, kind, orders[slots[below(state, size)]], found)
+            relinking.search_shaken(state, walk, kind, orders[slots[below(state, size)]], found)
         if params.phases != "neighbourhood":
             one, other = two_below(state, size)
-            relink(state, walk, kind, orders[slots[one]], orders[slots[other]], found)
+            relinking.relink(state, walk, kind, orders[slots[one]], orders[slots[other]], found)
         choice.update(kind, merge(archive, found))
 
 
@@ -110,12 +104,12 @@ class Adaptive:
 
     def __init__(self, floor: float) -> None:
         self.floor = floor
-        self.successes, self.trials = [0] * NEIGHBOURHOODS, [0] * NEIGHBOURHOODS
+        self.successes, self.trials = [0] * relinking.NEIGHBOURHOODS, [0] * relinking.NEIGHBOURHOODS
 
     def ratios(self) -> list[float]:
         """An untried neighbourhood's ratio, 0/0 in the paper, is its initial probability."""
         return [
-            (successes / trials if trials else 1 / NEIGHBOURHOODS) + self.floor
+            (successes / trials if trials else 1 / relinking.NEIGHBOURHOODS) + self.floor
             for successes, trials in zip(self.successes, self.trials, strict=True)
         ]
 
@@ -137,7 +131,7 @@ class Fixed:
         return self.next
 
     def update(self, kind: int, success: bool) -> None:
-        self.next = 0 if success else (kind + 1) % NEIGHBOURHOODS
+        self.next = 0 if success else (kind + 1) % relinking.NEIGHBOURHOODS
 
 
 SOLVER = Solver(

@@ -8,16 +8,7 @@ from typing import get_args
 
 import numpy as np
 
-from flowfront_solvers.algorithms.parts.operators import (
-    GENE_WORK,
-    MUTATIONS,
-    Crossover,
-    Mutation,
-    cross,
-    crossover_room,
-    mutate,
-    tournament,
-)
+from flowfront_solvers.algorithms.parts import operators
 from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
@@ -32,11 +23,11 @@ class BreedingParams(RuleParams):
     tournament_size: int = parameter(
         2, "Entrants from which each parent is chosen.", low=1, high=6, least=1, most=100
     )
-    crossover: Crossover = parameter("two-point", "The crossover of job orders.")
+    crossover: operators.Crossover = parameter("two-point", "The crossover of job orders.")
     crossover_probability: float = proportion(
         0.9, "How often a child has two parents.", low=0, high=1
     )
-    mutation: Mutation = parameter("insertion", "The move that mutates a job order.")
+    mutation: operators.Mutation = parameter("insertion", "The move that mutates a job order.")
 
 
 def new_breeder(
@@ -45,12 +36,12 @@ def new_breeder(
     """A child gets `trials` times this `chance` of a mutation. `most` bounds each stage's units."""
     return Struct(
         entrants=params.tournament_size,
-        crossover=get_args(Crossover).index(params.crossover),
+        crossover=get_args(operators.Crossover).index(params.crossover),
         crossover_probability=float(params.crossover_probability),
-        mutation=MUTATIONS[params.mutation],
+        mutation=operators.MUTATIONS[params.mutation],
         at_most=_binomial(trials, chance),
         most=np.array(most, np.int32),
-        room=crossover_room(jobs),
+        room=operators.crossover_room(jobs),
     )
 
 
@@ -79,18 +70,20 @@ def breed(state: Struct, breeder: Struct, parents: Jobs, costs: Values, children
     for row in range(children.shape[0]):
         if exhausted(state):
             return row
-        child, first = children[row], parents[tournament(state, costs, breeder.entrants)]
+        child, first = children[row], parents[operators.tournament(state, costs, breeder.entrants)]
         copy(first, child)
         if uniform(state) < breeder.crossover_probability:
-            second = parents[tournament(state, costs, breeder.entrants)]
-            cross(state, breeder.crossover, first[:jobs], second[:jobs], child[:jobs], breeder.room)
+            second = parents[operators.tournament(state, costs, breeder.entrants)]
+            operators.cross(
+                state, breeder.crossover, first[:jobs], second[:jobs], child[:jobs], breeder.room
+            )
             for gene in range(jobs, child.size):
                 child[gene] = first[gene] if below(state, 2) else second[gene]
         moves = mutations(state, breeder)
         for _ in range(moves):
-            mutate(state, breeder.mutation, child[:jobs])
+            operators.mutate(state, breeder.mutation, child[:jobs])
         for _ in range(mutations(state, breeder) if most.size else 0):
             stage = below(state, most.size)
             child[jobs + stage] = 1 + below(state, most[stage])
-        charge(state, 0, (GENE_WORK + moves) * child.size)
+        charge(state, 0, (operators.GENE_WORK + moves) * child.size)
     return children.shape[0]

@@ -23,14 +23,8 @@ from flowfront_solvers.kernels.compiler.lanes import (
 )
 from flowfront_solvers.kernels.compiler.rows import append_row, longest_through, prepend_row
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables, at
-from flowfront_solvers.kernels.evaluators import batch
+from flowfront_solvers.kernels.evaluators import batch, permutation
 from flowfront_solvers.kernels.evaluators.evaluator import Evaluator, KernelLayout
-from flowfront_solvers.kernels.evaluators.permutation import (
-    count_completions,
-    rows_to_lanes,
-    sum_prefixes,
-    takes_objectives,
-)
 from flowfront_solvers.kernels.evaluators.tables import aligned, arc_table, row_fields
 from flowfront_solvers.shop.features import ANY_SETUPS
 from flowfront_solvers.shop.instance import Instance
@@ -69,7 +63,7 @@ def price_insertions(
     length, jobs, previous = order.size, at(shop.lane_jobs, 0), at(shop.lane_previous, 0)
     _follow(shop, order, end - 1)
     for first in range(begin, end, WIDTH):
-        rows_to_lanes(shop, shop.heads, first, 1, end - 1, shop.free)
+        permutation.rows_to_lanes(shop, shop.heads, first, 1, end - 1, shop.free)
         for objective in range(shop.objectives):
             store(shop.totals, objective * WIDTH, load(shop.prefixes[objective], first))
         for lane in range(WIDTH):
@@ -80,7 +74,7 @@ def price_insertions(
         _run_own(shop)
         ramp_end = min(first + WIDTH + 1, length)
         _run_ramp(shop, order, first + 1, ramp_end)
-        count_completions(shop, order, first + 1, ramp_end)
+        permutation.count_completions(shop, order, first + 1, ramp_end)
         _run_shared(shop, order, ramp_end, length)
         batch.report(shop, values, first, min(WIDTH, end - first))
 
@@ -184,7 +178,7 @@ def _follow(shop: Struct, order: Jobs, count: int) -> None:
         previous = job
     if known < count:
         followed[count] = -1  # the rows past it belong to another prefix
-    sum_prefixes(shop, order, known, count)
+    permutation.sum_prefixes(shop, order, known, count)
 
 
 @leaf
@@ -282,7 +276,7 @@ def _run_shared(shop: Struct, order: Jobs, begin: int, end: int) -> None:
         store(completions, (position + 1) * WIDTH, b)
         store(completions, (position + 2) * WIDTH, c)
         store(completions, (position + 3) * WIDTH, d)
-    count_completions(shop, order, begin, end)
+    permutation.count_completions(shop, order, begin, end)
 
 
 EVALUATOR = Evaluator(
@@ -292,5 +286,5 @@ EVALUATOR = Evaluator(
     price_batch,
     price_insertions,
     price_makespan_insertions,
-    suits=lambda *run: takes_setups(*run) and takes_objectives(*run),
+    suits=lambda *run: takes_setups(*run) and permutation.takes_objectives(*run),
 )

@@ -12,18 +12,12 @@ from numba import types
 
 from flowfront_solvers.algorithms.auto.annealing.kernel import neighbours_entry
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
+from flowfront_solvers.kernels import pricing
 from flowfront_solvers.kernels.codes import BATCH
 from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
 from flowfront_solvers.kernels.compiler.structs import Struct, as_rows, call
 from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.moves import exchange, remove, shift
-from flowfront_solvers.kernels.pricing import (
-    price,
-    price_around,
-    price_exchanges,
-    price_insertions,
-    price_plans,
-)
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
@@ -181,17 +175,19 @@ def _propose(state: Struct, chain: Struct) -> None:
     chain.kind = _EXCHANGE if uniform(state) < chain.exchanges else _INSERTION
     if chain.neighbours:
         move = chain.is_new, chain.kind, position, begin, end, chain.limit, chain.values
-        price_around(state, chain.neighbours, order, *move)
+        pricing.price_around(state, chain.neighbours, order, *move)
         chain.is_new = 0
     elif chain.kind == _EXCHANGE:
         for row in range(BATCH):
             chain.left[row] = position
         partners = chain.positions[begin:end]
-        price_exchanges(state, order, chain.left[: end - begin], partners, chain.values[begin:])
+        pricing.price_exchanges(
+            state, order, chain.left[: end - begin], partners, chain.values[begin:]
+        )
     else:
         copy(order, chain.partial)
         job = remove(chain.partial, jobs, position)
-        price_insertions(state, chain.partial[: jobs - 1], job, begin, end, chain.values)
+        pricing.price_insertions(state, chain.partial[: jobs - 1], job, begin, end, chain.values)
 
 
 @leaf
@@ -211,7 +207,7 @@ def _propose_blocks(state: Struct, chain: Struct) -> None:
         else:
             copy(chain.order[start + size : target + size], order[start:])
         copy(chain.order[start : start + size], order[target:])
-    price(state, as_rows(chain.orders, count, state.jobs), chain.values)
+    pricing.price(state, as_rows(chain.orders, count, state.jobs), chain.values)
 
 
 @leaf
@@ -236,4 +232,4 @@ def _propose_plans(state: Struct, chain: Struct, kind: int) -> None:
             machines[order[one]] = below(state, chain.machines)
             shift(order, one, below(state, state.jobs))
     placements = as_rows(chain.placements, BATCH if chain.placement[0] >= 0 else 0, state.jobs)
-    price_plans(state, chain.orders, placements, chain.units, chain.values)
+    pricing.price_plans(state, chain.orders, placements, chain.units, chain.values)

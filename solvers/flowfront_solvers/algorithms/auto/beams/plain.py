@@ -12,14 +12,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from flowfront_solvers.algorithms.auto.beams.plain_kernel import (
-    COST,
-    LOAD,
-    advance,
-    drop_placed,
-    expand,
-    new_beam,
-)
+from flowfront_solvers.algorithms.auto.beams import plain_kernel
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.pricing import price
@@ -72,7 +65,7 @@ def _beam_search(search: Search, width: int, both_ends: bool, idle_weight: float
     """The best value of the orders that one beam ends with. None if a wider one would be no use."""
     times = search.instance.processing
     jobs = len(times)
-    beam = new_beam(times / (times.mean() or 1.0), width, both_ends)
+    beam = plain_kernel.new_beam(times / (times.mean() or 1.0), width, both_ends)
     parents, choices = np.empty((jobs, width), np.int32), np.empty((jobs, width), np.uint16)
     filled = False
     for depth in range(jobs):
@@ -84,12 +77,12 @@ def _beam_search(search: Search, width: int, both_ends: bool, idle_weight: float
             beam.idle_weight = idle_weight * (jobs - depth - 1) / times.shape[1]
         # A beam that runs late is narrowed, not lost.
         kept = max(1, width // 50) if search.exhausted() else width
-        if not select(search, beam, kept, jobs - depth, expand):
+        if not select(search, beam, kept, jobs - depth, plain_kernel.expand):
             return None
         filled |= beam.children == width
-        advance(beam, parents[depth], choices[depth])
+        plain_kernel.advance(beam, parents[depth], choices[depth])
         if depth % 4 == 3:
-            drop_placed(beam)
+            plain_kernel.drop_placed(beam)
     orders = traced_orders(parents, choices, min(beam.size, _MOST_PRICED), both_ends)
     values = np.empty((len(orders), 2))
     price(search.state, orders, values)
@@ -99,13 +92,13 @@ def _beam_search(search: Search, width: int, both_ends: bool, idle_weight: float
 
 def _weigh_for_makespan(beam: Struct, left: float, idle_weight: float) -> None:
     """As the share of jobs that are `left` falls to 0, the guide becomes the makespan."""
-    loads, machines = beam.nodes[beam.level, 0, LOAD], len(beam.times)
+    loads, machines = beam.nodes[beam.level, 0, plain_kernel.LOAD], len(beam.times)
     beam.floor = floor = float(loads.max()) - _SOFTNESS
     beam.bound_weight = 1 - 0.85 * left
     beam.soft_weight = 0.85 * left / (2 * float(np.maximum(loads - floor, 0).sum()))
     beam.tight_weight = idle_weight * left**0.3 / machines
     beam.idle_weight = 1.5 * beam.tight_weight
-    beam.offset = 100 - beam.idle_weight * float(beam.figures[beam.level, 0, COST])
+    beam.offset = 100 - beam.idle_weight * float(beam.figures[beam.level, 0, plain_kernel.COST])
 
 
 def select(

@@ -4,11 +4,7 @@ import math
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.iterated_greedy.kernel import (
-    find_moves,
-    makespan_of,
-    new_moves,
-)
+from flowfront_solvers.algorithms.auto.iterated_greedy import kernel
 from flowfront_solvers.kernels.codes import BATCH, Jobs
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
@@ -22,7 +18,7 @@ from flowfront_solvers.search import Search
 
 def relocate_greedily(search: Search, order: Jobs, removed_jobs: int, temperature: float) -> None:
     """Improve on `order` until the phase is over."""
-    moves, unit = new_moves(search.layout), float(search.instance.processing.mean()) / 10
+    moves, unit = kernel.new_moves(search.layout), float(search.instance.processing.mean()) / 10
     removed = min(removed_jobs, order.size - 1)
     arguments = order, order.copy(), removed, temperature * unit
     _iterate(search.state, search.state.tables, moves, *arguments)
@@ -49,7 +45,7 @@ def _iterate(
         for last in range(kept, jobs):
             partial = candidate[: last + 1]
             if _find(state, shop, moves, partial, last) and (
-                moves.makespans[0] <= makespan_of(shop, partial)
+                moves.makespans[0] <= kernel.makespan_of(shop, partial)
             ):
                 shift(partial, last, int(moves.targets[0]))
             if last == jobs - 1:
@@ -68,7 +64,7 @@ def _descend(state: Struct, shop: Struct, moves: Struct, order: Jobs) -> float:
 
     A group that cannot gain makes a move that keeps the makespan.
     """
-    length, makespan = order.size, makespan_of(shop, order)
+    length, makespan = order.size, kernel.makespan_of(shop, order)
     groups = math.ceil(length / BATCH)
     group, idle = below(state, groups), 0
     while idle < groups and not exhausted(state):
@@ -101,6 +97,6 @@ def _find(state: Struct, shop: Struct, moves: Struct, order: Jobs, first: int) -
     if grant(state, candidates + 1, False) <= candidates:
         state.phase_end = 0
         return False
-    find_moves(shop, moves, order, first)
+    kernel.find_moves(shop, moves, order, first)
     charge(state, candidates, 3 * BATCH * order.size * shop.machines)
     return candidates > 0

@@ -5,11 +5,7 @@ from itertools import repeat
 import numpy as np
 
 from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
-from flowfront_solvers.algorithms.auto.machines.resequencing import (
-    new_trials,
-    resequence,
-    vary_resources,
-)
+from flowfront_solvers.algorithms.auto.machines import resequencing
 from flowfront_solvers.algorithms.auto.machines.smoothing import can_smooth, smooth
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.algorithms.auto.weights import best_point, own_rounds, sweeping_slopes
@@ -70,12 +66,12 @@ def polish(search: Search, params: AutoParams, boost: float = 1.0) -> None:
 
 def _resequence(search: Search, params: AutoParams, slopes: Pair, boost: float) -> None:
     state, plan = search.state, search.sequences
-    trials = new_trials(plan, params.sequence_far, params.slack)
+    trials = resequencing.new_trials(plan, params.sequence_far, params.slack)
     steps = 20 + int(params.steps * plan.jobs**3 / LEVELS)
     for heats in cooling(search, boost * params.sequence_hot, params.sequence_cold):
         if finds_better(search):
             resume(state, plan, 0)
-        resequence(state, plan, trials, slopes, *heats, steps)
+        resequencing.resequence(state, plan, trials, slopes, *heats, steps)
 
 
 def _spread_resources(search: Search) -> None:
@@ -83,9 +79,11 @@ def _spread_resources(search: Search) -> None:
     state, stages = search.state, search.instance.stage_count
     for _ in range(min(2 * state.size, _MOST_SPREAD)):
         resume(state, search.sequences, below(state, state.size))
-        vary_resources(state, search.sequences, (0.0, 0.0), 2 * stages)
+        resequencing.vary_resources(state, search.sequences, (0.0, 0.0), 2 * stages)
 
 
 def _vary_resources(search: Search, slopes: Pair) -> None:
     if (most := search.sequences.most).max() > 1:
-        vary_resources(search.state, search.sequences, slopes, _RESOURCE_STEPS * most.size)
+        resequencing.vary_resources(
+            search.state, search.sequences, slopes, _RESOURCE_STEPS * most.size
+        )
