@@ -143,7 +143,7 @@ class Search:
             return (np.inf,) * len(self.objectives)
         found = build_schedule(self.instance, solution).objectives
         first, second = (
-            float(np.rint(found[name] * grid) / grid if grid else found[name])
+            float(pricing.rounded(found[name], grid))
             for name, grid in zip(both(self.objectives), state.grids, strict=True)
         )
         state.evaluations += 1

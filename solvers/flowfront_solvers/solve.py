@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.kernels.compiler.compiling import guarded_compiler
@@ -97,6 +98,8 @@ def _clocked(search: Search, solver: Solver, params: Any) -> Result:
     # Whatever the rehearsal did not reach is compiled off the clock too.
     with guarded_compiler(refund=search.refund):
         search.start()
+        if isinstance(params, RuleParams):
+            search.use_rules(params.dispatch, params.assignment)
         solver.run(search, params)
         return search.finish()
 

@@ -1,6 +1,6 @@
 """What makes a function a solver."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +33,7 @@ class Solver:
     version: str = "1"
     varies_resources: bool = False
     refuse: Callable[[Instance, tuple[str, ...], Any], None] | None = None
-    features: frozenset[str] = field(default=STANDARD, kw_only=True, repr=False)
+    features: Collection[str] = field(default=STANDARD, kw_only=True, repr=False)
 
     @property
     def rehearse(self) -> bool:

@@ -59,19 +59,13 @@ def read_instances(
     return found
 
 
-def read_instance(
-    source: str | Path,
-    format: str | None = None,
-    *,
-    folder: str | Path | None = None,
-    explain: Explain | None = None,
-    **options: Any,
-) -> Instance:
-    """The one instance that the source names."""
-    first, *others = read_instances(source, format, folder=folder, explain=explain, **options)
+def read_instance(source: str | Path, format: str | None = None, **options: Any) -> Instance:
+    """The one instance that the source names. It takes the arguments of `read_instances`."""
+    first, *others = read_instances(source, format, **options)
     if not others:
         return first
-    ways = first.name if is_builtin(source, folder) else f"{source}#1 or {source}#{first.name}"
+    built_in = is_builtin(source, options.get("folder"))
+    ways = first.name if built_in else f"{source}#1 or {source}#{first.name}"
     raise InputError(
         f"{source} holds {len(others) + 1} instances, {first.name} to {others[-1].name}. "
         f"Pick one, as in {ways}."

@@ -154,13 +154,17 @@ def write_inserted(order: Jobs, job: int, position: int, target: Jobs) -> None:
 
 
 @inline
-def _round(state: Struct, values: Values, begin: int, end: int) -> None:
+def rounded(value: float, grid: float) -> float:
     """Equal sums of fractions differ in their last bits, which would split a front's ties."""
+    return np.rint(value * grid) / grid if grid else value
+
+
+@inline
+def _round(state: Struct, values: Values, begin: int, end: int) -> None:
     for objective in range(2):
         grid = state.grids[objective]
-        if grid:
-            for row in range(begin, end):
-                values[row, objective] = np.rint(values[row, objective] * grid) / grid
+        for row in range(begin, end if grid else begin):
+            values[row, objective] = rounded(values[row, objective], grid)
 
 
 @inline

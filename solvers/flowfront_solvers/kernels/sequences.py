@@ -16,7 +16,8 @@ from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables, as_rows, at, call
 from flowfront_solvers.kernels.evaluators import hybrid
-from flowfront_solvers.kernels.evaluators.tables import objective_terms, scales, setup_table
+from flowfront_solvers.kernels.evaluators.tables import objective_terms, setup_table
+from flowfront_solvers.kernels.pricing import rounded
 from flowfront_solvers.kernels.state.archive import admit, copy, is_covered
 from flowfront_solvers.kernels.state.state import reserve
 from flowfront_solvers.shop.features import HYBRID, OVERTAKING, unsupported
@@ -43,7 +44,6 @@ def new_sequences(shop: Instance, objectives: tuple[str, ...], tables: Struct) -
     if shop.has_setups:  # a row for each previous job, and the last for none
         setup = setup_table(shop, np.float64)
         setup = setup if shop.setup is not None else setup[:, [0] * jobs + [1]].copy()
-    kinds, due, weight = objective_terms(shop, objectives)
     zeros = np.zeros(shop.stage_count)
     slots = min(50_000, _MOST_KEPT_CELLS // (steps * (jobs + widest)))
     rows, turns = types.int32[:, ::1], types.int32[:, :, ::1]
@@ -67,10 +67,7 @@ def new_sequences(shop: Instance, objectives: tuple[str, ...], tables: Struct) -
         saving=np.array(resources.saving) if resources else zeros,
         cost=np.multiply(resources.cost, shop.machines) if resources else zeros,
         most=np.array(resources.most if resources else [1] * shop.stage_count),
-        kinds=kinds,
-        due=due,
-        weight=weight,
-        scales=scales(shop, objectives),
+        **objective_terms(shop, objectives),
         # the decisions
         queue=np.zeros((steps, widest, jobs + 1), np.int32),
         length=np.zeros((steps, widest), np.int32),
@@ -174,11 +171,7 @@ def _value(plan: Struct, objective: int, ends: Any) -> float:
 @leaf
 def offer(state: Struct, plan: Struct) -> None:
     """Archive the schedule, unless a point there is as good."""
-    first, second = plan.values[0], plan.values[1]
-    if state.grids[0]:
-        first = np.rint(first * state.grids[0]) / state.grids[0]
-    if state.grids[1]:
-        second = np.rint(second * state.grids[1]) / state.grids[1]
+    first, second = rounded(plan.values[0], state.grids[0]), rounded(plan.values[1], state.grids[1])
     if is_covered(state, first, second) or state.opened >= plan.kept.shape[0]:
         return
     slot, widest = admit(state, first, second), plan.length.shape[1]

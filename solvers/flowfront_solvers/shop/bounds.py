@@ -12,13 +12,7 @@ import numpy as np
 from flowfront_solvers.shop.extremes import deadlines, extreme_speeds
 from flowfront_solvers.shop.features import STANDARD, require_support
 from flowfront_solvers.shop.instance import Floats, Instance
-from flowfront_solvers.shop.objectives import (
-    OBJECTIVES,
-    Aggregate,
-    Objective,
-    Term,
-    defined_objectives,
-)
+from flowfront_solvers.shop.objectives import Aggregate, Objective, Term, defined_objectives
 
 
 @dataclass(frozen=True)
@@ -90,7 +84,7 @@ def lower_bounds(instance: Instance) -> dict[str, float]:
                 return np.dot(instance.machines, factors)
         raise NotImplementedError(f"There is no bound for {objective}.")
 
-    return {name: float(bound(OBJECTIVES[name])) for name in defined_objectives(instance)}
+    return {name: float(bound(each)) for name, each in defined_objectives(instance).items()}
 
 
 def _least_times(shop: Instance) -> tuple[Floats, Floats, Floats]:

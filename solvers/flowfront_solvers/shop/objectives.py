@@ -105,9 +105,9 @@ def parse_objectives(names: str | Sequence[str]) -> tuple[str, ...]:
     return objectives
 
 
-def defined_objectives(instance: Instance) -> tuple[str, ...]:
+def defined_objectives(instance: Instance) -> dict[str, Objective]:
     """The objectives that mean something on this shop."""
-    return tuple(name for name, each in OBJECTIVES.items() if not each.lacking(instance))
+    return {name: each for name, each in OBJECTIVES.items() if not each.lacking(instance)}
 
 
 def require_objectives(instance: Instance, objectives: Sequence[str]) -> None:

@@ -11,13 +11,7 @@ from flowfront_solvers.notebooks import html_table
 from flowfront_solvers.shop.extremes import deadlines, finite_due
 from flowfront_solvers.shop.features import LIMITED_BUFFERS, NO_WAIT, STANDARD, require_support
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import (
-    OBJECTIVES,
-    Aggregate,
-    Objective,
-    Term,
-    defined_objectives,
-)
+from flowfront_solvers.shop.objectives import Aggregate, Objective, Term, defined_objectives
 from flowfront_solvers.shop.solution import Solution, solution_from_dict
 
 
@@ -69,7 +63,7 @@ def build_schedule(instance: Instance, solution: Mapping[str, Any]) -> Schedule:
             for machine, queue in enumerate(queues):
                 for job in queue:
                     floor.run(floor.timed(job, step, machine))
-    values = {name: _value(floor, OBJECTIVES[name]) for name in defined_objectives(instance)}
+    values = {name: _value(floor, each) for name, each in defined_objectives(instance).items()}
     return Schedule(values, tuple(floor.operations), decisions.resources)
 
 

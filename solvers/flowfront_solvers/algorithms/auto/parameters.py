@@ -13,6 +13,10 @@ def _heat(default: float, help: str, low: float, high: float, switch: str = "") 
     return parameter(default, help, low=low, high=high, log=True, least=1e-6, most=1e6, when=when)
 
 
+def _rounds(default: int, help: str, high: int) -> int:
+    return parameter(default, help, low=3, high=high, log=True, least=1, most=1000)
+
+
 class AutoParams(Params):
     hot: float = _heat(0.6, "First temperature of an annealing, in usual losses.", 0.1, 3)
     reheat: float = _heat(0.3, "The same, for the weighted sums between two objectives.", 0.05, 2)
@@ -34,15 +38,7 @@ class AutoParams(Params):
     end_share: float = _share(
         0.45, "With two objectives, the budget for each alone, in all.", 0.05, 0.7
     )
-    rounds: int = parameter(
-        12,
-        "The fewest weighted sums that the rest is split over.",
-        low=3,
-        high=60,
-        log=True,
-        least=1,
-        most=1000,
-    )
+    rounds: int = _rounds(12, "The fewest weighted sums that the rest is split over.", 60)
     walk_share: float = _share(0.08, "The most of a round spent around archived points.", 0.02, 0.7)
     beam_share: float = _share(0.85, "Share of an objective's budget for beam search.", 0, 0.95)
     removed_jobs: int = parameter(
@@ -75,15 +71,7 @@ class AutoParams(Params):
     sequence_share: float = _share(
         0.35, "In a hybrid shop, the budget for the machines' own sequences.", 0, 0.95
     )
-    sequence_rounds: int = parameter(
-        20,
-        "The fewest weighted sums that it is split over.",
-        low=3,
-        high=100,
-        log=True,
-        least=1,
-        most=1000,
-    )
+    sequence_rounds: int = _rounds(20, "The fewest weighted sums that it is split over.", 100)
     sequence_far: float = _share(
         0.5, "Share of its moves that reach past the nearest jobs.", 0, 0.99
     )

@@ -95,7 +95,6 @@ def shares_of(params: Params) -> Shares:
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     passes = params.rips_passes
     if passes is None and params.generations is not None:
         passes = 1

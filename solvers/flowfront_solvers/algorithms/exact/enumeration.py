@@ -23,7 +23,6 @@ _MOST_JOBS = 12  # 13! is past MOST_CANDIDATES
 
 
 def run(search: Search, params: RuleParams) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     finished = price_all(search)
     search.notes["finished"] = finished
     search.notes["optimal"] = finished and orders_cover(search.instance)

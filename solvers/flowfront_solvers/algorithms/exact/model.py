@@ -35,7 +35,7 @@ class StepVars:
 
 
 class ShopModel:
-    """`objectives` holds an expression for each, in the counts of the scale's objectives."""
+    """`objectives` holds an expression for each, in the whole numbers of the scale."""
 
     def __init__(self, scale: Scale, objectives: tuple[str, ...]) -> None:
         self.shop, self.scale, self.names = scale.instance, scale, objectives

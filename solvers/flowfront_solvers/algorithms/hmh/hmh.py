@@ -64,7 +64,6 @@ class Params(HybridParams, distance.OneWeightParams):
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     distance.approach_one(search, params, partial(evolve, search, params))
 
 

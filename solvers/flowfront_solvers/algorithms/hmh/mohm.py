@@ -13,7 +13,6 @@ class Params(HybridParams, ManyWeightsParams):
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     approach_many(search, params, partial(evolve, search, params))
 
 

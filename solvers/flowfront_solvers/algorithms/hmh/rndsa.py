@@ -20,7 +20,6 @@ class Params(AnnealingParams, distance.OneWeightParams, distance.ManyWeightsPara
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     minimise = partial(anneal, search, params, new_coding(search.instance, params.idle_machines))
     if params.vary_weight:
         distance.approach_many(search, params, minimise)

@@ -41,7 +41,6 @@ class Params(JobWiseParams, BreedingParams):
 
 def run(search: Search, params: Params) -> None:
     """Arrays are indexed [sub-population, member]."""
-    search.use_rules(params.dispatch, params.assignment)
     state, jobs = search.state, search.instance.job_count
     islands, size = params.subpopulations, params.population
     weights = np.linspace(1, 0, islands)[:, None] if islands > 1 else np.array([[0.5]])
@@ -66,9 +65,8 @@ def run(search: Search, params: Params) -> None:
 def weighted_costs(values: Values, weights: Values) -> Values:
     """Each objective is divided by its range over all sub-populations."""
     first, second = values[..., 0], values[..., 1]
-    return first * (weights / (np.ptp(first) or 1)) + second * (
-        (1 - weights) / (np.ptp(second) or 1)
-    )
+    slopes = weights / (np.ptp(first) or 1), (1 - weights) / (np.ptp(second) or 1)
+    return first * slopes[0] + second * slopes[1]
 
 
 def _best(costs: Values, size: int) -> Rows:

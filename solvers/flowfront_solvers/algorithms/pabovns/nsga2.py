@@ -54,7 +54,6 @@ class Params(breeding.BreedingParams):
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     size = params.population
     coding = (_Orders if params.encoding == "order" else _Chromosomes)(search, params)
     improve = _TwoPhaseSearch(search) if params.local_search else None

@@ -58,7 +58,6 @@ class Params(JobWiseParams):
 
 def run(search: Search, params: Params) -> None:
     """Algorithm 2."""
-    search.use_rules(params.dispatch, params.assignment)
     state, jobs = search.state, search.instance.job_count
     archive, found = new_pool(jobs, params.archive_size), new_pool(jobs)
     walk = relinking.new_walk(jobs, params.block_size)

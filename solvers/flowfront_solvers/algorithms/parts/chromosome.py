@@ -49,7 +49,7 @@ def new_coding(instance: Instance, idle_machines: bool = False, stars: bool = Tr
 
 @leaf
 def price_chromosomes(state: Struct, coding: Struct, rows: Jobs, values: Values) -> int:
-    """As `evaluator.price`, for a chromosome per row."""
+    """As `pricing.price`, for a chromosome per row."""
     orders, machines, resources = coding.orders, coding.first_machines, coding.resources
     done = 0
     for first in range(0, rows.shape[0], CHUNK):

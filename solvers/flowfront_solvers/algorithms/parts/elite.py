@@ -84,10 +84,8 @@ def _rotate(pool: Struct, source: int, target: int) -> None:
         there = here + step
         slots[here], slots[there] = slots[there], slots[here]
         for column in range(2):
-            values[here, column], values[there, column] = (
-                values[there, column],
-                values[here, column],
-            )
+            held = values[here, column]
+            values[here, column], values[there, column] = values[there, column], held
 
 
 @leaf

@@ -31,7 +31,6 @@ class Params(RuleParams):
 
 def run(search: Search, params: Params) -> None:
     """One construction per objective."""
-    search.use_rules(params.dispatch, params.assignment)
     for weight in (1.0, 0.0)[: len(search.objectives)]:
         neh(search, new_goal(search.instance.job_count, weight), params.priority)
 

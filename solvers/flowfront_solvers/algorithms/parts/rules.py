@@ -5,6 +5,8 @@ from flowfront_solvers.shop.solution import Assignment, Dispatch
 
 
 class RuleParams(Params):
+    """A run starts under these rules."""
+
     # Not tuned unless asked: a permutation shop ignores both, and `slack` needs due dates.
     dispatch: Dispatch = parameter("fifo", "Job order after the first step.", tune=False)
     assignment: Assignment = parameter(

@@ -99,7 +99,6 @@ def settings(
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     goal = new_goal(search.instance.job_count, params.weight if len(search.objectives) > 1 else 1)
     order, value = neh(search, goal)
     iterated_greedy(search.state, goal, order, value, settings(search, search.objectives, params))

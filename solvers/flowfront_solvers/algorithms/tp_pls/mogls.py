@@ -66,7 +66,6 @@ class Params(BreedingParams):
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     state, jobs = search.state, search.instance.job_count
     seeds = partial_enumeration(search, params)
     children = seeds if search.exhausted() else diversified(state, seeds, params.population)

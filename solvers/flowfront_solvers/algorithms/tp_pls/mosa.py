@@ -13,7 +13,7 @@ from flowfront_solvers.kernels.codes import BATCH, Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import new_goal
-from flowfront_solvers.kernels.moves import shift
+from flowfront_solvers.kernels.moves import SHIFT, SWAP, move, shift
 from flowfront_solvers.kernels.pricing import price, price_exchanges, price_insertions
 from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import two_below, uniform
@@ -91,7 +91,6 @@ class MosaSettings(NamedTuple):
 
 def run(search: Search, params: Params) -> None:
     """A phase per objective: a constructed start, then runs that lean less and less to it."""
-    search.use_rules(params.dispatch, params.assignment)
     state, jobs, phases = search.state, search.instance.job_count, len(search.objectives)
     use = MosaSettings(
         params.temperature,
@@ -157,10 +156,7 @@ def improve(search: Search, order: Jobs, value: Values, column: int) -> None:
             target = int(values[:, column].argmin())
             if values[target, column] < value[column]:
                 value[:] = values[target]
-                if scheme == "JIBSS":
-                    order[source], order[target] = order[target], job
-                else:
-                    shift(order, source, target)
+                move(SWAP if scheme == "JIBSS" else SHIFT, order, source, target)
 
 
 @leaf
@@ -185,23 +181,22 @@ def anneal(
         if use.rips:
             draw_rips(state, shifts)
         else:
-            for move in range(shifts.sources.size):
-                shifts.sources[move], shifts.targets[move] = two_below(state, order.size)
+            for row in range(shifts.sources.size):
+                shifts.sources[row], shifts.targets[row] = two_below(state, order.size)
         priced = price_shifts(state, shifts, order)
-        for move in range(min(priced, 1) if use.rips else priced):
+        for row in range(min(priced, 1) if use.rips else priced):
             column = 0 if uniform(state) < first_chance else 1
             for other in range(priced if use.rips else 0):
-                move = other if values[other, column] < values[move, column] else move
-            accepted = accepts(state, values[move, column], value[column], temperature)
+                row = other if values[other, column] < values[row, column] else row
+            accepted = accepts(state, values[row, column], value[column], temperature)
             steps += 1
             if steps % use.epoch == 0 and not use.stretched:
                 temperature *= use.cooling
-                temperature = (
-                    use.temperature if temperature < use.final_temperature else temperature
-                )
+                if temperature < use.final_temperature:
+                    temperature = use.temperature
             if accepted:
-                shift(order, shifts.sources[move], shifts.targets[move])
-                value[0], value[1] = values[move, 0], values[move, 1]
+                shift(order, shifts.sources[row], shifts.targets[row])
+                value[0], value[1] = values[row, 0], values[row, 1]
                 break
 
 

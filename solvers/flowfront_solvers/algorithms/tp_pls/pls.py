@@ -57,7 +57,6 @@ class Params(ParetoParams):
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     if params.seeding == "random":
         search.price([random_order(search.state)])
     else:

@@ -17,7 +17,6 @@ class Params(ParetoParams, TwoPhaseParams):
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     share = params.tpls_share
     two_phase(search, params, _table_6(search.instance.job_count) if share is None else share)
     pareto_local_search(search, params)

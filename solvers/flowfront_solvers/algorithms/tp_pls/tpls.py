@@ -74,7 +74,6 @@ class Seed:
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     two_phase(search, params, 1 - params.cw_share if params.cw_step else 1)
     if params.cw_step:
         component_wise_step(search, params.moves)

@@ -13,7 +13,6 @@ class Params(AnnealingParams):
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     anneal(search, params, new_coding(search.instance, stars=False), new_aim(params.weight))
     first, second = search.state.front[: search.state.size].T
     costs = params.weight * first + (1 - params.weight) * second

@@ -96,7 +96,6 @@ def preferences(params: Params) -> Preferences:
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     state, jobs, views = search.state, search.instance.job_count, preferences(params)
     neighbours = params.neighbours or jobs
     room = Struct(

@@ -39,7 +39,7 @@ def new_tables(
 
 
 def _suits(instance: Instance, objectives: list[Objective]) -> bool:
-    """It leaves to `hybrid` the setups that `setups` does, unless that cannot take the shop."""
+    """Setups that are too much for `setups` go to `hybrid`, unless the buffers are limited."""
     limited = bool(LIMITED_BUFFERS.intersection(instance.features))
     return limited or not instance.has_setups or takes_setups(instance, objectives)
 

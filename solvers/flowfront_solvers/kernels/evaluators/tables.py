@@ -10,10 +10,11 @@ from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.lanes import TILE, WIDTH
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables, address_of
 from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
-from flowfront_solvers.shop import extremes
+from flowfront_solvers.shop import extremes, features
 from flowfront_solvers.shop.instance import Floats, Instance
 from flowfront_solvers.shop.objectives import FLOWTIME, Aggregate, Term, records
 
+_ALIKE = {features.PARALLEL_MACHINES, features.OVERTAKING, features.RELEASE_DATES}
 _KINDS = {
     (Aggregate.MAX, Term.COMPLETION): codes.MAKESPAN,
     (Aggregate.SUM, Term.FLOW): codes.WEIGHTED_SUM,
@@ -49,8 +50,8 @@ def aligned(shape: tuple[int, ...], item: Any) -> Any:
     return memory[start : start + size].view(item).reshape(shape)
 
 
-def objective_terms(instance: Instance, objectives: tuple[str, ...]) -> tuple[Any, Floats, Floats]:
-    """Each objective's kind, due dates and weights."""
+def objective_terms(instance: Instance, objectives: tuple[str, ...]) -> dict[str, Any]:
+    """Each objective's kind, due dates and weights, and what its aggregate is multiplied by."""
     pair = records(both(objectives))
     kinds = np.array([_KINDS[each.aggregate, each.term] for each in pair])
     if instance.release is None:  # the flowtime then needs no table
@@ -58,23 +59,17 @@ def objective_terms(instance: Instance, objectives: tuple[str, ...]) -> tuple[An
     due, weight = due_and_weight(instance, objectives)
     if codes.TARDY_JOBS in kinds:
         due[kinds == codes.TARDY_JOBS] = extremes.deadlines(instance)
-    return kinds, due, weight
-
-
-def scales(instance: Instance, objectives: tuple[str, ...]) -> Floats:
-    """What each objective's aggregate is multiplied by."""
-    pair = records(both(objectives))
-    return np.array([each.factors(instance).item() if each.is_makespan else 1.0 for each in pair])
+    scales = np.array([each.factors(instance).item() if each.is_makespan else 1.0 for each in pair])
+    return {"kinds": kinds, "due": due, "weight": weight, "scales": scales}
 
 
 def objective_fields(
     instance: Instance, objectives: tuple[str, ...], layout: KernelLayout
 ) -> dict[str, Any]:
-    kinds, *terms = objective_terms(instance, objectives)
-    due, weight = np.zeros((2, 2, instance.job_count + 1), layout.total)  # with the blank job
-    due[:, :-1], weight[:, :-1] = terms
-    totals = aligned((2 * WIDTH,), layout.total)
-    return {"kinds": kinds, "due": due, "weight": weight, "totals": totals}
+    fields = objective_terms(instance, objectives)
+    for name in ("due", "weight"):  # the blank job has 0 for both
+        fields[name] = np.pad(fields[name], ((0, 0), (0, 1))).astype(layout.total)
+    return fields | {"totals": aligned((2 * WIDTH,), layout.total)}
 
 
 def row_fields(
@@ -142,8 +137,10 @@ def hybrid_tables(
     counts_setups = any(each.term is Term.SETUP for each in records(objectives))
     # Where a setup only lengthens its operation, one table holds both and saves a gather.
     apart = instance.anticipatory_setups or counts_setups or resources
-    skips = np.isnan(instance.processing).any()
-    folded = instance.has_setups and layout.whole and not (apart or skips)
+    folded = (
+        instance.has_setups and layout.whole and not (apart or features.SKIPS in instance.features)
+    )
+    lookup = folded and instance.setup is not None and not instance.speed
     setup = setup_table(instance, time)
     if folded:
         setup += times[:, None, :].astype(time)
@@ -171,17 +168,12 @@ def hybrid_tables(
         setup=setup,
         folded=folded,
         # The two commonest kinds of step have loops of their own.
-        lookup=folded
-        and instance.setup is not None
-        and not instance.speed
-        and (jobs + 1) * jobs <= 2**16,
-        alike=not (instance.has_setups or skips or instance.speed or instance.learning or resources)
-        and len(set(instance.route)) == instance.step_count,
+        lookup=lookup and (jobs + 1) * jobs <= 2**16,
+        alike=not features.unsupported(instance, _ALIKE),
         speed=speed,
         factors=np.array([float(rank + 1) ** instance.learning for rank in range(jobs)], time),
         saving=np.array(resources.saving if resources else np.zeros(stages)).astype(time),
         cost=np.array(resources.cost if resources else np.zeros(stages), np.float64),
-        scales=scales(instance, objectives),
         remaining=np.ascontiguousarray(_remaining_work(instance), layout.total),
         job_due=extremes.finite_due(instance).astype(layout.total),
         jobs=aligned((jobs, WIDTH), np.uint16),

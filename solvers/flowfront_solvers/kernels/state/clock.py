@@ -34,12 +34,6 @@ def used(state: Struct) -> float:
 
 
 @leaf
-def spent(state: Struct) -> float:
-    """The share of the whole budget that is gone."""
-    return used(state) / state.budget
-
-
-@leaf
 def exhausted(state: Struct) -> bool:
     """Whether the current phase, or the whole budget, is over."""
     return state.stopped != 0 or used(state) >= state.phase_end

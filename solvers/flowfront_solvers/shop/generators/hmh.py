@@ -5,15 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from flowfront_solvers.shop.generators import factors
 from flowfront_solvers.shop.generators.draws import Draws
-from flowfront_solvers.shop.generators.factors import (
-    Design,
-    Factor,
-    Family,
-    Span,
-    combinations,
-    usual,
-)
+from flowfront_solvers.shop.generators.factors import Factor, Family, Span, combinations
 from flowfront_solvers.shop.instance import Floats
 
 
@@ -59,7 +53,7 @@ def _machine_counts(draws: Draws, machines: Span, jobs: int, stages: int) -> Flo
     return next(counts for counts in attempts if not can_differ or counts.min() < counts.max())
 
 
-def _scenarios(jobs: int) -> list[Design]:
+def _scenarios(jobs: int) -> list[factors.Design]:
     machines = [Span(1, 1), Span(2, 2), Span(10, 10), Span(1, 4), Span(1, 10)]
     return combinations(
         jobs=[jobs],
@@ -74,7 +68,9 @@ FAMILY = Family(
     summary="Hybrid flow shops with setups, speeds, skipped stages and resources.",
     build=_build,
     factors={
-        **usual(jobs=30, stages=4, machines=Span(1, 4), times=Span(20, 100), setups=Span(12, 24)),
+        **factors.usual(
+            jobs=30, stages=4, machines=Span(1, 4), times=Span(20, 100), setups=Span(12, 24)
+        ),
         "skip": Factor(0.05, 0, 1, "Chance that a job skips a stage."),
     },
     sizes={"small": _scenarios(6), "medium": _scenarios(30), "large": _scenarios(100)},

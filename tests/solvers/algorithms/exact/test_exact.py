@@ -29,7 +29,7 @@ def tiny_shop(rng, features=None, most_schedules=400):
 
 def some_objectives(rng, shop):
     count = 1 if rng.random() < 0.2 else 2
-    return tuple(map(str, rng.choice(defined_objectives(shop), count, replace=False)))
+    return tuple(map(str, rng.choice(list(defined_objectives(shop)), count, replace=False)))
 
 
 def assert_model_proves_true_front(shop, objectives):

@@ -127,12 +127,11 @@ def _take(state: Struct, chain: Struct, row: int) -> None:
         shift(chain.order, chain.position, row)
     elif chain.kind == _EXCHANGE:
         exchange(chain.order, chain.position, row)
-    elif chain.kind == _BLOCK:
-        copy(chain.orders[row], chain.order)
     else:
         copy(chain.orders[row], chain.order)
-        copy(chain.placements[row], chain.placement)
-        copy(chain.units[row], state.units)
+        if chain.kind != _BLOCK:
+            copy(chain.placements[row], chain.placement)
+            copy(chain.units[row], state.units)
 
 
 @leaf

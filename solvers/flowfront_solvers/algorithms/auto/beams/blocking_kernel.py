@@ -1,4 +1,4 @@
-"""A level of a `beam` in a blocking shop.
+"""A level of a beam search in a blocking shop, on the nodes of `plain_kernel`.
 
 The guide is the mean time at which the machines are let go, less the prices of the placed jobs.
 The last row of `times` holds those prices. Uneven stays count against a node too, since few jobs

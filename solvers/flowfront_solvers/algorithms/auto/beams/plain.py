@@ -1,9 +1,9 @@
 """Beam searches for the makespan and the flowtime of a plain shop.
 
 Growing an order from both ends, and the flowtime's guide, are ideas of Libralesso, Focke, Secardin
-and Jost (2022). The makespan's guide has an `idle_weight` for the idle time that is yet
-to come. Too much wastes time on the bottleneck, and too little leaves jobs that fit nowhere. The
-right amount depends on the shop and falls with the width, so each width tries three.
+and Jost (2022). The makespan's guide has an `idle_weight` for the idle time that is yet to come.
+Too much wastes time on the bottleneck, and too little leaves jobs that fit nowhere. The right
+amount depends on the shop and falls with the width, so each width tries three.
 """
 
 import math

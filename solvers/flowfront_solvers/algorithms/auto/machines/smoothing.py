@@ -133,11 +133,8 @@ def _visit(state: Struct, plan: Struct, paths: Struct, step: int, moves: int, he
         for rank in range(plan.length[step, machine]):
             job = queue[rank]
             entry = _setups(plan, paths, step, previous, job)[1]
-            before[jobs + job], after[job - jobs], previous = (
-                into[rank + 1],
-                entry * ways[rank],
-                job,
-            )
+            before[jobs + job], after[job - jobs] = into[rank + 1], entry * ways[rank]
+            previous = job
 
 
 @leaf

@@ -17,6 +17,7 @@ from flowfront_solvers.search import Search
 
 _NEIGHBOURS = 8
 _PRICING_SHARE = 0.3
+_BY_NODE = "nodes", "place", "kept", "spare", "queue", "queued"  # the tour's arrays
 
 
 def shorten_tour(search: Search, params: AutoParams, objective: int) -> None:
@@ -35,10 +36,7 @@ def shorten_tour(search: Search, params: AutoParams, objective: int) -> None:
         near=np.array(near[:, : min(_NEIGHBOURS, size - 1)], np.int32),
         least_gain=1e-9 * unit,
         waiting=0,
-        **{
-            name: np.zeros(size, np.int32)
-            for name in ("nodes", "place", "kept", "spare", "queue", "queued")
-        },
+        **{name: np.zeros(size, np.int32) for name in _BY_NODE},
     )
     heat = params.tour_heat * unit + tour.least_gain
     for level, heats in enumerate(cooling(search, heat, heat / 3)):
