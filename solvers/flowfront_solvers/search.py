@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from numpy.typing import ArrayLike
 
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.kernels import archive, evaluator
+from flowfront_solvers.kernels import pricing
 from flowfront_solvers.kernels.codes import BACKWARD, Jobs, Values
-from flowfront_solvers.kernels.state import new_state
-from flowfront_solvers.kernels.structs import Struct
-from flowfront_solvers.kernels.tables import Layout, both, hybrid_tables
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
+from flowfront_solvers.kernels.evaluators.tables import both, hybrid_tables
+from flowfront_solvers.kernels.state import archive
+from flowfront_solvers.kernels.state.state import new_state
 from flowfront_solvers.result import Point, Result
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.mirror import from_mirror, mirrored
@@ -33,7 +36,7 @@ class Search:
         self,
         instance: Instance,
         objectives: tuple[str, ...],
-        layout: Layout,
+        layout: KernelLayout,
         budget: Budget,
         seed: int,
     ) -> None:
@@ -72,6 +75,10 @@ class Search:
         finally:
             self.state.phase_end = outer
 
+    def rounds(self, most: int | None) -> Iterator[int]:
+        """Count from 0 until the phase is over, or until there have been `most` rounds."""
+        return takewhile(lambda done: done != most and not self.exhausted(), count())
+
     def use_rules(self, dispatch: str = "fifo", assignment: str = "earliest-completion") -> None:
         if dispatch in SLACK_RULES and self.instance.due is None:
             raise InputError(f"{self.instance.name} has no due dates for the rule '{dispatch}'.")
@@ -101,7 +108,7 @@ class Search:
         """A schedule as each machine's own sequence, for a shop that `has_sequences`."""
         from flowfront_solvers.kernels.sequences import new_sequences
 
-        return new_sequences(self.instance, self.objectives)
+        return new_sequences(self.instance, self.objectives, self.state.tables)
 
     def price(
         self,
@@ -114,7 +121,7 @@ class Search:
         units = np.array(shop.resources.most) if shop.resources else np.ones(shop.stage_count)
         values = np.empty((len(rows), 2))
         self._used()
-        evaluator.price_plans(
+        pricing.price_plans(
             self.state,
             rows,
             _choices("first_machines", first_machines, len(rows), 0, machines),
@@ -127,7 +134,7 @@ class Search:
         jobs = self._orders([[*np.asarray(order).tolist(), job]])[0]
         values = np.empty((jobs.size, 2))
         self._used()
-        evaluator.price_insertions(self.state, jobs[:-1], int(job), 0, jobs.size, values)
+        pricing.price_insertions(self.state, jobs[:-1], int(job), 0, jobs.size, values)
         return values[:, : len(self.objectives)]
 
     def submit(self, solution: Mapping[str, Any]) -> tuple[float, ...]:
@@ -136,7 +143,7 @@ class Search:
             return (np.inf,) * len(self.objectives)
         found = build_schedule(self.instance, solution).objectives
         first, second = (
-            float(np.rint(found[name] * grid) / grid if grid else found[name])
+            float(pricing.rounded(found[name], grid))
             for name, grid in zip(both(self.objectives), state.grids, strict=True)
         )
         state.evaluations += 1

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowfront_solvers.shop.features import STANDARD, unsupported
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import DATED, defined_objectives
+from flowfront_solvers.shop.objectives import defined_objectives, records
 
 TABLE = Path(__file__).with_name("best_known.csv")
 # By suite and objective, as of 2026.
@@ -38,6 +39,8 @@ class Known(NamedTuple):
 
 def best_known(shop: Instance) -> dict[str, Known]:
     """By objective. Empty for a shop of no public suite."""
+    if unsupported(shop, STANDARD):  # its key might not tell it from the shop without them
+        return {}
     found = {}
     for objective, known in _table().get(shop.processing.shape, {}).items():
         if objective in defined_objectives(shop) and (key := key_of(shop, objective)) in known:
@@ -45,10 +48,10 @@ def best_known(shop: Instance) -> dict[str, Known]:
     return found
 
 
-def essence(shop: Instance, objectives: tuple[str, ...]) -> Instance:
+def relevant_part(shop: Instance, objectives: tuple[str, ...]) -> Instance:
     """The shop without the numbers that these objectives do not depend on."""
-    weighted = any(name.startswith("weighted") for name in objectives)
-    dated = any(name in DATED for name in objectives)
+    weighted = any(each.weighted for each in records(objectives))
+    dated = any(each.dated for each in records(objectives))
     return replace(
         shop,
         due=shop.due if dated else None,
@@ -59,7 +62,7 @@ def essence(shop: Instance, objectives: tuple[str, ...]) -> Instance:
 
 def key_of(shop: Instance, objective: str) -> str:
     """The same for every copy, whatever its layout and its order of jobs."""
-    shop = essence(shop, (objective,))
+    shop = relevant_part(shop, (objective,))
     order = np.lexsort(shop.processing.T)
     return replace(
         shop,

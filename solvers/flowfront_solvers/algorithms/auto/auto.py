@@ -1,32 +1,43 @@
 """`auto`: which search gets which part of the budget, on the shop and objectives at hand."""
 
+import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.annealing import anneal, new_chain, resume, walk_front
-from flowfront_solvers.algorithms.auto.beams import widening_beams
+from flowfront_solvers.algorithms.auto.annealing.search import anneal, new_chain, resume, walk_front
+from flowfront_solvers.algorithms.auto.beams.plain import suits_beams, widening_beams
 from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
 from flowfront_solvers.algorithms.auto.decoders import Decoder, decoders
+from flowfront_solvers.algorithms.auto.iterated_greedy.search import relocate_greedily
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
-from flowfront_solvers.algorithms.auto.relocating import relocate_greedily
 from flowfront_solvers.algorithms.auto.weights import best_point, own_rounds, sweeping_slopes
-from flowfront_solvers.algorithms.parts.neh import by_priority
-from flowfront_solvers.kernels.codes import BACKWARD, Jobs
-from flowfront_solvers.kernels.evaluator import BATCH, price_one
+from flowfront_solvers.algorithms.parts.neh import Priority, by_priority
+from flowfront_solvers.kernels.codes import BACKWARD, BATCH, Jobs
+from flowfront_solvers.kernels.evaluators.tables import both
 from flowfront_solvers.kernels.goal import Pair, insert_best, new_goal
-from flowfront_solvers.kernels.randomness import below
-from flowfront_solvers.kernels.state import is_accelerated
-from flowfront_solvers.kernels.tables import both
+from flowfront_solvers.kernels.pricing import price_one
+from flowfront_solvers.kernels.state.randomness import below
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.instance import BLOCKING, NO_WAIT
+from flowfront_solvers.shop import features
+from flowfront_solvers.shop.objectives import FLOWTIME, Term, records
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.solver import Solver
 
-_BEAM_OPERATIONS, _BEAM_JOBS_PER_MACHINE = 1000, 2.5  # from which a beam wins on the makespan
 _FITTING_JOBS = 12  # per machine, from which a blocking shop's beam gets its whole share
 _CONSTRUCTION_SHARE = _ENDING_SHARE = 0.1
 _ALTERNATING_SHARE = 0.85  # of the budget for sequences
+
+# The features that each search of job orders supports. A shop that none takes is annealed, so the
+# annealing's are those of `SOLVER`. `has_sequences` and `can_smooth` list the other searches' own.
+_SUPPORTED: dict[str, Collection[str]] = {
+    "beam": (),
+    "iterated greedy": (),
+    "blocking beam": {features.BLOCKING},
+    "tour": features.ANY_SETUPS | {features.NO_WAIT},
+    "ruin and recreate": features.ANY_SETUPS | features.LIMITED_BUFFERS,
+}
 
 
 class _Trial(NamedTuple):
@@ -37,7 +48,7 @@ class _Trial(NamedTuple):
 
 class Strategy:
     def __init__(self, search: Search, params: AutoParams) -> None:
-        self.search, self.params = search, params
+        self.search, self.params, self.objectives = search, params, records(search.objectives)
         self.chain = new_chain(search, params)
         self.steps = 100 + int(params.steps * search.instance.job_count**2)
         self.decoders = decoders(search)
@@ -64,8 +75,8 @@ class Strategy:
         self._search_orders(1)
 
     def _search_orders_and_sequences(self) -> None:
-        from flowfront_solvers.algorithms.auto.alternating import alternate
-        from flowfront_solvers.algorithms.auto.machines import improve_sequences, is_smoothed
+        from flowfront_solvers.algorithms.auto.machines.alternating import alternate
+        from flowfront_solvers.algorithms.auto.machines.search import improve_sequences, is_smoothed
 
         search, params = self.search, self.params
         smoothed = search.state.single and is_smoothed(search, params, (1.0, 0.0))
@@ -85,20 +96,21 @@ class Strategy:
             self._minimise(0, share)
         else:
             # The flowtime's beam gains more from time than any other search here.
-            names = self.search.objectives
-            claims = [3 if self.search.layout.plain and name == "flowtime" else 1 for name in names]
-            crews = min(self.search.workers, 2)  # each takes one end, for as long as both would
-            for index in range(self.search.worker % crews, 2, crews):
-                part = crews * self.params.end_share * claims[index] / sum(claims)
+            plain = self.search.layout.plain
+            weights = [3 if plain and each == FLOWTIME else 1 for each in self.objectives]
+            groups = min(self.search.workers, 2)  # each takes one end, for as long as both would
+            for index in range(self.search.worker % groups, 2, groups):
+                part = groups * self.params.end_share * weights[index] / sum(weights)
                 self._minimise(index, share * min(part, 0.9))
             self._sweep()
 
     def _construct(self, index: int) -> None:
         """NEH, for as many jobs as a small share of the budget allows; the others follow."""
-        search, shop, objective = self.search, self.search.instance, self.search.objectives[index]
+        search, shop, objective = self.search, self.search.instance, self.objectives[index]
         if shop.resources:
-            search.state.units[:] = 1 if objective == "resource_cost" else shop.resources.most
-        order = by_priority(search, objective, "shortest" if "flowtime" in objective else "paper")
+            search.state.units[:] = 1 if objective.term is Term.UNITS else shop.resources.most
+        priority: Priority = "shortest" if objective.term is Term.FLOW else "paper"
+        order = by_priority(search, search.objectives[index], priority)
         goal = new_goal(shop.job_count, 1 - index)
         with search.phase(_CONSTRUCTION_SHARE):
             for length in range(1, shop.job_count):
@@ -111,7 +123,7 @@ class Strategy:
         """Anneal briefly under each decoder, then for longer under the better two."""
         search, chain = self.search, self.chain
         # Resources would outweigh what decoders differ in, so the race holds them still.
-        costs = np.array([name != "resource_cost" for name in both(search.objectives)])
+        costs = np.array([each.term is not Term.UNITS for each in records(both(search.objectives))])
         first, second = costs / np.maximum(search.state.front[0], 1e-9)
         self._resume_best((first, second))
         trials = [_Trial(0, decoder, chain.order.copy()) for decoder in self.decoders]
@@ -131,29 +143,24 @@ class Strategy:
         self.decoders.sort(key=lambda each: best.index(each) if each in best else len(best))
 
     def _minimise(self, index: int, share: float) -> None:
-        search, params, objective = self.search, self.params, self.search.objectives[index]
+        search, params, objective = self.search, self.params, self.objectives[index]
         slopes, plain = (1.0 - index, float(index)), search.layout.plain
-        if objective == "resource_cost":  # its construction has the least
+        accelerated = search.layout.kernels.price_makespan_insertions is not None
+        if objective.term is Term.UNITS:  # its construction has the least
             return
         with search.phase(share):
-            if plain and self._suits_beams(objective):
+            if plain and self._allows("beam") and suits_beams(search.instance, objective):
                 with search.phase(share * params.beam_share):
-                    widening_beams(search, both_ends=objective == "makespan")
-            if (
-                not plain
-                and objective == "makespan"
-                and is_accelerated(search.instance, search.layout)
-            ):
+                    widening_beams(search, both_ends=objective.is_makespan)
+            if not plain and objective.is_makespan and accelerated:
                 self._follow_neighbours(index)
-            if plain and objective == "makespan":
+            if plain and objective.is_makespan and self._allows("iterated greedy"):
                 return self._relocate(index)
             while not search.exhausted() and search.state.front[: search.state.size, index].min():
                 self._anneal(slopes, self.hot)
 
-    def _suits_beams(self, objective: str) -> bool:
-        jobs, machines = self.search.instance.processing.shape
-        long = jobs * machines >= _BEAM_OPERATIONS and jobs >= _BEAM_JOBS_PER_MACHINE * machines
-        return objective == "flowtime" or (objective == "makespan" and long)
+    def _allows(self, name: str) -> bool:
+        return not features.unsupported(self.search.instance, _SUPPORTED[name])
 
     def _relocate(self, index: int) -> None:
         search, params = self.search, self.params
@@ -165,17 +172,19 @@ class Strategy:
     def _follow_neighbours(self, index: int) -> None:
         """For the makespan of a line on which a job's cost depends on those beside it."""
         search, params, shop = self.search, self.params, self.search.instance
-        if shop.buffers == NO_WAIT and params.tour:
-            from flowfront_solvers.algorithms.auto.touring import shorten_tour
+        if features.NO_WAIT in shop.features and self._allows("tour") and params.tour:
+            from flowfront_solvers.algorithms.auto.tours.search import shorten_tour
 
             return shorten_tour(search, params, index)
-        if shop.buffers == BLOCKING and not shop.has_setups:
+        if not self._allows("ruin and recreate"):
+            return
+        if features.BLOCKING in shop.features and self._allows("blocking beam"):
             return self._fit_and_rebuild(index)
         self._rebuild(index, params.block, params.rebuild_hot)
 
     def _fit_and_rebuild(self, index: int) -> None:
         """The more jobs a machine, the better is a beam's order, and the less heat it bears."""
-        from flowfront_solvers.algorithms.auto.fitting import fit_jobs
+        from flowfront_solvers.algorithms.auto.beams.blocking import fit_jobs
 
         search, params = self.search, self.params
         (jobs, machines), block = search.instance.processing.shape, params.block // 2 + 1
@@ -189,7 +198,7 @@ class Strategy:
         self._rebuild(index, block, max((1 - share) * params.rebuild_hot, params.rebuild_cold))
 
     def _rebuild(self, index: int, block: int, hot: float) -> None:
-        from flowfront_solvers.algorithms.auto.rebuilding import rebuild
+        from flowfront_solvers.algorithms.auto.ruin_and_recreate import rebuild
 
         search, params = self.search, self.params
         before, steps = -1 if params.rebuild else np.inf, 20 * self.steps // LEVELS
@@ -204,7 +213,7 @@ class Strategy:
         """Weighted sums in turn, each followed by a walk along the front."""
         search, params, state = self.search, self.params, self.search.state
         share = search.left() / own_rounds(search, params.rounds)
-        visits = 8 * state.jobs * -(-state.jobs // BATCH)
+        visits = 8 * state.jobs * math.ceil(state.jobs / BATCH)
         for slopes in sweeping_slopes(search):
             search.meet()
             if search.exhausted():
@@ -251,4 +260,5 @@ SOLVER = Solver(
     "The strongest here, for any shop and objectives",
     "3",
     varies_resources=True,
+    features=features.STANDARD,
 )

@@ -1,41 +1,28 @@
 """BOGA, a bi-objective genetic algorithm for hybrid flow shops. Steps are the paper's."""
 
-from itertools import count
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from flowfront_solvers.algorithms.parts.operators import (
-    GENE_WORK,
-    INSERTION,
-    INVERSION,
-    MOST_POPULATION,
-    ONE_POINT,
-    SWAP,
-    Rows,
-    cross,
-    crossover_room,
-    mutate,
-    random_orders,
-    roulette,
-)
+from flowfront_solvers.algorithms.parts import operators
 from flowfront_solvers.algorithms.parts.rips import draw_rips, new_rips, price_shifts
 from flowfront_solvers.algorithms.parts.rules import Dispatch, RuleParams
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import charge
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import price, price_exchanges
-from flowfront_solvers.kernels.randomness import below
-from flowfront_solvers.kernels.structs import Struct
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.moves import INVERSION, SHIFT, SWAP
+from flowfront_solvers.kernels.pricing import price, price_exchanges
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import charge
+from flowfront_solvers.kernels.state.randomness import below
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import Solver
 
 _SWAPS_AT_ONCE = 4096
 _ALL_SWAPS = -1
-_MOVES = {"shift": INSERTION, "swap": SWAP, "inversion": INVERSION, "all-swaps": _ALL_SWAPS}
+_MOVES = {"shift": SHIFT, "swap": SWAP, "inversion": INVERSION, "all-swaps": _ALL_SWAPS}
 
 
 class Params(RuleParams):
@@ -45,26 +32,28 @@ class Params(RuleParams):
         tune=False,
     )
     population: int = parameter(
-        100, "Orders per generation.", low=16, high=400, log=True, least=2, most=MOST_POPULATION
+        100,
+        "Orders per generation.",
+        low=16,
+        high=400,
+        log=True,
+        least=2,
+        most=operators.MOST_POPULATION,
     )
-    crossover_share: float = parameter(
-        0.7, "The share of a generation made by crossover (Pc).", low=0, high=0.9, least=0, most=1
+    crossover_share: float = proportion(
+        0.7, "The share of a generation made by crossover (Pc).", low=0, high=0.9
     )
-    neighbourhood_share: float = parameter(
+    neighbourhood_share: float = proportion(
         0.15,
         "The share made from the elite order (Pn). If Pc + Pn exceeds 1, both are scaled down.",
         low=0,
         high=0.9,
-        least=0,
-        most=1,
     )
-    mutation_split: float = parameter(
+    mutation_split: float = proportion(
         0.5,
         "Of the rest, the part made by mutation; the other part is copied from the best.",
         low=0,
         high=1,
-        least=0,
-        most=1,
     )
     neighbourhood: Literal["shift", "swap", "inversion", "all-swaps"] = parameter(
         "shift", "The move on the elite order; all-swaps is the paper's neighbourhood swapping."
@@ -72,15 +61,13 @@ class Params(RuleParams):
     start: Literal["hybrid", "random"] = parameter(
         "hybrid", "Whether the first generation holds the EDD, LDD, SPT and LPT orders."
     )
-    weight: float = parameter(
-        0.5, "The first objective's weight in the fitness (λ1).", low=0, high=1, least=0, most=1
+    weight: float = proportion(
+        0.5, "The first objective's weight in the fitness (λ1).", low=0, high=1
     )
     generations: int | None = parameter(
         None, "Generations (Ng; 80 in the paper); by default as many as fit the budget.", least=0
     )
-    rips_share: float = parameter(
-        0.05, "The share of the budget kept for RIPS.", low=0, high=0.5, least=0, most=1
-    )
+    rips_share: float = proportion(0.05, "The share of the budget kept for RIPS.", low=0, high=0.5)
     rips_passes: int | None = parameter(
         None,
         "Passes of RIPS over the archive; by default 1 if generations is set, else all that fit.",
@@ -108,7 +95,6 @@ def shares_of(params: Params) -> Shares:
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     passes = params.rips_passes
     if passes is None and params.generations is not None:
         passes = 1
@@ -119,7 +105,7 @@ def run(search: Search, params: Params) -> None:
 
 def _evolve(search: Search, params: Params) -> None:
     state, shares, size = search.state, shares_of(params), params.population
-    orders, costs = random_orders(state, size), np.empty(size)  # Step 2
+    orders, costs = operators.random_orders(state, size), np.empty(size)  # Step 2
     if params.start == "hybrid":
         ruled = rule_orders(search.instance)[:size]
         orders[: len(ruled)] = ruled
@@ -130,16 +116,14 @@ def _evolve(search: Search, params: Params) -> None:
         elite=np.empty(state.jobs, np.int32),
         values=np.empty((size, 2)),
         wheel=np.empty(size),
-        room=crossover_room(state.jobs),
+        room=operators.crossover_room(state.jobs),
     )
     _price_costs(state, ga, orders, costs)  # Steps 3 and 4
     if state.jobs == 1 or shares.copied == size:
         return
     children, child_costs = np.empty_like(orders), np.empty_like(costs)
     near = slice(size - shares.neighbours, None)
-    for generation in count():
-        if generation == params.generations or search.exhausted():  # Step 12
-            return
+    for _ in search.rounds(params.generations):  # Step 12
         _generate(state, ga, orders, costs, costs.argsort(kind="stable"), children, child_costs)
         if params.neighbourhood == "all-swaps" and shares.neighbours:
             best_swaps(state, ga.elite, ga.weight, children[near], child_costs[near])
@@ -152,7 +136,7 @@ def _generate(
     ga: Struct,
     orders: Jobs,
     costs: Values,
-    ranked: Rows,
+    ranked: operators.Rows,
     children: Jobs,
     child_costs: Values,
 ) -> None:
@@ -162,12 +146,14 @@ def _generate(
         copy(orders[ranked[row]], children[row])
         child_costs[row] = costs[ranked[row]]
     for row in range(ga.copied, ga.copied + ga.crossed):  # Step 8
-        first, second = roulette(state, ga.wheel), roulette(state, ga.wheel)
-        cross(state, ONE_POINT, orders[first], orders[second], children[row], ga.room)
+        first, second = operators.roulette(state, ga.wheel), operators.roulette(state, ga.wheel)
+        operators.cross(
+            state, operators.ONE_POINT, orders[first], orders[second], children[row], ga.room
+        )
     for row in range(ga.copied + ga.crossed, bred):  # Step 9
         copy(orders[below(state, costs.size)], children[row])
-        mutate(state, SWAP, children[row])
-    charge(state, 0, GENE_WORK * children.size)
+        operators.mutate(state, SWAP, children[row])
+    charge(state, 0, operators.GENE_WORK * children.size)
     _price_costs(state, ga, children[ga.copied : bred], child_costs[ga.copied : bred])
     elite, least = orders[ranked[0]], costs[ranked[0]]  # Step 10
     for row in range(bred):
@@ -177,7 +163,7 @@ def _generate(
     if ga.move != _ALL_SWAPS:
         for row in range(bred, costs.size):
             copy(elite, children[row])
-            mutate(state, ga.move, children[row])
+            operators.mutate(state, ga.move, children[row])
         _price_costs(state, ga, children[bred:], child_costs[bred:])
 
 
@@ -232,9 +218,7 @@ def _perturb_archive(search: Search, passes: int | None) -> None:
     """Step 13."""
     state, jobs = search.state, search.instance.job_count
     rips = new_rips(jobs)
-    for done in count():
-        if done == passes or jobs == 1:
-            return
+    for _ in search.rounds(passes if jobs > 1 else 0):
         for seed in state.orders[state.slots[: state.size]]:
             if search.exhausted():
                 return

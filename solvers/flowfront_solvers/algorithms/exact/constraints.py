@@ -7,10 +7,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from flowfront_solvers.algorithms.exact.model import NO_JOB, ShopModel, Step, Task
+from flowfront_solvers.algorithms.exact.model import NO_JOB, OperationVars, ShopModel, StepVars
 from flowfront_solvers.algorithms.exact.scale import fraction
-from flowfront_solvers.shop.instance import BLOCKING, NO_WAIT
-from flowfront_solvers.shop.objectives import DATED
+from flowfront_solvers.shop.features import BLOCKING, NO_WAIT
+from flowfront_solvers.shop.objectives import OBJECTIVES, Aggregate, Objective, Term
 
 
 def build(model: ShopModel) -> Iterator[None]:
@@ -27,9 +27,9 @@ def build(model: ShopModel) -> Iterator[None]:
     if any(step.arcs for step in model.steps):
         times = [*model.rank, *(each.begin for step in model.steps for each in step.operations)]
         model.cp.add_decision_strategy(times, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
-    for name, measure in zip(model.names, model.scale.measures, strict=True):
-        terms = _terms(model, name)
-        model.objectives.append(cp_model.LinearExpr.weighted_sum(terms, measure.coefficients))
+    for name, scaled in zip(model.names, model.scale.objectives, strict=True):
+        terms = _terms(model, OBJECTIVES[name])
+        model.objectives.append(cp_model.LinearExpr.weighted_sum(terms, scaled.coefficients))
 
 
 def _add_step(model: ShopModel, index: int) -> Iterator[None]:
@@ -43,6 +43,7 @@ def _add_step(model: ShopModel, index: int) -> Iterator[None]:
     instant = any(least == 0 for _, least in works.values())
     if shop.has_setups or shop.learning or instant or model.scale.rounded:
         yield from _add_chains(model, index, step)
+    blocked = model.steps[index - 1].operations if index and BLOCKING in shop.features else []
     for operation in step.operations:
         work, least = works[operation.job]
         operation.size = work
@@ -51,24 +52,22 @@ def _add_step(model: ShopModel, index: int) -> Iterator[None]:
             cp.add(operation.size == operation.setup + work)
         early = operation.setup if shop.anticipatory_setups else 0
         entry, ready = operation.begin + early, model.ready[operation.job]
-        cp.add(entry == ready if index and shop.buffers == NO_WAIT else entry >= ready)
-        for other in (
-            model.steps[index - 1].operations if index and shop.buffers == BLOCKING else ()
-        ):
+        cp.add(entry == ready if index and NO_WAIT in shop.features else entry >= ready)
+        for other in blocked:
             if other.job != operation.job:
                 cp.add(other.begin >= entry).only_enforce_if(model.before[operation.job, other.job])
         model.ready[operation.job] = operation.end
     yield from _share_machines(model, step)
 
 
-def _new_step(model: ShopModel, index: int) -> Step:
+def _new_step(model: ShopModel, index: int) -> StepVars:
     shop, stage = model.shop, model.shop.route[index]
     jobs = [job for job, time in enumerate(shop.processing[:, index]) if not isnan(time)]
     machines = shop.machines[stage]
     unlike = shop.speed is not None
     named = machines == 1 or unlike or shop.permutation or shop.route.count(stage) > 1
     operations = [
-        Task(
+        OperationVars(
             job,
             model.time(),
             model.time(),
@@ -77,10 +76,10 @@ def _new_step(model: ShopModel, index: int) -> Step:
         )
         for job in jobs
     ]
-    return Step(operations, machines, named)
+    return StepVars(operations, machines, named)
 
 
-def _add_work(model: ShopModel, index: int, operation: Task) -> tuple[Any, int]:
+def _add_work(model: ShopModel, index: int, operation: OperationVars) -> tuple[Any, int]:
     """The processing time, by machine, position and resources; and its least value."""
     resources, stage = model.shop.resources, model.shop.route[index]
     units, most = (model.units[stage], resources.most[stage]) if resources else (1, 1)
@@ -105,7 +104,7 @@ def _add_work(model: ShopModel, index: int, operation: Task) -> tuple[Any, int]:
     return work, least
 
 
-def _share_machines(model: ShopModel, step: Step) -> Iterator[None]:
+def _share_machines(model: ShopModel, step: StepVars) -> Iterator[None]:
     cp, operations = model.cp, step.operations
     spans = [cp.new_interval_var(each.begin, each.size, each.end, "") for each in operations]
     if step.machines == 1:
@@ -139,27 +138,23 @@ def _order_visits(model: ShopModel, stage: int) -> None:
             last = free
 
 
-def _terms(model: ShopModel, objective: str) -> list[Any]:
-    if objective == "resource_cost":
+def _terms(model: ShopModel, objective: Objective) -> list[Any]:
+    if objective.term is Term.UNITS:
         return model.units
-    if objective == "setup_time":
+    if objective.term is Term.SETUP:
         return [sum(each.setup for step in model.steps for each in step.operations)]
-    if objective.endswith("flowtime"):
-        return [end - release for end, release in zip(model.ready, model.release, strict=True)]
-    if objective in DATED and model.shop.due is not None:
-        scale = model.scale
-        late = [
-            end
-            - (scale.horizon if date == inf else min(scale.ticks(fraction(date)), scale.horizon))
-            for end, date in zip(model.ready, model.shop.due.tolist(), strict=True)
-        ]
-        if objective == "tardy_jobs":
-            return [_exceeds(model, each, scale.drift and scale.drift + 1) for each in late]
-        return [
-            _at_least(model, each)
-            for each in ([late] if objective == "max_tardiness" else zip(late, strict=True))
-        ]
-    return [_at_least(model, model.ready)]
+    times, scale = model.ready, model.scale
+    if objective.term is Term.FLOW:
+        times = [end - release for end, release in zip(times, model.release, strict=True)]
+    if objective.dated and model.shop.due is not None:
+        due = model.shop.due.tolist()
+        dates = [inf if date == inf else scale.ticks(fraction(date)) for date in due]
+        times = [end - min(date, scale.horizon) for end, date in zip(times, dates, strict=True)]
+    if objective.aggregate is Aggregate.COUNT:
+        return [_exceeds(model, each, scale.drift and scale.drift + 1) for each in times]
+    if objective.aggregate is Aggregate.MAX:
+        return [_at_least(model, times)]
+    return [_at_least(model, [each]) for each in times] if objective.dated else times
 
 
 def _exceeds(model: ShopModel, time: Any, limit: int) -> Any:
@@ -174,7 +169,7 @@ def _at_least(model: ShopModel, times: Sequence[Any]) -> Any:
     return latest
 
 
-def _add_chains(model: ShopModel, index: int, step: Step) -> Iterator[None]:
+def _add_chains(model: ShopModel, index: int, step: StepVars) -> Iterator[None]:
     """Each machine's jobs form a chain, which gives their setups and positions."""
     shop, cp, arcs = model.shop, model.cp, step.arcs
     for later in step.operations:
@@ -209,7 +204,7 @@ def _add_chains(model: ShopModel, index: int, step: Step) -> Iterator[None]:
         cp.add_at_most_one(heads)
 
 
-def _link(model: ShopModel, earlier: Task, later: Task) -> Any:
+def _link(model: ShopModel, earlier: OperationVars, later: OperationVars) -> Any:
     """A flag for one job following the other at once, on the same machine."""
     cp, arc = model.cp, model.flag()
     cp.add(earlier.end <= later.begin).only_enforce_if(arc)

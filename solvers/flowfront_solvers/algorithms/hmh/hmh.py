@@ -6,50 +6,35 @@ from typing import Literal
 import numpy as np
 
 from flowfront_solvers.algorithms.hmh.machine_vns import improve, new_room
-from flowfront_solvers.algorithms.parts.chromosome import (
-    cross,
-    mutate,
-    new_coding,
-    price_chromosomes,
-    randomize,
-)
-from flowfront_solvers.algorithms.parts.distance import (
-    DistanceParams,
-    OneWeightParams,
-    approach_one,
-    measure,
-)
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import exhausted
-from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import CHUNK
-from flowfront_solvers.kernels.randomness import below, shuffle
-from flowfront_solvers.kernels.structs import Struct
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.algorithms.parts import chromosome, distance
+from flowfront_solvers.kernels.codes import CHUNK, Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted
+from flowfront_solvers.kernels.state.randomness import below, shuffle
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
 _BY_SIZE = "; by default the paper's for the shop's size."
 
 
-class HybridParams(DistanceParams):
+class HybridParams(distance.DistanceParams):
     population: int | None = parameter(
         None, f"Chromosomes{_BY_SIZE}", low=20, high=300, log=True, least=2, most=2000
     )
-    crossover_rate: float | None = parameter(
-        None, f"Children per member (C_r){_BY_SIZE}", low=0.5, high=0.95, least=0, most=1
+    crossover_rate: float | None = proportion(
+        None, f"Children per member (C_r){_BY_SIZE}", low=0.5, high=0.95
     )
-    mutation_rate: float | None = parameter(
-        None, f"Mutants per member (M_r){_BY_SIZE}", low=0, high=0.3, least=0, most=1
+    mutation_rate: float | None = proportion(
+        None, f"Mutants per member (M_r){_BY_SIZE}", low=0, high=0.3
     )
-    reproduction_rate: float | None = parameter(
+    reproduction_rate: float | None = proportion(
         None,
         "The share of places kept for the best (R_r); by default what the other two rates leave.",
         low=0.02,
         high=1,
-        least=0,
-        most=1,
     )
     selection: Literal["tournament", "ranking"] = parameter(
         "tournament", "How the parents of a crossover are chosen."
@@ -74,25 +59,24 @@ class HybridParams(DistanceParams):
     )
 
 
-class Params(HybridParams, OneWeightParams):
+class Params(HybridParams, distance.OneWeightParams):
     pass
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
-    approach_one(search, params, partial(evolve, search, params))
+    distance.approach_one(search, params, partial(evolve, search, params))
 
 
 def evolve(search: Search, params: HybridParams, aim: Struct) -> None:
     """Algorithm 2. The pool holds the population, then its children, then its mutants."""
-    state, coding = search.state, new_coding(search.instance, params.idle_machines)
+    state, coding = search.state, chromosome.new_coding(search.instance, params.idle_machines)
     size, children, mutants, elite = headcounts(params, search.instance.job_count)
     pool = np.empty((size + children + mutants, coding.length), np.int32)
     values, distances, room = np.empty((len(pool), 2)), np.empty(len(pool)), new_room(coding)
     entrants = params.tournament_size if params.selection == "tournament" else 0
 
     def ranked(count: int) -> Jobs:
-        measure(state, aim, values[:count], distances)
+        distance.measure(state, aim, values[:count], distances)
         return distances[:count].argsort(kind="stable").astype(np.int32)
 
     _draw(state, coding, pool[:size], values)
@@ -128,8 +112,8 @@ def _draw(state: Struct, coding: Struct, rows: Jobs, values: Values) -> None:
     for first in range(0, rows.shape[0], CHUNK):
         chunk = rows[first : first + CHUNK]
         for row in range(chunk.shape[0]):
-            randomize(state, coding, chunk[row])
-        price_chromosomes(state, coding, chunk, values[first:])
+            chromosome.randomize(state, coding, chunk[row])
+        chromosome.price_chromosomes(state, coding, chunk, values[first:])
         if exhausted(state):
             return
 
@@ -150,11 +134,11 @@ def _breed(
         for row in range(first, end):
             if row < size + children:
                 one, other = select(state, size, entrants), select(state, size, entrants)
-                cross(state, coding, pool[ranking[one]], pool[ranking[other]], pool[row])
+                chromosome.cross(state, coding, pool[ranking[one]], pool[ranking[other]], pool[row])
             else:
                 copy(pool[below(state, size)], pool[row])
-                mutate(state, coding, pool[row])
-        price_chromosomes(state, coding, pool[first:end], values[first:])
+                chromosome.mutate(state, coding, pool[row])
+        chromosome.price_chromosomes(state, coding, pool[first:end], values[first:])
         if exhausted(state):
             return
 

@@ -1,6 +1,5 @@
 """Rashidi et al.'s multi-objective parallel GA, after its outline in Tian et al. (2016)."""
 
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,10 @@ from flowfront_solvers.algorithms.pabovns.pabovns import JobWiseParams
 from flowfront_solvers.algorithms.parts.breeding import BreedingParams, breed, new_breeder
 from flowfront_solvers.algorithms.parts.operators import Rows, random_orders
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import price
-from flowfront_solvers.kernels.structs import Struct
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.pricing import price
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -25,8 +24,8 @@ class Params(JobWiseParams, BreedingParams):
     population: int = parameter(
         32, "Orders in each sub-population.", low=8, high=100, log=True, least=2, most=200
     )
-    mutation_probability: float = parameter(
-        0.8, "The chance that a child makes a move.", low=0.05, high=1, least=0, most=1
+    mutation_probability: float = proportion(
+        0.8, "The chance that a child makes a move.", low=0.05, high=1
     )
     migration_interval: int = parameter(
         0,
@@ -42,7 +41,6 @@ class Params(JobWiseParams, BreedingParams):
 
 def run(search: Search, params: Params) -> None:
     """Arrays are indexed [sub-population, member]."""
-    search.use_rules(params.dispatch, params.assignment)
     state, jobs = search.state, search.instance.job_count
     islands, size = params.subpopulations, params.population
     weights = np.linspace(1, 0, islands)[:, None] if islands > 1 else np.array([[0.5]])
@@ -51,9 +49,7 @@ def run(search: Search, params: Params) -> None:
     values = np.empty((islands, size, 2))
     price(state, orders.reshape(-1, jobs), values.reshape(-1, 2))
     children, child_values = np.empty_like(orders), np.empty_like(values)
-    for generation in count():
-        if generation == params.generations or search.exhausted():
-            return
+    for generation in search.rounds(params.generations):
         if generation:
             migrants = params.migration_interval and generation % params.migration_interval == 0
             parts = [(children, child_values), (orders, values)]
@@ -69,9 +65,8 @@ def run(search: Search, params: Params) -> None:
 def weighted_costs(values: Values, weights: Values) -> Values:
     """Each objective is divided by its range over all sub-populations."""
     first, second = values[..., 0], values[..., 1]
-    return first * (weights / (np.ptp(first) or 1)) + second * (
-        (1 - weights) / (np.ptp(second) or 1)
-    )
+    slopes = weights / (np.ptp(first) or 1), (1 - weights) / (np.ptp(second) or 1)
+    return first * slopes[0] + second * slopes[1]
 
 
 def _best(costs: Values, size: int) -> Rows:

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from flowfront_solvers.kernels.archive import copy
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.state.archive import copy
 
 ROOMY = 1000  # for a set that a paper does not bound; one neighbourhood's front is far smaller
 
@@ -84,10 +84,8 @@ def _rotate(pool: Struct, source: int, target: int) -> None:
         there = here + step
         slots[here], slots[there] = slots[there], slots[here]
         for column in range(2):
-            values[here, column], values[there, column] = (
-                values[there, column],
-                values[here, column],
-            )
+            held = values[here, column]
+            values[here, column], values[there, column] = values[there, column], held
 
 
 @leaf

@@ -6,16 +6,16 @@ import numpy as np
 
 from flowfront_solvers.algorithms.parts.rules import RuleParams
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.kernels.clock import charge, exhausted
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair, insert_best, new_goal
 from flowfront_solvers.kernels.moves import shift
-from flowfront_solvers.kernels.structs import Struct
+from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import DATED
+from flowfront_solvers.shop.objectives import OBJECTIVES
 from flowfront_solvers.solver import Solver
 
 Priority = Literal["paper", "longest", "shortest", "wslack"]
@@ -31,7 +31,6 @@ class Params(RuleParams):
 
 def run(search: Search, params: Params) -> None:
     """One construction per objective."""
-    search.use_rules(params.dispatch, params.assignment)
     for weight in (1.0, 0.0)[: len(search.objectives)]:
         neh(search, new_goal(search.instance.job_count, weight), params.priority)
 
@@ -52,14 +51,13 @@ def construct(state: Struct, goal: Struct, order: Jobs, kept: int) -> Pair:
     return value
 
 
-def by_priority(search: Search, objective: str, priority: Priority) -> Jobs:
-    shop = search.instance
+def by_priority(search: Search, name: str, priority: Priority) -> Jobs:
+    shop, objective = search.instance, OBJECTIVES[name]
     times = np.nan_to_num(shop.processing)
-    if priority == "wslack" or (priority == "paper" and objective in DATED):
+    if priority == "wslack" or (priority == "paper" and objective.dated):
         order = np.arange(shop.job_count, dtype=np.int32)
-        weight = shop.weight if objective.startswith("weighted") else np.ones(shop.job_count)
         shares = np.ascontiguousarray(times / np.array(shop.machines)[list(shop.route)])
-        free = np.zeros(shop.step_count)
+        free, weight = np.zeros(shop.step_count), objective.weights(shop)
         _wslack(search.state, shares, np.array(shop.due), np.array(weight), free, order)
         return order
     sign = 1 if priority == "shortest" else -1

@@ -7,16 +7,16 @@ import numpy as np
 
 from flowfront_solvers.algorithms.parts.neh import construct, neh
 from flowfront_solvers.algorithms.parts.rules import RuleParams
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import exhausted
-from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.compiling import kernel, leaf
-from flowfront_solvers.kernels.evaluator import BATCH, price_exchanges
+from flowfront_solvers.kernels.codes import BATCH, Jobs
+from flowfront_solvers.kernels.compiler.compiling import kernel, leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import Pair, cost, insert_best, new_goal, observe
 from flowfront_solvers.kernels.moves import exchange, position_of, remove, shift
-from flowfront_solvers.kernels.randomness import below, shuffle, uniform
-from flowfront_solvers.kernels.structs import Struct
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.kernels.pricing import price_exchanges
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import exhausted
+from flowfront_solvers.kernels.state.randomness import below, shuffle, uniform
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -64,12 +64,10 @@ class GreedyParams(RuleParams):
 
 
 class Params(GreedyParams):
-    weight: float = parameter(
-        0.5, "With two objectives, the weight of the first.", least=0, most=1, tune=False
-    )
+    weight: float = proportion(0.5, "With two objectives, the weight of the first.", tune=False)
 
 
-class Settings(NamedTuple):
+class GreedySettings(NamedTuple):
     """`GreedyParams` as a kernel reads them."""
 
     removed_jobs: int
@@ -82,7 +80,7 @@ class Settings(NamedTuple):
 
 def settings(
     search: Search, objectives: tuple[str, ...], params: GreedyParams, iterations: int = 2**62
-) -> Settings:
+) -> GreedySettings:
     shop = search.instance
     mean_time = float(np.nansum(shop.processing)) / shop.processing.size
     units: dict[tuple[str, ...], float] = {
@@ -90,7 +88,7 @@ def settings(
         ("flowtime",): mean_time / 10 * shop.job_count,  # Eq. 6
     }
     unit = units.get(objectives)
-    return Settings(
+    return GreedySettings(
         removed_jobs=min(params.removed_jobs, shop.job_count),
         temperature=params.temperature * (0.01 if unit is None else unit),
         relative=unit is None,
@@ -101,14 +99,15 @@ def settings(
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     goal = new_goal(search.instance.job_count, params.weight if len(search.objectives) > 1 else 1)
     order, value = neh(search, goal)
     iterated_greedy(search.state, goal, order, value, settings(search, search.objectives, params))
 
 
 @kernel
-def iterated_greedy(state: Struct, goal: Struct, best: Jobs, value: Pair, use: Settings) -> Pair:
+def iterated_greedy(
+    state: Struct, goal: Struct, best: Jobs, value: Pair, use: GreedySettings
+) -> Pair:
     """Algorithm 3. Leaves the best order in `best` and returns its values."""
     jobs = best.size
     scratch = np.empty((4, max(jobs, BATCH)), np.int32)
@@ -132,7 +131,7 @@ def iterated_greedy(state: Struct, goal: Struct, best: Jobs, value: Pair, use: S
 
 
 @leaf
-def _accepts(state: Struct, candidate: float, current: float, use: Settings) -> bool:
+def _accepts(state: Struct, candidate: float, current: float, use: GreedySettings) -> bool:
     if candidate <= current:
         return True
     temperature = use.temperature * current if use.relative else use.temperature
@@ -141,7 +140,7 @@ def _accepts(state: Struct, candidate: float, current: float, use: Settings) -> 
 
 @leaf
 def _descend(
-    state: Struct, goal: Struct, order: Jobs, value: Pair, use: Settings, scratch: Jobs
+    state: Struct, goal: Struct, order: Jobs, value: Pair, use: GreedySettings, scratch: Jobs
 ) -> Pair:
     for _ in range(0 if use.neighbourhood == NONE else use.scans):
         before = value

@@ -1,6 +1,6 @@
 """Arroyo and Armentano's MOGLS, after its outline in Dubois-Lacoste et al. (2011, 5.3)."""
 
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 
@@ -8,17 +8,17 @@ from flowfront_solvers.algorithms.parts.breeding import BreedingParams, breed, n
 from flowfront_solvers.algorithms.parts.dominance import RANK_STEP, survivors
 from flowfront_solvers.algorithms.parts.elite import enter, members, new_pool, offer_rows
 from flowfront_solvers.algorithms.parts.operators import MOST_POPULATION, Crossover, random_orders
-from flowfront_solvers.kernels.archive import copy
-from flowfront_solvers.kernels.clock import charge, exhausted
 from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import price, price_insertions, write_inserted
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.moves import remove
-from flowfront_solvers.kernels.randomness import shuffle
-from flowfront_solvers.kernels.structs import Struct
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.kernels.pricing import price, price_insertions, write_inserted
+from flowfront_solvers.kernels.state.archive import copy
+from flowfront_solvers.kernels.state.clock import charge, exhausted
+from flowfront_solvers.kernels.state.randomness import shuffle
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.objectives import DATED
+from flowfront_solvers.shop.objectives import records
 from flowfront_solvers.solver import Solver
 
 _MOST_REMEMBERED = 100_000  # explored points; then the list starts again
@@ -32,8 +32,8 @@ class Params(BreedingParams):
     elites: int = parameter(
         20, "Random archived solutions that join each generation.", low=1, high=100, least=0
     )
-    mutation_probability: float = parameter(
-        0.6, "The chance that a child makes a move.", low=0, high=1, least=0, most=1
+    mutation_probability: float = proportion(
+        0.6, "The chance that a child makes a move.", low=0, high=1
     )
     partial_orders: int = parameter(
         10,
@@ -44,13 +44,8 @@ class Params(BreedingParams):
         least=2,
         most=200,
     )
-    construction_share: float = parameter(
-        0.25,
-        "Past this share of the budget, that construction keeps only one.",
-        low=0.02,
-        high=0.5,
-        least=0,
-        most=1,
+    construction_share: float = proportion(
+        0.25, "Past this share of the budget, that construction keeps only one.", low=0.02, high=0.5
     )
     search_interval: int = parameter(
         10, "Generations between local searches.", low=1, high=100, log=True, least=1
@@ -61,19 +56,16 @@ class Params(BreedingParams):
     search_iterations: int = parameter(
         12, "The most iterations of a local search.", low=1, high=30, least=0
     )
-    reach: float = parameter(
-        1.0, "How far a job moves in the first, as a share of n.", low=0.1, high=1, least=0, most=1
+    reach: float = proportion(
+        1.0, "How far a job moves in the first, as a share of n.", low=0.1, high=1
     )
-    reach_decay: float = parameter(
-        0.9, "What that is multiplied by after each.", low=0.5, high=1, least=0, most=1
-    )
+    reach_decay: float = proportion(0.9, "What that is multiplied by after each.", low=0.5, high=1)
     generations: int | None = parameter(
         None, "Generations; by default as many as fit the budget.", least=0
     )
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     state, jobs = search.state, search.instance.job_count
     seeds = partial_enumeration(search, params)
     children = seeds if search.exhausted() else diversified(state, seeds, params.population)
@@ -81,9 +73,7 @@ def run(search: Search, params: Params) -> None:
     price(state, children, child_values)
     breeder = new_breeder(jobs, params, params.mutation_probability)
     improve = _LocalSearch(search, params)
-    for generation in count():
-        if generation == params.generations or search.exhausted():
-            return
+    for generation in search.rounds(params.generations):
         points = np.arange(state.size, dtype=np.int32)
         shuffle(state, points)
         elite = points[: params.elites]
@@ -102,7 +92,7 @@ def run(search: Search, params: Params) -> None:
 def partial_enumeration(search: Search, params: Params) -> Jobs:
     """NEH over a set: insert the next job in every partial order, and keep the non-dominated."""
     state, shop = search.state, search.instance
-    late = any(name in DATED for name in search.objectives)
+    late = any(each.dated for each in records(search.objectives))
     keys = shop.due if late and shop.due is not None else -np.nansum(shop.processing, axis=1)
     queue = keys.argsort(kind="stable").astype(np.int32)
     pool, values = new_pool(queue.size, params.partial_orders), np.empty((queue.size, 2))

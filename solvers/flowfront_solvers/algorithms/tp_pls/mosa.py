@@ -9,16 +9,17 @@ from pydantic import model_validator
 from flowfront_solvers.algorithms.parts.neh import neh
 from flowfront_solvers.algorithms.parts.rips import draw_rips, new_rips, new_shifts, price_shifts
 from flowfront_solvers.algorithms.parts.rules import RuleParams
-from flowfront_solvers.kernels.clock import exhausted, used
-from flowfront_solvers.kernels.codes import Jobs, Values
-from flowfront_solvers.kernels.compiling import leaf
-from flowfront_solvers.kernels.evaluator import BATCH, price, price_exchanges, price_insertions
+from flowfront_solvers.kernels.codes import BATCH, Jobs, Values
+from flowfront_solvers.kernels.compiler.compiling import leaf
+from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.goal import new_goal
-from flowfront_solvers.kernels.moves import shift
-from flowfront_solvers.kernels.randomness import two_below, uniform
-from flowfront_solvers.kernels.structs import Struct
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.kernels.moves import SHIFT, SWAP, move, shift
+from flowfront_solvers.kernels.pricing import price, price_exchanges, price_insertions
+from flowfront_solvers.kernels.state.clock import exhausted, used
+from flowfront_solvers.kernels.state.randomness import two_below, uniform
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.objectives import OBJECTIVES, Term
 from flowfront_solvers.solver import Solver
 
 
@@ -38,13 +39,11 @@ class Params(RuleParams):
     schedule: Literal["reheat", "stretch"] = parameter(
         "reheat", "Heat up again at the threshold, or cool once, over each run's whole budget."
     )
-    cooling: float = parameter(
+    cooling: float = proportion(
         0.9,
         "What the temperature is multiplied by after each epoch.",
         low=0.5,
         high=0.99,
-        least=0,
-        most=1,
         when={"schedule": ["reheat"]},
     )
     epoch: int = parameter(
@@ -61,13 +60,11 @@ class Params(RuleParams):
         "rips", "A step tries the best of the 2(n − 1) insertions of RIPS, or a single random one."
     )
     runs: int = parameter(4, "Runs of annealing per objective.", low=1, high=10, least=1, most=100)
-    last_probability: float = parameter(
+    last_probability: float = proportion(
         0.5,
         "How often the last run compares by its own objective; the first run always does.",
         low=0.3,
         high=1,
-        least=0,
-        most=1,
     )
     improve_start: bool = parameter(True, "Improve each start by JIBIS, OSSBIS and JIBSS.")
 
@@ -81,7 +78,7 @@ class Params(RuleParams):
         return self
 
 
-class Settings(NamedTuple):
+class MosaSettings(NamedTuple):
     """`Params` as a kernel reads them."""
 
     temperature: float
@@ -94,9 +91,8 @@ class Settings(NamedTuple):
 
 def run(search: Search, params: Params) -> None:
     """A phase per objective: a constructed start, then runs that lean less and less to it."""
-    search.use_rules(params.dispatch, params.assignment)
     state, jobs, phases = search.state, search.instance.job_count, len(search.objectives)
-    use = Settings(
+    use = MosaSettings(
         params.temperature,
         params.final_temperature,
         params.schedule == "stretch",
@@ -126,7 +122,7 @@ def run(search: Search, params: Params) -> None:
 
 
 def _construct(search: Search, column: int) -> Jobs:
-    if search.objectives[column].endswith("flowtime"):
+    if OBJECTIVES[search.objectives[column]].term is Term.FLOW:
         return rajendran(search, column)
     return neh(search, new_goal(search.instance.job_count, 1 - column))[0]
 
@@ -160,15 +156,17 @@ def improve(search: Search, order: Jobs, value: Values, column: int) -> None:
             target = int(values[:, column].argmin())
             if values[target, column] < value[column]:
                 value[:] = values[target]
-                if scheme == "JIBSS":
-                    order[source], order[target] = order[target], job
-                else:
-                    shift(order, source, target)
+                move(SWAP if scheme == "JIBSS" else SHIFT, order, source, target)
 
 
 @leaf
 def anneal(
-    state: Struct, shifts: Struct, order: Jobs, value: Values, first_chance: float, use: Settings
+    state: Struct,
+    shifts: Struct,
+    order: Jobs,
+    value: Values,
+    first_chance: float,
+    use: MosaSettings,
 ) -> None:
     """Single-SA: each comparison is by the first objective with this chance, else by the second.
 
@@ -183,23 +181,22 @@ def anneal(
         if use.rips:
             draw_rips(state, shifts)
         else:
-            for move in range(shifts.sources.size):
-                shifts.sources[move], shifts.targets[move] = two_below(state, order.size)
+            for row in range(shifts.sources.size):
+                shifts.sources[row], shifts.targets[row] = two_below(state, order.size)
         priced = price_shifts(state, shifts, order)
-        for move in range(min(priced, 1) if use.rips else priced):
+        for row in range(min(priced, 1) if use.rips else priced):
             column = 0 if uniform(state) < first_chance else 1
             for other in range(priced if use.rips else 0):
-                move = other if values[other, column] < values[move, column] else move
-            accepted = accepts(state, values[move, column], value[column], temperature)
+                row = other if values[other, column] < values[row, column] else row
+            accepted = accepts(state, values[row, column], value[column], temperature)
             steps += 1
             if steps % use.epoch == 0 and not use.stretched:
                 temperature *= use.cooling
-                temperature = (
-                    use.temperature if temperature < use.final_temperature else temperature
-                )
+                if temperature < use.final_temperature:
+                    temperature = use.temperature
             if accepted:
-                shift(order, shifts.sources[move], shifts.targets[move])
-                value[0], value[1] = values[move, 0], values[move, 1]
+                shift(order, shifts.sources[row], shifts.targets[row])
+                value[0], value[1] = values[row, 0], values[row, 1]
                 break
 
 

@@ -8,11 +8,16 @@ from typing import Literal
 import numpy as np
 
 from flowfront_solvers.algorithms.parts.neh import neh
-from flowfront_solvers.algorithms.tp_pls.ig import GreedyParams, Settings, iterated_greedy, settings
+from flowfront_solvers.algorithms.tp_pls.ig import (
+    GreedyParams,
+    GreedySettings,
+    iterated_greedy,
+    settings,
+)
 from flowfront_solvers.algorithms.tp_pls.pls import Moves, component_wise_step
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.goal import Pair, new_goal, observe
-from flowfront_solvers.parameters import parameter
+from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
 from flowfront_solvers.solver import Solver
 
@@ -32,13 +37,11 @@ class TwoPhaseParams(GreedyParams):
     weights: Literal["adaptive", "double", "1to2", "2to1"] = parameter(
         "adaptive", "How the weights follow one another."
     )
-    focus: float = parameter(
+    focus: float = proportion(
         0.25,
         "How far adaptive weights lean to the middle of a gap (θ).",
         low=0,
         high=0.5,
-        least=0,
-        most=1,
         when={"weights": ["adaptive"]},
     )
     restart: bool = parameter(False, "Start each scalarization from NEH, not from an earlier one.")
@@ -54,13 +57,11 @@ class TwoPhaseParams(GreedyParams):
 
 class Params(TwoPhaseParams):
     cw_step: bool = parameter(False, "End by exploring each archived solution's neighbours once.")
-    cw_share: float = parameter(
+    cw_share: float = proportion(
         0.05,
         "The share of the budget kept for that step.",
         low=0.01,
         high=0.3,
-        least=0,
-        most=1,
         when={"cw_step": [True]},
     )
     moves: Moves = parameter("both", "The neighbourhood of that step.", when={"cw_step": [True]})
@@ -73,7 +74,6 @@ class Seed:
 
 
 def run(search: Search, params: Params) -> None:
-    search.use_rules(params.dispatch, params.assignment)
     two_phase(search, params, 1 - params.cw_share if params.cw_step else 1)
     if params.cw_step:
         component_wise_step(search, params.moves)
@@ -128,7 +128,7 @@ class _Scalarizer:
         first, second = np.array(seed.value) / np.where(spans > 0, spans, 1)
         return float(first), float(second)
 
-    def _solve(self, seed: Seed | None, weight: float, use: Settings, turns: float) -> Seed:
+    def _solve(self, seed: Seed | None, weight: float, use: GreedySettings, turns: float) -> Seed:
         search, goal = self.search, self.goal
         goal.weight = weight
         self.deadline += turns * self.turn  # fixed in advance, so that overruns do not add up

@@ -68,11 +68,9 @@ FAMILY = Family(
     summary="Hybrid flow shops with setups, speeds, skipped stages and resources.",
     build=_build,
     factors={
-        "jobs": factors.jobs_factor(30),
-        "stages": factors.stages_factor(4),
-        "machines": factors.machines_factor(Span(1, 4)),
-        "times": factors.times_factor(Span(20, 100)),
-        "setups": factors.setups_factor(Span(12, 24)),
+        **factors.usual(
+            jobs=30, stages=4, machines=Span(1, 4), times=Span(20, 100), setups=Span(12, 24)
+        ),
         "skip": Factor(0.05, 0, 1, "Chance that a job skips a stage."),
     },
     sizes={"small": _scenarios(6), "medium": _scenarios(30), "large": _scenarios(100)},
