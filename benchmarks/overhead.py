@@ -10,7 +10,7 @@ from pathlib import Path
 
 import flowfront
 from flowfront_solvers.formats.json_file import write_instance
-from flowfront_solvers.registry import BUILT_IN
+from flowfront_solvers.running.registry import BUILT_IN
 from flowfront_solvers.shop.generators import generate
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from flowfront_solvers.algorithms.exact import enumeration, exact
 from flowfront_solvers.algorithms.vns_pa import vns_pa
 from flowfront_solvers.budget import Budget
+from flowfront_solvers.running.solve import solve
 from flowfront_solvers.shop.generators import generate
-from flowfront_solvers.solve import solve
 
 OBJECTIVES = ("makespan", "tardiness")
 UNLIMITED = Budget(evaluations=10**7)

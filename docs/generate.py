@@ -4,7 +4,7 @@ from pathlib import Path
 
 from flowfront.cli.solvers import text, tuned_values, valid_values, varying_defaults
 from flowfront.study.file.json_schema import schema_text
-from flowfront_solvers.registry import BUILT_IN, find_solver, solver_names
+from flowfront_solvers.running.registry import BUILT_IN, find_solver, solver_names
 from flowfront_solvers.solver import Solver
 
 HEAD = """\

@@ -11,7 +11,7 @@ from scipy.stats import rankdata
 
 from flowfront import InputError
 from flowfront.analysis.scoring import SCORES, score_fronts
-from flowfront_solvers.registry import BUILT_IN, find_solver
+from flowfront_solvers.running.registry import BUILT_IN, find_solver
 from flowfront_solvers.shop.generators import generate
 
 PAIRS = [

@@ -9,7 +9,7 @@ import numpy as np
 from flowfront.campaign.tuning.loss import Yardstick
 from flowfront.study.loading import load_study
 from flowfront.study.tuning.setup import read_setup
-from flowfront_solvers.solve import solve
+from flowfront_solvers.running.solve import solve
 from flowfront_tuning.space.declarations import declared_space
 
 TRAINING, UNSEEN, TEST_SEEDS = 20, 50, 2

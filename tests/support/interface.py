@@ -9,7 +9,7 @@ import typer.main
 
 import flowfront
 from flowfront.cli.app import app
-from flowfront_solvers.registry import BUILT_IN, find_solver
+from flowfront_solvers.running.registry import BUILT_IN, find_solver
 
 VIEWS = "runs points traces instances scores indicators trials studies planned stored_runs"
 OBJECTIVES = ("makespan", "tardiness")

@@ -4,11 +4,11 @@ from itertools import permutations
 
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.kernels.evaluators.choice import choose_layout
-from flowfront_solvers.registry import find_solver
+from flowfront_solvers.running.registry import find_solver
+from flowfront_solvers.running.solve import solve
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.checker import check
 from flowfront_solvers.shop.schedule import build_schedule
-from flowfront_solvers.solve import solve
 
 
 def new_search(shop, objectives, evaluations=10**12, seed=0):

@@ -8,10 +8,10 @@ from typing import Any
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.reading import OPTIONS, read_instance
-from flowfront_solvers.registry import BUILT_IN, find_solver
 from flowfront_solvers.result import Point, Result
+from flowfront_solvers.running.registry import BUILT_IN, find_solver
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import parse_objectives
+from flowfront_solvers.shop.objectives import default_objectives, parse_objectives
 from flowfront_solvers.shop.schedule import Schedule, build_schedule
 from flowfront_solvers.shop.validation import instance_from_dict
 from flowfront_solvers.solver import Solver
@@ -55,7 +55,7 @@ def solve(
     the whole budget on a core of its own, and they share one front.
     """
     shop = read(instance)
-    chosen = _default_objectives(shop) if objectives is None else parse_objectives(objectives)
+    chosen = default_objectives(shop) if objectives is None else parse_objectives(objectives)
     method, given = _solver(solver, chosen)
     given |= params or {}
     if seconds is None and evaluations is None:
@@ -63,7 +63,7 @@ def solve(
     budget = Budget(seconds, evaluations)
     method.check(shop, chosen, given)
 
-    from flowfront_solvers.solve import solve as run
+    from flowfront_solvers.running.solve import solve as run
 
     if budget.seconds:
         _log.info(f"{shop.name}: {method.name} on {', '.join(chosen)} for {budget.seconds:g} s.")
@@ -76,13 +76,6 @@ def evaluate(instance: Source, solution: Point | Mapping[str, Any] | Sequence[in
         solution = solution.solution
     given = solution if isinstance(solution, Mapping) else {"order": solution}
     return build_schedule(read(instance), given)
-
-
-def _default_objectives(instance: Instance) -> tuple[str, ...]:
-    if instance.resources is not None:
-        return "time_cost", "resource_cost"
-    second = "flowtime" if instance.due is None else "tardiness"
-    return "makespan", f"weighted_{second}" if (instance.weight != 1).any() else second
 
 
 def _solver(solver: str | Path | Solver, objectives: tuple[str, ...]) -> tuple[Solver, dict]:

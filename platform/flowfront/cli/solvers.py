@@ -25,7 +25,7 @@ def solvers(
     as_json: Annotated[bool, typer.Option("--json", help="Print all of it as JSON.")] = False,
 ) -> None:
     """List the solvers, or explain the parameters of one."""
-    from flowfront_solvers.registry import find_solver, solver_names
+    from flowfront_solvers.running.registry import find_solver, solver_names
 
     found = [find_solver(name, Path.cwd())] if name else []
     for each in [] if name else solver_names():

@@ -22,8 +22,8 @@ from flowfront.run.kind import FUNCTION
 from flowfront.run.packed_file import readable
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.reloading import fresh_import
 from flowfront_solvers.result import Point, Result
+from flowfront_solvers.running.reloading import fresh_import
 
 ARGUMENTS = ("instance", "params", "seed", "budget")
 

@@ -17,11 +17,11 @@ from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.kind import BUILT_IN, PYTHON_SOLVER
 from flowfront.run.limits import LONG_GRACE_SECONDS, Limits, hang_seconds
 from flowfront.run.packed_file import readable
-from flowfront_solvers import registry
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.parameters import Declaration
 from flowfront_solvers.result import Result
+from flowfront_solvers.running import registry
 from flowfront_solvers.solver import Solver
 
 
@@ -66,7 +66,7 @@ class _SolverMethod(Method):
         self.solver.check(shop, objectives, given)
 
     def prepare(self, call: Call) -> None:
-        from flowfront_solvers.solve import prepare  # a sweep of programs needs no numba
+        from flowfront_solvers.running.solve import prepare  # a sweep of programs needs no numba
 
         with call.instance.opened() as shop:
             prepare(shop, self.solver, call.objectives, call.params)
@@ -119,7 +119,7 @@ class PythonSolver(_SolverMethod, PythonCode):
 
 
 def _solve(solver: Solver, call: Call) -> Result:
-    from flowfront_solvers.solve import solve
+    from flowfront_solvers.running.solve import solve
 
     with call.instance.opened() as shop:
         return solve(shop, solver, call.objectives, call.budget, call.seed, call.params)

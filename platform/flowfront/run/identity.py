@@ -7,13 +7,13 @@ from typing import Any
 
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.limits import ID_LENGTH
-from flowfront.run.objective import Objective
+from flowfront.run.objective import StudyObjective
 from flowfront_solvers.budget import Budget
 
 
 def run_ids(
     instance: StudyInstance,
-    objectives: Sequence[Objective],
+    objectives: Sequence[StudyObjective],
     method: tuple[str, str, dict[str, Any]],
     budget: Budget,
     seeds: Iterable[int],

@@ -11,7 +11,7 @@ from flowfront_solvers.shop.objectives import OBJECTIVES, require_objectives
 
 
 @dataclass(frozen=True)
-class Objective:
+class StudyObjective:
     """A free name, whose values are taken on trust. Other kinds know more."""
 
     name: str
@@ -28,35 +28,26 @@ class Objective:
         hint = suggestion(self.name, OBJECTIVES)
         raise InputError(f"There is no objective '{self.name}'. {hint}")
 
-    def least_size(self, shop: Instance) -> float:
+    def least_scale(self, shop: Instance) -> float:
         """What to measure differences by, where the best value is at or near 0."""
         return 0.0
 
 
-class ShopObjective(Objective):
+class ShopObjective(StudyObjective):
     is_checked = True
     least_value = 0.0
 
     def require(self, shop: Instance) -> None:
         require_objectives(shop, [self.name])
 
-    def least_size(self, shop: Instance) -> float:
-        import numpy as np
-
-        job = float(np.nansum(shop.processing)) / shop.job_count
-        return {
-            "tardiness": job,
-            "weighted_tardiness": job * float(shop.weight.mean()),
-            "max_tardiness": job,
-            "tardy_jobs": 1.0,
-            "setup_time": job / shop.step_count,
-        }.get(self.name, 0.0)
+    def least_scale(self, shop: Instance) -> float:
+        return OBJECTIVES[self.name].least_scale(shop)
 
 
-def objective_named(name: str) -> Objective:
-    return ShopObjective(name) if name in OBJECTIVES else Objective(name)
+def objective_named(name: str) -> StudyObjective:
+    return ShopObjective(name) if name in OBJECTIVES else StudyObjective(name)
 
 
-def names_of(objectives: Iterable[Objective]) -> tuple[str, ...]:
+def names_of(objectives: Iterable[StudyObjective]) -> tuple[str, ...]:
     """Solvers, programs and the store know objectives by their names."""
     return tuple(objective.name for objective in objectives)

@@ -11,7 +11,7 @@ from flowfront.input.blocks import listed, lower_keys, shown
 from flowfront.input.place import Place
 from flowfront.methods.kinds import read_method
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.objective import Objective, names_of, objective_named
+from flowfront.run.objective import StudyObjective, names_of, objective_named
 from flowfront.study.budget_rule import BudgetRule
 from flowfront.study.entries import EntryList, read_entry
 from flowfront.study.file.keys import BudgetKeys, StudyKeys, TuneKeys
@@ -192,7 +192,7 @@ def _require_few(entries: int, instances: int, seeds: int, place: Place) -> None
 
 def _check_instances(
     instances: Sequence[StudyInstance],
-    objectives: tuple[Objective, ...],
+    objectives: tuple[StudyObjective, ...],
     objectives_place: Place,
     budget: BudgetRule,
     budget_place: Place,
@@ -224,7 +224,7 @@ def _tuning(
     data: Any,
     study_place: Place,
     folder: Path,
-    objectives: tuple[Objective, ...],
+    objectives: tuple[StudyObjective, ...],
     budget: BudgetRule,
 ) -> Tuning:
     place, budget_place = study_place["tune"], study_place["budget"]

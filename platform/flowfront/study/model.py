@@ -10,7 +10,7 @@ from flowfront.analysis.flags import Rules
 from flowfront.input.place import Place
 from flowfront.methods.method import Method, ParamValues
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.objective import Objective, names_of
+from flowfront.run.objective import StudyObjective, names_of
 from flowfront.study.budget_rule import BudgetRule
 from flowfront_solvers.shop.best_known import Known
 
@@ -68,7 +68,7 @@ class Study:
     """Every entry runs on every instance with every seed."""
 
     name: str
-    objectives: tuple[Objective, ...]
+    objectives: tuple[StudyObjective, ...]
     budget: BudgetRule
     seeds: Sequence[int]
     instances: tuple[StudyInstance, ...]  # with distinct names; a tuning may do without

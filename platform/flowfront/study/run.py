@@ -8,7 +8,7 @@ from typing import Any
 
 from flowfront.run.identity import run_ids
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.objective import Objective, names_of
+from flowfront.run.objective import StudyObjective, names_of
 from flowfront.study.model import Entry
 from flowfront_solvers.budget import Budget
 
@@ -20,7 +20,7 @@ class Run:
     study: str
     entry: Entry
     instance: StudyInstance
-    objectives: tuple[Objective, ...]
+    objectives: tuple[StudyObjective, ...]
     budget: Budget
     seed: int
     training: bool = False

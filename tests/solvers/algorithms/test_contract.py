@@ -11,9 +11,9 @@ import pytest
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.reading import read_instance
-from flowfront_solvers.registry import find_solver, solver_names
+from flowfront_solvers.running.registry import find_solver, solver_names
+from flowfront_solvers.running.solve import solve
 from flowfront_solvers.shop.validation import instance_from_dict
-from flowfront_solvers.solve import solve
 from random_shops import FEATURES, OF_A_LINE, random_shop_data
 from searches import brute_force_front, checked_values, non_dominated, run, values_of
 

@@ -17,7 +17,7 @@ import numpy as np
 import pytest
 
 from flowfront_solvers.kernels.sequences import adopt_order
-from flowfront_solvers.registry import BUILT_IN, find_solver, solver_names
+from flowfront_solvers.running.registry import BUILT_IN, find_solver, solver_names
 from flowfront_solvers.shop.solution import ASSIGNMENT_RULES, DISPATCH_RULES
 from flowfront_solvers.shop.taillard import taillard
 from flowfront_solvers.shop.validation import instance_from_dict

@@ -12,7 +12,7 @@ from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.layout_writing import WRITERS, require_fit
 from flowfront_solvers.kernels.evaluators.choice import choose_layout, evaluators
 from flowfront_solvers.kernels.sequences import has_sequences
-from flowfront_solvers.registry import BUILT_IN
+from flowfront_solvers.running.registry import BUILT_IN
 from flowfront_solvers.shop.best_known import best_known
 from flowfront_solvers.shop.bounds import lower_bounds
 from flowfront_solvers.shop.checker import check

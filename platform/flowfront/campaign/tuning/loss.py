@@ -12,7 +12,7 @@ import numpy as np
 from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.analysis.scoring import hypervolume
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.objective import Objective, names_of
+from flowfront.run.objective import StudyObjective, names_of
 from flowfront_solvers.budget import Budget
 
 # An objective's unit is the first front's extent. That can be 0, or narrow by chance, so it is at
@@ -23,10 +23,10 @@ _FARTHEST, _MOST_APART = 1e100, 100
 
 
 def objective_sizes(
-    best: Floats, instance: StudyInstance, objectives: Sequence[Objective]
+    best: Floats, instance: StudyInstance, objectives: Sequence[StudyObjective]
 ) -> Floats:
     """What to divide by, also where the best value is at or near 0."""
-    sizes = np.maximum(np.abs(best), instance.least_sizes(objectives))
+    sizes = np.maximum(np.abs(best), instance.least_scales(objectives))
     return np.where(sizes > 0, sizes, 1.0)
 
 
@@ -40,7 +40,7 @@ class Yardstick:
     """Without a shop, its scale comes from the first front that differs. Till then all is 0."""
 
     def __init__(
-        self, instance: StudyInstance, objectives: Sequence[Objective], first: Floats
+        self, instance: StudyInstance, objectives: Sequence[StudyObjective], first: Floats
     ) -> None:
         self._objectives, self._first, self._ideal = names_of(objectives), first, first.min(axis=0)
         self._is_scaled = False

@@ -14,7 +14,7 @@ from flowfront.methods.files.named_files import digest_of, modules_from
 from flowfront.run.packed_file import PackedFile
 from flowfront_solvers.cache import places, replace_file
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.registry import ENTRY_POINT_GROUP
+from flowfront_solvers.running.registry import ENTRY_POINT_GROUP
 
 MOST_PLUG_IN_BYTES = 256 * 2**20
 

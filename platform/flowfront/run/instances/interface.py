@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
 from flowfront.run.limits import ID_LENGTH
-from flowfront.run.objective import Objective
+from flowfront.run.objective import StudyObjective
 from flowfront.run.packed_file import PackedFile
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.best_known import Known
@@ -89,7 +89,7 @@ class StudyInstance(ABC):
             raise InputError(refusal)
         return self.shop
 
-    def require_objectives(self, objectives: Sequence[Objective]) -> None:  # noqa: B027
+    def require_objectives(self, objectives: Sequence[StudyObjective]) -> None:  # noqa: B027
         """Raise `InputError` for one that has no meaning here."""
 
     def require_no_budget(self) -> None:  # noqa: B027
@@ -102,10 +102,10 @@ class StudyInstance(ABC):
     def best_known(self) -> dict[str, Known]:
         return {}
 
-    def least_sizes(self, objectives: Sequence[Objective]) -> list[float]:
+    def least_scales(self, objectives: Sequence[StudyObjective]) -> list[float]:
         return [0.0] * len(objectives)
 
-    def random_values(self, objectives: Sequence[Objective]) -> list[float]:
+    def random_values(self, objectives: Sequence[StudyObjective]) -> list[float]:
         """Those of a solution drawn at random. Only an instance that `has_scale` knows them."""
         raise NotImplementedError
 

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from flowfront.run.instances.interface import Sizes, StudyInstance
-from flowfront.run.objective import Objective
+from flowfront.run.objective import StudyObjective
 from flowfront.run.packed_file import PackedFile, readable
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.best_known import Known, best_known
@@ -47,7 +47,7 @@ class Shop(StudyInstance):
             shop.job_count,
             shop.machines,
             shop.route,
-            shop.permutation,
+            shop.features,
             shop.due is None,
             shop.resources,
         )
@@ -56,7 +56,7 @@ class Shop(StudyInstance):
     def shop(self) -> Instance:
         return self.instance
 
-    def require_objectives(self, objectives: Sequence[Objective]) -> None:
+    def require_objectives(self, objectives: Sequence[StudyObjective]) -> None:
         for objective in objectives:
             objective.require(self.instance)
 
@@ -69,10 +69,10 @@ class Shop(StudyInstance):
     def best_known(self) -> dict[str, Known]:
         return best_known(self.instance)
 
-    def least_sizes(self, objectives: Sequence[Objective]) -> list[float]:
-        return [objective.least_size(self.instance) for objective in objectives]
+    def least_scales(self, objectives: Sequence[StudyObjective]) -> list[float]:
+        return [objective.least_scale(self.instance) for objective in objectives]
 
-    def random_values(self, objectives: Sequence[Objective]) -> list[float]:
+    def random_values(self, objectives: Sequence[StudyObjective]) -> list[float]:
         order = np.random.default_rng(0).permutation(self.instance.job_count).tolist()
         one, other = (build_schedule(self.instance, {"order": o}) for o in (order, order[::-1]))
         return [(one.objectives[o.name] + other.objectives[o.name]) / 2 for o in objectives]

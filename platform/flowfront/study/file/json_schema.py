@@ -9,7 +9,7 @@ from flowfront.study.file.keys import LOSSES, BudgetKeys, EntryKeys, StudyKeys, 
 from flowfront.study.file.limits import MOST_RUNS, MOST_SEED
 from flowfront_solvers.formats.layout_writing import WRITERS
 from flowfront_solvers.formats.reading import FORMATS, OPTIONS
-from flowfront_solvers.registry import BUILT_IN, find_solver
+from flowfront_solvers.running.registry import BUILT_IN, find_solver
 from flowfront_solvers.shop.generators import FAMILIES
 from flowfront_solvers.shop.objectives import OBJECTIVES
 from flowfront_tuning.samplers.choice import SAMPLERS

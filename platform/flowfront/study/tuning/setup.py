@@ -17,7 +17,7 @@ from flowfront.study.tuning.fingerprint import fingerprint
 from flowfront.study.tuning.space import irace_space, stated_space, typed_space
 from flowfront.study.tuning.start import read_start
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.reloading import fresh_import
+from flowfront_solvers.running.reloading import fresh_import
 from flowfront_tuning.errors import AllCrashedError, TuningError
 from flowfront_tuning.samplers.choice import SamplerChoice, choose_sampler
 from flowfront_tuning.search.budget import LEAST_RUNS

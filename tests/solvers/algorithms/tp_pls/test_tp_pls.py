@@ -8,7 +8,7 @@ import pytest
 from flowfront_solvers.algorithms.parts.neh import by_priority, neh
 from flowfront_solvers.algorithms.tp_pls import ig, tpls
 from flowfront_solvers.kernels.goal import cost, new_goal, observe
-from flowfront_solvers.registry import find_solver
+from flowfront_solvers.running.registry import find_solver
 from flowfront_solvers.shop.best_known import best_known
 from flowfront_solvers.shop.generators import generate
 from flowfront_solvers.shop.taillard import taillard

@@ -8,7 +8,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.reloading import fresh_import
+from flowfront_solvers.running.reloading import fresh_import
 from flowfront_solvers.solver import Solver
 
 ENTRY_POINT_GROUP = "flowfront.solvers"

@@ -14,8 +14,8 @@ import pytest
 
 import flowfront
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.registry import BUILT_IN, find_solver, solver_names
-from flowfront_solvers.solve import prepare
+from flowfront_solvers.running.registry import BUILT_IN, find_solver, solver_names
+from flowfront_solvers.running.solve import prepare
 from searches import new_search
 
 PLUG_IN = """

@@ -49,7 +49,7 @@ def solve(
         searches = [Search(instance, objectives, layout, budget, each) for each in seeds]
     if workers == 1:
         return _run(searches[0], solver, params or {})
-    from flowfront_solvers.team import run_together
+    from flowfront_solvers.running.team import run_together
 
     resolved = solver.params.resolve(solver.name, params or {}, objectives)
     return run_together(searches, lambda search: _clocked(search, solver, resolved))

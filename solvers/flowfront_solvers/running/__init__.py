@@ -1,0 +1,1 @@
+"""Finding a solver and running it, on one core or many."""
