@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from flowfront_solvers.errors import InputError
+from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.parameters import Params
-from flowfront_solvers.shop.features import STANDARD, require_support
+from flowfront_solvers.shop.features import FEATURES, STANDARD, require_support
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import require_objectives
 from flowfront_solvers.shop.solution import SLACK_RULES
@@ -34,6 +34,13 @@ class Solver:
     varies_resources: bool = False
     refuse: Callable[[Instance, tuple[str, ...], Any], None] | None = None
     features: Collection[str] = field(default=STANDARD, kw_only=True, repr=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.features, set | frozenset | list | tuple):
+            raise InputError(f"{self.name}: features is a set of names, not {self.features!r}.")
+        for name in sorted(set(self.features) - set(FEATURES)):
+            hint = suggestion(name, FEATURES)
+            raise InputError(f"{self.name}: there is no shop feature '{name}'. {hint}")
 
     @property
     def rehearse(self) -> bool:

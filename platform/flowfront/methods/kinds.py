@@ -31,6 +31,6 @@ def read_method(keys: MethodKeys, folder: Path, place: Place) -> Method:
         raise place.error(f"Give either {' or '.join(map(repr, chosen_by))}.")
     for owner, *further in own_keys.values():
         for name in further:
-            if owner != given[0] and getattr(keys, name):
+            if owner != given[0] and name in keys.model_fields_set and getattr(keys, name):
                 raise place[name].error(f"'{name}' belongs to a '{owner}', not to a '{given[0]}'.")
     return KINDS[chosen_by[given[0]]](keys, folder, place)

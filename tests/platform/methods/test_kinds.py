@@ -21,6 +21,8 @@ from flowfront.study.loading import load_study
 from stores import solve_into_store
 
 assert "fixed_order" in study_schema()["$defs"]["entry"]["properties"]
+load_study({"objectives": "makespan", "budget": {"seconds": 1}, "instances": "ta001",
+    "solvers": "neh"})
 study = {
     "objectives": "makespan",
     "budget": {"evaluations": 1},
@@ -37,7 +39,9 @@ def test_the_manuals_example_runs_and_is_stored_and_reported(tmp_path):
         Path(flowfront.__file__).parent, tmp_path / "flowfront", ignore=ignored
     )
     (example,) = (block for block in manual.blocks(ARCHITECTURE) if block.title)
-    (package / example.title).write_text(example.code)
+    own_key = '    effort: int = key(5, "A default, which other kinds do not have.")\n'
+    code = example.code.replace("\n\nclass FixedOrder(", f"{own_key}\n\nclass FixedOrder(")
+    (package / example.title).write_text(code)
     kinds = package / "methods/kinds.py"
     imported = "from flowfront.methods.fixed_order import FixedOrderKeys, read_fixed_order\n"
     added = LISTED + "    FixedOrderKeys: read_fixed_order,\n"

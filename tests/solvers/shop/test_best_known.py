@@ -50,6 +50,8 @@ def test_every_file_of_the_suites_has_its_listed_value(public_data):
         pytest.skip("no folder of suites stands beside the public data")
     for file in files:
         listed = rows(file.with_name("best_known.csv"))
+        if "factories" in listed[0]:  # a shop has one factory
+            continue
         (row,) = (r for r in listed if file.name in (r.get("file"), f"{r.get('instance')}_Gap.txt"))
         objective = "tardiness" if "tardiness" in row else "makespan"
         value = values(file)[objective]

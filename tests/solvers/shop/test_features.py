@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import flowfront
+from flowfront.run.instances.shop import Shop
 from flowfront_solvers.algorithms.auto.auto import _SUPPORTED
 from flowfront_solvers.algorithms.auto.machines.smoothing import can_smooth
 from flowfront_solvers.errors import InputError
@@ -90,6 +91,20 @@ def test_a_users_solver_takes_all_known_features_unless_it_lists_fewer(belt):
     narrow.check(instance_from_dict(PLAIN | {"release": [0, 1, 0]}), ("makespan",), {})
     with pytest.raises(InputError, match="blocking, which mine does not support"):
         narrow.check(instance_from_dict(PLAIN | {"buffers": "blocking"}), ("makespan",), {})
+
+
+@pytest.mark.parametrize(
+    ("features", "message"),
+    [("setups", "a set of names"), (None, "a set of names"), ({"no_wait"}, "mean 'no-wait'")],
+)
+def test_a_solver_cannot_list_what_is_no_feature(features, message):
+    with pytest.raises(InputError, match=message):
+        flowfront.Solver("mine", lambda *_: None, features=features)
+
+
+def test_a_study_takes_such_a_shop_to_have_no_bounds(belt):
+    assert Shop(instance_from_dict(PLAIN)).bounds()
+    assert Shop(belt).bounds() == {}
 
 
 @pytest.mark.parametrize("keys", [keys for keys, _ in EXAMPLES])

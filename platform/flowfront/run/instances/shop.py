@@ -64,7 +64,10 @@ class Shop(StudyInstance):
         raise InputError(f"{self.name} is a shop, which needs a 'budget'.")
 
     def bounds(self) -> dict[str, float]:
-        return lower_bounds(self.instance)
+        try:
+            return lower_bounds(self.instance)
+        except InputError:  # a program may well solve a shop whose features no bound supports
+            return {}
 
     def best_known(self) -> dict[str, Known]:
         return best_known(self.instance)
