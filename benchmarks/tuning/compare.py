@@ -1,100 +1,86 @@
-"""Compares Flowfront's tuner with irace, Taguchi's design, and its own race under other samplers.
+"""Compares Flowfront's tuner with irace, SMAC3 and plain Optuna on real programs.
 
-    python benchmarks/tuning/compare.py [--runs 500] [--repeats 10] [--targets ig,boga]
+    python benchmarks/tuning/compare.py [--targets minisat,boga] [--tuners flowfront,tpe]
 
-Needs R with irace. Budgets are in evaluations, so the machine's speed does not matter. Each
-finished tuning is appended to --results and not run again; delete its lines after a change.
+All costs are counts, so the machine and its load change no result. Each finished tuning is a line
+of results.csv and is not run again: delete a tuner's lines after a change to it. The programs are
+those that programs.py names, and pymoo. Running the rivals anew needs R with irace, and smac.
 """
 
 import argparse
-import json
+import csv
 import sys
-import time
 from pathlib import Path
 
 import pandas as pd
 from scipy import stats
-from targets import NAMES, target_named, unseen_loss
-from tuners import TUNERS
+from targets import DEVELOPMENT, RUNS, TARGETS, target_named, unseen_cost
+from tuners import TIMED_TUNERS, TUNERS
 
-SHARES = (0.25, 0.5)  # of the runs, with which Flowfront's tuner also starts afresh
+RESULTS = Path(__file__).with_name("results.csv")
+REPEATS, SMAC_REPEATS = 20, 5
+SECONDS = 1200  # of a tuning with a budget of time: 120 cutoffs
+HALF = "flowfront-half"  # with half of the runs
 
 
-def measure(names, tuners, runs, repeats, path):
-    known = list(map(json.loads, path.read_text().splitlines())) if path.exists() else []
-    contenders = [(tuner, runs) for tuner in tuners]
-    contenders += [("flowfront", int(share * runs)) for share in SHARES if "flowfront" in tuners]
-    for name in names:
+def defaults(target, budget, seed):
+    return target.defaults
+
+
+def measure(name, tuner):
+    timed = tuner in TIMED_TUNERS
+    if timed and not target_named(name).is_timed:
+        return
+    tune = {"defaults": defaults, HALF: TUNERS["flowfront"], **TUNERS, **TIMED_TUNERS}[tuner]
+    budget = SECONDS if timed else RUNS[name] // (2 if tuner == HALF else 1)
+    known = pd.read_csv(RESULTS)
+    done = set(known.seed[(known.target == name) & (known.tuner == tuner)])
+    repeats = {"defaults": 1, "smac": SMAC_REPEATS}.get(tuner, REPEATS)
+    for seed in sorted(set(range(1, repeats + 1)) - done):
         target = target_named(name)
-        for seed in range(1, repeats + 1):
-            for tuner, budget in contenders:
-                if tuner == "taguchi" and name != "boga":
-                    continue
-                key = {"target": name, "version": target.version, "tuner": tuner}
-                key |= {"runs": budget, "seed": seed}
-                row = next((row for row in known if key.items() <= row.items()), None)
-                if row is None:
-                    start = time.monotonic()
-                    winner = TUNERS[tuner](target, budget, seed)
-                    row = key | {"loss": unseen_loss(target, winner), "winner": winner}
-                    with path.open("a") as file:
-                        print(json.dumps(row), file=file)
-                    took = time.monotonic() - start
-                    print(name, seed, tuner, budget, row["loss"], f"{took:.0f} s", file=sys.stderr)
-                yield row
+        row = name, tuner, budget, seed, round(unseen_cost(target, tune(target, budget, seed)), 4)
+        with RESULTS.open("a", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerow(row)
+        print(*row, file=sys.stderr)
 
 
-def share_to_match(by_budget, goal):
-    """Where our mean loss, interpolated over the logarithm of the budget, stays below `goal`."""
-    shares, losses = [*SHARES, 1], list(by_budget)
-    short = [index for index, loss in enumerate(losses) if loss > goal]
-    if not short or short[-1] == len(losses) - 1:
-        return "over 100%" if short else f"{shares[0]:.0%} or less"
-    last = short[-1]
-    way = (losses[last] - goal) / (losses[last] - losses[last + 1])
-    return f"{shares[last] * (shares[last + 1] / shares[last]) ** way:.0%}"
+def cell(costs, ours):
+    """The mean and the worst, and a sign if Flowfront is significantly better or worse."""
+    if len(costs) < 2:
+        return f"{costs.mean():.2f}" if len(costs) else ""
+    sign = ""
+    if len(ours) > 1 and (test := stats.mannwhitneyu(ours, costs)).pvalue < 0.05:
+        sign = " +" if test.statistic < len(ours) * len(costs) / 2 else " −"
+    return f"{costs.mean():.2f} ({costs.max():.2f}){sign}"
 
 
-def report(rows, runs):
-    """A Markdown table with a column for each target. Losses are in thousandths."""
-    losses = rows[rows.runs == runs].pivot(index=["target", "seed"], columns="tuner", values="loss")
-    ranks, columns = losses.dropna(axis=1).rank(axis=1), {}
-    for name, found in rows.groupby("target", sort=False):
-        target, table = target_named(name), losses.loc[name]
-        cells = columns[name] = {"defaults": f"{1000 * unseen_loss(target, target.defaults):.2f}"}
-        for tuner in filter(table.dropna(axis=1).columns.__contains__, TUNERS):
-            cells[tuner] = mean_and_error(table[tuner])
-        if {"flowfront", "irace"} <= set(table):
-            ours = found[found.tuner == "flowfront"].groupby("runs").loss
-            for budget, fewer in list(ours)[:-1]:
-                cells[f"flowfront, {budget} runs"] = mean_and_error(fewer)
-            p = stats.mannwhitneyu(table.flowfront, table.irace).pvalue
-            cells["p, flowfront against irace"] = f"{p:.2g}"
-            cells["share of irace's runs to match it"] = share_to_match(
-                ours.mean(), table.irace.mean()
-            )
-    frame = pd.DataFrame(columns).fillna("")
-    for row in [("", *frame), ["---"] * (len(columns) + 1), *frame.itertuples()]:
+def report(names, tuners):
+    """A Markdown table with a row for each target."""
+    results = pd.read_csv(RESULTS)
+    rows = [["target", *tuners], ["---"] * (1 + len(tuners))]
+    for name in names:
+        own = results[results.target == name]
+        cells = []
+        for tuner in tuners:
+            ours = "flowfront-capping" if tuner in TIMED_TUNERS else "flowfront"
+            cells.append(cell(own.cost[own.tuner == tuner], own.cost[own.tuner == ours]))
+        rows.append([name, *cells])
+    for row in rows:
         print("|", " | ".join(row), "|")
-    overall = ", ".join(f"{tuner} {rank:.2f}" for tuner, rank in ranks.mean().sort_values().items())
-    print(f"\nMean rank over all targets and repeats: {overall}.")
-
-
-def mean_and_error(losses):
-    return f"{1000 * losses.mean():.2f} ± {1000 * losses.sem():.2f}"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--runs", type=int, default=500)
-    parser.add_argument("--repeats", type=int, default=10)
-    parser.add_argument("--targets", default=",".join(NAMES))
-    parser.add_argument("--tuners", default="flowfront,irace,taguchi,tpe,cmaes,random")
-    parser.add_argument("--results", type=Path, default=Path("tuning-benchmark.jsonl"))
+    parser.add_argument("--targets", default=",".join(TARGETS), help="or `development`")
+    parser.add_argument("--tuners", help="by default Flowfront, its half and the rivals")
     given = parser.parse_args()
-    names, tuners = given.targets.split(","), given.tuners.split(",")
-    rows = pd.DataFrame(measure(names, tuners, given.runs, given.repeats, given.results))
-    report(rows, given.runs)
+    names = list(DEVELOPMENT) if given.targets == "development" else given.targets.split(",")
+    usual = ["defaults", "flowfront", HALF, "irace", "smac", "optuna", *TIMED_TUNERS]
+    tuners = given.tuners.split(",") if given.tuners else usual
+    for name in names:
+        for tuner in tuners:
+            measure(name, tuner)
+    report(names, tuners)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ class DesignTarget:
     those values move with another choice.
     """
 
-    version = "1"
+    setup = None
 
     def __init__(self, kind, seed):
         random = np.random.default_rng([seed, KINDS.index(kind)])
@@ -62,20 +62,20 @@ class DesignTarget:
         self._least = sum(
             table[tuple(grid[s] for s in slots)] for slots, table in self._tables
         ).min()
-        self._gap = self._cost(self.defaults) - self._least
+        self._gap = self._mean_cost(self.defaults) - self._least
 
     def valid(self, params):
         return True
 
     def progress(self, params):
         """How far a configuration is on the way from the defaults to the optimum."""
-        return 1 - (self._cost(params) - self._least) / self._gap
+        return 1 - (self._mean_cost(params) - self._least) / self._gap
 
-    def loss(self, params, instance, seed):
+    def cost(self, params, instance, seed):
         random = np.random.default_rng([seed, zlib.crc32(repr(sorted(params.items())).encode())])
         return math.sin(instance) + (2 - self.progress(params)) * (1 + NOISE * random.normal())
 
-    def _cost(self, params):
+    def _mean_cost(self, params):
         parts = [params[f"part{slot}"] for slot in range(CHOICES)]
         cost = sum(table[tuple(parts[s] for s in slots)] for slots, table in self._tables)
         for slot, part, names, other, best, depth in self._parts:

@@ -30,10 +30,12 @@ if TYPE_CHECKING:
     from flowfront_solvers.parameters import Params as Params
     from flowfront_solvers.parameters import parameter as parameter
     from flowfront_solvers.solver import Solver as Solver
+    from flowfront_tuning.samplers.standalone import ModelSampler as ModelSampler
 
 _MODULES = {
     "INDICATORS": "flowfront.analysis.indicators",
     "InputError": "flowfront_solvers.errors",
+    "ModelSampler": "flowfront_tuning.samplers.standalone",
     "Params": "flowfront_solvers.parameters",
     "Search": "flowfront_solvers.interface",
     "Solver": "flowfront_solvers.solver",

@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from flowfront_tuning.search.ledger import Crash
+from flowfront_tuning.search.ledger import Crash, Observation
 from flowfront_tuning.space.declarations import declared_space
 from flowfront_tuning.tuner import Tuner
 
@@ -19,17 +19,17 @@ def noise(request):
 class Function:
     """Calls `loss(request)`, and records the requests. An exception is a crash."""
 
-    def __init__(self, loss):
-        self.loss, self.requests = loss, []
+    def __init__(self, loss, seconds=lambda request: 0.0):
+        self.loss, self.seconds, self.requests = loss, seconds, []
 
     def submit(self, request):
         self.requests.append(request)
 
     def result(self, request):
         try:
-            return self.loss(request)
+            return Observation(float(self.loss(request)), self.seconds(request))
         except RuntimeError as error:
-            return Crash(str(error))
+            return Crash(str(error), self.seconds(request))
 
     @property
     def runs(self):

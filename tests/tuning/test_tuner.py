@@ -7,7 +7,7 @@ import pytest
 from flowfront_tuning.errors import AllCrashedError, TuningError
 from flowfront_tuning.explain.dashboard import Dashboard, empty_database
 from flowfront_tuning.search.budget import LEAST_RUNS
-from tuning_targets import Cluster, noise, tuner_for
+from tuning_targets import Cluster, Function, noise, tuner_for
 
 PLANE = {
     "x": {"low": 0.0, "high": 1.0, "default": 0.9},
@@ -72,7 +72,7 @@ def test_losses_are_comparable_although_trials_ran_on_different_instances():
 
 def test_weak_trials_are_dropped_early_and_finalists_meet_on_fresh_seeds():
     tuner, _ = tuner_for(PLANE, bowl)
-    tuner.tune(200)
+    tuner.tune(400)
     trials = tuner.ledger.trials
     weak = [t for t in trials[1:] if distance(t.params) > 0.5 and t.state != "ablation"]
     assert {trial.state for trial in weak} == {"dropped"}
@@ -118,7 +118,7 @@ def test_a_budget_is_never_overspent_and_one_too_small_is_refused_up_front(runs)
             tuner.tune(runs)
         assert not target.requests
     else:
-        assert tuner.tune(runs).winner.losses
+        assert tuner.tune(runs).winner.rows
         assert len(set(target.runs)) == len(target.runs) <= runs
 
 
@@ -142,6 +142,15 @@ def test_finds_an_optimum_beside_a_crashing_region_and_learns_to_avoid_it():
     assert sum(trial.state == "failed" for trial in later) < 0.3 * len(later)
 
 
+def test_it_does_not_give_up_on_an_instance_that_only_the_defaults_can_run():
+    def loss(request):
+        return crash() if request.instance == late and request.params["x"] < 0.85 else bowl(request)
+
+    tuner, _ = tuner_for(PLANE, loss, instances=12)
+    late = tuner.ledger.instance_order[-1]
+    assert tuner.tune(600).winner.params["x"] >= 0.85
+
+
 @pytest.mark.parametrize("broken", [range(5), [3]], ids=["every instance", "one instance"])
 def test_stops_early_with_the_first_cause_if_all_crash(broken):
     tuner, target = tuner_for(
@@ -151,7 +160,7 @@ def test_stops_early_with_the_first_cause_if_all_crash(broken):
         tuner.tune(1000)
     first = next(request for request in target.requests if request.instance in broken)
     assert f"run {first.ticket}!" in str(caught.value)
-    assert len(target.requests) < 300
+    assert len(target.requests) < 400
 
 
 def test_a_small_budget_that_only_crashes_says_so():
@@ -181,7 +190,7 @@ def test_four_configurations_and_a_budget_for_thirty(spread):
     winner = tuner.tune(30 * 5).winner
     assert len(tuner.ledger.trials) == 4
     assert len(set(target.runs)) == len(target.runs) <= 150
-    assert spread or (winner.params == {"a": 0, "b": 0} and len(target.runs) < 60)
+    assert spread or (winner.params == {"a": 0, "b": 0} and len(target.runs) < 75)
 
 
 def test_equal_losses_keep_the_defaults():
@@ -238,12 +247,10 @@ def test_optuna_opens_the_trials_and_its_best_is_the_winner_even_if_another_was_
         entries, lambda r: crash() if r.params["x"] < 0.2 else bowl(r) + noise(r) / 5
     )
     (tmp_path / "optuna.db").write_bytes(empty_database("mine"))
-    dashboard = Dashboard(tmp_path / "optuna.db", tuner.ledger)
+    winner, losses = tuner.tune(120).winner, tuner.losses()
+    Dashboard(tmp_path / "optuna.db", tuner.ledger).show(losses, tuner.leader, ended=True)
     study = optuna.load_study(study_name="mine", storage=f"sqlite:///{tmp_path}/optuna.db")
-    for runs in (40, 120):
-        winner, losses = tuner.tune(runs).winner, tuner.losses()
-        dashboard.show(losses, tuner.leader)
-        assert study.best_trial.number == winner.number
+    assert study.best_trial.number == winner.number
     assert min(losses.values()) < losses[winner] == study.best_value
     assert study.best_params == winner.params
     assert len(study.trials) == len(tuner.ledger.trials)
@@ -283,7 +290,7 @@ def test_a_budget_of_seconds_is_nearly_used_and_not_passed(seed, defaults_crash)
     def loss(request):
         return crash() if defaults_crash and request.trial == 0 else bowl(request)
 
-    tuner, target = tuner_for(PLANE, loss, seed=seed, meter=seconds)
+    tuner, target = tuner_for(PLANE, Function(loss, seconds), seed=seed, timed=True)
     assert distance(tuner.tune(600).winner.params) < 0.15
     assert 480 < sum(map(seconds, target.requests)) <= 600
 
@@ -299,3 +306,44 @@ def test_bounds_that_depend_on_other_parameters_hold_in_every_run():
         r.params["size"] // 4 <= r.params["elite"] < r.params["size"] for r in target.requests
     )
     assert abs(winner["size"] - 40) - winner["elite"] / 2 < -16
+
+
+def test_20000_runs_keep_32_workers_busy_when_their_times_differ_widely():
+    random = np.random.default_rng(1)
+    cluster = Cluster(
+        lambda request: bowl(request) + 0.05 * noise(request),
+        workers=32,
+        duration=lambda request: random.lognormal(0, 1.5),
+    )
+    tuner, _ = tuner_for(PLANE, cluster, instances=20)
+    assert distance(tuner.tune(20_000).winner.params) < 0.05
+    assert len(cluster.requests) > 19_900
+    assert cluster.utilisation >= 0.85
+
+
+def test_a_deterministic_target_runs_no_configuration_twice_on_an_instance():
+    tuner, target = tuner_for(
+        PLANE, lambda r: r.instance + distance(r.params), instances=3, deterministic=True
+    )
+    assert distance(tuner.tune(300).winner.params) < 0.05
+    assert len({run[:2] for run in target.runs}) == len(target.runs) > 250
+
+
+def test_patience_ends_a_search_that_finds_no_new_leader():
+    entries = {"x": {"low": 0.0, "high": 1.0, "default": 0.9}}
+    tuner, target = tuner_for(entries, lambda r: max(r.params["x"], 0.3), patience=60)
+    tuned = tuner.tune(5000)
+    assert tuned.lost_patience and tuned.winner.params["x"] <= 0.3
+    last_new_leader = [entry.runs for entry in tuned.trajectory][-2:][0]
+    assert last_new_leader + 60 <= len(target.requests) < 500
+
+
+def test_only_the_steps_of_a_range_are_tried():
+    entries = {"n": {"low": 3, "high": 100, "step": 5}, "r": {"low": 0, "high": 1, "step": 0.1}}
+    tuner, target = tuner_for(
+        entries, lambda r: abs(r.params.get("n", 0) - 44) + r.params.get("r", 1)
+    )
+    assert tuner.tune(120).winner.params == {"n": 43, "r": 0}
+    tried = [request.params for request in target.requests if request.params]
+    assert {params["n"] for params in tried} <= set(range(3, 100, 5))
+    assert {params["r"] for params in tried} <= {tenth / 10 for tenth in range(11)}

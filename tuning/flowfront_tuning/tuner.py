@@ -8,20 +8,20 @@ from optuna.samplers import BaseSampler
 from threadpoolctl import threadpool_limits
 
 from flowfront_tuning.errors import TuningError
-from flowfront_tuning.explain.ablation import LEAST_PAIRS, AblationStep, ablation_path, measured
+from flowfront_tuning.explain.ablation import AblationStep, ablation_path, measured
 from flowfront_tuning.explain.importance import importance
-from flowfront_tuning.samplers.model import ModelSampler
+from flowfront_tuning.samplers.racing_sampler import RacingSampler
 from flowfront_tuning.samplers.study import OptunaStudy
 from flowfront_tuning.search.budget import LEAST_RUNS, TuningBudget
-from flowfront_tuning.search.estimates import estimate, relative_losses
+from flowfront_tuning.search.capping import Capping
 from flowfront_tuning.search.finals import best_without_crash, race_finalists
-from flowfront_tuning.search.ledger import Ledger, Request, Target, Trial
+from flowfront_tuning.search.ledger import Ledger, Measure, Target, Trial, as_given
 from flowfront_tuning.search.racing import Race, TrajectoryEntry
 from flowfront_tuning.search.surrogate import Surrogate
 from flowfront_tuning.space.space import Params, Space
 
 # It rises whenever the same losses would lead to other runs, which stored tunings then lack.
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,8 @@ class Tuned:
     baseline: Params  # the defaults, or the middle of the space if the target has none that run
     trajectory: list[TrajectoryEntry]
     ablation: list[AblationStep]
-    importance: dict[str, float]
+    importance: dict[str, float]  # empty if the runs cannot support it
+    lost_patience: bool
 
 
 def require_runs(runs: int) -> None:
@@ -43,8 +44,8 @@ def require_runs(runs: int) -> None:
 class Tuner:
     """Given the same losses, it submits the same runs, so stored runs replay it.
 
-    `defaults` may leave parameters out, if the target has defaults of its own for them. With a
-    `meter` of each run's CPU seconds, budgets are in seconds.
+    `defaults` may leave parameters out, if the target has defaults of its own for them. If it is
+    `timed`, budgets are in the seconds that the target reports.
     """
 
     def __init__(
@@ -58,24 +59,28 @@ class Tuner:
         *,
         sampler: BaseSampler | None = None,
         start: Sequence[Params] = (),
-        meter: Callable[[Request], float] | None = None,
+        measure: Measure = as_given,
+        timed: bool = False,
+        capping: Capping | None = None,
+        deterministic: bool = False,
+        patience: int | None = None,
     ) -> None:
-        ledger = self.ledger = Ledger(space, target, instances, seed, valid, meter)
-        self._defaults, self._timed = defaults, meter is not None
-        self._model = Surrogate(space)
-        sampler = sampler or ModelSampler(ledger, self._model, seed)
+        ledger = self.ledger = Ledger(space, target, instances, seed, valid, measure, deterministic)
+        self._defaults, self._timed, self._patience = defaults, timed, patience
+        self._model = Surrogate(space, defaults)
+        sampler = sampler or RacingSampler(ledger, self._model, defaults, seed)
         self.study = OptunaStudy(ledger, sampler)
         self._baselines = list(filter(ledger.allows, _baselines(space, defaults)))
         given = [*self._baselines, *start]
         first = ledger.enter(given[0]) if given else next(self.study.newcomers(8, None), None)
         if first is None:
             raise TuningError("No configuration was found that is valid and not forbidden.")
-        self._race = Race(ledger, self._model, self.study, first, given[1:])
+        self._race = Race(ledger, self._model, self.study, first, given[1:], capping, timed)
         self._tuned: Tuned | None = None
 
     def tune(self, amount: float) -> Tuned:
         """Go on until at most so many runs or seconds are spent in all. Call again to raise it."""
-        budget = TuningBudget(amount, self._timed)
+        budget = TuningBudget(amount, self._timed, self._patience)
         if not self._timed:
             require_runs(int(amount))
         if self._tuned and budget.end(self.ledger) - self.ledger.spent < LEAST_RUNS:
@@ -91,29 +96,28 @@ class Tuner:
         return self._race.incumbent
 
     def losses(self) -> dict[Trial, float]:
-        return relative_losses(estimate(self.ledger.trials))
+        losses = self._model.losses
+        first = next(iter(losses.values()), 0.0)
+        return {trial: float(f"{loss - first:.12g}") for trial, loss in losses.items()}
 
     def _tune(self, budget: TuningBudget) -> Tuned:
         ledger, model, race = self.ledger, self._model, self._race
         for trial in ledger.trials:
             if trial.state in ("winner", "finalist", "outranked", "ablation"):
                 trial.state = "running"
-        current_split = partial(budget.split, ledger.spent, ledger)
-        end = partial(budget.end, ledger)
-        race.run(current_split)
-        split = current_split()
-        ledger.settle(min(split.window, (split.end - split.search_end) // 3))
-        if not any(trial.losses and not trial.error for trial in ledger.trials):
+        start = ledger.spent
+        lost_patience = race.run(partial(budget.split, start, ledger), budget.patience)
+        if lost_patience:
+            budget = budget.ended_at(start, ledger)
+        split, end = budget.split(start, ledger), partial(budget.end, ledger)
+        ledger.settle(split.window)
+        if not any(trial.rows and not trial.error for trial in ledger.trials):
             ledger.settle()
         race.review()
 
-        steps = len(self._path(race.incumbent))
-        explaining = split.ablation_runs if 1 < steps <= split.ablation_runs / LEAST_PAIRS else 0
         ranking = race_finalists(
-            ledger, model, race.incumbent, lambda racing: end(racing) - explaining, split.window
+            ledger, model, lambda racing: end(racing) - split.ablation_runs, split.window
         )
-        model.update(ledger.trials)
-        ranking += sorted(model.score, key=model.rounded_score)
         while True:  # the winner may still crash in the ablation's runs
             winner = best_without_crash(ledger, ranking, end(ranking[:1]))
             last = min(end([winner, ledger.trials[0]]), ledger.spent + 2 * split.ablation_runs)
@@ -127,14 +131,15 @@ class Tuner:
             if trial.state == "running":
                 trial.state = "winner" if trial is winner else "outranked"
         baseline = path[0].params if path else self._defaults
-        return Tuned(winner, baseline, list(race.trajectory), path, importance(ledger.space, model))
+        shares = importance(ledger.space, model)
+        return Tuned(winner, baseline, list(race.trajectory), path, shares, lost_patience)
 
     def _path(self, winner: Trial) -> list[AblationStep]:
         """Empty if the defaults are forbidden."""
         entered = [trial for params in self._baselines if (trial := self.ledger.find(params))]
         if not entered:
             return []
-        start = next((trial for trial in entered if trial.losses), entered[0])
+        start = next((trial for trial in entered if trial.rows), entered[0])
         return ablation_path(self.ledger, self._model, start, winner)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from flowfront.analysis import paper_indicators as papers
 from flowfront.analysis.fronts import Floats, Fronts, as_front, nondominated, scaled
+from flowfront.analysis.runtimes import Cutoff
 from flowfront.analysis.scoring import HYPERVOLUME_BOUND, SCORES, hypervolume, scores_against
 from flowfront_solvers.errors import InputError, suggestion
 
@@ -49,6 +50,8 @@ INDICATORS = {
     "rpd_hmh": Indicator(
         "RPD of HMH", False, "% above the least weighted distance from the utopia point", True
     ),
+    "par": Indicator("PAR", False, "seconds, where a timeout counts as a multiple of the cutoff"),
+    "solved": Indicator("Solved", True, "share of the runs that end before the cutoff"),
 }
 PER_RUN = tuple(INDICATORS)
 NORMALISATIONS = ("unit", "tp-pls", "ratio", "none")
@@ -131,6 +134,7 @@ def indicator_table(
     weight: float = 0.5,
     power: float = 1,
     best_known: ArrayLike | None = None,
+    cutoff: Cutoff | None = None,
 ) -> dict[str, Floats]:
     """A column per name in `PER_RUN` and a value per front; NaN where one is undefined.
 
@@ -165,6 +169,9 @@ def indicator_table(
             raise InputError("best_known needs a value for each objective, or NaN.")
         names = ("gap_f1", "gap_f2") if two else ("gap",)
         columns |= zip(names, papers.gap(sets.least(sets.points), best_known).T, strict=True)
+    if cutoff:
+        seconds = sets.least(sets.points[:, 0])
+        columns |= {"par": cutoff.par(seconds), "solved": cutoff.solved(seconds)}
     if two:
         above = papers.deviation(sets.points, pooled.min(axis=0))
         distance = sets.least(papers.utopia_distances(above, weight, power))

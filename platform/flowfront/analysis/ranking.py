@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.flags import FLAGS, counted
+from flowfront.analysis.runtimes import TIMED
 
 # Means of equal scores differ in their last bits with the order of summing, and must still tie.
 _TIE_DIGITS = 12
@@ -55,6 +56,8 @@ def ranked(runs: pd.DataFrame, means: pd.DataFrame, higher_is_better: bool) -> p
     counts = {"wins": ranks.eq(ranks.min(axis=1), axis=0).sum(), "instances": means.count()}
     for status in ("ok", "failed", "missing"):
         counts[status] = runs.label[runs.status == status].value_counts()
+    if "solved" in runs and runs.solved.notna().any():
+        counts["solved"] = runs.label[runs.solved == 1].value_counts()
     if "flags" in runs:
         lists = runs["flags"].tolist()
         for flag in FLAGS:
@@ -79,9 +82,12 @@ def flagged_solvers(table: pd.DataFrame) -> dict[str, str]:
 def _penalised(runs: pd.DataFrame, indicator: str, higher_is_better: bool) -> pd.Series:
     """The indicator, where a failed run is worse than every run that ended well.
 
-    Where none ended well, the instance tells nothing and stays without values.
+    Where none ended well, the instance tells nothing and stays without values. The indicators of
+    time to solution have a value of their own for a failed run, that of a timeout.
     """
     values = runs[indicator].astype(float).where(runs.status == "ok")
+    if indicator in TIMED and runs[indicator][runs.status == "failed"].notna().all():
+        return runs[indicator].astype(float).where(runs.status != "missing")
     if not (runs.status == "failed").any():
         return values
     by_instance = values.groupby(runs.instance)

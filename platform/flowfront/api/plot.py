@@ -25,6 +25,7 @@ from flowfront.report.evidence import Evidence, gather
 from flowfront.report.sections import comparison
 from flowfront.report.sections.anytime import anytime_section
 from flowfront.report.sections.instance import instance_section, typical_instance
+from flowfront.report.sections.runtimes import runtime_section
 from flowfront.report.sections.tuning import tuning_section
 from flowfront.store.results import StudyResults
 from flowfront.store.selection import open_study, require_known
@@ -35,7 +36,7 @@ from flowfront_solvers.shop.schedule import Schedule
 
 __all__ = [
     *("fronts", "attainment", "eaf_difference", "gantt"),
-    *("anytime", "ranking", "differences", "factors"),
+    *("anytime", "cactus", "ranking", "differences", "factors"),
     *("history", "importance", "ablation"),
 ]
 
@@ -112,6 +113,14 @@ def anytime(
     section = anytime_section(_evidence(source, study, labels))
     needs = "It needs a solver that logs its progress and, with one objective, never fails."
     return _chart(section, "anytime", needs, ax)
+
+
+def cactus(
+    source: Any, study: str | None = None, *, labels: Sequence[str] = (), ax: Axes | None = None
+) -> Figure:
+    """How many runs each solver solves within any time up to the cutoff."""
+    section = runtime_section(_evidence(source, study, labels))
+    return _chart(section, "cactus", "It needs a study with a `cutoff`.", ax)
 
 
 def ranking(

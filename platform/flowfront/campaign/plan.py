@@ -96,6 +96,8 @@ class Plan:
             self.ids,
             study.rules,
             study.best_known,
+            study.cutoff,
+            study.overlaps,
         )
         consistently(lambda: save_study(files_of(store), design))
 

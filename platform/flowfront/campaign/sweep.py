@@ -13,10 +13,11 @@ from flowfront.analysis.ranking import flagged_solvers, ranking
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.plan import Plan, forecast, survey
 from flowfront.campaign.progress import following
+from flowfront.campaign.stored_winner import with_stored_winner
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
-from flowfront.report.cautions import left_out, meaning_of_flags
+from flowfront.report.cautions import left_out, meaning_of_flags, trained_on_tests
 from flowfront.run.packed_file import PackedFile
 from flowfront.store.files.filesystem import Files
 from flowfront.store.results import read_study
@@ -74,7 +75,8 @@ def sweep(campaign: Campaign) -> SweepSummary:
     take, such as "4G". A failed run raises nothing: it is stored, and counted in the summary. A
     `shard` such as "2/8" runs and counts only that share, and ranks only a complete store.
     """
-    loaded, retry_failed = campaign.study, campaign.retry_failed
+    loaded, retry_failed = with_stored_winner(campaign.study), campaign.retry_failed
+    warn_of_overlaps(loaded)
     plan = Plan(loaded, campaign.shard)
     if campaign.dry_run:
         return dry_summary(loaded, forecast(plan, existing_store(loaded.store), retry_failed))
@@ -85,6 +87,11 @@ def sweep(campaign: Campaign) -> SweepSummary:
         return _conclude_shard(plan, opened, summary, campaign.report)
     del plan
     return conclude(opened, loaded.name, summary, campaign.report)
+
+
+def warn_of_overlaps(study: Study) -> None:
+    for note in trained_on_tests(study.overlaps):
+        _log.warning("Warning: %s", printable(note))
 
 
 def _conclude_shard(plan: Plan, store: Store, summary: SweepSummary, report: bool) -> SweepSummary:
@@ -142,6 +149,7 @@ def conclude(store: Store, study: str, summary: SweepSummary, report: bool = Tru
     runs, indicator = results.columns(["status", "error", "flags"]), results.ranked_by
     runs = results.scores(runs.drop(columns="run_id"), deviations=indicator != "hypervolume")
     ranked = runs[["label", "instance", "seed", "status", indicator, "flags"]]
+    ranked = ranked.assign(solved=runs.solved) if results.cutoff else ranked
     failures = runs.loc[runs.status == "failed", ["label", "instance", "seed", "error"]]
     summary = replace(
         summary,

@@ -12,7 +12,7 @@ import pandas as pd
 from flowfront.analysis.flags import counted
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.progress import following
-from flowfront.campaign.sweep import SweepSummary, conclude, run_sweep
+from flowfront.campaign.sweep import SweepSummary, conclude, run_sweep, warn_of_overlaps
 from flowfront.campaign.tuning.comparison import compare
 from flowfront.campaign.tuning.forecast import forecast_tuning
 from flowfront.campaign.tuning.records import Records
@@ -69,6 +69,14 @@ def tune(campaign: Campaign) -> TuneSummary:
             "Warning: training and test instances overlap (%s), so the gain will look too large.",
             ", ".join(overlap[:5]) + (f" and {len(overlap) - 5} more" if overlap[5:] else ""),
         )
+    warn_of_overlaps(loaded)
+    if setup.sampler and (names := setup.sampler.drawn_at_random(setup.space)):
+        _log.warning(
+            "Warning: the sampler %s cannot model %s, and draws them at random. "
+            "The samplers `model` and `tpe` take every kind of parameter.",
+            setup.sampler.name,
+            ", ".join(names),
+        )
     if campaign.dry_run:
         return TuneSummary(**vars(forecast_tuning(setup, retry_failed)))
 
@@ -118,7 +126,7 @@ def _search(setup: TuningSetup, runner: Runner, records: Records) -> None:
             records.follow(tuner)
 
     target = RunnerTarget(setup, runner, on_outcome)
-    tuner = setup.tuner(target, target.losses.charged)
+    tuner = setup.tuner(target, target.observer.loss)
     names = f"{setup.study.name}/tuning", f"{setup.study.name}, tuning"
     with following(runner, *names, budget.end(tuner.ledger)) as advance:
         try:
@@ -137,10 +145,12 @@ def _search(setup: TuningSetup, runner: Runner, records: Records) -> None:
         _log.warning(
             "Warning: the seconds sufficed for %d runs only. Give more.", tuner.ledger.spent
         )
+    if tuned.lost_patience:
+        _log.info("Tuning ended early, after %d runs without a new leader.", setup.tune.patience)
     entered = [tuner.ledger.find(params) for params in setup.start]
     if untried := sum(not (trial and trial.pairs) for trial in entered):
         _log.warning("Warning: the budget ended before %d configurations of `start` ran.", untried)
-    if flags := target.losses.flags.get(tuned.winner.number):
+    if flags := target.observer.flags.get(tuned.winner.number):
         records.document["flags"] = text = (
             f"The winner is flagged: in training it had {counted(flags, len(tuned.winner.pairs))}. "
             "Its lead may not be real. With `strict: true`, such a configuration cannot win."

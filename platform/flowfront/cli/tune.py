@@ -54,6 +54,8 @@ def _print_tuning(summary: "TuneSummary") -> None:
         "importance": [f"{shares[name]:.0%}" if name in shares else "-" for name in names],
     }
     print_frame(pd.DataFrame(columns))
+    if not shares:
+        print("The runs are too few or too noisy to tell which parameters matter.")
     crashed = int((trials.state == "failed").sum())
     print(
         f"\nTried {len(trials):,} configurations in {trials.runs.sum():,} runs"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from flowfront.run.limits import Limits
+from flowfront.run.limits import Limits, TimeLimit
 from flowfront.run.outcome import Outcome
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
@@ -46,6 +46,8 @@ class Task:
     limits: Limits
     group: int  # tasks of one group take about the same time
     unsent: int  # how many more the driver holds back
+    time_limit: TimeLimit | None = None
+    is_capped: bool = False  # that limit lies below the study's cutoff
 
     @property
     def cargo(self) -> tuple[str, ...]:

@@ -110,6 +110,26 @@ def factor_means(table: pd.DataFrame, title: str, looks: Looks, ax: Axes | None 
     return figure
 
 
+def cactus(
+    times: Mapping[str, Floats], cutoff: float, runs: int, looks: Looks, ax: Axes | None = None
+) -> Figure:
+    """`times` are those of each solver's solved runs, of `runs` in all."""
+    figure, axes = canvas(max(3.0, 0.4 + 0.18 * len(times)), ax)
+    handles = []
+    for label, seconds in times.items():
+        colour, marker, dashes, _ = looks[label]
+        counts, ends = np.arange(1, len(seconds) + 1), [-1] if len(seconds) else []
+        handles += axes.plot(
+            counts, np.sort(seconds), marker + dashes, color=colour, markevery=ends
+        )
+    axes.axhline(cutoff, color=MUTED, lw=0.8, ls="--")
+    axes.set(xlim=(0, 1.02 * max(runs, 1)), ylim=(0, 1.04 * cutoff))
+    axes.set(xlabel="runs solved", ylabel="seconds")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    legend(axes, ax, handles, [looks[label].name for label in times])
+    return figure
+
+
 def anytime(
     shares: Floats,
     curves: Mapping[str, Floats],

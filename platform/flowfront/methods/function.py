@@ -1,31 +1,38 @@
 """A user's Python function as a method: it gets an instance and parameters, and returns values."""
 
 import inspect
+import math
 import reprlib
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from flowfront.analysis.fronts import Floats, nondominated
+from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.blocks import Text, key
 from flowfront.input.place import Place
 from flowfront.methods.cpu_time import all_cpu_time
 from flowfront.methods.files.packing import listed_files
 from flowfront.methods.method import Call, SharedKeys
 from flowfront.methods.python_code import PythonCode, pack_code
+from flowfront.methods.stoppable import Stoppable, Stopped
+from flowfront.methods.timing import timed_result
 from flowfront.run.kind import FUNCTION
+from flowfront.run.limits import TimeLimit
 from flowfront.run.packed_file import readable
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.result import Point, Result
 from flowfront_solvers.running.reloading import fresh_import
 
-ARGUMENTS = ("instance", "params", "seed", "budget")
+ARGUMENTS = ("instance", "params", "seed", "budget", "cutoff")
 
 
 class FunctionKeys(SharedKeys):
@@ -35,6 +42,7 @@ class FunctionKeys(SharedKeys):
 @dataclass(frozen=True, kw_only=True)
 class Function(PythonCode):
     arguments: tuple[str, ...]  # those of ARGUMENTS that it names
+    needs_cutoff: bool = False  # it names that argument, and has no default for it
 
     kind = FUNCTION
 
@@ -57,17 +65,55 @@ class Function(PythonCode):
     def require_trace(self, budget: Budget) -> None:
         raise InputError("A function returns only once, so it has no anytime curve.")
 
+    def check_cutoff(self, cutoff: Cutoff | None, place: Place) -> None:
+        if self.needs_cutoff and not cutoff:
+            raise place["function"].error(
+                f"'{self.name}' needs the argument 'cutoff', and the study has no `cutoff`."
+            )
+
     def prepare(self, call: Call) -> None:
         _ = self.function
 
-    def search(self, call: Call) -> Result:
+    @cached_property
+    def _stoppable(self) -> Stoppable:
+        return Stoppable(self._timed)
+
+    def _called(self, call: Call) -> tuple[Any, float, float]:
+        """What it returns, and its seconds of CPU and wall-clock time."""
         function, budget = self.function, call.budget.seconds or call.budget.evaluations
         with call.instance.opened() as instance:
-            values = instance, dict(call.params), call.seed, budget
-            given = dict(zip(ARGUMENTS, values, strict=True))
-            start = all_cpu_time()
-            returned = function(**{name: given[name] for name in self.arguments})
-            seconds = max(all_cpu_time() - start, 0.0)
+            given = {"instance": instance, "params": dict(call.params), "seed": call.seed}
+            given |= {"budget": budget}
+            given |= {"cutoff": call.time_limit.seconds} if call.time_limit else {}
+            arguments = {name: given[name] for name in self.arguments if name in given}
+            cpu_start, start = all_cpu_time(), time.perf_counter()
+            returned = function(**arguments)
+            wall_seconds = time.perf_counter() - start
+            return returned, max(all_cpu_time() - cpu_start, 0.0), wall_seconds
+
+    def _timed(self, call: Call) -> tuple[float | None, float, float]:
+        returned, cpu_seconds, wall_seconds = self._called(call)
+        if returned is None:
+            return None, cpu_seconds, wall_seconds
+        if isinstance(returned, bool) or not isinstance(returned, Real) or math.isnan(returned):
+            raise InputError(
+                f"The function returned {reprlib.repr(returned)}. With a `cutoff` it returns its "
+                "own time in seconds, or None in order to be timed."
+            )
+        return float(returned), cpu_seconds, wall_seconds
+
+    def _time_to_solution(self, call: Call, limit: TimeLimit) -> Result:
+        try:
+            reported, cpu_seconds, wall_seconds = self._stoppable.call(limit.with_grace(), call)
+        except Stopped as stopped:
+            return timed_result(call, limit.seconds, stopped.cpu_seconds)
+        measured = limit.on_clock(cpu_seconds, wall_seconds)
+        return timed_result(call, measured if reported is None else reported, cpu_seconds)
+
+    def search(self, call: Call) -> Result:
+        if call.time_limit:
+            return self._time_to_solution(call, call.time_limit)
+        returned, seconds, _ = self._called(call)
         front = nondominated(_points(returned, call.objectives)).tolist()
         trace = np.array([(seconds, 0, *values) for values in front])
         points = tuple(Point(tuple(values), {}) for values in front)
@@ -77,7 +123,7 @@ class Function(PythonCode):
 def read_function(keys: FunctionKeys, folder: Path, place: Place) -> Function:
     target, listed = str(keys.function), tuple(listed_files(keys.files, folder, place["files"]))
     with place["function"].blame(), readable():
-        arguments = _arguments_of(_imported(target, folder), target)
+        arguments, required = _arguments_of(_imported(target, folder), target)
         code, finder = pack_code(target, listed, folder)
     return Function(
         name=target,
@@ -86,13 +132,15 @@ def read_function(keys: FunctionKeys, folder: Path, place: Place) -> Function:
         tuning_version=code.digest,
         needs_all_params=True,
         arguments=arguments,
+        needs_cutoff="cutoff" in required,
         code=code,
         listed=listed,
         finder=finder,
     )
 
 
-def _arguments_of(function: Callable[..., Any], target: str) -> tuple[str, ...]:
+def _arguments_of(function: Callable[..., Any], target: str) -> tuple[tuple[str, ...], set[str]]:
+    """Those that it takes, and those that it cannot do without."""
     try:
         declared = inspect.signature(function).parameters.values()
     except ValueError:
@@ -108,7 +156,9 @@ def _arguments_of(function: Callable[..., Any], target: str) -> tuple[str, ...]:
                 f"'{target}' needs the argument '{each.name}'. A function is called by keyword, "
                 f"with those that it names of: {', '.join(ARGUMENTS)}."
             )
-    return tuple(dict.fromkeys(arguments))
+    named = (each for each in declared if each.kind is not each.VAR_KEYWORD)
+    required = {each.name for each in named if each.default is each.empty}
+    return tuple(dict.fromkeys(arguments)), required
 
 
 def name_of(function: Callable[..., Any]) -> str:

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.blocks import Block, Values, key, shown
 from flowfront.input.place import Place
 from flowfront.methods.memory import Meter
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.kind import TIMED_WITH_START_UP
-from flowfront.run.limits import Limits, hang_seconds
+from flowfront.run.limits import Limits, TimeLimit, hang_seconds
 from flowfront.run.packed_file import PackedFile
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
@@ -40,6 +41,7 @@ class Call:
     seed: int
     params: ParamValues
     memory: int | None = None  # the most bytes that it may take
+    time_limit: TimeLimit | None = None  # in a study of time to solution
     peaks: list[int] = field(default_factory=list)  # gets the bytes that it took, even if it fails
 
 
@@ -94,6 +96,14 @@ class Method(ABC):
 
     def require_trace(self, budget: Budget) -> None:  # noqa: B027
         """Raise `InputError` if its runs would have no anytime curve."""
+
+    def check_cutoff(self, cutoff: Cutoff | None, place: Place) -> None:
+        """Raise `InputError` if it cannot be timed, or needs a cutoff and the study has none."""
+        if cutoff:
+            raise place.error(
+                f"{self.name} searches until its budget is spent, so it has no time to solution. "
+                "A study with a `cutoff` takes a 'command' or a 'function'."
+            )
 
     def require_solver(self, refusal: str) -> Solver:
         """The search that `flowfront.solve` can run without a study."""

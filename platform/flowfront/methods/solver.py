@@ -140,7 +140,7 @@ def read_solver(keys: SolverKeys, folder: Path, place: Place) -> Method:
         name=name,
         label=name,
         version=f"{solver.version}.{code.digest[:16]}",
-        tuning_version=solver.version,
+        tuning_version=solver.version if len(code.files) == 1 else None,  # it covers one file
         imported=solver,
         code=code,
         listed=listed,

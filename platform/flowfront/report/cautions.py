@@ -1,5 +1,7 @@
 """What the report and the end of a sweep both warn of."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from flowfront.analysis.flags import OVERSHOOT, PROGRAM_ALLOWANCE, SOLVER_ALLOWANCE, Rules, marks_of
@@ -21,6 +23,14 @@ def meaning_of_flags(rules: Rules) -> str:
         f"A run is flagged if its CPU time passes the budget by more than {OVERSHOOT:.0%} plus an "
         f"allowance ({allowed}), or if a value lies below a lower bound of the shop. {effect}"
     )
+
+
+def trained_on_tests(overlaps: Mapping[str, Sequence[str]]) -> list[str]:
+    return [
+        f"'{label}' was tuned on {plural(len(names), 'instance')} that it is tested on here "
+        f"({', '.join(names[:5])}{', ...' if names[5:] else ''}), which flatters it."
+        for label, names in overlaps.items()
+    ]
 
 
 def left_out(study: StudyResults) -> list[str]:

@@ -19,6 +19,7 @@ from flowfront.analysis.indicators import (
     indicator_table,
     require_weight_and_power,
 )
+from flowfront.analysis.runtimes import TIMED
 from flowfront.analysis.verdict import Comparison, compare_runs
 from flowfront.store.reading.scores import known_values
 from flowfront.store.results import StudyResults
@@ -85,6 +86,8 @@ def gather(
         raise InputError(f"{study.name} has two objectives. Choose gap_f1 or gap_f2.")
     if indicator.startswith("gap") and not study.best_known:
         raise InputError(f"No instance of {study.name} has a best-known value. Add `best_known`.")
+    if indicator in TIMED and not study.cutoff:
+        raise InputError(f"'{indicator}' needs a study with a `cutoff`, and {study.name} has none.")
     runs, fronts = study.runs.reset_index(drop=True), study.fronts()
     runs = runs.assign(label=runs.label.replace(study.titles)) if titled else runs
     values = np.full((len(runs), len(PER_RUN)), np.nan)
@@ -98,9 +101,10 @@ def gather(
             weight=weight,
             power=power,
             best_known=known_values(study.best_known.get(instance, {}), study.objectives),
+            cutoff=study.cutoff,
         )
         values[group.index] = np.column_stack([table[name] for name in PER_RUN])
-    runs = runs.join(pd.DataFrame(values, columns=PER_RUN))
+    runs = study.with_failures_timed_out(runs.join(pd.DataFrame(values, columns=PER_RUN)))
     return Evidence(study, runs, fronts, compare_runs(runs, indicator))
 
 
@@ -114,14 +118,14 @@ def compare(
 ) -> Comparison:
     """Rank and test the solvers of a stored study, or those of a frame with a row per run.
 
-    The indicator is hypervolume by default, or RPD for a stored study of one objective. A frame
-    has the columns label, instance and the indicator, which is NaN for a failed run. It may
-    have seed, status (ok, failed or missing), and flags as in the view `runs`. For a stored study,
-    `weight` and `power` are those of `indicators`.
+    The indicator is hypervolume by default, RPD for a stored study of one objective, and PAR for
+    one with a cutoff. A frame has the columns label, instance and the indicator, which is NaN for a
+    failed run. It may have seed, status (ok, failed or missing), and flags as in the view `runs`.
+    For a stored study, `weight` and `power` are those of `indicators`.
     """
     if not isinstance(source, pd.DataFrame):
         results = open_study(source, study)
-        indicator = indicator or ("hypervolume" if len(results.objectives) == 2 else "rpd")
+        indicator = indicator or ("rpd" if results.ranked_by == "gap" else results.ranked_by)
         return gather(results, indicator, None, weight, power).comparison
     indicator = indicator or "hypervolume"
     find_indicator(indicator)

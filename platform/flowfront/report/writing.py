@@ -24,6 +24,7 @@ from flowfront.report.sections.checks import checks_section
 from flowfront.report.sections.gaps import gap_section
 from flowfront.report.sections.indicators import indicator_section
 from flowfront.report.sections.instance import instance_section, typical_instance
+from flowfront.report.sections.runtimes import runtime_section
 from flowfront.report.sections.tuning import tuning_section
 from flowfront.store.files.names import study_tag
 from flowfront.store.selection import open_study, require_known
@@ -104,6 +105,7 @@ def _sections(
     ranking, gaps = comparison.ranking_section(evidence), gap_section(evidence)
     opening = [gaps, ranking] if len(evidence.study.objectives) == 1 else [ranking, gaps]
     sections = [
+        runtime_section(evidence),
         *opening,
         comparison.statistics_section(evidence),
         indicator_section(evidence, scale),
@@ -119,6 +121,8 @@ def _sections(
 
 
 def _scale(evidence: Evidence, normalisation: str | None, weight: float, power: float) -> str:
+    if cutoff := evidence.study.cutoff:
+        return f"A run that times out or fails counts as {cutoff.penalty:g} times the cutoff."
     if len(evidence.study.objectives) == 1 and evidence.comparison.indicator in ("rpd", "gap"):
         other = ", or from an imported reference" if evidence.study.references else ""
         return f"RPD is measured from the best value that any run found on the instance{other}."

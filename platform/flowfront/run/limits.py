@@ -15,6 +15,32 @@ _SECONDS_PER_EVALUATION = 1e-3
 _SECONDS_PER_OPERATION = 1e-7
 
 
+class TimeLimit(NamedTuple):
+    """When a run of a study with a cutoff is stopped: at the cutoff, or sooner in a tuning."""
+
+    seconds: float
+    clock: str  # cpu or wall
+
+    def on_clock(self, cpu_seconds: float, wall_seconds: float) -> float:
+        return cpu_seconds if self.clock == "cpu" else wall_seconds
+
+    def with_grace(self) -> "TimeLimit":
+        """For a method that reports its own time, which leaves out its start-up."""
+        return self._replace(seconds=1.1 * self.seconds + 0.5)
+
+    @property
+    def wall_seconds(self) -> float:
+        """After which a run that has not used up its CPU time counts as hanging."""
+        return 5 * self.seconds + 10
+
+    @property
+    def hang(self) -> str:
+        return (
+            f"The run had not used up its CPU time after {self.wall_seconds:.3g} s on the wall "
+            "clock. If it waits more than it computes, say `clock: wall`."
+        )
+
+
 class Limits(NamedTuple):
     wall_seconds: float  # after which the run counts as hanging
     sure_seconds: float = 0.0  # a time that the method never passes by much, if there is one

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
+from flowfront.analysis.runtimes import Cutoff
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import OBJECTIVES, require_objectives
+
+RUNTIME = "runtime"
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,26 @@ class ShopObjective(StudyObjective):
 
     def least_scale(self, shop: Instance) -> float:
         return OBJECTIVES[self.name].least_scale(shop)
+
+
+@dataclass(frozen=True)
+class TimeToSolution(StudyObjective):
+    cutoff: Cutoff = field(kw_only=True)
+
+    least_value = 0.0
+
+    @property
+    def identity(self) -> str:
+        """The penalty is left out, since it changes no run."""
+        return f"{self.name} up to {self.cutoff.seconds!r} s, {self.cutoff.clock}"
+
+    def require(self, shop: Instance) -> None:
+        """It has a meaning on any."""
+
+
+def cutoff_of(objectives: Iterable[StudyObjective]) -> Cutoff | None:
+    """That of a study of time to solution."""
+    return next((each.cutoff for each in objectives if isinstance(each, TimeToSolution)), None)
 
 
 def objective_named(name: str) -> StudyObjective:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 class Status(Enum):
     OK = auto()
     FAILED = auto()
+    CAPPED = auto()  # cut short at a limit below the study's cutoff, so it has no result
     OVER_MEMORY = auto()  # its worker may still hold that memory. The store calls it failed
 
 
@@ -43,7 +44,17 @@ class Outcome:
 
     @property
     def failed(self) -> bool:
-        return self.status is not Status.OK
+        return self.status not in (Status.OK, Status.CAPPED)
+
+    @property
+    def stored_status(self) -> str:
+        return "failed" if self.failed else self.status.name.lower()
+
+    def serves(self, limit: float | None) -> bool:
+        """Whether it answers a request with this lowered limit, or with none."""
+        if self.status is not Status.CAPPED:
+            return True
+        return limit is not None and limit <= json.loads(self.notes)["limit"]
 
     @property
     def charged(self) -> float:

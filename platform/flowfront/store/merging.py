@@ -84,6 +84,9 @@ def _take_runs(target: Files, source: Files, merged: Merged) -> None:
     index = RunIndex(source, list(sizes))
     found, wanted = own.find(index.ids[index.counted]), np.zeros(len(index.ids), dtype=bool)
     wanted[index.counted] = (found < 0) | (index.ok[index.counted] & ~own.succeeded(found))
+    for position in np.flatnonzero(wanted & index.capped):  # the later one had the higher limit
+        if (held := own.find_one(index.ids[position].decode())) is not None:
+            wanted[position] = index.finished_at[position] > own.finished_at[held]
     masks = dict(zip(index.names, np.split(wanted, index.starts[1:-1]), strict=False))
 
     def wanted_rows(name: str) -> pa.Table:

@@ -46,7 +46,7 @@ class StudyResults:
         self._study = study = choose_study(self._files, read_catalog(self._files), name)
         self.name, self.objectives, self.labels = study.name, study.objectives, study.labels
         self.definition, self.versions = study.definition, study.versions
-        self.references = study.references
+        self.references, self.cutoff, self.overlaps = study.references, study.cutoff, study.overlaps
         self._members = study.members(self._files)
         self._index = RunIndex(self._files)
         self._positions = self._index.find(self._members["run_id"])
@@ -123,6 +123,8 @@ class StudyResults:
         """The indicator of the ranking in the terminal and, by default, in the report."""
         if len(self.objectives) == 2:
             return "hypervolume"
+        if self.cutoff:
+            return "par"
         usable = [
             each for known in self.best_known.values() for each in known.values() if each.value
         ]
@@ -141,7 +143,7 @@ class StudyResults:
         return {} if set(titles.values()) & set(self.labels) else titles
 
     def scores(self, runs: pd.DataFrame | None = None, deviations: bool = False) -> pd.DataFrame:
-        """`runs`, or another frame from `columns`, with the default scores, or RPD and gap."""
+        """`runs`, or another frame from `columns`, with the default scores or the deviations."""
         scoring, ok = default_scoring(), self._ok
         if deviations:
             scoring = replace(deviation_scoring(), best_known=self.best_known)
@@ -152,7 +154,16 @@ class StudyResults:
 
         scores = self._read(score)
         columns = dict(zip(scoring.columns, scores.T, strict=True))
-        return (self.runs if runs is None else runs).assign(**columns)
+        return self.with_failures_timed_out((self.runs if runs is None else runs).assign(**columns))
+
+    def with_failures_timed_out(self, runs: pd.DataFrame) -> pd.DataFrame:
+        """As in solver competitions, a run that failed is one that was not solved."""
+        if not self.cutoff or "par" not in runs:
+            return runs
+        par = runs.par.mask(runs.status == "failed", self.cutoff.timeout)
+        return runs.assign(
+            par=par, solved=(par < self.cutoff.seconds).astype(float).where(par.notna())
+        )
 
     def fronts(self, run_ids: Iterable[str] | None = None) -> dict[str, Floats]:
         return self._nested("front", fronts_in, run_ids)

@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -86,7 +87,8 @@ class EntryList:
             entry = read_entry(method, label, given, self._objectives, place)
             if entry.params or keys.grid:
                 method.require_params(place)
-            yield entry
+            trained_on = frozenset((keys.trained_on or "").split())
+            yield replace(entry, deterministic=keys.deterministic, trained_on=trained_on)
 
 
 def _keys(item: Any, place: Place, folder: Path) -> EntryKeys:

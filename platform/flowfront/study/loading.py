@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from flowfront.analysis.flags import Rules
-from flowfront.input.blocks import listed, lower_keys, shown
+from flowfront.input.blocks import lower_keys, shown
 from flowfront.input.place import Place
 from flowfront.methods.kinds import read_method
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.objective import StudyObjective, names_of, objective_named
+from flowfront.run.objective import StudyObjective, cutoff_of, names_of
 from flowfront.study.budget_rule import BudgetRule
 from flowfront.study.entries import EntryList, read_entry
 from flowfront.study.file.keys import BudgetKeys, StudyKeys, TuneKeys
@@ -20,7 +20,7 @@ from flowfront.study.file.yaml_document import Document, mapping_document, read_
 from flowfront.study.instances import InstanceList, lists_other_problems
 from flowfront.study.irace.scenario import is_scenario, read_scenario
 from flowfront.study.model import Entry, KnownValues, Study, Tuning
-from flowfront_solvers.shop.objectives import parse_objectives
+from flowfront.study.objectives import read_objectives
 
 
 def load_study(
@@ -48,12 +48,12 @@ def load_study(
 
     training = lower_keys(keys.tune or {}, place["tune"], "'tune'").get("instances")
     only_shops = not any(map(lists_other_problems, (keys.instances, training)))
-    if keys.budget is None and only_shops:
+    objectives = read_objectives(keys, place, only_shops)
+    names = names_of(objectives)
+    if keys.budget is None and only_shops and not keys.cutoff:
         raise StudyKeys.missing("budget", place, "A study")
     if keys.instances is None and (keys.tune is None or keys.solvers):
         raise StudyKeys.missing("instances", place, "A study")
-    names = (_shop_names if only_shops else _free_names)(keys.objectives, place["objectives"])
-    objectives = tuple(map(objective_named, names))
     budget = BudgetRule() if keys.budget is None else _budget(keys.budget, place["budget"])
     seeds = _seeds(keys.seeds, place["seeds"])
     entry_list = EntryList(keys.solvers, place["solvers"], folder, names)
@@ -70,11 +70,11 @@ def load_study(
 
     _check_instances(instances, objectives, place["objectives"], budget, place["budget"])
     for entry, at in entries:
-        _check_entry(entry, at, instances, names, budget)
+        _check_entry(entry, at, instances, objectives, budget)
     tune = None
     if keys.tune is not None:
         tune = _tuning(keys.tune, place, folder, objectives, budget)
-        _check_entry(tune.entry, tune.place, instances, names, budget)
+        _check_entry(tune.entry, tune.place, instances, objectives, budget)
     known: KnownValues = {}
     if keys.best_known is not None:
         from flowfront.study.known_values import read_known_values
@@ -131,23 +131,6 @@ def _scaled_down(document: Document, name: str, required: bool) -> Document:
     return replace(document, data=data, place=place)
 
 
-def _shop_names(names: Any, place: Place) -> tuple[str, ...]:
-    with place.blame():
-        return parse_objectives(",".join(map(str, listed(names))).lower())
-
-
-def _free_names(given: Any, place: Place) -> tuple[str, ...]:
-    names = tuple(part.strip() for name in listed(given) for part in str(name).split(","))
-    sound = all(isinstance(name, str | int) for name in listed(given))
-    if not sound or not all(name.isprintable() and 0 < len(name) <= 200 for name in names):
-        raise place.error(f"An objective has a name such as `cost`, not {shown(given)}.")
-    for name in {"label", "instance", "seed"} & set(map(str.lower, names)):
-        raise place.error(f"'{name}' is a column of every table of results. Choose another name.")
-    if len(names) not in (1, 2) or len(set(names)) < len(names):
-        raise place.error(f"Give one objective or two different ones, not {shown(given)}.")
-    return names
-
-
 def _budget(data: Any, place: Place) -> BudgetRule:
     if not isinstance(data, Mapping):
         raise place.error(
@@ -198,7 +181,7 @@ def _check_instances(
     budget_place: Place,
 ) -> None:
     for instance in instances:
-        if budget.unit is None:
+        if budget.unit is None and not cutoff_of(objectives):
             with budget_place.blame():
                 instance.require_no_budget()
         with objectives_place.blame():
@@ -211,13 +194,15 @@ def _check_entry(
     entry: Entry,
     place: Place,
     instances: Sequence[StudyInstance],
-    objectives: tuple[str, ...],
+    objectives: tuple[StudyObjective, ...],
     budget: BudgetRule,
 ) -> None:
-    entry.method.check_study(instances, objectives, budget.unit, place)
+    names = names_of(objectives)
+    entry.method.check_cutoff(cutoff_of(objectives), place)
+    entry.method.check_study(instances, names, budget.unit, place)
     with place.blame():
         for instance in instances:
-            entry.method.check(instance, objectives, entry.given)
+            entry.method.check(instance, names, entry.given)
 
 
 def _tuning(
@@ -233,16 +218,31 @@ def _tuning(
         budget, budget_place = _budget(keys.budget, place["budget"]), place["budget"]
     method, names = read_method(keys, folder, place), names_of(objectives)
     entry = read_entry(method, "default", {"params": keys.params}, names, place)
+    entry = replace(entry, deterministic=keys.deterministic)
     method.require_params(place)
+    for name in sorted(keys.model_fields_set & {"capping", "capping_digits"}):
+        if getattr(keys, name) is not False and not cutoff_of(objectives):
+            raise place[name].error(f"'{name}' has no meaning without the study's `cutoff`.")
     if keys.runs is None and keys.seconds is None:
         raise TuneKeys.missing("runs", place, "'tune'")
     if keys.runs is not None and keys.seconds is not None:
         raise place["seconds"].error("Give either 'runs' or 'seconds'.")
     instances = InstanceList(keys.instances, place["instances"], folder).read()
     _check_instances(instances, objectives, place["instances"], budget, budget_place)
-    _check_entry(entry, place, instances, names, budget)
-    block = lower_keys(data, place, "'tune'")
-    return Tuning(entry, instances, keys.runs, keys.seconds, keys.seed, budget, block, place)
+    _check_entry(entry, place, instances, objectives, budget)
+    return Tuning(
+        entry=entry,
+        instances=instances,
+        runs=keys.runs,
+        seconds=keys.seconds,
+        seed=keys.seed,
+        patience=keys.patience,
+        capping=keys.capping and cutoff_of(objectives) is not None,
+        capping_digits=keys.capping_digits,
+        budget=budget,
+        block=lower_keys(data, place, "'tune'"),
+        place=place,
+    )
 
 
 def _store(own: str, folder: Path, place: Place, override: str | Path | None) -> str:

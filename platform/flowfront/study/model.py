@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from flowfront.analysis.flags import Rules
+from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.place import Place
 from flowfront.methods.method import Method, ParamValues
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.objective import StudyObjective, names_of
+from flowfront.run.objective import StudyObjective, cutoff_of, names_of
 from flowfront.study.budget_rule import BudgetRule
 from flowfront_solvers.shop.best_known import Known
 
@@ -26,6 +27,8 @@ class Entry:
     given: dict[str, Any]  # the values that the study sets
     params: dict[str, Any]  # those that a run gets, with the method's defaults
     portable: Method  # what a worker needs in order to run it
+    deterministic: bool = False  # so one run stands for all seeds
+    trained_on: frozenset[str] = frozenset()  # the `short_id` of each instance that it was tuned on
 
     @classmethod
     def of(
@@ -54,6 +57,9 @@ class Tuning:
     runs: int | None
     seconds: float | None  # in place of `runs`
     seed: int
+    patience: int | None
+    capping: bool
+    capping_digits: int | None
     budget: BudgetRule  # the block's own, or else the study's
     block: Mapping[str, Any]  # as written, for the keys that the tuner reads itself
     place: Place
@@ -84,3 +90,17 @@ class Study:
     @property
     def objective_names(self) -> tuple[str, ...]:
         return names_of(self.objectives)
+
+    @property
+    def cutoff(self) -> Cutoff | None:
+        return cutoff_of(self.objectives)
+
+    @property
+    def overlaps(self) -> dict[str, list[str]]:
+        """By label, the instances that a tuned entry is tested on and was trained on."""
+        found = {
+            entry.label: [each.name for each in self.instances if each.short_id in entry.trained_on]
+            for entry in self.entries
+            if entry.trained_on
+        }
+        return {label: names for label, names in found.items() if names}

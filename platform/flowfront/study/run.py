@@ -8,9 +8,12 @@ from typing import Any
 
 from flowfront.run.identity import run_ids
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.objective import StudyObjective, names_of
+from flowfront.run.limits import TimeLimit
+from flowfront.run.objective import StudyObjective, cutoff_of, names_of
 from flowfront.study.model import Entry
 from flowfront_solvers.budget import Budget
+
+_ONLY_SEED = 1  # of a deterministic entry
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,16 @@ class Run:
     budget: Budget
     seed: int
     training: bool = False
+    limit: float | None = None  # seconds, if a tuner lowered the cutoff. It is no part of the id
+
+    def __post_init__(self) -> None:
+        if self.entry.deterministic:
+            object.__setattr__(self, "seed", _ONLY_SEED)
+
+    @property
+    def time_limit(self) -> TimeLimit | None:
+        cutoff = cutoff_of(self.objectives)
+        return TimeLimit(self.limit or cutoff.seconds, cutoff.clock) if cutoff else None
 
     @cached_property
     def id(self) -> str:
@@ -34,6 +47,7 @@ class Run:
         entry = self.entry
         method = entry.solver, entry.version, entry.params
         instance = entry.method.instance_for(self.instance)
+        seeds = [_ONLY_SEED for _ in seeds] if entry.deterministic else seeds
         return run_ids(instance, self.objectives, method, self.budget, seeds)
 
     def identity(self) -> dict[str, Any]:

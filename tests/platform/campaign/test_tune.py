@@ -18,7 +18,8 @@ from flowfront.execution.messages import Workers
 from flowfront.store.reading.recall import Recall
 from flowfront.store.store import files_of
 from flowfront.study.loading import load_study
-from stores import add_runs, made_up
+from small_studies import mapping, rows
+from stores import add_runs, fill_store, made_up
 
 TRAINING = {"generate": {"family": "taillard", "jobs": 12, "stages": 4, "count": 3, "seed": 2}}
 
@@ -289,3 +290,75 @@ def test_a_null_choice_leaves_the_switch_out_and_its_result_can_be_read_back(tmp
     assert load_study(again | {"solvers": str(summary.entry_file)}).entries[0].params == {
         "depth": 3
     }
+
+
+CHOICES = ["07", "09", "1e-3", "1_000", "no", "null", "~", " a", "a\xa0b", "0x1F", "1:30", "é"]
+
+
+@pytest.mark.parametrize("value", [*CHOICES, 9, 1e-7, 1e22, 2.0, True])
+def test_every_value_survives_the_round_trip_through_tuned_yaml(tmp_path, value):
+    study = mapping(solvers={"command": ["echo", "{params}"], "params": {"v": value, "09": 1}})
+    [entry] = load_study(study).entries
+    (tmp_path / "tuned.yaml").write_text(records.entry_yaml(entry, tmp_path, []))
+    [again] = load_study(study | {"solvers": str(tmp_path / "tuned.yaml")}).entries
+    assert repr(sorted(again.params.items())) == repr(sorted(entry.params.items()))
+
+
+def test_a_tuned_entry_that_meets_its_training_instances_draws_a_warning(tmp_path, pretend, caplog):
+    pretend()
+    tuned = tune(study_of(tmp_path, runs=12, instances=["ta001..ta002"]) | {"instances": "ta003"})
+    final = mapping(instances=["ta002", "ta003"], solvers=[str(tuned.entry_file)])
+    warning = "was tuned on 1 instance that it is tested on here (ta002)"
+    flowfront.sweep(final, store=tmp_path / "other", dry_run=True)
+    assert warning in caplog.text
+    store = fill_store(load_study(final, store=tmp_path / "other"), planted)
+    assert warning in flowfront.write_report(store).read_text()
+    assert not load_study(final | {"instances": "ta003"}).overlaps
+
+
+def test_a_sweep_after_tuning_keeps_tuned_and_default(tmp_path, pretend, caplog):
+    pretend(lambda run: planted(run) if run.entry.solver == "ig" else [[200, 4000]])
+    study = study_of(tmp_path, runs=12) | {"solvers": ["neh"]}
+    tuned = tune(study)
+    swept = flowfront.sweep(study, report=False)
+    assert swept.ran == 0 and swept.ranking.equals(tuned.ranking)
+    study["tune"]["seed"] = 2
+    assert list(flowfront.sweep(study, dry_run=True).forecast.label) == ["neh"]
+    assert "`tuned` and `default` are left out" in caplog.text
+
+
+def test_after_an_edit_it_is_a_new_tuning_and_the_earlier_one_stays(tmp_path, pretend, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pretend(lambda run: [[run.entry.params["x"]] * 2])
+    (tmp_path / "edited.py").write_text("def solve(params): ...\n")
+    (tmp_path / "table.csv").write_text("1\n")
+    study = study_of(tmp_path / "results", runs=12, solver=None, function="edited:solve")
+    study["tune"] |= {"params": {"table": "table.csv"}, "space": {"x": {"low": 0.0, "high": 1.0}}}
+    first = tune(study).trials
+    tune(study | {"tune": study["tune"] | {"runs": 30}})  # which continues it
+    for file in ("table.csv", "edited.py"):
+        (tmp_path / file).write_text((tmp_path / file).read_text() + "# 2\n")
+        tune(study)
+    winners = "select study, sum(runs) from trials group by all order by 1"
+    kept = dict(rows(flowfront.Store(tmp_path / "results"), winners))
+    assert list(kept) == ["study", "study/earlier-1", "study/earlier-2"]
+    assert kept["study/earlier-1"] > kept["study/earlier-2"] == first.runs.sum()
+
+
+@pytest.mark.parametrize(("sampler", "named"), [("cmaes", "focus, weights"), ("qmc", "focus")])
+def test_what_a_sampler_would_draw_at_random_is_named_first(tmp_path, caplog, sampler, named):
+    space = {"weights": ["adaptive", "double"], "temperature": {"low": 1, "high": 9}}
+    space["focus"] = {"low": 0, "high": 0.5, "when": {"weights": "adaptive"}}
+    tune(study_of(tmp_path, solver="tp-pls", space=space, sampler=sampler), dry_run=True)
+    assert f"cannot model {named}, and draws them at random" in caplog.text
+
+
+def test_what_is_deterministic_runs_once_whatever_the_seeds(tmp_path, pretend):
+    ran = pretend()
+    study = study_of(tmp_path, deterministic=True) | {"seeds": 3}
+    summary = tune(study | {"solvers": {"solver": "ig", "label": "noisy"}})
+    runs = [(run.entry.label, repr(run.entry.params), run.instance.name) for run in ran]
+    once = [run[1:] for run in runs if run[0] != "noisy"]
+    assert len(set(once)) == len(once)
+    assert summary.ranking.ok.tolist() == [18] * 3
+    assert "deterministic: true" in summary.entry_file.read_text()

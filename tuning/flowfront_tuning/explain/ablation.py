@@ -5,11 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
+from flowfront_tuning.search.budget import LEAST_ABLATION_PAIRS
 from flowfront_tuning.search.ledger import Ledger, Trial
 from flowfront_tuning.search.surrogate import Surrogate
 from flowfront_tuning.space.space import Params, differing
-
-LEAST_PAIRS = 3
 
 
 @dataclass(frozen=True)
@@ -32,10 +31,10 @@ def ablation_path(
     def loss(params: Params) -> float:
         """NaN if the model cannot tell."""
         trial = ledger.find(params)
-        if model.estimates and trial in model.score:
-            return float(model.estimates.as_loss(np.array(model.score[trial])))
-        if model.estimates and model.process and space.contains(params):
-            return float(model.estimates.as_loss(model.process.mean(space.encode(params)[None]))[0])
+        if trial in model.score:
+            return float(model.as_loss(np.array(model.score[trial])))
+        if model.process and space.contains(params):
+            return float(model.as_loss(model.process.mean(space.encode(params)[None]))[0])
         return np.nan
 
     current, base = start.params, loss(start.params)
@@ -43,7 +42,7 @@ def ablation_path(
     while ledger.find(current) is not winner:
         options = _next_configurations(ledger, current, winner.params)
         following = min(
-            options, key=lambda params: np.nan_to_num(loss(params), nan=np.inf).round(9)
+            options, key=lambda params: float(f"{loss(params):.9g}".replace("nan", "inf"))
         )
         changed = {name: following.get(name) for name in differing(current, following)}
         changed = {n: v for n, v in changed.items() if n in following} or changed
@@ -55,23 +54,24 @@ def ablation_path(
 
 def measured(ledger: Ledger, steps: list[AblationStep], end: int) -> list[AblationStep]:
     """The path with each step run on the same fresh pairs, if enough runs are left."""
-    if len(steps) < 2 or (count := (end - ledger.spent) // len(steps)) < LEAST_PAIRS:
+    if len(steps) < 2 or (count := (end - ledger.spent) // len(steps)) < LEAST_ABLATION_PAIRS:
         return steps
     known = len(ledger.trials)
     trials = [ledger.enter(step.params) for step in steps]
     for trial in ledger.trials[known:]:
         trial.state = "ablation"
-    pairs = [ledger.fresh_pair() for _ in range(count)]
+    pairs = ledger.fresh_pairs(count)
     for pair in pairs:
         for trial in trials:
-            if trial.error is None:
+            if trial.error is None and pair not in trial.pairs:
                 ledger.submit(trial, pair)
     ledger.settle()
-    means = [None if t.error else np.mean([t.losses[pair] for pair in pairs]) for t in trials]
+    losses = ledger.runs().loss
+    means = [None if t.error else np.mean(losses[[t.rows[p] for p in pairs]]) for t in trials]
     if (base := means[0]) is None:
         return steps
     return [
-        step if mean is None else replace(step, measured=float(mean - base), runs=count)
+        step if mean is None else replace(step, measured=float(mean - base), runs=len(pairs))
         for step, mean in zip(steps, means, strict=True)
     ]
 

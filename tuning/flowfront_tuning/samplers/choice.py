@@ -14,6 +14,7 @@ import optuna
 from optuna.samplers import BaseSampler
 
 from flowfront_tuning.errors import TuningError, suggestion
+from flowfront_tuning.space.space import Space
 
 # Each one's class, its settings, and the package that it needs.
 SAMPLERS: dict[str, tuple[str, dict[str, Any], str | None]] = {
@@ -29,6 +30,19 @@ SAMPLERS: dict[str, tuple[str, dict[str, Any], str | None]] = {
 class SamplerChoice:
     name: str
     make: Callable[[], BaseSampler]
+
+    def drawn_at_random(self, space: Space) -> list[str]:
+        """Some of Optuna's samplers model only the parameters that are the same in every trial."""
+        sampler, kinds = self.make(), optuna.samplers
+        if not isinstance(sampler, kinds.CmaEsSampler | kinds.QMCSampler | kinds.GPSampler):
+            return []
+        numbers_only = isinstance(sampler, kinds.CmaEsSampler)
+        return [
+            each.name
+            for each in space.parameters
+            if len(values := getattr(each.domain, "values", ())) != 1
+            and (each.parents or (numbers_only and values))
+        ]
 
 
 @contextmanager

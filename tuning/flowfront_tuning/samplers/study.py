@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from typing import Any
 
 import optuna
-from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
+from optuna.distributions import CategoricalDistribution, IntDistribution
 from optuna.samplers import BaseSampler
 from optuna.trial import FrozenTrial, TrialState
 
 from flowfront_tuning.errors import TuningError
 from flowfront_tuning.samplers.choice import quiet_optuna
 from flowfront_tuning.samplers.distributions import distribution_of, from_optuna, to_optuna
-from flowfront_tuning.samplers.model import ModelSampler
+from flowfront_tuning.samplers.racing_sampler import RacingSampler
 from flowfront_tuning.search.ledger import Ledger, Trial
 from flowfront_tuning.space.space import Params
 
@@ -52,7 +52,7 @@ class OptunaStudy(optuna.Study):
     @property
     def needs_initial_design(self) -> bool:
         """Ours starts from a Latin hypercube. Optuna's samplers make their own start."""
-        return isinstance(self.sampler, ModelSampler)
+        return isinstance(self.sampler, RacingSampler)
 
     def stop(self) -> None:
         """A sampler calls this when it has nothing left."""
@@ -60,7 +60,7 @@ class OptunaStudy(optuna.Study):
 
     def newcomers(self, count: int, exploration_weight: float | None) -> Iterator[Trial]:
         """Untried configurations, as long as the sampler finds any."""
-        if isinstance(self.sampler, ModelSampler):
+        if isinstance(self.sampler, RacingSampler):
             self.sampler.expect(count, exploration_weight)
         misses, ledger = 0, self._ledger
         while not self._stopped and misses < _MOST_MISSES:
@@ -137,12 +137,14 @@ def _narrowed(distribution: Any, low: float, high: float) -> Any:
     if isinstance(distribution, CategoricalDistribution):
         return distribution
     low, high = (min(max(end, distribution.low), distribution.high) for end in (low, high))
-    return type(distribution)(low, high, log=distribution.log)
+    return type(distribution)(low, high, log=distribution.log, step=distribution.step)
 
 
 def _suggest(asked: optuna.Trial, name: str, distribution: Any) -> Any:
-    if isinstance(distribution, IntDistribution):
-        return asked.suggest_int(name, distribution.low, distribution.high, log=distribution.log)
-    if isinstance(distribution, FloatDistribution):
-        return asked.suggest_float(name, distribution.low, distribution.high, log=distribution.log)
-    return asked.suggest_categorical(name, distribution.choices)
+    if isinstance(distribution, CategoricalDistribution):
+        return asked.suggest_categorical(name, distribution.choices)
+    suggest: Any = (
+        asked.suggest_int if isinstance(distribution, IntDistribution) else asked.suggest_float
+    )
+    low, high = distribution.low, distribution.high
+    return suggest(name, low, high, step=distribution.step, log=distribution.log)

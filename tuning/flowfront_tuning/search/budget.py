@@ -4,15 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
+from flowfront_tuning.constants import CONSTANTS
 from flowfront_tuning.search.ledger import Ledger, Trial
 
 LEAST_RUNS = 12
+LEAST_ABLATION_PAIRS = 3
 
-_DESIGN_SHARE, _FINALS_SHARE, _ABLATION_SHARE = 0.18, 0.12, 0.05
-# The model pools neighbours, so a newcomer mostly teaches more than one more run of a survivor.
-_RACING_SHARE = 0.2
-_AMPLE_RUNS = 1500
-_GREEDY_SHARE = 0.08  # of the search, at its end, for the model's own best guesses
 _RECENT_RUNS, _SPARE_SHARE = 32, 0.02
 
 
@@ -22,6 +21,7 @@ class TuningBudget:
 
     amount: float
     timed: bool = False
+    patience: int | None = None  # the most runs of the search without a new leader
 
     def end(self, ledger: Ledger, trials: Iterable[Trial] = ()) -> int:
         """The runs that it allows in all. For seconds, if those to come are like these trials'."""
@@ -30,13 +30,27 @@ class TuningBudget:
         if not (seconds := ledger.seconds):
             return LEAST_RUNS
         used, recent = ledger.all_seconds, seconds[-_RECENT_RUNS:]
-        own = [each.seconds / len(each.losses) for each in trials if each.losses]
+        own = [each.seconds / len(each.rows) for each in trials if each.rows]
         seconds_per_run = max(used / len(seconds), sum(recent) / len(recent), *own)
         left = (1 - _SPARE_SHARE) * self.amount - used - (max(recent) - min(recent))
         return max(len(seconds) + int(left / seconds_per_run), ledger.spent)
 
+    def ended_at(self, start: int, ledger: Ledger) -> "TuningBudget":
+        """The budget whose search would have ended by now. Only its finals are left."""
+        split = BudgetSplit.between(start, max(ledger.spent, start + LEAST_RUNS), ledger)
+        end = ledger.spent + split.end - split.search_end
+        return TuningBudget(min(end, self.end(ledger)))
+
     def split(self, start: int, ledger: Ledger) -> "BudgetSplit":
-        split = BudgetSplit.between(start, self.end(ledger), ledger.instances)
+        split = BudgetSplit.between(start, self.end(ledger), ledger)
+        if self.patience:  # a leader can only change once results have come and been reviewed
+            quarter = self.patience // 4 + 1
+            split = replace(
+                split,
+                design_end=min(split.design_end, start + 2 * quarter),
+                window=min(split.window, quarter),
+                batch=min(split.batch, quarter),
+            )
         if not self.timed:
             return split
         trusted = len(ledger.seconds) // 4  # the mean time of a few runs may be far off
@@ -59,30 +73,40 @@ class BudgetSplit:
     batch: int  # runs decided at once
 
     @classmethod
-    def between(cls, start: int, end: int, instances: int) -> Self:
+    def between(cls, start: int, end: int, ledger: Ledger) -> Self:
         runs = end - start
         # A large budget needs no larger share to tell a few good configurations apart.
-        shrinkage = min(_AMPLE_RUNS / max(runs, 1), 1) ** 0.4
-        least_finals = max(min(2 * instances, runs // 3, 40), 4)
-        finals = max(int(shrinkage * _FINALS_SHARE * runs), least_finals)
-        design = min(max(int(shrinkage**0.6 * _DESIGN_SHARE * runs), 12), runs - finals)
+        shrinkage = min(CONSTANTS.ample_runs / max(runs, 1), 1) ** 0.4
+        least_finals = max(min(2 * ledger.instances, runs // 3, CONSTANTS.least_finals), 4)
+        finals = max(int(shrinkage * CONSTANTS.finals_share * runs), least_finals)
+        # The ablation gets runs only if they suffice for a step for every parameter.
+        ablation = int(shrinkage * CONSTANTS.ablation_share * runs)
+        if ablation < LEAST_ABLATION_PAIRS * (1 + len(ledger.space.names)):
+            ablation = 0
+        search = runs - finals - ablation
+        design = min(max(int(shrinkage**0.6 * CONSTANTS.design_share * runs), 12), search)
+        weights = CONSTANTS.ample_exploration_weight, CONSTANTS.exploration_weight
+        windows = CONSTANTS.window_share, CONSTANTS.ample_window_share
+        window_share = np.interp(runs, (CONSTANTS.ample_runs / 3, CONSTANTS.ample_runs), windows)
         return cls(
             start=start,
             design_end=start + design if runs > start else 0,
-            search_end=end - finals,
+            search_end=start + search,
             end=end,
-            ablation_runs=int(shrinkage * _ABLATION_SHARE * runs),
-            racing_share=shrinkage * _RACING_SHARE,
-            max_exploration_weight=5 - 1.5 * shrinkage,
-            window=min(max(runs // 16, 4), 1024),
-            batch=max(runs // 32, 6),
+            ablation_runs=ablation,
+            racing_share=shrinkage * CONSTANTS.racing_share,
+            max_exploration_weight=float(np.interp(shrinkage, (0, 1), weights)),
+            window=max(int(runs * window_share), 4),
+            batch=max(int(runs * CONSTANTS.batch_share), 6),
         )
 
     def first_runs(self, spent: int) -> int:
-        """A newcomer's runs before its first test: more as the differences become finer."""
-        return min(1 + int(((spent + self.end / 4) / 400) ** 0.7), self.batch)
+        """A newcomer's runs before it is judged: more as the differences become finer."""
+        progress = (spent + self.end / 4) / CONSTANTS.first_runs_scale
+        return min(1 + int(progress**0.7), self.batch)
 
     def exploration_weight(self, spent: int) -> float:
         """How many of the model's standard deviations count in a proposal's favour."""
         left = (self.search_end - spent) / (self.search_end - self.start)
-        return self.max_exploration_weight * max(left - _GREEDY_SHARE, 0) / (1 - _GREEDY_SHARE)
+        exploring = max(left - CONSTANTS.greedy_share, 0) / (1 - CONSTANTS.greedy_share)
+        return self.max_exploration_weight * exploring

@@ -1,101 +1,99 @@
-"""Makes trials comparable that ran on different instance-seed pairs."""
+"""Makes trials comparable that ran on different instance-seed pairs.
 
-from collections.abc import Sequence
+A run's score is its scaled loss less the level of its pair, on a scale that is linear among good
+results and logarithmic among poor ones. So a few dreadful results do not drown the differences that
+matter. The model is: score = the trial's effect + what is left of the pair's + noise.
+"""
+
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.special import log_ndtr
 
-from flowfront_tuning.search.ledger import Trial
+from flowfront_tuning.search.ledger import Runs
+from flowfront_tuning.search.scales import Scaled
 from flowfront_tuning.space.domains import Floats
 
-_TINY = 1e-12
+Indices = NDArray[np.int64]
+
+_FAR = 30.0  # no score is greater, except by the weight of a penalty
+_LEVEL_VARIANCE = 1.0  # of the error in a pair's level, before any run has tied it to the others
 
 
 @dataclass(frozen=True)
 class Estimates:
-    """Arrays follow `trials`: those that have a result and have not crashed.
+    """What the runs say without a model of the space. Arrays follow the trials, or the pairs."""
 
-    A score is a loss on a scale that is linear among good trials and logarithmic among poor ones,
-    so that a few dreadful results do not drown the differences that matter.
+    scores: Floats  # a trial's mean, less the effects of its pairs
+    weights: Floats  # how many runs' worth that mean has
+    shares: sparse.csr_array  # [trial, pair]: the pair's weight in that mean
+    effects: Floats  # of the pairs, from the trials that ran on several
+    covariance: Floats  # of their errors
+    squares: float  # the sum of the squared residuals within trials
+    degrees: float  # of freedom of that sum
+
+
+def medians(values: Floats, groups: Indices) -> Floats:
+    """For the groups 0, 1, 2 and so on, none of which is empty."""
+    ordered, counts = values[np.lexsort((values, groups))], np.bincount(groups)
+    starts = np.cumsum(counts) - counts
+    return (ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2
+
+
+def blocks(runs: Runs) -> Indices:
+    """For each run, the pair whose level it shares, numbered from 0.
+
+    Where only one trial has run, a poor result would pass for a hard pair. Such a run is set beside
+    those of its instance's most used pair.
     """
-
-    trials: list[Trial]
-    shares: Floats  # [trial, pair]: of the trial's runs, the share made on that pair
-    links: Floats  # [pair]: how many trials tie it to other pairs
-    losses: Floats  # means, less the effect of the pairs
-    scores: Floats
-    loss_variance: float  # of one run of a good trial
-    score_variance: float
-    centre: float
-    scale: float
-
-    def noise(self, rows: Sequence[int]) -> Floats:
-        """The covariance of these scores' errors. Trials share that of a pair's effect."""
-        shares = self.shares[rows]
-        own = np.diag(shares.max(axis=1))
-        return self.score_variance * (own + shares / np.maximum(self.links, 1) @ shares.T)
-
-    def as_loss(self, scores: Floats) -> Floats:
-        return self.centre + self.scale * np.sinh(scores)
+    uses = np.bincount(runs.pair)[runs.pair]
+    most_used = np.zeros(runs.instance.max() + 1, dtype=np.int64)
+    order = np.lexsort((runs.pair, uses))
+    most_used[runs.instance[order]] = runs.pair[order]
+    return np.unique(np.where(uses > 1, runs.pair, most_used[runs.instance]), return_inverse=True)[
+        1
+    ]
 
 
-def estimate(every_trial: Sequence[Trial]) -> Estimates | None:
-    """Fit loss = trial's effect + pair's effect + noise. None while there is no result."""
-    trials = [trial for trial in every_trial if trial.losses and trial.error is None]
-    if not trials:
-        return None
-    table = np.zeros((len(trials), 1 + max(max(trial.losses) for trial in trials)))
-    ran = np.zeros_like(table)
-    for row, trial in enumerate(trials):
-        table[row, list(trial.losses)] = list(trial.losses.values())
-        ran[row, list(trial.losses)] = 1
-    used = ran.any(axis=0)
-    table, ran = table[:, used], ran[:, used]
-    runs = ran.sum(axis=1)
-
-    weights = np.ones(len(trials))
-    for _ in range(3):  # poor trials vary more, so they get less say in the pairs' effects
-        adjusted = table - _pair_effects(table, ran, weights)
-        losses = (adjusted * ran).sum(axis=1) / runs
-        centre, median = np.quantile(losses, [0.1, 0.5])
-        good = losses <= median
-        variance = _pooled_variance(adjusted, ran, good, median - centre)
-        scale = max(3 * variance**0.5, 1.5 * (median - centre), 1e-3 * np.ptp(losses), _TINY)
-        weights = 1 / (1 + (np.maximum(losses - centre, 0) / scale) ** 2)
-
-    warped = np.arcsinh((adjusted - centre) / scale)
-    scores = (warped * ran).sum(axis=1) / runs
-    score_variance = _pooled_variance(warped, ran, good, (median - centre) / scale)
-    shares, links = ran / runs[:, None], ran[runs > 1].sum(axis=0)
-    return Estimates(trials, shares, links, losses, scores, variance, score_variance, centre, scale)
+def run_scores(scaled: Scaled, pairs: Indices, expected: Floats) -> tuple[Floats, Floats]:
+    """The scores, and each run's level. `expected` is each run's score by the last model."""
+    # A poor trial's value is too uncertain to show its pair's level, if any better one is there.
+    offsets = scaled.values - np.sinh(np.clip(expected, -_FAR, _FAR))
+    is_telling = ~scaled.is_penalty & (expected <= np.quantile(expected, 0.9))
+    is_telling |= np.bincount(pairs, is_telling)[pairs] == 0
+    levels = medians(offsets[is_telling], pairs[is_telling])[pairs]
+    levels += np.quantile(scaled.values - levels, 0.1)
+    return np.arcsinh(scaled.values - levels), levels
 
 
-def relative_losses(estimates: Estimates | None) -> dict[Trial, float]:
-    """Each trial's mean loss, corrected for the pairs it ran on. The first trial's is 0."""
-    if estimates is None:
-        return {}
-    relative = estimates.losses - estimates.losses[0]
-    return dict(zip(estimates.trials, np.round(relative, 12).tolist(), strict=True))
+def beyond_limits(scores: Floats, expected: Floats, variance: float) -> tuple[Floats, Floats]:
+    """Stand-ins for runs that were cut short at these scores, and their weights.
+
+    They are a Newton step on the likelihood of a censored normal (Tobin, 1958).
+    """
+    std = variance**0.5
+    distance = np.clip((scores - expected) / std, -2, 30)
+    hazard = np.exp(-(distance**2) / 2 - log_ndtr(-distance)) / np.sqrt(2 * np.pi)
+    weights = hazard * (hazard - distance)
+    return np.maximum(expected + std * hazard / weights, scores), weights
 
 
-def _pair_effects(table: Floats, ran: Floats, weights: Floats) -> Floats:
+def estimate(
+    trials: Indices, pairs: Indices, scores: Floats, weights: Floats, variance: float
+) -> Estimates:
     """Weighted least squares, with the trials' effects eliminated from the equations."""
-    runs = ran.sum(axis=1)
-    weighted = ran * weights[:, None]
-    deviations = table - (table.sum(axis=1) / runs)[:, None]
-    # The ridge pins the level of pairs that no trial links to the others.
-    normal = np.diag(weighted.sum(axis=0) + 1e-6) - weighted.T @ (ran / runs[:, None])
-    return np.linalg.solve(normal, (weighted * deviations).sum(axis=0))
-
-
-def _pooled_variance(table: Floats, ran: Floats, good: NDArray[np.bool_], spread: float) -> float:
-    """Until good trials have been repeated, a part of their `spread` is taken to be noise."""
-    repeated = good & (ran.sum(axis=1) > 1)
-    table, ran = table[repeated], ran[repeated]
-    runs = ran.sum(axis=1)
-    deviations = (table - ((table * ran).sum(axis=1) / runs)[:, None]) * ran
-    pair_effects = max(ran.any(axis=0).sum() - 1, 0)
-    degrees = max(ran.sum() - len(ran) - pair_effects, 0)
-    guess = (spread / 2) ** 2 / (1 + degrees)
-    return float(((deviations**2).sum() + guess) / (1 + degrees))
+    table = sparse.csr_array((weights, (trials, pairs)))
+    totals = np.bincount(trials, weights).astype(float)
+    means = np.bincount(trials, weights * scores) / totals
+    shares = sparse.csr_array((weights / totals[trials], (trials, pairs)))
+    deviations = scores - means[trials]
+    normal = np.diag(np.bincount(pairs, weights)) - (table.T @ shares).toarray()
+    inverse = np.linalg.inv(normal + np.eye(len(normal)) * variance / _LEVEL_VARIANCE)
+    effects: Any = inverse @ np.bincount(pairs, weights * deviations)
+    met = shares @ effects
+    squares = weights @ (deviations - effects[pairs] + met[trials]) ** 2
+    degrees = len(scores) - len(totals) - np.vdot(inverse, normal)
+    return Estimates(means - met, totals, shares, effects, variance * inverse, squares, degrees)

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import qmc
 
+from flowfront_tuning.constants import CONSTANTS
 from flowfront_tuning.space.domains import Choices, Floats
-from flowfront_tuning.space.space import Space
+from flowfront_tuning.space.space import Params, Space
 
-_KNOTS = np.linspace(0, 1, 6)
-_KNOT_WIDTH = 0.3
+_KNOTS, _KNOT_WIDTH = np.linspace(0, 1, 6), 0.3
+_FINE_KNOTS, _FINE_WIDTH = np.linspace(0, 1, 11), 0.1
 _RADIAL_BASES, _MOST_SIBLINGS = 24, 4
+_FAR = 0.4  # of a range: a number so far from its default has left it, like another choice
 
 
 class Inputs(NamedTuple):
@@ -25,10 +27,11 @@ class Features:
     """A term is one parameter's curve, or a surface over the numbers that one condition turns on.
 
     A component that works only when all its own numbers are right is seen only by that surface.
+    A number has a second term, of narrow bumps. The last term counts departures from the defaults.
     """
 
-    def __init__(self, space: Space) -> None:
-        self._space = space
+    def __init__(self, space: Space, defaults: Params) -> None:
+        self._space, self._defaults = space, space.to_unit(space.encode(defaults)[None])[0]
         self._sizes = [
             len(each.domain.values)
             if isinstance(each.domain, Choices) and not each.domain.ordered
@@ -44,11 +47,17 @@ class Features:
             for columns in siblings.values()
             if 1 < len(columns) <= _MOST_SIBLINGS
         ]
-        widths = [size or len(_KNOTS) for size in self._sizes]
-        widths += [_RADIAL_BASES] * len(self._surfaces)
-        conditional = [each.when is not None for each in space.parameters]
-        self.conditional = np.array(conditional + [True] * len(self._surfaces))
-        self.terms = len(widths)
+        self._numbers = [column for column, size in enumerate(self._sizes) if not size]
+        # Each term's number of basis functions, and its weight in the prior.
+        terms = [
+            (size or len(_KNOTS), CONSTANTS.own_weight if each.when else 1.0)
+            for each, size in zip(space.parameters, self._sizes, strict=True)
+        ]
+        terms += [(_RADIAL_BASES, CONSTANTS.own_weight)] * len(self._surfaces)
+        terms += [(len(_FINE_KNOTS), CONSTANTS.sharp)] * len(self._numbers)
+        terms += [(1, CONSTANTS.departure_weight)]
+        widths, weights = zip(*terms, strict=True)
+        self.terms, self.weights = len(terms), np.array(weights)
         self.term_of_curve = np.repeat(np.arange(self.terms), widths)
         self.parameter_of_axis = np.repeat(np.arange(len(self._sizes)), np.maximum(self._sizes, 1))
 
@@ -66,4 +75,9 @@ class Features:
         for columns, centres in self._surfaces:
             squares = ((units[:, None, columns] - centres) ** 2).sum(axis=2)
             curves.append(np.exp(-squares / (0.03 * len(columns))) / 1.5)
+        fine = np.exp(-(((units[:, self._numbers, None] - _FINE_KNOTS) / _FINE_WIDTH) ** 2))
+        curves.append(fine.reshape(len(units), -1))
+        far = np.where(self._sizes, 1e-9, _FAR)
+        departures = np.nansum(np.minimum(np.abs(units - self._defaults) / far, 1), axis=1)
+        curves.append(departures[:, None] - np.isfinite(self._defaults).sum() / 3)  # around 0
         return Inputs(np.nan_to_num(np.hstack(curves)), np.nan_to_num(np.hstack(axes)))

@@ -3,71 +3,82 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.special import stdtr
 
+from flowfront_tuning.constants import CONSTANTS
 from flowfront_tuning.search.ledger import Ledger, Trial
-from flowfront_tuning.search.racing import is_worse
 from flowfront_tuning.search.surrogate import Surrogate
+from flowfront_tuning.space.domains import Floats
 
-_MOST_FINALISTS = 10
+_LEAST_PAIRS = 3  # of a test
 
 
 def race_finalists(
-    ledger: Ledger,
-    model: Surrogate,
-    incumbent: Trial,
-    end: Callable[[list[Trial]], int],
-    window: int,
+    ledger: Ledger, model: Surrogate, end: Callable[[list[Trial]], int], window: int
 ) -> list[Trial]:
-    """The finalists that did not crash, best first. `incumbent` is one whatever the model says.
+    """All trials that did not crash, best first. The model has learnt from the finals by then.
 
     `end` gives the runs that may be spent in all, if those to come are of these trials.
     """
-    if model.estimates is None:
+    alive = sorted((t for t in model.score if t.state == "running"), key=model.cautious_score)
+    if not alive:
         return []
-    runs = max(end([incumbent]) - ledger.spent, 0)
-    count = min(max(round((runs / 3) ** 0.5), 2), _MOST_FINALISTS)
-    alive = [trial for trial in model.score if trial.state == "running"]
-    alive.sort(key=lambda trial: (trial is not incumbent, model.rounded_score(trial)))
-    losses = model.estimates.as_loss(np.array(list(model.score.values())))
-    expected = dict(zip(model.score, losses.tolist(), strict=True))
-    variance = model.estimates.loss_variance
-    finalists = alive[:count]
-    # Where little is to be gained, the search's leaders are mostly its luckiest trials. So the
-    # defaults get another chance, unless even single runs show them to be worse.
-    defaults = ledger.trials[0]
-    if defaults in expected and defaults not in finalists:
-        gap = expected[defaults] - min(expected[trial] for trial in (*finalists, defaults))
-        finalists += [defaults] if gap < 2 * variance**0.5 else []
-    racing = finalists
-    pairs: list[int] = []
+    runs = max(end(alive[:1]) - ledger.spent, 0)
+    finalists = alive[: min(max(round((runs / 3) ** 0.5), 2), CONSTANTS.most_finalists)]
+    # Where little is to be gained, the search's leaders are mostly its luckiest trials.
+    if (defaults := ledger.trials[0]) in alive and defaults not in finalists:
+        finalists.append(defaults)
+    racing, pairs = finalists, list[int]()
     while len(racing) > 1:
-        unseen = ledger.unseen_instances(racing[0])
+        unseen = [instance for trial in racing for instance in ledger.unseen_instances(trial)]
         # What is left must suffice to try the leader on the instances that it has not seen.
-        if ledger.spent + len(racing) + min(len(unseen[1:]), runs // 2) > end(racing):
+        kept = min(len(ledger.unseen_instances(racing[0])[1:]), runs // 2, 4)
+        if ledger.spent + len(racing) + kept > end(racing) or (ledger.deterministic and not unseen):
             break
         pairs.append(ledger.fresh_pair(unseen[0] if unseen else None))
         for trial in racing:
-            ledger.submit(trial, pairs[-1])
-        ledger.settle(min(window, runs // 3))
-        racing = _ranked(racing, pairs, expected)
-        racing = [trial for trial in racing if not is_worse(trial, racing[0], pairs, variance)]
+            if pairs[-1] not in trial.pairs:
+                ledger.submit(trial, pairs[-1])
+        ledger.settle(window)
+        racing = _unbeaten(ledger, racing, pairs)
     ledger.settle()
+    racing = _unbeaten(ledger, racing, pairs)
+    model.update(ledger.trials, ledger.runs())
     for trial in finalists:
         trial.state = "finalist" if trial.error is None else "failed"
-    beaten = [trial for trial in finalists if trial not in racing]
-    return _ranked(racing, pairs, expected) + _ranked(beaten, pairs, expected)
+
+    def place(trial: Trial) -> tuple[bool, float]:
+        """One that was no finalist has to be clearly better than those that were."""
+        doubt = 0 if trial in racing else 2 * model.score_std[trial]
+        return trial in finalists and trial not in racing, round(
+            model.cautious_score(trial) + doubt, 7
+        )
+
+    ranking = sorted(model.score, key=place)
+    if defaults in racing and round(model.score[defaults] - model.score[ranking[0]], 7) <= 0:
+        ranking.sort(key=lambda trial: trial is not defaults)  # a change needs some gain
+    return ranking
 
 
-def _ranked(trials: Sequence[Trial], pairs: list[int], expected: dict[Trial, float]) -> list[Trial]:
-    """By the fresh runs that all have made, and by what the model expected, in equal parts."""
-    uncrashed = [trial for trial in trials if trial.error is None]
-    shared = [pair for pair in pairs if all(pair in trial.losses for trial in uncrashed)]
+def _unbeaten(ledger: Ledger, trials: Sequence[Trial], pairs: list[int]) -> list[Trial]:
+    """Those that no other beats on the fresh pairs, by the losses themselves."""
+    trials = [trial for trial in trials if trial.error is None]
+    shared = [pair for pair in pairs if all(pair in trial.rows for trial in trials)]
+    if len(shared) < _LEAST_PAIRS or not trials:
+        return trials
+    losses = ledger.runs().loss[[[trial.rows[pair] for pair in shared] for trial in trials]]
+    best = losses[losses.sum(axis=1).argmin()]
+    level = CONSTANTS.significance / max(len(trials) - 1, 1)
+    return [t for t, own in zip(trials, losses, strict=True) if not _is_above(own - best, level)]
 
-    def combined_loss(trial: Trial) -> float:
-        fresh = sum(trial.losses[pair] for pair in shared) / max(len(shared), 1)
-        return float(f"{fresh + expected[trial]:.9g}")
 
-    return sorted(uncrashed, key=combined_loss)
+def _is_above(gaps: Floats, level: float) -> bool:
+    """A one-sided t test of the mean against 0."""
+    if gaps.mean() <= 0:
+        return False
+    gaps = gaps / np.abs(gaps).max()
+    error = gaps.std(ddof=1) / np.sqrt(len(gaps))
+    return not error or bool(stdtr(len(gaps) - 1, -gaps.mean() / error) < level)
 
 
 def best_without_crash(ledger: Ledger, ranking: Sequence[Trial], end: int) -> Trial:
@@ -88,4 +99,4 @@ def best_without_crash(ledger: Ledger, ranking: Sequence[Trial], end: int) -> Tr
     if not uncrashed:
         raise ledger.all_crashed()
     # None is proven, so the defaults are the safest choice, and after them the most tried.
-    return min(uncrashed, key=lambda trial: (trial.number > 0, -len(trial.losses)))
+    return min(uncrashed, key=lambda trial: (trial.number > 0, -len(trial.rows)))

@@ -5,29 +5,57 @@ two parameters; and a Matérn kernel over all of them, for whatever is left. Opt
 PyTorch, and knows neither conditions nor that trials differ in their number of runs.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.linalg import blas, cholesky, lapack
 
+from flowfront_tuning.constants import CONSTANTS
 from flowfront_tuning.search.features import Features, Inputs
 from flowfront_tuning.space.domains import Floats
-from flowfront_tuning.space.space import Space
+from flowfront_tuning.space.space import Params, Space
 
-_PRIOR_WIDTH = 1.5  # the standard deviation of each hyperparameter's logarithm
 _JITTER = 1e-5
-_OWN_WEIGHT = 8.0  # how much more a conditional parameter is expected to matter than another
+_FIRST_STEPS = 8
+
+
+class Noise(NamedTuple):
+    """The errors of values that are means over runs. The variance of one run is learnt."""
+
+    runs: Floats  # behind each value
+    shared: Floats | float = 0.0  # the covariance of further errors, which is known
+    squares: float = 0.0  # the sum of the runs' squared deviations from their means
+    degrees: float = 0.0  # of freedom of that sum
 
 
 class GaussianProcess:
     """Keeps its hyperparameters from one `fit` to the next, and refines them each time."""
 
-    def __init__(self, space: Space) -> None:
-        self._features = features = Features(space)
+    def __init__(self, space: Space, defaults: Params, signal: float = 1.0) -> None:
+        """Below 1, `signal` says that the values are expected to be mostly noise."""
+        self._features = features = Features(space, defaults)
         count = len(space.parameters)
         # Logarithms of: each term's variance; each parameter's squared inverse length, and weight
-        # in products; the Matérn kernel's variance; the variance that is a configuration's own.
-        sizes = [features.terms, count, count, 1, 1]
-        self._prior = np.log(np.repeat([1 / count, 8 / count, 4 / count, 0.3, 0.01], sizes))
-        self._prior[: features.terms] += np.log(_OWN_WEIGHT) * features.conditional
+        # in products; the variances of one run, of the Matérn kernel, and of what is a
+        # configuration's own.
+        sizes = [features.terms, count, count, 1, 1, 1]
+        self._prior = np.log(
+            np.repeat(
+                [
+                    1 / count,
+                    8 / count,
+                    CONSTANTS.products / count,
+                    0.1,
+                    CONSTANTS.matern,
+                    0.01,
+                ],
+                sizes,
+            )
+        )
+        self._prior[: features.terms] += np.log(features.weights)
+        self._prior[: features.terms] += np.log(signal)
+        self._prior[-3 - count : -3] += np.log(signal) / 2
+        self._prior[-2:] += np.log(signal)
         self._by_curve = features.term_of_curve
         self._by_length = features.terms + features.parameter_of_axis
         self._by_product = self._by_length + count
@@ -35,21 +63,34 @@ class GaussianProcess:
         self._steps = np.full_like(self._logs, 0.4)
         self._signs = np.zeros_like(self._logs)
 
-    def fit(self, codes: Floats, values: Floats, noise: Floats, steps: int) -> None:
-        """`noise` is the covariance of the values' errors."""
+    def fit(self, codes: Floats, values: Floats, noise: Noise, steps: int) -> None:
+        """`steps` refine the hyperparameters. The first fit takes more."""
+        steps = steps if self._signs.any() else _FIRST_STEPS
         self._prior_mean = float(values.mean())
-        self._scale = float(np.sqrt(values.var() + noise.diagonal().min())) or 1.0
+        within = noise.squares / (noise.degrees + 1) / noise.runs.max()
+        self._scale = float(np.sqrt(values.var() + within)) or 1.0
+        self._values, self._noise = values, noise
         targets = (values - self._prior_mean) / self._scale
         self._inputs = self._features(codes)
         for step in range(steps + 1):
             kernel, *parts = self._kernel(self._inputs, self._inputs)
-            kernel += noise / self._scale**2
-            kernel[np.diag_indices_from(kernel)] += self._own + _JITTER
+            kernel += noise.shared / self._scale**2
+            own = self._own + _JITTER + np.exp(self._logs[-3]) / noise.runs
+            kernel[np.diag_indices_from(kernel)] += own
             lower = cholesky(kernel.T, lower=True, overwrite_a=True, check_finite=False)
             self._whitener = lapack.dtrtri(lower, lower=1, overwrite_c=1)[0]
             self._weights = self._whitener.T @ (self._whitener @ targets)
             if step < steps:
                 self._rprop_step(self._gradient(*parts))
+
+    @property
+    def run_variance(self) -> float:
+        return float(np.exp(self._logs[-3])) * self._scale**2
+
+    @property
+    def pull(self) -> Floats:
+        """Times an error's covariance with the values, it gives the estimate of that error."""
+        return self._weights / self._scale
 
     @property
     def own_variance(self) -> float:
@@ -73,11 +114,22 @@ class GaussianProcess:
             variance = np.maximum(prior - np.einsum("ij,ij->j", explained, explained), 0)
         return self._prior_mean + self._scale * (cross @ self._weights), self._scale**2 * variance
 
-    def fitted(self, values: Floats, noise: Floats) -> tuple[Floats, Floats]:
-        """The means and variances of the configurations last fitted, their own parts included."""
-        explained = ((self._whitened(noise.T) / self._scale) ** 2).sum(axis=0)
-        means = values - noise @ self._weights / self._scale
-        return means, np.maximum(noise.diagonal() - explained, 0)
+    def variances_of_gaps(self, one: Floats, other: Floats) -> Floats:
+        """Row by row, of the difference between two configurations' values."""
+        count, covariance = len(one), self.predict(np.vstack([one, other]), joint=True)[1]
+        own = covariance.diagonal()
+        return np.maximum(own[:count] + own[count:] - 2 * covariance.diagonal(count), 0)
+
+    def fitted(self) -> tuple[Floats, Floats]:
+        """The means and variances of the configurations last fitted, their own parts included.
+
+        The variances leave out what all have in common, which no comparison depends on.
+        """
+        noise = np.diag(self.run_variance / self._noise.runs) + self._noise.shared
+        centred = noise - noise.mean(axis=1, keepdims=True)
+        explained = ((self._whitened(centred) / self._scale) ** 2).sum(axis=0)
+        prior = noise.diagonal() - 2 * noise.mean(axis=1) + noise.mean()
+        return self._values - noise @ self.pull, np.maximum(prior - explained, 0)
 
     @property
     def _own(self) -> float:
@@ -122,9 +174,11 @@ class GaussianProcess:
         slopes = np.concatenate([by_curve, by_length, by_product])
         gradient = np.bincount(owners, slopes, len(self._logs))
         gradient[-1] = np.trace(misfit)
+        gradient[-3] = misfit.diagonal() @ (1 / self._noise.runs)
         gradient = gradient * np.exp(self._logs)
+        gradient[-3] += self._noise.squares / self.run_variance - self._noise.degrees
         gradient[-2] = np.vdot(misfit, matern)
-        return gradient / 2 - (self._logs - self._prior) / _PRIOR_WIDTH**2
+        return gradient / 2 - (self._logs - self._prior) / CONSTANTS.prior_width**2
 
     def _rprop_step(self, gradient: Floats) -> None:
         """A step of Rprop. It reads signs only, so another CPU's rounding gives the same path."""
@@ -133,3 +187,12 @@ class GaussianProcess:
         self._steps = np.clip(self._steps * growth, 0.08, 0.8)
         self._logs = np.clip(self._logs + signs * self._steps, self._prior - 9, self._prior + 5)
         self._signs = signs
+
+
+def selection(keys: Floats, most: int) -> list[int]:
+    """The rows to fit: half of them those of the least keys, half spread evenly over the others."""
+    if len(keys) <= most:
+        return list(range(len(keys)))
+    order, half = np.argsort(np.round(keys, 7), kind="stable"), most // 2
+    others = np.sort(order[half:])
+    return [*order[:half], *others[np.linspace(0, len(others) - 1, half).astype(int)]]

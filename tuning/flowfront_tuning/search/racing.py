@@ -1,42 +1,24 @@
-"""The search: newcomers race the incumbent on its instance-seed pairs until a test drops them."""
+"""The search: newcomers get a few runs each, and those that may be the best get more."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import Protocol
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import ndtri
 
+from flowfront_tuning.constants import CONSTANTS
 from flowfront_tuning.search.budget import BudgetSplit
-from flowfront_tuning.search.estimates import estimate, relative_losses
+from flowfront_tuning.search.capping import Capping
+from flowfront_tuning.search.estimates import medians
 from flowfront_tuning.search.ledger import Ledger, Trial
+from flowfront_tuning.search.pairs import PairPool
 from flowfront_tuning.search.surrogate import Surrogate
 from flowfront_tuning.space.space import Params
 
-_SIGNIFICANCE = 0.05
-_PRIOR_DEGREES = 4
 _GIVEN_RUNS = 3  # the least first runs of a configuration that the user gave
-_RUNS_PER_PAIR, _MOST_PAIRS = 40, 200
-
-
-def is_worse(trial: Trial, rival: Trial, pairs: Sequence[int], variance: float) -> bool:
-    """A one-sided paired t test on those of `pairs` that both have run.
-
-    A few differences say little about their own variance, so it is moderated by `variance`, that
-    of one run over all good trials (Smyth, 2004).
-    """
-    shared = [pair for pair in pairs if pair in trial.losses and pair in rival.losses]
-    gaps = np.array([trial.losses[pair] - rival.losses[pair] for pair in shared])
-    if not shared or gaps.mean() <= 0:
-        return False
-    degrees = _PRIOR_DEGREES + len(gaps) - 1
-    moderated = (_PRIOR_DEGREES * 2 * variance + len(gaps) * gaps.var()) / degrees
-    if moderated == 0:
-        return True
-    return bool(stdtr(degrees, -gaps.mean() / np.sqrt(moderated / len(gaps))) < _SIGNIFICANCE)
 
 
 @dataclass(frozen=True)
@@ -66,59 +48,72 @@ class Race:
         proposer: Proposer,
         first: Trial,
         given: list[Params],
+        capping: Capping | None,
+        timed: bool,
     ) -> None:
         self.incumbent = first
         self.trajectory = [TrajectoryEntry(0, first)]
         self._ledger, self._model, self._proposer = ledger, model, proposer
-        self._given = iter(given)
-        self._pairs: list[int] = []
-        self._uses: Counter[int] = Counter()
-        self._credit = 0.9  # runs owed to survivors, of which the first is the incumbent's
+        self._given = iter([first.params, *given])
+        self._pool = PairPool(ledger)
+        self._timed = timed
+        self._capping, self._limits = capping, dict[int, float]()
+        self._credit = 0.0  # runs owed to survivors
 
-    def run(self, current_split: Callable[[], BudgetSplit]) -> None:
-        """Race until the search's runs are spent or nothing is left to decide."""
+    def run(self, current_split: Callable[[], BudgetSplit], patience: int | None) -> bool:
+        """Race until the search's runs are spent or nothing is left to decide.
+
+        Returns whether it ended sooner, after `patience` runs without a new incumbent.
+        """
         ledger, needs_design = self._ledger, self._proposer.needs_initial_design
         while ledger.spent < current_split().search_end:
+            ledger.await_first_result()
             ledger.settle(current_split().window)
             split = current_split()
             end = min(ledger.spent + split.batch, split.search_end)
             if end <= ledger.spent:  # under a budget of seconds, the last runs took long
-                return
+                break
             in_design = needs_design and ledger.spent < split.design_end
-            if in_design:
-                self._proposer.report(relative_losses(estimate(ledger.trials)))
-            else:
-                self.review()
             before = ledger.spent
-            self._credit = min(self._credit + split.racing_share * (end - before), split.batch)
-            self._advance(before + int(self._credit), split, challenge=not in_design)
-            self._credit -= ledger.spent - before
+            if not in_design:
+                self.review()
+                if patience and ledger.spent - self.trajectory[-1].runs >= patience:
+                    return True
+                self._credit = min(self._credit + split.racing_share * (end - before), split.batch)
+                self._advance(before + int(self._credit))
+                self._credit -= ledger.spent - before
             self._admit(end, split, in_design)
-            if ledger.spent == before:  # the space is used up
-                self._advance(end, split, challenge=True, extend=True)
+            if ledger.spent == before and not in_design:  # the space is used up
+                self._advance(end, extend=True)
             if ledger.spent == before:
                 if not ledger.in_flight and not in_design:
-                    return
+                    break
                 ledger.settle()
                 needs_design = False
+        return False
 
     def review(self) -> None:
         """Learn from the results so far, name the incumbent, and drop those that it beats."""
         model = self._model
-        model.update(self._ledger.trials)
-        self._proposer.report(relative_losses(model.estimates))
-        alive = [trial for trial in model.score if trial.state == "running"]
-        if model.estimates is None or not model.score:
+        model.update(self._ledger.trials, self._ledger.runs())
+        self._proposer.report(model.losses)
+        if not model.score:
             return
-        if self.incumbent.error is not None:
-            best = min(alive or model.score, key=lambda t: model.score[t] + model.score_std[t])
-        else:
-            proven = [t for t in alive if 2 * len(t.losses) >= len(self.incumbent.losses)]
-            best = min(proven, key=model.rounded_score, default=self.incumbent)
-        self.set_incumbent(best)
-        for trial in alive:
-            if is_worse(trial, self.incumbent, list(trial.losses), model.estimates.loss_variance):
-                trial.state = "dropped"
+        self._pool.weigh(model.spreads, self._ledger.mean_seconds() if self._timed else {})
+        ranked = sorted(model.score, key=model.cautious_score)
+        # A lead that is small beside its own error would change hands at every review.
+        holder = model.cautious_score(self.incumbent) if self.incumbent in model.score else math.inf
+        lead = holder - model.cautious_score(ranked[0])
+        if lead > CONSTANTS.least_lead * model.score_std[ranked[0]]:
+            self.set_incumbent(ranked[0])
+        if self._capping:
+            self._limits = self._capping.limits(self._ledger.runs())
+        best, best_std = model.score[self.incumbent], model.score_std[self.incumbent]
+        threshold = -ndtri(CONSTANTS.significance)
+        for trial, score in model.score.items():
+            margin = threshold * math.hypot(model.score_std[trial], best_std)
+            if trial.state != "ablation":
+                trial.state = "dropped" if score - best > margin else "running"
 
     def set_incumbent(self, trial: Trial) -> None:
         trial.state = "running"
@@ -126,57 +121,57 @@ class Race:
             self.incumbent = trial
             self.trajectory.append(TrajectoryEntry(self._ledger.spent, trial))
 
-    def _advance(self, end: int, split: BudgetSplit, challenge: bool, extend: bool = False) -> None:
-        """More runs for the incumbent, then twice as many for the most promising survivors."""
+    def _advance(self, end: int, extend: bool = False) -> None:
+        """Twice their runs for the survivors, the most promising first."""
         ledger, model = self._ledger, self._model
-        wanted = max(split.first_runs(ledger.spent), 2) + 1
-        wanted = min(wanted + ledger.spent // _RUNS_PER_PAIR, _MOST_PAIRS)
-        survivors = [t for t in model.score if t.state == "running" and t is not self.incumbent]
-        if extend and survivors:
-            wanted = max(wanted, len(self.incumbent.pairs) + 1)
-        while len(self._pairs) < wanted and ledger.spent < end:
-            self._pairs.append(ledger.fresh_pair())
-        if self.incumbent.error is None:
-            self._submit(self.incumbent, len(self.incumbent.pairs) or wanted, end)
-        survivors.sort(key=lambda trial: round(model.score[trial] - model.score_std[trial], 9))
-        for trial in survivors if challenge else []:
+        survivors = [trial for trial in model.score if trial.state == "running"]
+        survivors.sort(key=lambda trial: round(model.score[trial] - model.score_std[trial], 7))
+        if extend:
+            survivors = self._better_on_average() + survivors
+            if len(survivors) < 2:  # the leader may still time out now and then
+                end = min(end, ledger.spent + CONSTANTS.proving_runs - len(self.incumbent.pairs))
+        for trial in survivors:
             if not trial.pending:
-                self._submit(trial, len(trial.pairs), end)
+                self._submit(trial, len(trial.pairs), end, extend)
+
+    def _better_on_average(self) -> list[Trial]:
+        """Dropped trials whose mean loss is below the incumbent's, since it has rare bad runs."""
+        runs = self._ledger.runs()
+        if not self.incumbent.rows:
+            return []
+        instances = np.unique(runs.instance, return_inverse=True)[1]
+        gaps = runs.loss / 2 - medians(runs.loss / 2, instances)[instances]
+
+        def mean_gap(trial: Trial) -> float:
+            return float((gaps[list(trial.rows.values())] / len(trial.rows)).sum())
+
+        bar = mean_gap(self.incumbent)
+        return [t for t in self._model.score if t.state == "dropped" and mean_gap(t) < bar]
 
     def _admit(self, end: int, split: BudgetSplit, in_design: bool) -> None:
         ledger = self._ledger
         runs_each = split.first_runs(ledger.spent)
         while ledger.spent < end and (params := next(self._given, None)) is not None:
-            first = max(runs_each, min(_GIVEN_RUNS, split.end // 20))
-            self._open_pairs(first)
+            first_runs = max(runs_each, min(_GIVEN_RUNS, split.end // 20))
             if not (trial := ledger.enter(params)).pairs:
-                self._submit(trial, first, split.search_end)
+                self._submit(trial, first_runs, split.search_end, extend=True)
+        # Perhaps only the region of the search crashes there, which is no reason to give up.
+        for pair in ledger.unsolved_pairs():
+            first = ledger.trials[0]
+            is_new = ledger.pairs[pair][0] in ledger.unseen_instances(first)
+            if first.error is None and is_new and ledger.spent < end:
+                ledger.submit(first, pair)
         runs_left = end - ledger.spent
         if runs_left <= 0:
             return
         count = math.ceil(runs_left / runs_each)
-        self._open_pairs(runs_each)
         weight = None if in_design else split.exploration_weight(ledger.spent)
         for trial in islice(self._proposer.newcomers(count, weight), count):
-            # Nothing links the pairs yet, so single runs share one.
-            if ledger.spent < split.design_end and runs_each == 1:
-                ledger.submit(trial, self._pairs[0])
-            else:
-                self._submit(trial, runs_each, split.search_end)
+            self._submit(trial, runs_each, split.search_end, extend=True, capped=True)
 
-    def _open_pairs(self, count: int) -> None:
-        while len(self._pairs) < count:
-            self._pairs.append(self._ledger.fresh_pair())
-
-    def _submit(self, trial: Trial, count: int, end: int) -> None:
-        """On a pair where another crashed, then on the incumbent's, the least used first."""
-        ledger = self._ledger
-        seen = {ledger.pairs[pair][0] for pair in trial.pairs}
-        risky = [pair for instance, pair in ledger.crash_pairs.items() if instance not in seen][:1]
-        pairs = sorted(
-            (pair for pair in self._pairs if pair not in trial.pairs and pair not in risky),
-            key=lambda pair: (pair not in self.incumbent.pairs, self._uses[pair]),
-        )
-        for pair in [*risky, *pairs][: max(0, min(count, end - ledger.spent))]:
-            self._uses[pair] += 1
-            ledger.submit(trial, pair)
+    def _submit(
+        self, trial: Trial, count: int, end: int, extend: bool, capped: bool = False
+    ) -> None:
+        for pair in self._pool.take(trial, min(count, end - self._ledger.spent), extend):
+            instance = self._ledger.pairs[pair][0]
+            self._ledger.submit(trial, pair, self._limits.get(instance) if capped else None)

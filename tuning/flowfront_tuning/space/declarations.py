@@ -15,7 +15,7 @@ from flowfront_tuning.space.space import Parameter, Params, Space
 _KEYS = {
     "value": ("value", "when"),
     "choices": ("choices", "ordered", "default", "when"),
-    "low": ("low", "high", "log", "type", "digits", "default", "when"),
+    "low": ("low", "high", "log", "type", "digits", "step", "default", "when"),
 }
 
 
@@ -74,6 +74,8 @@ def _domain(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choi
 def _interval(entry: Mapping[str, Any], known_type: str | None) -> Interval | Choices | Bounds:
     ends = {key: _bound(entry, key) for key in ("low", "high")}
     whole = all(isinstance(entry[key], int) or end.names for key, end in ends.items())
+    step = _step(entry, any(end.names for end in ends.values()))
+    whole = whole and (step or 1) % 1 == 0
     kind = entry.get("type", known_type or ("integer" if whole else "real"))
     if kind not in ("integer", "real"):
         raise TuningError(f"`type` is integer or real, not {kind!r}.", "type")
@@ -89,9 +91,28 @@ def _interval(entry: Mapping[str, Any], known_type: str | None) -> Interval | Ch
     low, high = (float(end.value({})) for end in ends.values())
     if digits is not None and kind == "real" and low <= high:
         low, high = _on_grid(low, high, digits)
+    if step and kind == "integer" and step % 1:
+        raise TuningError(f"it takes whole numbers, so its `step` cannot be {step:g}.", "step")
+    if step and low < high:
+        first, size = Fraction(str(low)), Fraction(str(step))
+        high = float(first + (Fraction(str(high)) - first) // size * size)
     if low == high:
         return Choices((int(low) if kind == "integer" and low.is_integer() else low,))
-    return Interval(low, high, kind == "integer", _flag(entry, "log"), digits)
+    return Interval(low, high, kind == "integer", _flag(entry, "log"), digits, step)
+
+
+def _step(entry: Mapping[str, Any], has_bounds: bool) -> float | None:
+    if (given := entry.get("step")) is None:
+        return None
+    if isinstance(given, bool) or (step := as_number(given)) is None or step <= 0:
+        raise TuningError(f"`step` is a number above 0, not {given!r}.", "step")
+    if "digits" in entry:
+        raise TuningError("give either `step` or `digits`.", "step")
+    if has_bounds:
+        raise TuningError(
+            "`step` needs ends that are numbers. Limit it by a `forbidden` rule instead.", "step"
+        )
+    return step
 
 
 def _on_grid(low: float, high: float, digits: int) -> tuple[float, float]:

@@ -4,6 +4,7 @@ Arrays hold a value as its code: a number is its own code, and a choice's is its
 """
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -21,13 +22,17 @@ _SIGNIFICANT_DIGITS = 4
 
 @dataclass(frozen=True)
 class Interval:
-    """Integers or reals from `low` to `high`. Reals are rounded to `digits` decimals if given."""
+    """Integers or reals from `low` to `high`. Reals are rounded to `digits` decimals if given.
+
+    With a `step`, its only values are the multiples of that above `low`, and `high` is one of them.
+    """
 
     low: float
     high: float
     integer: bool = False
     log: bool = False
     digits: int | None = None
+    step: float | None = None
 
     ordered = True
 
@@ -43,8 +48,11 @@ class Interval:
 
     def code(self, value: Any) -> float | None:
         number = as_number(value)
-        inside = number is not None and self.low <= number <= self.high
-        return number if inside and not (self.integer and float(value) % 1) else None
+        if number is None or not self.low <= number <= self.high or (self.integer and number % 1):
+            return None
+        if self.step and abs(self.on_steps(np.array(number)) - number) > 1e-9 * self.step:
+            return None
+        return number
 
     def value(self, code: float) -> Any:
         return int(code) if self.integer else float(code)
@@ -57,7 +65,9 @@ class Interval:
         start, end = self._ends()
         numbers = start + np.clip(units, 0, 1) * (end - start)
         numbers = np.exp(numbers) if self.log else numbers
-        if self.integer or self.digits is not None:
+        if self.step:
+            rounded = self.on_steps(numbers)
+        elif self.integer or self.digits is not None:
             rounded = np.round(numbers, 0 if self.integer else self.digits or 0)
         else:
             size = numbers if self.log else self.high - self.low
@@ -66,9 +76,19 @@ class Interval:
             rounded = np.round(numbers * up / down) * down / up
         return np.clip(rounded, self.low, self.high) + 0.0  # adding 0 turns -0.0 into 0.0
 
+    def on_steps(self, numbers: Floats) -> Floats:
+        """The nearest values, written as briefly as `low` and `step` are: 0.3 and not 0.1 * 3."""
+        assert self.step
+        exponents = (Decimal(repr(each)).as_tuple().exponent for each in (self.low, self.step))
+        decimals = -min(int(exponent) for exponent in exponents)
+        return np.round(self.low + np.round((numbers - self.low) / self.step) * self.step, decimals)
+
     def _ends(self) -> tuple[float, float]:
-        margin = 0.5 if self.integer else 0.0  # so that the end values are as likely as others
-        start, end = self.low - margin, self.high + margin
+        margin = (self.step or self.integer) / 2  # so that the end values are as likely as others
+        start, end = (
+            self.low - (min(margin, self.low / 2) if self.log else margin),
+            self.high + margin,
+        )
         return (np.log(start), np.log(end)) if self.log else (start, end)
 
 

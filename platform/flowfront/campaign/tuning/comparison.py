@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flowfront.analysis.fronts import Floats, scaled
 from flowfront.analysis.ranking import flagged_solvers, ranking
-from flowfront.analysis.scoring import SCORES, hypervolume_curve
+from flowfront.analysis.scoring import SCORES
 from flowfront.analysis.statistics import mean_interval
-from flowfront.campaign.tuning.loss import objective_sizes, spent_shares
+from flowfront.campaign.tuning.loss import anytime_area, objective_sizes, suit_percentages
 from flowfront.store.results import StudyResults
 from flowfront.study.tuning.setup import TuningSetup
 
@@ -29,7 +28,7 @@ class _Measure:
 
 def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[str, Any] | None:
     """In the terms of the loss that was tuned for. None until both have run everywhere."""
-    runs = results.scores()
+    runs = results.scores(deviations=results.cutoff is not None)
     ours = runs[runs.label.isin(_LABELS)]
     if (ours.status == "missing").any():
         return None
@@ -38,7 +37,7 @@ def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[
     measure = _measure(setup, results, runs)
     # A few instances give no useful interval. The seeds then give one, for those instances only.
     few = ours.instance.nunique() < min(_FEW_INSTANCES, ours.seed.nunique())
-    unit = "seed" if few else "instance"
+    unit = "seed" if few and not setup.tune.entry.deterministic else "instance"
     means = ours.assign(value=measure.values).groupby([unit, "label"]).value.mean().unstack()
     gain, low, high = mean_interval(measure.sign * (means["tuned"] - means["default"]) + 0.0)
     verdict = "same" if unchanged else "better" if low > 0 else "worse" if high < 0 else "unclear"
@@ -55,13 +54,22 @@ def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[
     }
     failed = ours[ours.status == "failed"].label.value_counts()
     sentences = _sentences(figures, measure.sign) + [
-        f"{label} failed in {count} of its test runs, which count as the worst."
+        f"{label} failed in {count} of its test runs, which count as "
+        + ("timeouts." if results.cutoff else "the worst.")
         for label, count in failed.items()
     ]
-    for label, counts in flagged_solvers(ranking(ours)).items():
+    if results.cutoff:
+        solved = ours.groupby("label").solved.sum()
+        sentences.append(
+            f"Of {len(ours) // 2:,} runs each, tuned solved {solved['tuned']:,.0f} and default "
+            f"{solved['default']:,.0f}."
+        )
+    for label, counts in flagged_solvers(
+        ranking(ours.assign(value=measure.values), "value")
+    ).items():
         sentences.append(f"Do not rely on this: {label} has {counts}.")
     has_one_seed = ours.seed.nunique() == 1 and not setup.base.method.varies_seed_by_instance
-    if verdict in ("better", "worse") and has_one_seed:
+    if verdict in ("better", "worse") and has_one_seed and not setup.tune.entry.deterministic:
         sentences.append("All test runs had one seed, whose luck they may share: add `seeds`.")
     if setup.overlap and not unchanged:
         sentences.append("The tuner trained on test instances, which flatters it.")
@@ -91,6 +99,8 @@ def _sentences(figures: dict[str, Any], sign: int) -> list[str]:
 
 
 def _measure(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) -> _Measure:
+    if results.cutoff:
+        return _Measure(results.cutoff.title, runs.par, -1)
     loss, name = setup.loss, _NAMES.get(setup.loss, setup.loss)
     is_objective, ok = loss in setup.study.objective_names, runs[runs.status == "ok"]
     if is_objective and (raw := _raw_values(setup, results, ok)) is not None:
@@ -111,16 +121,13 @@ def _measure(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) -> _
 
 def _raw_values(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) -> pd.Series | None:
     """The objective itself, where values at or near 0 would make percentages meaningless."""
-    if runs.empty or all(instance.has_scale for instance in setup.study.instances):
+    if runs.empty:
         return None
     fronts, column = results.fronts(), setup.study.objective_names.index(setup.loss)
     values = runs.run_id.map(lambda run: fronts[run][:, column].min()).astype(float)
     by_instance = values.groupby(runs.instance)
-    return (
-        values
-        if ((by_instance.min() <= by_instance.max() / 10) | (by_instance.min() <= 0)).any()
-        else None
-    )
+    extremes = by_instance.min().to_numpy(), by_instance.max().to_numpy()
+    return None if suit_percentages(*extremes, setup.study.instances) else values
 
 
 def _from_fronts(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) -> pd.Series:
@@ -136,13 +143,8 @@ def _from_fronts(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) 
         size = objective_sizes(least, instance, study.objectives)
         for row, run in group.run_id[ours].items():
             if setup.loss not in study.objective_names:
-                shares = spent_shares(traces[run], study.budget(instance))
-                values[row] = _area(shares, scaled(traces[run][:, 2:], least, greatest))
+                values[row] = anytime_area(traces[run], study.budget(instance), least, greatest)
             else:
                 above = (fronts[run].min(axis=0) - least) / size
                 values[row] = 100 * above[study.objective_names.index(setup.loss)]
     return pd.Series(values, dtype=float)
-
-
-def _area(shares: Floats, points: Floats) -> float:
-    return float(hypervolume_curve(shares, points, np.linspace(0, 1, 101)[1:]).mean())

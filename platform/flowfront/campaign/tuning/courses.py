@@ -31,6 +31,22 @@ class Courses:
         self.stands = same and finished and other_tuner and not retry_failed
 
     @property
+    def replaces(self) -> bool:
+        """Whether the stored record is that of another tuning, which this one does not continue."""
+        if self._earlier is None or self.stands:
+            return False
+        last = self._known[-1] if self._known else {}
+        steps = last.get("budgets", [])
+        return not self._own.items() <= last.items() or self.budgets[: len(steps)] != steps
+
+    @property
+    def kept_as(self) -> list[str]:
+        """The names under which earlier records stay in the store, the latest last."""
+        names = (self._earlier or {}).get("earlier", [])
+        following = f"{self._setup.study.name}/earlier-{len(names) + 1}"
+        return [*names, following] if self.replaces else names
+
+    @property
     def budgets(self) -> list[float]:
         """Those that this tuning was raised from, then its own.
 
@@ -51,9 +67,8 @@ class Courses:
         if self.stands:
             return f"{opening} {self._cause()}. It is finished, so its winner stands at no cost."
         return (
-            f"{opening} {self._cause()}. Tuning starts afresh, may spend its whole budget, and "
-            "replaces that record; the stored runs stay. To keep the record, stop and give this "
-            "study another `name`."
+            f"{opening} {self._cause()}. Tuning starts afresh, and may spend its whole budget. The "
+            f"earlier trials stay in the view `trials`, under the study '{self.kept_as[-1]}'."
         )
 
     def _cause(self) -> str:

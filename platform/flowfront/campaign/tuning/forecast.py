@@ -10,14 +10,14 @@ import pandas as pd
 from flowfront.campaign.plan import Plan, forecast
 from flowfront.campaign.sweep import SweepSummary, dry_summary
 from flowfront.campaign.tuning.courses import Courses
-from flowfront.campaign.tuning.target import Losses, training_run
+from flowfront.campaign.tuning.target import Observer, training_run
 from flowfront.run.outcome import Outcome
 from flowfront.store.reading.recall import Recall
 from flowfront.store.store import Store, existing_store, files_of
 from flowfront.store.tuning import read_tuning
 from flowfront.study.tuning.setup import TuningSetup
 from flowfront_tuning.errors import AllCrashedError
-from flowfront_tuning.search.ledger import LEAST_SECONDS, Crash, Request
+from flowfront_tuning.search.ledger import LEAST_SECONDS, Crash, Observation, Request
 from flowfront_tuning.space.space import Params
 
 _log = logging.getLogger("flowfront")
@@ -31,17 +31,21 @@ class _StoredTarget:
     def __init__(self, setup: TuningSetup, store: Store, retry_failed: bool) -> None:
         self.found: dict[int, Outcome] = {}
         self._setup, self._retry_failed = setup, retry_failed
-        self._recall, self.losses = Recall(files_of(store)), Losses(setup)
+        self._recall, self.observer = Recall(files_of(store)), Observer(setup)
 
     def submit(self, request: Request) -> None:
         outcome = self._recall.find(training_run(self._setup, request).id)
-        if outcome and not (outcome.failed and self._retry_failed):
+        if (
+            outcome
+            and outcome.serves(request.limit)
+            and not (outcome.failed and self._retry_failed)
+        ):
             self.found[request.ticket] = outcome
 
-    def result(self, request: Request) -> float | Crash:
+    def result(self, request: Request) -> Observation | Crash:
         if request.ticket not in self.found:
             raise _NotStoredError
-        return self.losses.of(request, self.found[request.ticket])
+        return self.observer.observe(request, self.found[request.ticket])
 
 
 def forecast_tuning(setup: TuningSetup, retry_failed: bool) -> SweepSummary:
@@ -91,7 +95,7 @@ def _replay(
     if earlier and courses.stands:
         return (earlier["tuned"], earlier["default"]), []
     target, chosen = _StoredTarget(setup, store, retry_failed), None
-    tuner = setup.tuner(target, target.losses.charged, rehearsal=True)
+    tuner = setup.tuner(target, target.observer.loss, rehearsal=True)
     with suppress(_NotStoredError, AllCrashedError), setup.blame():
         tuned = [tuner.tune(amount) for amount in courses.budgets][-1]
         chosen = tuned.winner.params, tuned.baseline

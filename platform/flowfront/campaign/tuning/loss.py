@@ -1,25 +1,28 @@
-"""Turns a run's front into one number that can be compared across instances and trials.
+"""Turns the results of training runs into losses, by the measure that the report judges by.
 
-Each instance gets a yardstick from the first front found on it, and keeps it. So a loss never
-changes afterwards: 0 is as good as that front, and below 0 is better.
+As in the report, each instance takes its scale from all runs on it. So later runs revise the
+losses of earlier ones.
 """
 
-import math
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from flowfront.analysis.fronts import Floats, nondominated
-from flowfront.analysis.scoring import hypervolume
+from flowfront.analysis.fronts import Floats, Fronts, nondominated, scaled
+from flowfront.analysis.scoring import HYPERVOLUME_BOUND, SCORES, hypervolume_curve, scores_against
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.objective import StudyObjective, names_of
+from flowfront.run.objective import StudyObjective
+from flowfront.run.outcome import Outcome
+from flowfront.study.tuning.setup import TuningSetup
 from flowfront_solvers.budget import Budget
+from flowfront_tuning.search.scales import without_penalties
 
-# An objective's unit is the first front's extent. That can be 0, or narrow by chance, so it is at
-# least a share of the way to a random schedule, and of the objective's size.
-_SHARE_OF_RANDOM, _SHARE_OF_SIZE = 0.25, 0.03
-_CHECKPOINTS = (np.arange(32) + 1) / 32
-_FARTHEST, _MOST_APART = 1e100, 100
+_CHECKPOINTS = np.linspace(0, 1, 101)[1:]
+_FARTHEST = 1e100
+# A report's range is that of a few decent solvers, so the worst quarter of the runs has no say.
+_SHARE_IN_RANGE = 0.75
 
 
 def objective_sizes(
@@ -30,78 +33,86 @@ def objective_sizes(
     return np.where(sizes > 0, sizes, 1.0)
 
 
-def spent_shares(trace: Floats, budget: Budget) -> Floats:
-    """How much of the budget had gone at each row of a trace; a last overshoot counts as all."""
+def suit_percentages(least: Floats, greatest: Floats, instances: Sequence[StudyInstance]) -> bool:
+    """From each instance's extremes. Values at or near 0 make percentages meaningless."""
+    near_zero = ((least <= greatest / 10) | (least <= 0)).any()
+    return not near_zero or all(instance.has_scale for instance in instances)
+
+
+def anytime_area(trace: Floats, budget: Budget, least: Floats, greatest: Floats) -> float:
+    """The mean hypervolume over the budget. A last overshoot counts as its end."""
     spent = trace[:, 0 if budget.seconds else 1]
-    return np.minimum(spent / (budget.seconds or budget.evaluations or 1), 1.0)
+    shares = np.minimum(spent / (budget.seconds or budget.evaluations or 1), 1.0)
+    points = scaled(trace[:, 2:], least, greatest)
+    return float(hypervolume_curve(shares, points, _CHECKPOINTS).mean())
 
 
-class Yardstick:
-    """Without a shop, its scale comes from the first front that differs. Till then all is 0."""
+class Loss:
+    """The tuner's measure for a study: `result` is what it keeps of a run."""
 
-    def __init__(
-        self, instance: StudyInstance, objectives: Sequence[StudyObjective], first: Floats
-    ) -> None:
-        self._objectives, self._first, self._ideal = names_of(objectives), first, first.min(axis=0)
-        self._is_scaled = False
-        if instance.has_scale:
-            to_random = np.array(instance.random_values(objectives)) - self._ideal
-            self._scale(objective_sizes(self._ideal, instance, objectives), to_random)
+    def __init__(self, setup: TuningSetup) -> None:
+        self._setup, self._name, self._instances = setup, setup.loss, setup.tune.instances
+        self._by_instance: dict[int, Floats] = {}  # until another run on it comes
 
-    def _scale(self, size: Floats, to_random: Floats) -> None:
-        floor = np.maximum(_SHARE_OF_RANDOM * to_random, _SHARE_OF_SIZE * size)
-        self._size, self._span = size, np.maximum(np.ptp(self._first, axis=0), floor)
-        self._reference = self._scaled(nondominated(self._first))
-        self._volume, self._is_scaled = _volume(self._reference), True
+    def result(self, outcome: Outcome) -> Any:
+        if self._name in (names := self._setup.study.objective_names):
+            return float(outcome.front[:, names.index(self._name)].min())
+        return outcome.front, outcome.trace if self._name == "anytime" else None
 
-    def _scale_by(self, front: Floats) -> None:
-        """A value may lie near 0 by chance, and another may be a huge penalty."""
-        own, apart = np.abs(self._ideal), np.abs(front.min(axis=0) - self._ideal)
-        apart = np.where(own > 0, np.minimum(apart, _MOST_APART * own), apart)
-        size = np.maximum(own, apart)
-        self._scale(np.where(size > 0, size, 1.0), apart)
+    def __call__(self, instances: Sequence[int], results: Sequence[Any]) -> Floats:
+        study, rows = self._setup.study, defaultdict(list)
+        for row, instance in enumerate(instances):
+            rows[instance].append(row)
+        if study.cutoff:
+            return study.cutoff.par(np.array(results, dtype=float))
+        if self._name in study.objective_names:
+            return self._of_objective(np.array(results, dtype=float), rows)
+        losses = np.empty(len(results))
+        for instance, own in rows.items():
+            if len(self._by_instance.get(instance, ())) != len(own):
+                self._by_instance[instance] = self._of_fronts(instance, [results[r] for r in own])
+            losses[own] = self._by_instance[instance]
+        return losses
 
-    def loss(self, name: str, front: Floats, trace: Floats, budget: Budget) -> float:
-        if not self._is_scaled:
-            if name != "anytime" and np.array_equal(front, self._first):
-                return 0.0
-            self._scale_by(front)
-        if name in self._objectives:
-            column = self._objectives.index(name)
-            return math.asinh((front[:, column].min() - self._ideal[column]) / self._size[column])
-        points = self._scaled(front)
-        if name == "hypervolume":
-            return math.log(self._volume / _volume(points))
-        if name == "anytime":
-            shares, found = spent_shares(trace, budget), self._scaled(trace[:, 2:])
-            volumes = [_volume(found[shares <= share]) for share in _CHECKPOINTS[:-1]]
-            return math.log(self._volume / np.mean([*volumes, _volume(points)]))
-        # asinh is linear near 0, and keeps one far-off front from outweighing all other runs.
-        return math.asinh(self._distance(name, points))
+    def _of_objective(self, values: Floats, rows: dict[int, list[int]]) -> Floats:
+        """In % of the best value on each instance, if that has a meaning."""
+        least = np.array([values[own].min() for own in rows.values()])
+        greatest = np.array([values[own].max() for own in rows.values()])
+        if suit_percentages(least, greatest, self._instances):
+            objective = [each for each in self._setup.study.objectives if each.name == self._name]
+            for best, (instance, own) in zip(least, rows.items(), strict=True):
+                size = objective_sizes(best, self._instances[instance], objective)
+                values[own] = 100 * (np.minimum(values[own], _FARTHEST) / size)
+        return values
 
-    def _scaled(self, points: Floats) -> Floats:
-        return np.clip((points - self._ideal) / self._span, -_FARTHEST, _FARTHEST)
-
-    def _distance(self, name: str, points: Floats) -> float:
-        """IGD, IGD+ or epsilon, where a reference point that is beaten counts below 0.
-
-        The textbook's IGD+ would tie all fronts that beat the reference, and IGD punish them.
-        """
-        gaps = points[None, :, :] - self._reference[:, None, :]
-        shifts = gaps.max(axis=2).min(axis=1)
-        if name == "epsilon":
-            return float(shifts.max())
-        gaps = np.maximum(gaps, 0) if name == "igd_plus" else gaps
-        nearest = np.linalg.norm(gaps, axis=2).min(axis=1)
-        return float(np.where(shifts <= 0, shifts, nearest).mean())
+    def _of_fronts(self, instance: int, results: list[tuple[Floats, Floats]]) -> Floats:
+        fronts = Fronts.of([np.clip(front, -_FARTHEST, _FARTHEST) for front, _ in results])
+        least, greatest = _range(fronts)
+        if self._name == "anytime":
+            budget = self._setup.tune.budget(self._instances[instance])
+            return -np.array([anytime_area(each, budget, least, greatest) for _, each in results])
+        fronts = fronts.scaled(least, greatest)
+        if self._name == "hypervolume":
+            squeezed = Fronts.sized(_squeezed(fronts.points), fronts.sizes)
+            return -scores_against(squeezed, squeezed.points[:1], 0.0)[:, 0]
+        scores = scores_against(fronts, nondominated(fronts.points), HYPERVOLUME_BOUND)
+        return scores[:, SCORES.index(self._name)]
 
 
-def _volume(points: Floats) -> float:
-    """The hypervolume up to 1.5, with all from 1 to infinity squeezed in below that bound.
+def _range(fronts: Fronts) -> tuple[Floats, Floats]:
+    """The values of each objective that become 0 and 1."""
+    least, greatest = fronts.points.min(axis=0), []
+    for best, worst in zip(least, -fronts.least(-fronts.points).T, strict=True):
+        values = without_penalties(np.unique([best, *worst]))
+        greatest.append(values[max(int(_SHARE_IN_RANGE * (len(values) - 1)), int(len(values) > 1))])
+    return least, np.array(greatest)
+
+
+def _squeezed(points: Floats) -> Floats:
+    """Measured from the hypervolume's bound, with all from 1 to infinity squeezed in below it.
 
     The squeeze keeps dominance, so even fronts far beyond the bound are told apart.
     """
-    if not len(points):
-        return 0.0
-    below = np.where(points <= 1, points - 1.5, -0.25 / (np.maximum(points, 1) - 0.5))
-    return hypervolume(below, 0.0)
+    margin = HYPERVOLUME_BOUND - 1
+    beyond = -(margin**2) / (np.maximum(points, 1) - 1 + margin)
+    return np.where(points <= 1, points - HYPERVOLUME_BOUND, beyond)

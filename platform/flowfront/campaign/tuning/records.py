@@ -4,18 +4,19 @@ import json
 import sqlite3
 import tempfile
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from flowfront.campaign.tuning.courses import Courses
 from flowfront.output.saving import write_file
+from flowfront.run.instances.interface import StudyInstance
 from flowfront.store.files.names import study_tag
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning, write_tuning
+from flowfront.study.file.yaml_document import yaml_text
 from flowfront.study.model import Entry
 from flowfront.study.tuning.setup import TuningSetup
 from flowfront_solvers.errors import InputError
@@ -26,11 +27,13 @@ _SNAPSHOT_SECONDS = 30
 _DASHBOARD_SECONDS, _DASHBOARD_SHARE = 1.0, 0.02
 
 
-def entry_yaml(entry: Entry, folder: Path) -> str:
+def entry_yaml(entry: Entry, folder: Path, training: Iterable[StudyInstance]) -> str:
     """The entry as a study's `solvers` takes it."""
     keys = {"label": entry.label, **entry.method.entry_keys(folder)}
     keys["params"] = json.loads(json.dumps(entry.params))  # plain types only
-    return yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, width=1000)
+    keys |= {"deterministic": True} if entry.deterministic else {}
+    keys["trained_on"] = " ".join(sorted({instance.short_id for instance in training}))
+    return yaml_text(keys, width=100)
 
 
 class Records:
@@ -42,22 +45,24 @@ class Records:
             "finished": False,
             "solver": setup.base.solver,
             "algorithm": setup.base.method.label,
-            "loss": setup.loss,
+            "loss": setup.study.cutoff.title if setup.study.cutoff else setup.loss,
             "sampler": setup.sampler.name if setup.sampler else "model",
             "runs": setup.tune.runs,
             "seconds": setup.tune.seconds,
             "training_instances": sorted(instance.name for instance in setup.tune.instances),
             "overlap": setup.overlap,
             "courses": self.courses.remembered(),
+            "earlier": self.courses.kept_as,
         }
+        stored = [
+            {key: row[key] for key in ("number", "state", "loss", "runs")}
+            | {"params": json.loads(row["params"]), **json.loads(row["details"])}
+            for row in trials.to_dict("records")
+        ]
         self._trials: list[dict[str, Any]] = []
+        self._to_keep = (stored, earlier) if self.courses.replaces else None
         if earlier and self.courses.stands:
-            self.document = earlier | {"overlap": setup.overlap}
-            self._trials = [
-                {key: row[key] for key in ("number", "state", "loss", "runs")}
-                | {"params": json.loads(row["params"]), **json.loads(row["details"])}
-                for row in trials.to_dict("records")
-            ]
+            self.document, self._trials = earlier | {"overlap": setup.overlap}, stored
         self._dashboard: Dashboard | None = None
         self._next_snapshot = self._next_display = 0.0
         root, name = store.folder or Path.cwd(), setup.study.name
@@ -86,11 +91,11 @@ class Records:
             took = 0 if is_first and self._dashboard else time.monotonic() - now
             self._next_display = now + max(_DASHBOARD_SECONDS, took / _DASHBOARD_SHARE)
 
-    def _display(self, tuner: Tuner) -> None:
+    def _display(self, tuner: Tuner, ended: bool = False) -> None:
         if self._dashboard is None:
             write_file(self.database, empty_database(self._setup.study.name))
             self._dashboard = Dashboard(self.database, tuner.ledger)
-        self._dashboard.show(tuner.losses(), tuner.leader)
+        self._dashboard.show(tuner.losses(), tuner.leader, ended)
 
     def save(self, tuner: Tuner, waiting: bool = True) -> None:
         losses, ledger = tuner.losses(), tuner.ledger
@@ -109,11 +114,15 @@ class Records:
         self.document["spent"] = ledger.spent - ledger.in_flight
         self.document["crashed"] = sum(trial.error is not None for trial in ledger.trials)
         self.document["first_crash"] = ledger.first_crash
+        if self._to_keep:
+            write_tuning(self._store, self.courses.kept_as[-1], *self._to_keep, waiting)
+            self._to_keep = None
         write_tuning(self._store, self._setup.study.name, self._trials, self.document, waiting)
 
     def finish(self, tuner: Tuner, tuned: Tuned) -> None:
         losses = tuner.losses()
-        text = entry_yaml(self._setup.entry("tuned", tuned.winner.params), self._setup.study.folder)
+        entry = self._setup.entry("tuned", tuned.winner.params)
+        text = entry_yaml(entry, self._setup.study.folder, self._setup.tune.instances)
         self.document |= {
             "finished": True,
             "winner": tuned.winner.number,
@@ -131,13 +140,13 @@ class Records:
         }
         self.save(tuner)
         try:
-            self._display(tuner)
+            self._display(tuner, ended=True)
         except sqlite3.Error:  # some network file systems have no locks
             with tempfile.TemporaryDirectory() as folder:
                 (draft := Path(folder, "optuna.db")).write_bytes(
                     empty_database(self._setup.study.name)
                 )
-                Dashboard(draft, tuner.ledger).show(losses, tuner.leader)
+                Dashboard(draft, tuner.ledger).show(losses, tuner.leader, ended=True)
                 write_file(self.database, draft.read_bytes())
 
     def write_entry(self) -> None:

@@ -5,50 +5,43 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from flowfront.analysis.flags import flag_names, marks_of, rejection
-from flowfront.campaign.tuning.loss import Yardstick
+from flowfront.campaign.tuning.loss import Loss
 from flowfront.execution.driver.runner import Runner
 from flowfront.run.outcome import Outcome
 from flowfront.study.run import Run
 from flowfront.study.tuning.setup import TuningSetup
-from flowfront_tuning.search.ledger import Crash, Request
+from flowfront_tuning.search.ledger import Crash, Observation, Request
 
 
 def training_run(setup: TuningSetup, request: Request) -> Run:
     study, instance = setup.study, setup.tune.instances[request.instance]
     entry = setup.entry(f"trial {request.trial}", request.params)
     budget = setup.tune.budget(instance)
-    return Run(study.name, entry, instance, study.objectives, budget, request.seed, training=True)
+    settings = study.objectives, budget, request.seed
+    return Run(study.name, entry, instance, *settings, training=True, limit=request.limit)
 
 
-class Losses:
-    """Outcomes must come in the order of their requests: the first front sets the yardstick."""
+class Observer:
+    """Turns outcomes into what the tuner is told."""
 
     def __init__(self, setup: TuningSetup) -> None:
-        self._setup = setup
-        self._yardsticks: dict[int, Yardstick] = {}
+        self._setup, self.loss = setup, Loss(setup)
         self._bounds: dict[int, list[float]] = {}
         self.flags: defaultdict[int, Counter[str]] = defaultdict(Counter)  # by trial
-        self._charged = 0.0
 
-    def charged(self, request: Request) -> float:
-        """The seconds of the latest outcome."""
-        return self._charged
-
-    def of(self, request: Request, outcome: Outcome) -> float | Crash:
-        setup = self._setup
-        instance = setup.tune.instances[request.instance]
-        error, self._charged = outcome.error, outcome.charged
+    def observe(self, request: Request, outcome: Outcome) -> Observation | Crash:
+        setup, error, limit = self._setup, outcome.error, request.limit
+        # A stored run that ended later than this limit must look as if it had been cut short.
+        if limit and not outcome.failed and outcome.front.min(initial=math.inf) >= limit:
+            return Observation(limit, limit, cut_short=True)
         if error is None and (marks := self._marks(request, outcome)):
             self.flags[request.trial].update(flag_names(marks))
             error = rejection(marks) if setup.study.rules.strict else None
         if error is not None:
-            return Crash(f"trial {request.trial} on {instance.name}: {error}")
-        if request.instance not in self._yardsticks:
-            yardstick = Yardstick(instance, setup.study.objectives, outcome.front)
-            self._yardsticks[request.instance] = yardstick
-        budget = setup.tune.budget(instance)
-        yardstick = self._yardsticks[request.instance]
-        return yardstick.loss(setup.loss, outcome.front, outcome.trace, budget)
+            name = setup.tune.instances[request.instance].name
+            return Crash(f"trial {request.trial} on {name}: {error}", outcome.charged)
+        result = self.loss.result(outcome)
+        return Observation(result, result if setup.study.cutoff else outcome.charged)
 
     def _marks(self, request: Request, outcome: Outcome) -> int:
         study, tune = self._setup.study, self._setup.tune
@@ -73,7 +66,7 @@ class RunnerTarget:
         self, setup: TuningSetup, runner: Runner, on_outcome: Callable[[Outcome], None]
     ) -> None:
         self._setup, self._runner, self._on_outcome = setup, runner, on_outcome
-        self.losses = Losses(setup)
+        self.observer = Observer(setup)
         self._run_ids: dict[int, str] = {}
         self._outcomes: dict[str, Outcome] = {}
         self._claims: Counter[str] = Counter()  # two trials may resolve to the same run
@@ -84,7 +77,7 @@ class RunnerTarget:
         self._claims[run.id] += 1
         self._runner.submit(run)
 
-    def result(self, request: Request) -> float | Crash:
+    def result(self, request: Request) -> Observation | Crash:
         run_id = self._run_ids.pop(request.ticket)
         while run_id not in self._outcomes:
             self._collect()
@@ -92,7 +85,11 @@ class RunnerTarget:
         self._claims[run_id] -= 1
         if not self._claims[run_id]:
             del self._claims[run_id], self._outcomes[run_id]
-        return self.losses.of(request, outcome)
+        if not outcome.serves(request.limit):  # its twin had a lower limit
+            self._outcomes.pop(run_id, None)
+            self.submit(request)
+            return self.result(request)
+        return self.observer.observe(request, outcome)
 
     def _collect(self) -> None:
         for outcome in self._runner.collect():

@@ -86,9 +86,12 @@ class Runner:
                 _log.warning("%s", error)
 
     def submit(self, run: Run) -> None:
+        """A run that is under way answers this one too, even if its limit was lower."""
         if run.id in self._asked:
             self._asked[run.id] += 1
-        elif outcome := self._known.get(run.id) or self._stored(run.id):
+            return
+        outcome = self._known.get(run.id) or self._stored(run.id)
+        if outcome and outcome.serves(run.limit):
             self._ready.append(outcome)
         else:
             if run.training:

@@ -23,6 +23,8 @@ class Packer:
                 self._sent.add(key)
                 yield Cargo(key, pickle.dumps(content()))
         own = method.limits(run.budget, instance)
+        if limit := run.time_limit:  # the method keeps to it, so this only catches a lost worker
+            own = Limits(max(own.wall_seconds, limit.with_grace().wall_seconds + 60))
         alike = instance.profile or instance_key
         yield Task(
             run_id=run.id,
@@ -35,4 +37,6 @@ class Packer:
             limits=Limits(self._timeout or own.wall_seconds, own.sure_seconds, self._memory),
             group=hash((method_key, repr(run.entry.params), alike, run.budget)),
             unsent=unsent,
+            time_limit=limit,
+            is_capped=run.limit is not None,
         )

@@ -7,7 +7,6 @@ import signal
 import socket
 import sys
 import time
-import traceback
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -15,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-import flowfront_solvers
 from flowfront.execution.messages import BATCH_CUT_SECONDS, MASKS, Task, sure_seconds
-from flowfront.execution.worker.machine import PACKAGE, cpu_model
+from flowfront.execution.worker.machine import cpu_model
+from flowfront.methods.failures import explain
 from flowfront.methods.memory import MEGABYTE, OverLimit
 from flowfront.methods.method import Call
 from flowfront.run.outcome import Outcome, Status
@@ -55,18 +54,21 @@ class Worker:
 
     def _call(self, task: Task) -> Call:
         instance, memory = self._cargo[task.instance], task.limits.memory
-        return Call(instance, task.objectives, task.budget, task.seed, task.params, memory)
+        settings = task.objectives, task.budget, task.seed, task.params
+        return Call(instance, *settings, memory, task.time_limit)
 
     def _outcome(self, task: Task) -> Outcome:
         start, call = time.monotonic(), self._call(task)
         try:
             fields = _fields(self._cargo[task.method].run(call))
+            if task.is_capped:
+                fields = _under_lowered_limit(fields, task)
         except OverLimit:
             limit = (call.memory or 0) / MEGABYTE
             cause = f"The run passed its memory limit of {limit:,.0f} MB (see --memory)."
             fields = {"status": Status.OVER_MEMORY, "error": cause}
         except (Exception, SystemExit) as error:
-            fields = {"status": Status.FAILED, "error": _explain(error)[:_MOST_ERROR_CHARACTERS]}
+            fields = {"status": Status.FAILED, "error": explain(error)[:_MOST_ERROR_CHARACTERS]}
         return Outcome(
             run_id=task.run_id,
             **fields,
@@ -117,11 +119,10 @@ def _fields(result: Result) -> dict[str, Any]:
     }
 
 
-def _explain(error: BaseException) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    ours = *flowfront_solvers.__path__, str(PACKAGE), sys.base_prefix
-    theirs = [frame for frame in frames if not frame.filename.startswith((*ours, sys.prefix))]
-    frame = (theirs or frames)[-1]
-    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}:{frame.lineno})"
+def _under_lowered_limit(fields: dict[str, Any], task: Task) -> dict[str, Any]:
+    """A run that reached such a limit has no result, since it might have ended in time."""
+    assert task.time_limit
+    notes = {"notes": json.dumps({"limit": task.time_limit.seconds})}
+    if fields["front"].min() < task.time_limit.seconds:
+        return fields | notes
+    return {"status": Status.CAPPED, "cpu_seconds": fields["cpu_seconds"], **notes}

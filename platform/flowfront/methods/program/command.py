@@ -15,7 +15,7 @@ from flowfront.run.packed_file import PackedFile
 
 PLACEHOLDERS = (
     *("instance", "instance_file", "objectives"),
-    *("seed", "seconds", "evaluations", "params"),
+    *("seed", "seconds", "evaluations", "params", "cutoff"),
 )
 IRACE_PLACEHOLDERS = ("configurationID", "instanceID")
 IRACE = "irace"  # as `output`: the program is one of irace's target runners
@@ -36,15 +36,17 @@ class Command:
     installed: str = ""  # the hash of an executable that workers have, such as an interpreter
     output: str = ""  # a pattern, or IRACE
     instance_format: str = ""
+    exit_codes: tuple[int, ...] = ()  # those of a run that ended well, if not the usual ones
 
     @property
     def digest(self) -> str:
         """A hash of all but the folder, so that a study can move."""
         files = {file.name: file.digest for file in self.files}
-        content = [self.arguments, files, self.time_limit, self.switches, self.installed]
+        content: list[Any] = [self.arguments, files, self.time_limit, self.switches, self.installed]
         content += (
             [self.output, self.instance_format] if self.output or self.instance_format else []
         )
+        content += [self.exit_codes] if self.exit_codes else []
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def uses(self, placeholder: str) -> bool:

@@ -25,8 +25,9 @@ from flowfront.methods.memory import OverLimit
 from flowfront.methods.method import Call
 from flowfront.methods.program.command import IRACE, PLACEHOLDER, Command, as_text, parameter_words
 from flowfront.methods.program.printout import PrintedPoint, Printout, printout_for
+from flowfront.methods.timing import timed_result
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.limits import UNBUDGETED_SECONDS
+from flowfront.run.limits import UNBUDGETED_SECONDS, TimeLimit
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.layout_writing import layout_text
@@ -37,6 +38,7 @@ MOST_OUTPUT_BYTES = 64 * 2**20
 _KEPT_ERROR_BYTES = 1000
 _SUPERVISOR = Path(__file__).with_name("supervisor.py")
 _FIRST_TRAINING_SEED = 2**20
+_SOLVED = (0, 10, 20, 30)  # SAT and ASP solvers give their answer as the exit status
 
 
 class ProgramError(InputError):
@@ -45,12 +47,17 @@ class ProgramError(InputError):
 
 @dataclass(frozen=True)
 class _Ending:
-    how: str  # exited, late, large or unstarted
+    how: str  # exited, late, spent (its time limit), large or unstarted
     status: int
     cpu_seconds: float
     wall_seconds: float
+    own_wall_seconds: float  # without the start of its supervisor
     peak_bytes: int
     errors: str  # the end of standard error
+
+    def refuse(self, cause: str | None) -> None:
+        if cause:
+            raise ProgramError(f"{cause} Its errors end: {self.errors}" if self.errors else cause)
 
 
 def wall_limit(program: Command, budget: Budget) -> float:
@@ -63,7 +70,9 @@ def run_program(program: Command, call: Call) -> Result:
     """One run. No process of it outlives it. Raises `ProgramError` or `OverLimit`."""
     instance, objectives, params = call.instance, call.objectives, call.params
     printout = printout_for(program.output, objectives)
-    limit = wall_limit(program, call.budget)
+    limit, stop = wall_limit(program, call.budget), _stop(program, call.time_limit)
+    if call.time_limit:
+        limit = program.time_limit or call.time_limit.with_grace().wall_seconds
     with tempfile.TemporaryDirectory(prefix="flowfront-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         values = {
@@ -75,18 +84,23 @@ def run_program(program: Command, call: Call) -> Result:
             "configurationID": [_configuration_id(params)],
             "instanceID": [str(instance.number)],
         }
+        if call.time_limit:
+            values["cutoff"] = [as_text(call.time_limit.seconds)]
         if program.uses("instance"):
             values["instance"] = instance.arguments(scratch)
         if program.uses("instance_file"):
             values["instance_file"] = [_instance_file(program, instance, scratch)]
         arguments = _expand(program.arguments, values)
         folder, arguments = _install(program, arguments, scratch / "program")
-        ending = _supervise(arguments, folder, scratch, (limit, call.memory or math.inf), printout)
+        limits = limit, call.memory or math.inf, *stop
+        ending = _supervise(arguments, folder, scratch, limits, printout)
     call.peaks.append(ending.peak_bytes)
     if ending.how == "large":
         raise OverLimit
-    if cause := _failure(ending, printout, program, limit):
-        raise ProgramError(f"{cause} Its errors end: {ending.errors}" if ending.errors else cause)
+    if call.time_limit:
+        seconds = _time_to_solution(program, call.time_limit, ending, printout)
+        return timed_result(call, seconds, ending.cpu_seconds)
+    ending.refuse(_bad_exit(ending, program, (0,)) or _no_point(ending, printout, limit))
     # Only the total of CPU time is measured, so it is spread evenly over the wall-clock time.
     pace = ending.cpu_seconds / ending.wall_seconds
     points = {each.values: _point(each, instance, objectives) for each in printout.front}
@@ -99,6 +113,31 @@ def run_program(program: Command, call: Call) -> Result:
     front = tuple(by_values[tuple(values)] for values in kept)
     notes = {"ended_at_time_limit": True} if ending.how == "late" else printout.notes
     return Result(objectives, front, ending.cpu_seconds, 0, trace, notes)
+
+
+def _stop(program: Command, limit: TimeLimit | None) -> TimeLimit:
+    """As in irace, a target runner keeps to its bound by itself."""
+    if limit is None or program.output == IRACE:
+        return TimeLimit(math.inf, "wall")
+    return limit.with_grace() if program.output else limit
+
+
+def _time_to_solution(
+    program: Command, limit: TimeLimit, ending: _Ending, printout: Printout
+) -> float:
+    """The time that it printed last, if `output` asks for one, or else the one measured."""
+    measured = limit.on_clock(ending.cpu_seconds, ending.own_wall_seconds)
+    fault = _bad_exit(ending, program, _SOLVED)
+    if program.output and printout.last and ending.how == "exited":
+        (reported,) = printout.last.values
+        ending.refuse(fault if reported < limit.seconds else None)
+        return reported
+    # A program that keeps to its limit by itself may well end there with an error.
+    if ending.how == "spent" or measured >= limit.seconds:
+        return limit.seconds
+    ending.refuse(limit.with_grace().hang if ending.how == "late" else fault)
+    ending.refuse(_no_point(ending, printout, limit.seconds) if program.output else None)
+    return measured
 
 
 def _configuration_id(params: Mapping[str, Any]) -> str:
@@ -166,7 +205,7 @@ def _supervise(
     arguments: list[str],
     folder: Path,
     scratch: Path,
-    limits: tuple[float, float],
+    limits: tuple[float, float, float, str],
     printout: Printout,
 ) -> _Ending:
     read_end, write_end = os.pipe()
@@ -193,7 +232,9 @@ def _supervise(
     how, status, wall_seconds = words[0].decode(), int(words[1]), time.monotonic() - start
     if how == "exited":  # otherwise the last line may be cut off in the middle of a number
         printout.finish(wall_seconds)
-    return _Ending(how, status, float(words[2]), wall_seconds, int(words[3]), errors)
+    return _Ending(
+        how, status, float(words[2]), wall_seconds, float(words[4]), int(words[3]), errors
+    )
 
 
 def _listen(process: subprocess.Popen[bytes], report: int, printout: Printout, start: float) -> str:
@@ -217,7 +258,7 @@ def _listen(process: subprocess.Popen[bytes], report: int, printout: Printout, s
     return errors.decode(errors="replace").strip()
 
 
-def _failure(ending: _Ending, printout: Printout, program: Command, limit: float) -> str | None:
+def _bad_exit(ending: _Ending, program: Command, usual_codes: tuple[int, ...]) -> str | None:
     if ending.how == "unstarted":
         hint = {
             errno.ENOENT: " Is it, or the interpreter in its #! line, installed on the worker?",
@@ -227,8 +268,15 @@ def _failure(ending: _Ending, printout: Printout, program: Command, limit: float
     if ending.status < 0:
         number = -ending.status
         return f"The program was ended by signal {number} ({signal.strsignal(number)})."
-    if ending.status > 0:
-        return f"The program exited with status {ending.status}."
+    if ending.how == "exited" and ending.status not in (program.exit_codes or usual_codes):
+        hint = (
+            " If that means success, list it in `exit_codes`." if ending.status in _SOLVED else ""
+        )
+        return f"The program exited with status {ending.status}.{hint}"
+    return None
+
+
+def _no_point(ending: _Ending, printout: Printout, limit: float) -> str | None:
     if printout.front:
         return None
     if ending.how == "late":

@@ -39,6 +39,7 @@ class Printout:
         self.front: list[PrintedPoint] = []  # ascending in the first objective
         self.trace: list[tuple[float, ...]] = []  # wall seconds, then values
         self.last_ignored = ""
+        self.last: PrintedPoint | None = None  # whether or not it is on the front
 
     def feed(self, chunk: bytes, wall_seconds: float) -> None:
         *lines, rest = (self._pending + chunk).replace(b"\r", b"\n").split(b"\n")
@@ -65,7 +66,7 @@ class Printout:
         self.last_ignored = line[:200]
 
     def _add(self, point: PrintedPoint) -> None:
-        front, values = self.front, point.values
+        front, values, self.last = self.front, point.values, point
         start = end = bisect.bisect_left(front, values, key=lambda each: each.values)
         if start < len(front) and front[start].values == values:
             if point.solution:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
+from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.place import Place
 from flowfront.methods.files.named_files import files_named, names_in
 from flowfront.methods.files.packing import ParameterFiles, texts_among
@@ -43,6 +44,7 @@ class Program(Command, Method):
             "switches": dict(self.switches),
             "output": self.output,
             "instance_format": self.instance_format,
+            "exit_codes": list(self.exit_codes),
             "folder": self.folder != folder and os.path.relpath(self.folder, folder),
         }
         return {key: value for key, value in keys.items() if value}
@@ -61,6 +63,14 @@ class Program(Command, Method):
     def require_trace(self, budget: Budget) -> None:
         if not budget.seconds:
             raise InputError("A command's anytime curve needs a budget in seconds.")
+
+    def check_cutoff(self, cutoff: Cutoff | None, place: Place) -> None:
+        if not cutoff and "{cutoff}" in self.arguments:
+            raise place["command"].error("The study has no `cutoff`, so {cutoff} has no value.")
+        if cutoff and self.time_limit and self.time_limit < cutoff.seconds:
+            raise place["time_limit"].error(
+                f"This would end runs before the cutoff of {cutoff.seconds:g} s. Leave it out."
+            )
 
     def check_study(
         self,

@@ -40,6 +40,7 @@ class ProgramKeys(SharedKeys):
     folder: str | None = key(None, "Where the command runs and its paths start, if not here.")
     output: str | None = key(None, "A pattern with a group for each objective, or `irace`.")
     instance_format: str | None = key(None, "The layout in which {instance_file} is written.")
+    exit_codes: list[int] = key([], "Those of a run that ended well, if not just 0.")
 
 
 def read_program(keys: ProgramKeys, folder: Path, place: Place) -> Program:
@@ -79,6 +80,7 @@ def read_program(keys: ProgramKeys, folder: Path, place: Place) -> Program:
         digest,
         keys.output or "",
         layout,
+        tuple(sorted(set(keys.exit_codes))),
         label=Path(script).name,
         needs_all_params=keys.output == IRACE,
         varies_seed_by_instance=keys.output == IRACE,

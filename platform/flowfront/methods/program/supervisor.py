@@ -1,8 +1,8 @@
 """Runs one external program, and outlives it or its worker long enough to end all that it started.
 
-This is a script: `supervisor.py REPORT_FD WALL_LIMIT MEMORY_LIMIT SCRATCH PROGRAM...`. Its standard
-input is a pipe that the worker holds open, so even a worker that is killed outright is noticed. It
-starts once a run, and therefore imports as little as it can.
+This is a script: `supervisor.py REPORT_FD WALL_LIMIT MEMORY_LIMIT CUTOFF CLOCK SCRATCH PROGRAM...`.
+Its standard input is a pipe that the worker holds open, so even a worker that is killed outright is
+noticed. It starts once a run, and therefore imports as little as it can.
 """
 
 import contextlib
@@ -30,13 +30,34 @@ class _Memory:
         return self.peak > self.limit
 
 
+class _Cutoff:
+    """The seconds, on the clock `cpu` or `wall`, at which the program is killed without warning."""
+
+    def __init__(self, seconds: float, clock: str) -> None:
+        self.seconds, self.clock, self.start = seconds, clock, time.monotonic()
+
+    def left(self) -> float:
+        if self.seconds == float("inf") or self.clock == "wall":
+            return self.seconds - (time.monotonic() - self.start)
+        return self.seconds - sum(os.times()[2:4]) - _cpu_seconds(os.getpid())
+
+
 def supervise(
-    report: int, wall_limit: float, memory: _Memory, scratch: str, arguments: list[str]
+    report: int,
+    wall_limit: float,
+    memory: _Memory,
+    cutoff: _Cutoff,
+    scratch: str,
+    arguments: list[str],
 ) -> None:
-    """Write `exited|late|large STATUS CPU_SECONDS PEAK_BYTES` or `unstarted ERRNO 0 0`."""
+    """Write `exited|late|spent|large STATUS CPU_SECONDS PEAK_BYTES WALL_SECONDS`.
+
+    If the program cannot be started, write `unstarted ERRNO 0 0 0`.
+    """
     os.set_inheritable(report, False)
     _adopt_orphans()
     signals = _signal_pipe()
+    cutoff.start = time.monotonic()
     try:
         program = os.posix_spawnp(
             arguments[0],
@@ -48,12 +69,13 @@ def supervise(
             setsigdef=(signal.SIGPIPE, signal.SIGXFSZ, signal.SIGINT),
         )
     except OSError as error:
-        os.write(report, f"unstarted {error.errno} 0 0".encode())
+        os.write(report, f"unstarted {error.errno} 0 0 0".encode())
         return
-    ending, status = _wait(program, signals, wall_limit, memory)
+    ending, status = _wait(program, signals, wall_limit, memory, cutoff)
+    wall_seconds = time.monotonic() - cutoff.start
     if ending == "late":
         _signal_group(program, signal.SIGTERM)
-        if _wait(program, signals, GRACE_SECONDS, memory)[0] == "abandoned":
+        if _wait(program, signals, GRACE_SECONDS, memory, cutoff)[0] == "abandoned":
             ending = "abandoned"
     _end_descendants(program)
     if ending == "abandoned":
@@ -64,8 +86,9 @@ def supervise(
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     peak = max(memory.peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
     ending = "large" if peak > memory.limit else ending
+    cpu_seconds = usage.ru_utime + usage.ru_stime
     with contextlib.suppress(BrokenPipeError):
-        os.write(report, f"{ending} {status} {usage.ru_utime + usage.ru_stime} {peak}".encode())
+        os.write(report, f"{ending} {status} {cpu_seconds} {peak} {wall_seconds}".encode())
 
 
 def _adopt_orphans() -> None:
@@ -87,12 +110,18 @@ def _signal_pipe() -> int:
     return read_end
 
 
-def _wait(program: int, signals: int, seconds: float, memory: _Memory) -> tuple[str, int]:
+def _wait(
+    program: int, signals: int, seconds: float, memory: _Memory, cutoff: _Cutoff
+) -> tuple[str, int]:
     deadline = time.monotonic() + seconds
     while (left := deadline - time.monotonic()) > 0:
         if memory.is_passed():
             return "large", 0
-        pause = min(left, _POLL_SECONDS if memory.limit < float("inf") else 86_400)
+        if (unspent := cutoff.left()) <= 0:
+            return "spent", 0
+        if cutoff.clock == "cpu":  # every core may be spending it
+            unspent = max(unspent / (os.cpu_count() or 1), 0.005)
+        pause = min(left, unspent, _POLL_SECONDS if memory.limit < float("inf") else 86_400)
         ready = select.select([0, signals], [], [], pause)[0]
         if 0 in ready or (ready and signal.SIGTERM in os.read(signals, 1024)):
             return "abandoned", 0
@@ -128,6 +157,15 @@ def _resident(parent: int) -> int:
     return total + sum(map(_resident, children))
 
 
+def _cpu_seconds(parent: int) -> float:
+    """Of its living descendants, and of those that they have waited for."""
+    children, ticks = _children(parent), 0
+    for child in children:
+        with contextlib.suppress(OSError), open(f"/proc/{child}/stat", "rb") as file:
+            ticks += sum(map(int, file.read().rpartition(b")")[2].split()[11:15]))
+    return ticks / os.sysconf("SC_CLK_TCK") + sum(map(_cpu_seconds, children))
+
+
 def _children(parent: int) -> list[int]:
     children: list[int] = []
     with contextlib.suppress(OSError):
@@ -151,5 +189,6 @@ if __name__ == "__main__":
         os.wait()
     else:
         limits = float(sys.argv[2]), _Memory(float(sys.argv[3]))
-        supervise(int(sys.argv[1]), *limits, sys.argv[4], sys.argv[5:])
+        cutoff = _Cutoff(float(sys.argv[4]), sys.argv[5])
+        supervise(int(sys.argv[1]), *limits, cutoff, sys.argv[6], sys.argv[7:])
     os._exit(0)

@@ -21,6 +21,8 @@ _MOST_RUNS = 1500
 
 
 def anytime_section(evidence: Evidence) -> Section:
+    if evidence.study.cutoff:
+        return Section("anytime", "Over time", [])
     runs = _sample(comparable_runs(evidence.runs[~evidence.runs.imported], "hypervolume", True))
     curves = mean_curves(evidence, runs)
     if not curves:

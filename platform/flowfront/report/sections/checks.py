@@ -14,6 +14,10 @@ _MOST_RUNS = 200
 
 
 def checks_section(evidence: Evidence) -> Section:
+    if evidence.study.cutoff and not evidence.runs["flags"].map(len).any():
+        return Section(
+            "checks", "Checks", [Note("Runs are timed, but their answers are not checked.")]
+        )
     blocks: list[Block] = [_sources(evidence), Note(meaning_of_flags(evidence.study.rules))]
     flagged = evidence.runs[evidence.runs["flags"].map(len) > 0]
     if len(flagged):
@@ -25,6 +29,8 @@ def checks_section(evidence: Evidence) -> Section:
 
 def trusted(evidence: Evidence) -> list[str]:
     """A warning about the values that no schedule bears out, if there are any."""
+    if evidence.study.cutoff:  # times have no schedule
+        return []
     counts = _point_counts(evidence)
     labels = ", ".join(counts.index[counts.checked < counts.points])
     return [f"Taken on trust, since no schedule came with the values: {labels}."] if labels else []

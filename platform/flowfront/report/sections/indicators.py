@@ -7,6 +7,7 @@ from flowfront.analysis.fronts import Floats
 from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.paper_indicators import better_percentages
 from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means
+from flowfront.analysis.runtimes import TIMED
 from flowfront.analysis.verdict import Comparison
 from flowfront.report.blocks import Block, Note, Section, Table
 from flowfront.report.evidence import Evidence
@@ -25,7 +26,8 @@ def indicator_section(evidence: Evidence, scale: str) -> Section:
     if evidence.comparison.means.empty:
         return Section("indicators", "Indicators", [])
     two = len(evidence.study.objectives) == 2
-    deviations = ("gap", "rpd") if evidence.runs.gap.notna().any() else ("rpd",)
+    deviations: tuple[str, ...] = ("gap", "rpd") if evidence.runs.gap.notna().any() else ("rpd",)
+    deviations = TIMED if evidence.study.cutoff else deviations
     single = tuple(dict.fromkeys([evidence.comparison.indicator, *deviations]))
     groups = _GROUPS if two else {"indicators": single}
     titles = {"indicators": "Quality of the results", "paper-indicators": "The papers' indicators"}
@@ -52,7 +54,8 @@ def _indicator_table(evidence: Evidence, name: str, title: str, group: tuple[str
         meanings.append(f"{known.title}: {known.meaning}.")
     if ranking.failed.any() or ranking.missing.any():
         frame["Failed"], frame["Missing"] = ranking.failed, ranking.missing
-        meanings.append("A failed run counts as worse than every other on its instance.")
+        if not evidence.study.cutoff:
+            meanings.append("A failed run counts as worse than every other on its instance.")
     if flagged:
         frame["Flags"] = ranking.label.map(flagged).fillna("")
     caption = " ".join(["Means over instances; ↑ higher is better, ↓ lower is.", *meanings])

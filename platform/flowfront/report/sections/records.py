@@ -6,7 +6,7 @@ import pandas as pd
 from flowfront.analysis.fronts import nondominated
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Note, Section, Table
-from flowfront.report.cautions import left_out
+from flowfront.report.cautions import left_out, trained_on_tests
 from flowfront.report.evidence import Evidence
 from flowfront.report.sections.checks import trusted
 
@@ -32,7 +32,9 @@ def warnings(evidence: Evidence) -> list[str]:
             f"On {plural(beaten, 'instance')}, runs improve on the imported reference. "
             "IGD counts that against them; IGD+, epsilon and hypervolume do not."
         )
-    notes += trusted(evidence) + left_out(evidence.study)
+    notes += (
+        trusted(evidence) + left_out(evidence.study) + trained_on_tests(evidence.study.overlaps)
+    )
     if evidence.runs.imported.any():
         labels = ", ".join(evidence.runs.label[evidence.runs.imported].unique())
         notes.append(f"Imported, so the budget and the hardware are unknown: {labels}.")

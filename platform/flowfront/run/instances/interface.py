@@ -56,6 +56,11 @@ class StudyInstance(ABC):
     def id(self) -> str:
         return self.digest[:ID_LENGTH]
 
+    @property
+    def short_id(self) -> str:
+        """For files that people read."""
+        return self.digest[:10]
+
     @cached_property
     def key(self) -> str:
         """Like `id`, but with the names."""
@@ -104,10 +109,6 @@ class StudyInstance(ABC):
 
     def least_scales(self, objectives: Sequence[StudyObjective]) -> list[float]:
         return [0.0] * len(objectives)
-
-    def random_values(self, objectives: Sequence[StudyObjective]) -> list[float]:
-        """Those of a solution drawn at random. Only an instance that `has_scale` knows them."""
-        raise NotImplementedError
 
     def evaluate(self, printed: str) -> tuple[dict[str, Any], dict[str, float]] | None:
         """The solution in a program's text and its true values, or None if that cannot be known."""

@@ -75,11 +75,6 @@ class Shop(StudyInstance):
     def least_scales(self, objectives: Sequence[StudyObjective]) -> list[float]:
         return [objective.least_scale(self.instance) for objective in objectives]
 
-    def random_values(self, objectives: Sequence[StudyObjective]) -> list[float]:
-        order = np.random.default_rng(0).permutation(self.instance.job_count).tolist()
-        one, other = (build_schedule(self.instance, {"order": o}) for o in (order, order[::-1]))
-        return [(one.objectives[o.name] + other.objectives[o.name]) / 2 for o in objectives]
-
     def evaluate(self, printed: str) -> tuple[dict[str, Any], dict[str, float]]:
         from flowfront_solvers.formats.json_file import parse_json
 

@@ -35,7 +35,7 @@ class RunRecord(NamedTuple):
 def run_table(records: Sequence[RunRecord]) -> pa.Table:
     outcomes = [record.outcome for record in records]
     columns = {name: [getattr(each, name) for each in outcomes] for name in _MEASURED}
-    columns["status"] = ["failed" if each.failed else "ok" for each in outcomes]
+    columns["status"] = [each.stored_status for each in outcomes]
     # A program's output may hold bytes that are no text.
     columns["error"] = [each.error and each.error.encode(errors="replace") for each in outcomes]
     columns["finished_at"] = [round(each.finished_at * 1e6) for each in outcomes]

@@ -7,7 +7,8 @@ import pyarrow as pa
 
 FORMAT = 1
 MARKER = "flowfront.json"
-ADDED_COLUMNS = {"rules", "best_known", "peak_memory_mb", "kind"}  # null in files without them
+# These are null in the files of releases that lacked them.
+ADDED_COLUMNS = {"rules", "best_known", "peak_memory_mb", "kind", "cutoff", "overlaps"}
 
 _TEXT = pa.string()
 _TIME = pa.timestamp("us", tz="UTC")
@@ -74,6 +75,8 @@ STUDIES = pa.schema(
         ("versions", _TEXT),
         ("rules", _TEXT),
         ("best_known", _TEXT),
+        ("cutoff", _TEXT),
+        ("overlaps", _TEXT),
     ]
 )
 

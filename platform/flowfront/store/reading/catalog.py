@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from flowfront.analysis.flags import Rules
 from flowfront.analysis.fronts import Floats
+from flowfront.analysis.runtimes import Cutoff
 from flowfront.store.errors import StoreError, Vanished
 from flowfront.store.files.filesystem import Files, in_parallel
 from flowfront.store.files.instances import SIZES, instance_table
@@ -35,6 +36,8 @@ class StoredStudy:
     references: dict[str, Floats] = field(default_factory=dict)
     rules: Rules = field(default_factory=Rules)
     own_values: dict[str, dict[str, list[Any]]] = field(default_factory=dict)  # best known
+    cutoff: Cutoff | None = None
+    overlaps: dict[str, list[str]] = field(default_factory=dict)  # by label, what it trained on
     # Imports that no longer fit the study, by label (None for a reference) and instance.
     unfit: set[tuple[str | None, str]] = field(default_factory=set)
 
@@ -78,6 +81,8 @@ def read_catalog(files: Files) -> dict[str, StoredStudy]:
             plan_file=plan_of(file),
             rules=Rules(**json.loads(row["rules"] or "{}")),
             own_values=json.loads(row["best_known"] or "{}"),
+            cutoff=Cutoff(**json.loads(row["cutoff"])) if row["cutoff"] else None,
+            overlaps=json.loads(row["overlaps"] or "{}"),
         )
     for table in in_parallel(files.read, list(files.sizes("imports"))):
         _add_import(studies, table.to_pylist())

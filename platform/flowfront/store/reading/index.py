@@ -1,8 +1,9 @@
 """Where each stored run is, and which attempt counts when there are several.
 
 Retries, concurrent writers and interrupted merges all leave several rows with one id. The one
-that counts is the first success or, with none, the last failure. Among copies of that row, it is
+that counts is the first success or, with none, the last attempt. Among copies of that row, it is
 the one in the latest file. Merging relies on this being one order that every process agrees on.
+A run that a tuner cut short is no success, and is only ever redone under a higher limit.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,17 +33,19 @@ class RunIndex:
         listed = files.sizes("runs") if names is None else names
         self.names = sorted(listed, key=lambda name: (stamp_of(name), name))
         parts = in_parallel(self._read, self.names)
-        self.starts = np.cumsum([0, *(len(ids) for ids, _, _ in parts)])
-        nothing = np.empty(0, _ID), np.empty(0, bool), np.empty(0, np.int64)
-        self.ids, self.ok, self.finished_at = map(np.concatenate, zip(nothing, *parts, strict=True))
+        self.starts = np.cumsum([0, *(len(ids) for ids, *_ in parts)])
+        nothing = np.empty(0, _ID), np.empty(0, bool), np.empty(0, bool), np.empty(0, np.int64)
+        columns = map(np.concatenate, zip(nothing, *parts, strict=True))
+        self.ids, self.ok, self.capped, self.finished_at = columns
         self.superseded = self._superseded()
 
-    def _read(self, name: str) -> tuple[NDArray[np.bytes_], NDArray[np.bool_], Positions]:
+    def _read(self, name: str) -> tuple[np.ndarray, ...]:
         with self.files.open(name) as file:
             table = file.read(_COLUMNS, use_threads=False)
             return (
                 id_array(table["run_id"]),
                 pc.equal(table["status"], "ok").to_numpy(),
+                pc.equal(table["status"], "capped").to_numpy(),
                 table["finished_at"].cast(pa.int64()).to_numpy(),
             )
 
@@ -67,11 +70,12 @@ class RunIndex:
         return self.ids[positions], positions
 
     def find(self, run_ids: pa.ChunkedArray | NDArray[np.bytes_]) -> Positions:
-        """The position of each run, or -1 if it is not stored."""
-        known = id_column(self.ids[self.counted])
+        """The position of each run, or -1 if it is not stored or was cut short."""
+        ended = self.counted[~self.capped[self.counted]]
+        known = id_column(self.ids[ended])
         wanted = id_column(run_ids) if isinstance(run_ids, np.ndarray) else run_ids
         found = pc.index_in(wanted, value_set=known).fill_null(-1).to_numpy()
-        return np.append(self.counted, -1)[found]
+        return np.append(ended, -1)[found]
 
     def find_one(self, run_id: str) -> int | None:
         ids, positions = self._by_id

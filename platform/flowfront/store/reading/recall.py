@@ -33,7 +33,7 @@ class Recall:
         name, number = index.place_of(position)
         if name not in self._kept:
             try:
-                table = self._files.read(name, [*_PLAIN_COLUMNS, "front", "trace"])
+                table = self._files.read(name, [*_PLAIN_COLUMNS, "status", "front", "trace"])
             except Vanished:
                 self._index = None
                 raise
@@ -44,7 +44,7 @@ class Recall:
         fields = {name: row[name][0].as_py() for name in _PLAIN_COLUMNS}
         return Outcome(
             run_id=run_id,
-            status=Status.OK if fields["error"] is None else Status.FAILED,
+            status=Status[row["status"][0].as_py().upper()],
             front=fronts_in(row["front"])[0],
             trace=traces_in(row["trace"])[0],
             reused=True,

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from flowfront.analysis.fronts import Floats, Fronts
+from flowfront.analysis.runtimes import Cutoff
 from flowfront.store.files.columns import fronts_together
 from flowfront.store.reading.catalog import StoredStudy
 from flowfront.store.reading.index import Positions, RunIndex, sorted_unique
@@ -28,6 +29,7 @@ class Scored(NamedTuple):
     notes: Sequence[str]  # if the scoring reads them
     reference: Floats | None
     best_known: Floats
+    cutoff: Cutoff | None
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,10 @@ def deviation_scoring() -> Scoring:
     def score(runs: Scored) -> Floats:
         values = runs.fronts.least(runs.fronts.points[:, 0])
         best = (values if runs.reference is None else runs.reference).min()
-        return np.column_stack([100 * deviation(values, best), gap(values, runs.best_known)])
+        par = runs.cutoff.par(values) if runs.cutoff else np.full(len(values), np.nan)
+        return np.column_stack([100 * deviation(values, best), gap(values, runs.best_known), par])
 
-    return Scoring("deviations", ("rpd", "gap"), score)
+    return Scoring("deviations", ("rpd", "gap", "par"), score)
 
 
 def further_indicators() -> Scoring:
@@ -70,6 +73,7 @@ def further_indicators() -> Scoring:
             labels=runs.labels,
             preferred=[json.loads(each).get("preferred") for each in runs.notes],
             best_known=runs.best_known,
+            cutoff=runs.cutoff,
         )
         return np.column_stack([table[name] for name in PER_RUN]).astype(np.float64)
 
@@ -93,6 +97,7 @@ def score_study(
     }
     keys = {
         name: _key(index, positions[rows], codes[rows], study.references.get(name), best[name])
+        + (repr(study.cutoff) if study.cutoff else "")
         for name, rows in groups.items()
     }
     large = len(ok) >= CACHED_FROM_RUNS
@@ -108,6 +113,7 @@ def score_study(
                 notes,
                 study.references.get(instance),
                 best[instance],
+                study.cutoff,
             )
             known[keys[instance]] = scoring.score(runs)
         if large:

@@ -14,6 +14,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from flowfront.analysis.flags import Rules
+from flowfront.analysis.runtimes import Cutoff
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import save_instances
@@ -35,6 +36,8 @@ class Design:
     run_ids: NDArray[np.bytes_]  # by instance, then entry, then seed
     rules: Rules
     best_known: Mapping[str, Mapping[str, tuple[float, str]]]
+    cutoff: Cutoff | None
+    overlaps: Mapping[str, Sequence[str]]
 
 
 def save_study(files: Files, design: Design) -> None:
@@ -49,6 +52,8 @@ def save_study(files: Files, design: Design) -> None:
         "plan_digest": hashlib.sha256(design.run_ids.tobytes()).hexdigest(),
         "rules": None if design.rules == Rules() else json.dumps(vars(design.rules)),
         "best_known": json.dumps(design.best_known) if design.best_known else None,
+        "cutoff": json.dumps(vars(design.cutoff)) if design.cutoff else None,
+        "overlaps": json.dumps(design.overlaps) if design.overlaps else None,
     }
     earlier, plans = (revisions(files, folder, design.study) for folder in ("studies", "plans"))
     unchanged = earlier and files.read(earlier[-1], list(row)).to_pylist() == [row]

@@ -68,10 +68,11 @@ def study_schema() -> Schema:
                 "oneOf": [{"required": ["runs"]}, {"required": ["seconds"]}],
             }
         },
-        # Only opaque instances have objectives of any name, and need no budget.
+        # Only with opaque instances or a cutoff are there other objectives, and maybe no budget.
         "if": {
             "anyOf": [
                 _OPAQUE_LISTED,
+                {"required": ["cutoff"]},
                 {"required": ["tune"], "properties": {"tune": _OPAQUE_LISTED}},
             ]
         },
@@ -182,6 +183,7 @@ def _range() -> Schema:
             "value": _SCALAR,
             "default": _SCALAR,
             "type": {"enum": ["integer", "real"]},
+            "step": {"type": "number", "exclusiveMinimum": 0},
             "digits": {"type": "integer", "minimum": 0},
             "choices": {"type": "array", "items": _SCALAR},
             "when": {"type": ["string", "object"]},

@@ -3,7 +3,7 @@
 A block's nested blocks are left as `Any` and validated in their turn, each at its own place.
 """
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -22,7 +22,10 @@ def _whole(value: Any) -> Any:
 
 Seed = Annotated[int, Field(ge=0, le=MOST_SEED), BeforeValidator(_whole)]
 Runs = Annotated[int, Field(ge=1, le=MOST_RUNS), BeforeValidator(_whole)]
+Digits = Annotated[int, Field(ge=0, le=15), BeforeValidator(_whole)]
 Seconds = Annotated[float, Field(ge=0, le=1e8, strict=True)]
+Limit = Annotated[float, Field(gt=0, le=1e7, strict=True)]
+Factor = Annotated[float, Field(ge=1, le=1e8, strict=True)]
 
 
 class BudgetKeys(Block):
@@ -30,16 +33,24 @@ class BudgetKeys(Block):
     evaluations: Any = key(None, "Candidates that a run may price: a number or arithmetic.")
 
 
-class EntryKeys(MethodKeys):
+class _SeededKeys(MethodKeys):
+    deterministic: bool = key(False, "The seed changes nothing, so nothing is run twice.")
+
+
+class EntryKeys(_SeededKeys):
     label: Text | None = key(None, "The name in tables and figures. By default the solver's.")
     grid: Values = key({}, "A list of values for each parameter. Every combination runs.")
     from_file: str | None = key(None, "A file with an entry, such as tuned.yaml.", alias="from")
+    trained_on: str | None = key(None, "In tuned.yaml: the ids of the training instances.")
 
 
-class TuneKeys(MethodKeys):
+class TuneKeys(_SeededKeys):
     instances: Any = key(..., "The training instances.")
     runs: Runs | None = key(None, "The most runs that tuning may spend.")
     seconds: Seconds | None = key(None, "The CPU seconds that it may spend, in place of `runs`.")
+    patience: Runs | None = key(None, "Stop after so many runs without a new leader.")
+    capping: bool = key(True, "With a cutoff, let the tuner cut hopeless runs short.")
+    capping_digits: Digits | None = key(None, "The decimals of a lowered limit, as 0 for seconds.")
     seed: Seed = key(1, "The seed of the tuner.")
     budget: Any = key(None, "The budget of a training run. By default the study's.")
     space: Any = key(None, "The range of each parameter. By default the solver's own.")
@@ -53,6 +64,9 @@ class StudyKeys(Block):
     name: Text | None = key(None, "The study's name in the store. By default the file's.")
     objectives: Any = key(..., "One or two, such as [makespan, flowtime].")
     budget: Any = key(None, "What a run may spend, such as {seconds: 0.01 * n * m}.")
+    cutoff: Limit | None = key(None, "With `objectives: runtime`, the most seconds of a run.")
+    penalty: Factor = key(10, "A timeout counts as so many times the cutoff.")
+    clock: Literal["cpu", "wall"] = key("cpu", "The clock of the cutoff: cpu or wall.")
     seeds: Any = key(1, "How many seeds, counted from 1, or a list of seeds.")
     instances: Any = key(None, "Names such as ta001..ta010, files, patterns or `generate`.")
     solvers: Any = key(None, "The solvers to compare.")

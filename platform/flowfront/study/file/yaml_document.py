@@ -79,9 +79,13 @@ def mapping_document(mapping: Mapping[str, Any]) -> Document:
         raise at.error(f"A study holds only what YAML can, not a {type(value).__name__}.")
 
     data = plain(mapping, place)
-    return Document(
-        data, place, yaml.dump(data, None, _Dumper, sort_keys=False, allow_unicode=True)
-    )
+    return Document(data, place, yaml_text(data))
+
+
+def yaml_text(data: Any, width: int | None = None) -> str:
+    """Text that `read_document` reads as these very values."""
+    text = yaml.dump(data, None, _Dumper, sort_keys=False, allow_unicode=True, width=width)
+    return text.replace("\xa0", "\\xa0")  # which stands only in double quotes
 
 
 class _Dumper(yaml.SafeDumper):
@@ -92,6 +96,16 @@ class _Dumper(yaml.SafeDumper):
             data if isinstance(data, type) else type(data),
         )
         return super().represent_data(data if known else f"{kind.__module__}:{kind.__name__}")
+
+    def represent_str(self, text: str) -> Any:
+        """PyYAML quotes only what YAML 1.1 takes for something else, which `09` is not."""
+        style = None if _scalar(text) == text else "'"
+        # Reading tidies odd spaces and the ends of lines, so those are written as escapes.
+        style = style if text.isprintable() else '"'
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)
 
 
 class _Loader(yaml.BaseLoader):

@@ -27,7 +27,9 @@ _ORIGINS = {
     "runs": "maxExperiments",
     "seconds": "maxTime",
     "seed": "seed",
+    "capping_digits": "boundDigits",
 }
+_LIMITS = {"cutoff": "boundMax", "penalty": "boundPar"}
 
 
 def is_scenario(path: Path) -> bool:
@@ -62,8 +64,9 @@ def read_scenario(path: Path) -> Document:
     if bool(runs) == bool(settings.number("maxTime")):
         ending = ", not both" if runs else ""
         raise settings.error("maxTime", f"Set either maxExperiments or maxTime{ending}.")
+    capping = _is_capping(settings)
     tune = {
-        "command": _command(settings, folder),
+        "command": _command(settings, folder, capping),
         "output": IRACE,
         "folder": relative("execDir") if folder != settings.folder else None,
         "time_limit": settings.number("targetRunnerTimeout"),
@@ -72,19 +75,40 @@ def read_scenario(path: Path) -> Document:
         "instances": scenario_instances(settings, folder, training=True),
         "runs": runs,
         "seconds": settings.number("maxTime"),
+        "deterministic": settings.flag("deterministic"),
     }
     tune = {key: value for key, value in tune.items() if value}
     tune |= {} if settings.number("seed") is None else {"seed": settings.number("seed")}
     data: dict[str, Any] = {"objectives": ["cost"], "tune": tune}
+    if capping:
+        penalty = settings.number("boundPar")
+        data |= {"objectives": ["runtime"], "cutoff": settings.number("boundMax")}
+        data["penalty"] = 1 if penalty is None else penalty
+        tune["capping_digits"] = settings.number("boundDigits") or 0
     if tested := scenario_instances(settings, folder, training=False):
         data["instances"] = tested
     lines: dict[Keys, int] = {
         ("tune", key): line for key, name in _ORIGINS.items() if (line := settings.line(name))
     }
+    lines |= {(key,): line for key, name in _LIMITS.items() if (line := settings.line(name))}
     return Document(data, Place(str(path), {(): 1, **lines}), settings.source)
 
 
-def _command(settings: ScenarioSettings, folder: Path) -> list[str]:
+def _is_capping(settings: ScenarioSettings) -> bool:
+    """Whether the runner's cost is a time, which Flowfront may then cap and penalise.
+
+    irace 4 also caps whenever it has maxTime and boundMax. Without boundPar that changes no cost,
+    and the cost may be anything, so it is then taken as printed.
+    """
+    capping, bound = settings.flag("capping"), settings.number("boundMax")
+    if capping and not bound:
+        raise settings.error("capping", "Capping needs boundMax, the most seconds of a run.")
+    if capping is None:
+        return bool(bound and settings.number("maxTime") and settings.number("boundPar"))
+    return capping
+
+
+def _command(settings: ScenarioSettings, folder: Path, capping: bool) -> list[str]:
     runner = settings.path("targetRunner", "target-runner")
     if not os.path.isfile(runner):
         raise settings.error(
@@ -99,7 +123,7 @@ def _command(settings: ScenarioSettings, folder: Path) -> list[str]:
     for needed in ("{instance}", "{targetRunnerArgs}"):
         if needed not in line:
             raise settings.error("targetCmdline", f"targetCmdline must hold {needed}.")
-    line = line.replace("{bound}", as_text(bound) if bound else "")
+    line = line.replace("{bound}", "{cutoff}" if capping else as_text(bound) if bound else "")
     named = _named(runner, folder)
     words = [
         word.replace("{targetRunner}", named).replace("{targetRunnerArgs}", "{params}")

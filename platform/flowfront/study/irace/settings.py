@@ -18,6 +18,7 @@ HONOURED = (
     *("trainInstancesDir", "trainInstancesFile", "instances"),
     *("testInstancesDir", "testInstancesFile", "testInstances"),
     *("maxExperiments", "minExperiments", "maxTime"),
+    *("capping", "boundPar", "boundDigits", "deterministic"),
 )
 _IGNORED = {
     "it races in its own way": (
@@ -26,10 +27,8 @@ _IGNORED = {
         *("nbIterations", "nbExperimentsPerIteration", "nbConfigurations", "minNbSurvival"),
         *("postselection", "budgetEstimation", "minMeasurableTime"),
     ),
-    "it may repeat an instance with other seeds": ("deterministic",),
-    "every run gets all of boundMax, and its cost counts as printed": (
-        *("capping", "cappingType", "cappingAfterFirstTest"),
-        *("boundType", "boundDigits", "boundPar", "boundAsTimeout"),
+    "it caps runs in its own way": (
+        *("cappingType", "cappingAfterFirstTest", "boundType", "boundAsTimeout"),
     ),
     "it tests the winner and the first configuration": ("testNbElites", "testIterationElites"),
     "use --workers or --address": ("parallel", "mpi", "loadBalancing"),
@@ -108,6 +107,14 @@ class ScenarioSettings:
         if (number := as_number(value)) is None or number < 0:
             raise self.error(name, f"'{name}' should be a number from 0, not {shown(value)}.")
         return int(number) if number.is_integer() else number
+
+    def flag(self, name: str) -> bool | None:
+        """None if it is not set."""
+        value = self.get(name)
+        value = {"true": 1, "false": 0}.get(str(value).lower(), value)
+        if value not in (None, "") and as_number(value) not in (0, 1):
+            raise self.error(name, f"'{name}' should be 0 or 1, not {shown(value)}.")
+        return None if value in (None, "") else as_number(value) == 1
 
     def path(self, name: str, default: str) -> Path:
         return Path(os.path.abspath(self.folder / os.path.expanduser(self.text(name) or default)))

@@ -1,7 +1,7 @@
 """A study's tuning, checked and ready to start: its space, its defaults and its loss."""
 
 import copy
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -21,7 +21,8 @@ from flowfront_solvers.running.reloading import fresh_import
 from flowfront_tuning.errors import AllCrashedError, TuningError
 from flowfront_tuning.samplers.choice import SamplerChoice, choose_sampler
 from flowfront_tuning.search.budget import LEAST_RUNS
-from flowfront_tuning.search.ledger import LEAST_SECONDS, Request, Target
+from flowfront_tuning.search.capping import Capping
+from flowfront_tuning.search.ledger import LEAST_SECONDS, Measure, Target
 from flowfront_tuning.space.space import Params, Space
 from flowfront_tuning.tuner import VERSION, Tuner, require_runs
 
@@ -41,17 +42,17 @@ class TuningSetup:
 
     def entry(self, label: str, params: Params) -> Entry:
         given = {**self.base.given, **params}
-        return Entry.of(self.base.method, label, given, self.study.objective_names)
+        entry = Entry.of(self.base.method, label, given, self.study.objective_names)
+        return replace(entry, deterministic=self.tune.entry.deterministic)
 
     def test_study(self, tuned: Params, default: Params) -> Study:
         entries = self.entry("tuned", tuned), self.entry("default", default), *self.study.entries
         return replace(self.study, entries=entries)
 
-    def tuner(
-        self, target: Target, meter: Callable[[Request], float], rehearsal: bool = False
-    ) -> Tuner:
+    def tuner(self, target: Target, measure: Measure, rehearsal: bool = False) -> Tuner:
         """A rehearsal leaves a sampler that the user made as it is."""
         sampler = self.sampler.make() if self.sampler else None
+        cutoff = self.study.cutoff if self.tune.capping else None
         with self.blame():
             return Tuner(
                 self.space,
@@ -62,7 +63,11 @@ class TuningSetup:
                 lambda params: self.refusal(params) is None,
                 sampler=copy.deepcopy(sampler) if rehearsal else sampler,
                 start=self.start,
-                meter=None if self.tune.runs else meter,
+                measure=measure,
+                timed=not self.tune.runs,
+                capping=Capping(cutoff.seconds, self.tune.capping_digits) if cutoff else None,
+                deterministic=self.tune.entry.deterministic,
+                patience=self.tune.patience,
             )
 
     @contextmanager
@@ -120,8 +125,27 @@ class TuningSetup:
             *(sorted(each.items()) for each in self.start),
             *(each.bounds for each in self.space.parameters if each.bounds),
             *([] if self.tune.runs else ["seconds"]),
+            *self._versions_with_files(),
+            *self._later_settings().items(),
         )
         return fingerprint(settings)
+
+    def _versions_with_files(self) -> list[str]:
+        """The method's versions under the values that name files, whose content then counts."""
+        values = [self.base.params, self.defaults, *self.start]
+        for each in self.space.parameters:
+            values += [{each.name: value} for value in getattr(each.domain, "values", ())]
+        method = self.base.method
+        return sorted({method.portable(each).version for each in values} - {method.version})
+
+    def _later_settings(self) -> dict[str, Any]:
+        tune, cutoff = self.tune, self.study.cutoff
+        settings = {
+            "patience": tune.patience,
+            "deterministic": tune.entry.deterministic,
+            "timing": cutoff and (cutoff.penalty, tune.capping, tune.capping_digits),
+        }
+        return {name: value for name, value in settings.items() if value}
 
 
 def read_setup(study: Study) -> TuningSetup:
@@ -141,6 +165,8 @@ def read_setup(study: Study) -> TuningSetup:
     base, method, objectives = tune.entry, tune.entry.method, study.objective_names
     with tune.place["loss"].blame():
         loss = choose_loss(tune.block.get("loss"), objectives)
+        if study.cutoff and loss not in objectives:
+            raise InputError("A study with a cutoff is tuned for its PAR score. Leave `loss` out.")
         if loss == "anytime":
             method.require_trace(tune.budget(tune.instances[0]))
 

@@ -73,4 +73,5 @@ def _described(domain: Interval | Choices) -> str:
     if isinstance(domain, Choices):
         return f"one of {', '.join(map(str, domain.values))}"
     number = "a whole number" if domain.integer else "a number"
-    return f"{number} from {domain.low:g} to {domain.high:g}"
+    steps = f" in steps of {domain.step:g}" if domain.step else ""
+    return f"{number} from {domain.low:g} to {domain.high:g}{steps}"

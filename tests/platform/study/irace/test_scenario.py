@@ -135,7 +135,7 @@ def test_instances_may_be_a_folder_or_lines_that_name_no_file(tmp_path):
             r"scenario.txt:3: There is no target runner .*gone",
         ),
         ("scenario.txt", "./arena", "./gone", "scenario.txt:4: There is no folder"),
-        ("scenario.txt", "boundMax", "boundMaks", "scenario.txt:8: .*Did you mean 'boundMax'"),
+        ("scenario.txt", "boundMax", "boundMx", "scenario.txt:8: .*Did you mean 'boundMax'"),
         (
             "scenario.txt",
             "parallel = 2",

@@ -62,7 +62,7 @@ def test_a_commands_entry_reads_back_as_the_same_program(setup_of, tmp_path):
         COMMAND + "  time_limit: 9\n  files: [parameters.txt]\n  space: {irace: parameters.txt}\n"
     )
     entry = setup_of(tail, 'z "-z=" c (no, 010)\na "-a " r (0, 1)').entry("tuned", {"z": "010"})
-    (tmp_path / "tuned.yaml").write_text(entry_yaml(entry, tmp_path))
+    (tmp_path / "tuned.yaml").write_text(entry_yaml(entry, tmp_path, []))
     [read] = load_study(yaml.safe_load(HEAD) | {"tune": None, "solvers": ["tuned.yaml"]}).entries
     assert read.method.switches == (("z", "-z="), ("a", "-a "))
     assert (read.label, read.version, read.params) == ("tuned", entry.version, {"z": "010"})

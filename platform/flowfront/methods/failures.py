@@ -1,0 +1,19 @@
+"""The one line that the store keeps of an exception in a run."""
+
+import sys
+import traceback
+from pathlib import Path
+
+import flowfront_solvers
+from flowfront_solvers.errors import InputError
+
+
+def explain(error: BaseException) -> str:
+    """With the last place in the user's own code."""
+    if isinstance(error, InputError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = *flowfront_solvers.__path__, str(Path(__file__).parents[1]), sys.base_prefix
+    theirs = [frame for frame in frames if not frame.filename.startswith((*ours, sys.prefix))]
+    frame = (theirs or frames)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}:{frame.lineno})"
