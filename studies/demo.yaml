@@ -1,17 +1,16 @@
-# Tunes tp-pls on generated instances, then benchmarks it on Taillard's 50 × 20. About a minute.
+# Tunes BOGA beyond the settings that its paper chose, then tests it on shops that the tuner has
+# not seen. The shops and the budget are of the paper's kind. It takes about a minute.
 name: demo
-objectives: [makespan, flowtime]
-budget: {seconds: 0.0001 * n * m}
+objectives: [makespan, tardiness]
+budget: {evaluations: 8500}
 seeds: 3
 instances:
-  - ta051..ta060
+  - generate: {family: boga, jobs: 25, stages: 10, count: 30, seed: 1}
 solvers:
-  - tpls
-  - pls
-  - neh
+  - nsga2
 tune:
-  solver: tp-pls
+  solver: boga
   instances:
-    - generate: {family: taillard, jobs: 50, stages: 20, count: 20, seed: 2}
-  runs: 500
+    - generate: {family: boga, jobs: 25, stages: 10, count: 30, seed: 2}
+  runs: 1000
   seed: 1

@@ -22,6 +22,8 @@ def test_infeasible_defaults_do_not_blur_the_other_choices(penalty):
     entries = {"mode": {"choices": list(costs), "default": "off"}}
     tuner, _ = tuner_for(entries, lambda request: costs[request.params["mode"]], instances=2)
     assert tuner.tune(60).winner.params == {"mode": "c"}
+    losses = {trial.params["mode"]: loss for trial, loss in tuner.losses().items()}
+    assert sorted(losses, key=losses.get) == sorted(costs, key=costs.get)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

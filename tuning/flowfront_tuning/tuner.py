@@ -96,8 +96,9 @@ class Tuner:
         return self._race.incumbent
 
     def losses(self) -> dict[Trial, float]:
+        """Each trial's mean loss, less that of the first one that met no huge penalty."""
         losses = self._model.losses
-        first = next(iter(losses.values()), 0.0)
+        first = next((losses[each] for each in losses if each not in self._model.penalised), 0.0)
         return {trial: float(f"{loss - first:.12g}") for trial, loss in losses.items()}
 
     def _tune(self, budget: TuningBudget) -> Tuned:

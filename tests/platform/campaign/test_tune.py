@@ -362,3 +362,10 @@ def test_what_is_deterministic_runs_once_whatever_the_seeds(tmp_path, pretend):
     assert len(set(once)) == len(once)
     assert summary.ranking.ok.tolist() == [18] * 3
     assert "deterministic: true" in summary.entry_file.read_text()
+
+
+def test_a_tuning_can_start_from_an_earlier_winner(tmp_path, pretend):
+    pretend()
+    first = tune(study_of(tmp_path / "first"))
+    second = tune(study_of(tmp_path / "second", runs=12, start=str(first.entry_file)))
+    assert json.loads(second.trials.params[1]) == first.params != first.defaults

@@ -140,3 +140,25 @@ def test_zero_false_and_null_are_three_values_also_in_conditions(chosen):
     assert [repr(params["x"]) for params in tried] == ["0", "False", "None"]
     assert [params["x"] is chosen for params in tried] == ["y" in params for params in tried]
     assert [space.encode(params)[0] for params in tried] == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("keys", "integer"), [({"default": 1}, True), ({"default": 0.9}, False), ({"step": 0.5}, False)]
+)
+def test_a_fraction_beside_whole_ends_makes_a_range_real(keys, integer):
+    space, _ = declared_space({"alpha": {"low": 0, "high": 1, **keys}})
+    assert space["alpha"].domain.integer == integer
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"step": 0}, "a number above 0"),
+        ({"step": 0.5, "type": "integer"}, "whole numbers"),
+        ({"step": 2, "digits": 1}, "either `step` or `digits`"),
+        ({"step": 2, "high": "size"}, "ends that are numbers"),
+    ],
+)
+def test_a_step_that_cannot_hold_is_refused(keys, message):
+    with pytest.raises(TuningError, match=message):
+        declared_space({"size": {"low": 5, "high": 9}, "n": {"low": 1, "high": 9, **keys}})

@@ -151,16 +151,18 @@ class Race:
     def _admit(self, end: int, split: BudgetSplit, in_design: bool) -> None:
         ledger = self._ledger
         runs_each = split.first_runs(ledger.spent)
+        given_runs = max(runs_each, min(_GIVEN_RUNS, split.end // 20))
         while ledger.spent < end and (params := next(self._given, None)) is not None:
-            first_runs = max(runs_each, min(_GIVEN_RUNS, split.end // 20))
             if not (trial := ledger.enter(params)).pairs:
-                self._submit(trial, first_runs, split.search_end, extend=True)
-        # Perhaps only the region of the search crashes there, which is no reason to give up.
-        for pair in ledger.unsolved_pairs():
-            first = ledger.trials[0]
-            is_new = ledger.pairs[pair][0] in ledger.unseen_instances(first)
-            if first.error is None and is_new and ledger.spent < end:
-                ledger.submit(first, pair)
+                self._submit(trial, given_runs, split.search_end, extend=True)
+        if (first := ledger.trials[0]).error is None:
+            # What a budget of time affords shows only after some runs.
+            if (lacking := min(_GIVEN_RUNS, given_runs) - len(first.pairs)) > 0:
+                self._submit(first, lacking, end, extend=True)
+            # Perhaps only the region of the search crashes there, which is no reason to give up.
+            for pair in ledger.unsolved_pairs():
+                if ledger.pairs[pair][0] in ledger.unseen_instances(first) and ledger.spent < end:
+                    ledger.submit(first, pair)
         runs_left = end - ledger.spent
         if runs_left <= 0:
             return

@@ -16,6 +16,7 @@ from flowfront_tuning.space.space import Params, Space
 
 # A fit takes cubic time, so long studies are modelled from a selection of their trials.
 _MOST_FITTED = 1500
+_HUGE_PENALTY = 1e4  # spreads. Measured from such a loss, all others would look alike
 
 
 class Surrogate:
@@ -24,6 +25,7 @@ class Surrogate:
         self.score: dict[Trial, float] = {}  # its own runs, weighed against its neighbours'
         self.score_std: dict[Trial, float] = {}  # the standard deviation of that
         self.losses: dict[Trial, float] = {}  # the mean of its own runs, as on a usual pair
+        self.penalised: set[Trial] = set()  # those that have met a huge penalty
         self.variance = 0.25  # of one run's score
         self.spreads: dict[int, float] = {}  # of the losses, by instance
         self._space, self._defaults = space, defaults
@@ -62,6 +64,9 @@ class Surrogate:
         self.score = dict(zip(trials, means.tolist(), strict=True))
         self.score_std = dict(zip(trials, np.sqrt(variances).tolist(), strict=True))
 
+        self.penalised = {
+            trials[row] for row in np.flatnonzero(np.bincount(rows, scaled.excess > _HUGE_PENALTY))
+        }
         self.spreads, self._is_logarithmic = scaled.spreads, scaled.is_logarithmic
         self._unit = scaled.unit
         self._level = float(logsumexp(levels * scaled.unit) - np.log(len(levels)))

@@ -75,7 +75,9 @@ def _interval(entry: Mapping[str, Any], known_type: str | None) -> Interval | Ch
     ends = {key: _bound(entry, key) for key in ("low", "high")}
     whole = all(isinstance(entry[key], int) or end.names for key, end in ends.items())
     step = _step(entry, any(end.names for end in ends.values()))
-    whole = whole and (step or 1) % 1 == 0
+    whole = whole and all(
+        each % 1 == 0 for each in (step or 0, as_number(entry.get("default")) or 0)
+    )
     kind = entry.get("type", known_type or ("integer" if whole else "real"))
     if kind not in ("integer", "real"):
         raise TuningError(f"`type` is integer or real, not {kind!r}.", "type")

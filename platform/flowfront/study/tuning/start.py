@@ -1,4 +1,4 @@
-"""Reads `tune.start`: the configurations to try first, from the study or from irace's table."""
+"""Reads `tune.start`: what to try first, from the study, tuned.yaml or irace's table."""
 
 import logging
 from collections.abc import Iterator, Mapping
@@ -8,6 +8,8 @@ from typing import Any
 from flowfront.input.blocks import listed, shown
 from flowfront.input.place import Place
 from flowfront.methods.program.command import shell_words
+from flowfront.study.file.keys import EntryKeys
+from flowfront.study.file.yaml_document import Document, read_document
 from flowfront_solvers.errors import suggestion
 from flowfront_solvers.formats.decoding import read_text
 from flowfront_tuning.space.domains import Choices, Interval
@@ -26,7 +28,10 @@ def read_start(
     found = []
     for index, item in enumerate(listed(given)):
         rows: list[tuple[Any, Place]] = [(item, place[index])]
-        if isinstance(item, str):
+        if isinstance(item, str) and item.lower().endswith((".yaml", ".yml")):
+            with place[index].blame():
+                rows = [_winner(read_document(folder / item), space)]
+        elif isinstance(item, str):
             with place[index].blame():
                 text = read_text(folder / item)
             rows = list(_table(text, item))
@@ -38,6 +43,14 @@ def read_start(
             else:
                 raise at.error(_FORBIDDEN)
     return found
+
+
+def _winner(entry: Document, space: Space) -> tuple[Params, Place]:
+    """The values of an entry such as tuned.yaml, as far as they are tuned here."""
+    params = EntryKeys.read(entry.data, entry.place, "A solver entry").params
+    if not (tuned := space.active(params)):
+        raise entry.place.error(f"This entry sets none of: {', '.join(space.names)}.")
+    return tuned, entry.place["params"]
 
 
 def _table(text: str, name: str) -> Iterator[tuple[Params, Place]]:
