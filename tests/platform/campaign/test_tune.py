@@ -296,7 +296,8 @@ CHOICES = ["07", "09", "1e-3", "1_000", "no", "null", "~", " a", "a\xa0b", "0x1F
 
 
 @pytest.mark.parametrize("value", [*CHOICES, 9, 1e-7, 1e22, 2.0, True])
-def test_every_value_survives_the_round_trip_through_tuned_yaml(tmp_path, value):
+def test_every_value_survives_the_round_trip_through_tuned_yaml(tmp_path, monkeypatch, value):
+    monkeypatch.chdir(tmp_path)
     study = mapping(solvers={"command": ["echo", "{params}"], "params": {"v": value, "09": 1}})
     [entry] = load_study(study).entries
     (tmp_path / "tuned.yaml").write_text(records.entry_yaml(entry, tmp_path, []))
