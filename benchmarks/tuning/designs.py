@@ -25,6 +25,7 @@ class DesignTarget:
     """
 
     setup = None
+    is_timed = False
 
     def __init__(self, kind, seed):
         random = np.random.default_rng([seed, KINDS.index(kind)])

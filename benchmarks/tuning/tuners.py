@@ -44,6 +44,7 @@ def flowfront(target, budget, seed, sampler=None, timed=False):
         sampler=sampler and choose_sampler(sampler, seed).make(),
         measure=measure,
         timed=timed,
+        even_runs=not target.is_timed,
         capping=Capping(CUTOFF) if timed else None,
     )
     return tuner.tune(budget).winner.params

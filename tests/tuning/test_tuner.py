@@ -6,7 +6,7 @@ import pytest
 
 from flowfront_tuning.errors import AllCrashedError, TuningError
 from flowfront_tuning.explain.dashboard import Dashboard, empty_database
-from flowfront_tuning.search.budget import LEAST_RUNS
+from flowfront_tuning.search.budget import LEAST_RUNS, TuningBudget
 from tuning_targets import Cluster, Function, noise, tuner_for
 
 PLANE = {
@@ -319,6 +319,13 @@ def test_20000_runs_keep_32_workers_busy_when_their_times_differ_widely():
     assert distance(tuner.tune(20_000).winner.params) < 0.05
     assert len(cluster.requests) > 19_900
     assert cluster.utilisation >= 0.85
+
+
+@pytest.mark.parametrize(("even_runs", "share"), [(True, 1 / 16), (False, 1 / 7)])
+def test_fewer_runs_are_in_flight_if_each_has_a_budget(even_runs, share):
+    ledger = tuner_for(PLANE, bowl)[0].ledger
+    split = TuningBudget(3000, even_runs=even_runs).split(0, ledger)
+    assert split.window == pytest.approx(share * 3000, rel=0.03)
 
 
 def test_a_deterministic_target_runs_no_configuration_twice_on_an_instance():

@@ -21,10 +21,15 @@ class Constants:
     finals_share: float = 0.06
     least_finals: int = 10
     most_finalists: int = 10
+    # The search's last trials are often its best, and end too late for the finals. With so many
+    # runs of their own they stand beside the finalists.
+    telling_runs: int = 5
     # The ablation only explains the winner.
     ablation_share: float = 0.05
-    # A newcomer gets more runs as so many more are spent, which keeps the model's matrices small.
+    # A newcomer's runs grow with this power of the runs spent, in these units. The model can then
+    # fit all trials of 20,000 runs.
     first_runs_scale: float = 700
+    first_runs_power: float = 0.85
     # In a space that is used up, a sole survivor gets so many: a timeout in ten runs then shows.
     proving_runs: int = 40
 
@@ -32,8 +37,9 @@ class Constants:
 
     batch_share: float = 1 / 32
     window_share: float = 1 / 16
-    # 20,000 runs then keep 32 workers 85% busy, although some take a hundred times the median.
-    ample_window_share: float = 0.14
+    # For an ample budget of runs that may take any time. 20,000 then keep 32 workers 85% busy,
+    # although some take a hundred times the median.
+    uneven_window_share: float = 0.14
 
     # The instance-seed pairs of the search.
 

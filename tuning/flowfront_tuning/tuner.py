@@ -45,7 +45,8 @@ class Tuner:
     """Given the same losses, it submits the same runs, so stored runs replay it.
 
     `defaults` may leave parameters out, if the target has defaults of its own for them. If it is
-    `timed`, budgets are in the seconds that the target reports.
+    `timed`, budgets are in the seconds that the target reports. `even_runs` says that no run takes
+    far longer than most, so that fewer need to be in flight.
     """
 
     def __init__(
@@ -61,12 +62,14 @@ class Tuner:
         start: Sequence[Params] = (),
         measure: Measure = as_given,
         timed: bool = False,
+        even_runs: bool = False,
         capping: Capping | None = None,
         deterministic: bool = False,
         patience: int | None = None,
     ) -> None:
         ledger = self.ledger = Ledger(space, target, instances, seed, valid, measure, deterministic)
-        self._defaults, self._timed, self._patience = defaults, timed, patience
+        self._defaults = defaults
+        self._budget = partial(TuningBudget, timed=timed, patience=patience, even_runs=even_runs)
         self._model = Surrogate(space, defaults)
         sampler = sampler or RacingSampler(ledger, self._model, defaults, seed)
         self.study = OptunaStudy(ledger, sampler)
@@ -80,8 +83,8 @@ class Tuner:
 
     def tune(self, amount: float) -> Tuned:
         """Go on until at most so many runs or seconds are spent in all. Call again to raise it."""
-        budget = TuningBudget(amount, self._timed, self._patience)
-        if not self._timed:
+        budget = self._budget(amount)
+        if not budget.timed:
             require_runs(int(amount))
         if self._tuned and budget.end(self.ledger) - self.ledger.spent < LEAST_RUNS:
             return self._tuned

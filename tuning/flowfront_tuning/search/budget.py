@@ -22,6 +22,7 @@ class TuningBudget:
     amount: float
     timed: bool = False
     patience: int | None = None  # the most runs of the search without a new leader
+    even_runs: bool = False  # each run has a budget of its own, so none takes far longer than most
 
     def end(self, ledger: Ledger, trials: Iterable[Trial] = ()) -> int:
         """The runs that it allows in all. For seconds, if those to come are like these trials'."""
@@ -39,10 +40,10 @@ class TuningBudget:
         """The budget whose search would have ended by now. Only its finals are left."""
         split = BudgetSplit.between(start, max(ledger.spent, start + LEAST_RUNS), ledger)
         end = ledger.spent + split.end - split.search_end
-        return TuningBudget(min(end, self.end(ledger)))
+        return TuningBudget(min(end, self.end(ledger)), even_runs=self.even_runs)
 
     def split(self, start: int, ledger: Ledger) -> "BudgetSplit":
-        split = BudgetSplit.between(start, self.end(ledger), ledger)
+        split = BudgetSplit.between(start, self.end(ledger), ledger, self.even_runs)
         if self.patience:  # a leader can only change once results have come and been reviewed
             quarter = self.patience // 4 + 1
             split = replace(
@@ -73,7 +74,7 @@ class BudgetSplit:
     batch: int  # runs decided at once
 
     @classmethod
-    def between(cls, start: int, end: int, ledger: Ledger) -> Self:
+    def between(cls, start: int, end: int, ledger: Ledger, even_runs: bool = False) -> Self:
         runs = end - start
         # A large budget needs no larger share to tell a few good configurations apart.
         shrinkage = min(CONSTANTS.ample_runs / max(runs, 1), 1) ** 0.4
@@ -86,7 +87,8 @@ class BudgetSplit:
         search = runs - finals - ablation
         design = min(max(int(shrinkage**0.6 * CONSTANTS.design_share * runs), 12), search)
         weights = CONSTANTS.ample_exploration_weight, CONSTANTS.exploration_weight
-        windows = CONSTANTS.window_share, CONSTANTS.ample_window_share
+        widest = CONSTANTS.window_share if even_runs else CONSTANTS.uneven_window_share
+        windows = CONSTANTS.window_share, widest
         window_share = np.interp(runs, (CONSTANTS.ample_runs / 3, CONSTANTS.ample_runs), windows)
         return cls(
             start=start,
@@ -103,7 +105,7 @@ class BudgetSplit:
     def first_runs(self, spent: int) -> int:
         """A newcomer's runs before it is judged: more as the differences become finer."""
         progress = (spent + self.end / 4) / CONSTANTS.first_runs_scale
-        return min(1 + int(progress**0.7), self.batch)
+        return min(1 + int(progress**CONSTANTS.first_runs_power), self.batch)
 
     def exploration_weight(self, spent: int) -> float:
         """How many of the model's standard deviations count in a proposal's favour."""

@@ -53,9 +53,8 @@ def blocks(runs: Runs) -> Indices:
     most_used = np.zeros(runs.instance.max() + 1, dtype=np.int64)
     order = np.lexsort((runs.pair, uses))
     most_used[runs.instance[order]] = runs.pair[order]
-    return np.unique(np.where(uses > 1, runs.pair, most_used[runs.instance]), return_inverse=True)[
-        1
-    ]
+    shared = np.where(uses > 1, runs.pair, most_used[runs.instance])
+    return np.unique(shared, return_inverse=True)[1]
 
 
 def run_scores(scaled: Scaled, pairs: Indices, expected: Floats) -> tuple[Floats, Floats]:

@@ -28,6 +28,7 @@ def race_finalists(
     # Where little is to be gained, the search's leaders are mostly its luckiest trials.
     if (defaults := ledger.trials[0]) in alive and defaults not in finalists:
         finalists.append(defaults)
+    unjudged = [trial for trial in ledger.trials if not trial.rows]  # their runs are in flight
     racing, pairs = finalists, list[int]()
     while len(racing) > 1:
         unseen = [instance for trial in racing for instance in ledger.unseen_instances(trial)]
@@ -47,12 +48,13 @@ def race_finalists(
     for trial in finalists:
         trial.state = "finalist" if trial.error is None else "failed"
 
+    late = {trial for trial in unjudged if len(trial.rows) >= CONSTANTS.telling_runs}
+
     def place(trial: Trial) -> tuple[bool, float]:
-        """One that was no finalist has to be clearly better than those that were."""
-        doubt = 0 if trial in racing else 2 * model.score_std[trial]
-        return trial in finalists and trial not in racing, round(
-            model.cautious_score(trial) + doubt, 7
-        )
+        """One that was passed over for the finals has to be clearly better than the finalists."""
+        margin = 0 if trial in racing or trial in late else 2 * model.score_std[trial]
+        was_beaten = trial in finalists and trial not in racing
+        return was_beaten, round(model.cautious_score(trial) + margin, 7)
 
     ranking = sorted(model.score, key=place)
     if defaults in racing and round(model.score[defaults] - model.score[ranking[0]], 7) <= 0:

@@ -39,19 +39,8 @@ class GaussianProcess:
         # in products; the variances of one run, of the Matérn kernel, and of what is a
         # configuration's own.
         sizes = [features.terms, count, count, 1, 1, 1]
-        self._prior = np.log(
-            np.repeat(
-                [
-                    1 / count,
-                    8 / count,
-                    CONSTANTS.products / count,
-                    0.1,
-                    CONSTANTS.matern,
-                    0.01,
-                ],
-                sizes,
-            )
-        )
+        medians = [1 / count, 8 / count, CONSTANTS.products / count, 0.1, CONSTANTS.matern, 0.01]
+        self._prior = np.log(np.repeat(medians, sizes))
         self._prior[: features.terms] += np.log(features.weights)
         self._prior[: features.terms] += np.log(signal)
         self._prior[-3 - count : -3] += np.log(signal) / 2

@@ -57,9 +57,8 @@ class PenaltyRisk:
         A run that was cut short counts as a timeout if its `overrun` of what was expected is large.
         """
         is_stuck = runs.cut_short & (overrun > CONSTANTS.stuck_overrun)
-        known = (is_stuck | ~runs.cut_short) & np.array([trial.inside for trial in trials])[
-            runs.trial
-        ]
+        is_inside = np.array([trial.inside for trial in trials])[runs.trial]
+        known = is_inside & (is_stuck | ~runs.cut_short)
         runs, struck = runs.where(known), ((excess > 0) | is_stuck)[known]
         numbers, places, counts = np.unique(runs.trial, return_inverse=True, return_counts=True)
         if not struck.any() or len(numbers) < 2:

@@ -29,6 +29,9 @@ from flowfront_solvers.formats.layout_writing import WRITERS
 
 _SCRIPT = re.compile(r"[\w./-]+\.(py|sh|R|jl|js|pl|rb)")
 _EXAMPLE = '[./mine, "{instance}", "{seed}"]'
+# Near misses of these count as slips even inside a longer argument. A later placeholder cannot be
+# added, since released studies may hold text such as ${CUTOFF}.
+_GUARDED = ("instance", "instance_file", "objectives", "seed", "seconds", "evaluations", "params")
 
 
 class ProgramKeys(SharedKeys):
@@ -108,7 +111,7 @@ def _argument(value: Any, place: Place) -> str:
             raise place.error("{params} becomes several arguments, so it must stand alone.")
         if name is None or name in (*PLACEHOLDERS, *IRACE_PLACEHOLDERS):
             continue
-        if text == match[0] or get_close_matches(name.lower(), PLACEHOLDERS, cutoff=0.75):
+        if text == match[0] or get_close_matches(name.lower(), _GUARDED, cutoff=0.75):
             raise place.error(
                 f"There is no placeholder {match[0]}. {suggestion(name, PLACEHOLDERS)} "
                 f"For the braces themselves, write {{{match[0]}}}."

@@ -65,6 +65,7 @@ class TuningSetup:
                 start=self.start,
                 measure=measure,
                 timed=not self.tune.runs,
+                even_runs=self.tune.budget.unit is not None and not self.study.cutoff,
                 capping=Capping(cutoff.seconds, self.tune.capping_digits) if cutoff else None,
                 deterministic=self.tune.entry.deterministic,
                 patience=self.tune.patience,

@@ -67,7 +67,7 @@ def test_placeholders_are_filled_and_no_shell_reads_them(script):
     program = script(
         'cp "$1" seen.json; cp "$2" seen.csv; shift 2; printf "%s\\n" "$@" > seen; echo 1 2',
         *("{instance}", "{instance_file}", "--seed={seed}", "{seconds}", "{objectives}"),
-        *("{params}", "$HOME; {{seed}} {a b}"),
+        *("{params}", "$HOME; {{seed}} {a b}", "${cutoff} ${CUTOFF}"),
         switches={"mode": "--", "rate": "-r "},
     )
     params = {"word": "a b; $(id) {seed}", "on": True, "tiny": 1e-7, "mode": "acs", "rate": 2}
@@ -76,6 +76,7 @@ def test_placeholders_are_filled_and_no_shell_reads_them(script):
         *("--seed=7", "60", "makespan,flowtime", "--acs", "-r", "2"),
         *("--on", "true", "--tiny", "0.0000001", "--word", "a b; $(id) {seed}"),
         "$HOME; {seed} {a b}",
+        "${cutoff} ${CUTOFF}",
     ]
     assert flowfront.read(program.folder / "seen.json").digest == SHOP.digest
     assert (program.folder / "seen.csv").read_text() == "a;b"
