@@ -9,8 +9,8 @@ import argparse
 
 import numpy as np
 
+from flowfront.analysis.decision import decide
 from flowfront.analysis.statistics import row_ranks
-from flowfront.analysis.verdict import decide
 
 SIZES = [(2, 6), (2, 10), (2, 16), (2, 30), (2, 50), (3, 16), (5, 6), (5, 30)]  # solvers, instances
 DATA = {
@@ -25,7 +25,7 @@ def false_claims(draw, solvers, instances, trials):
     rng, claims = np.random.default_rng(1), 0
     for _ in range(trials):
         means = draw(rng, (instances, solvers)).astype(float)
-        claims += decide(means[:, np.argsort(-row_ranks(means).mean(axis=0))]).shown.any()
+        claims += decide(means[:, np.argsort(-row_ranks(means).mean(axis=0))]).is_ahead.any()
     return claims / trials
 
 

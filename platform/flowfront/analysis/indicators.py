@@ -21,6 +21,12 @@ class Indicator:
     meaning: str
     needs_two_objectives: bool = False
 
+    @property
+    def in_a_sentence(self) -> str:
+        if self.title == "Gap":
+            return "the gap to the best-known values"
+        return self.title.replace("Hyper", "hyper").replace("Eps", "eps")
+
 
 INDICATORS = {
     "hypervolume": Indicator("Hypervolume", True, "area that the scaled front dominates"),
@@ -185,6 +191,8 @@ def indicator_table(
             if preferred is not None and (marked := preferred[row]) is not None:
                 chosen[place] = given[row][marked]
         columns["z_score"] = papers.z_totals(chosen, rivals, weight) / rival_count
+        if pooled.min() < 0:  # both rest on ratios, which a sign turns round
+            del columns["z_score"], columns["fdh"]
     for name, column in columns.items():
         table[name][rows] = column
     return table

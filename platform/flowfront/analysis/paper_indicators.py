@@ -10,12 +10,15 @@ from flowfront_solvers.algorithms.vns_pa.provisions import angle_bounds, provisi
 from flowfront_solvers.errors import InputError
 
 _BLOCK = 30_000  # pairs of points compared at once, which keeps the arrays in the CPU's cache
+_LARGEST_SHARE = 1e300  # which is still finite as a percentage
 
 
 def deviation(values: ArrayLike, best: ArrayLike) -> Floats:
     """(value - best) / best. A best of 0, a common tardiness, divides by 1 (Mousavi, Eq. 34)."""
     least = np.asarray(best, dtype=np.float64)
-    return (np.asarray(values) - least) / np.where(least == 0, 1.0, np.abs(least))
+    with np.errstate(over="ignore"):  # a penalty may be the largest number that there is
+        shares = (np.asarray(values) - least) / np.where(least == 0, 1.0, np.abs(least))
+    return np.minimum(shares, _LARGEST_SHARE)
 
 
 def gap(values: ArrayLike, best_known: ArrayLike) -> Floats:

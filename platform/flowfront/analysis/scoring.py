@@ -10,6 +10,7 @@ from flowfront.analysis.fronts import Floats, Fronts, as_front, nondominated, sc
 
 SCORES = ("hypervolume", "igd", "igd_plus", "epsilon")
 HYPERVOLUME_BOUND = 1.1
+FARTHEST = 1e100  # values are clipped to it where their sums and squares must stay finite
 # Up to so many pairs of a front's point and a reference point, calling moocore takes longer than
 # its arithmetic, and the batch forms below are faster: see benchmarks/indicators.py.
 _FEW_PAIRS = 4000
@@ -72,6 +73,38 @@ def scores_against(fronts: Fronts, reference: Floats, bound: ArrayLike) -> Float
                     (hypervolume(each, corner), *distances(each, reference)) for each in points
                 ]
     return scores
+
+
+def unbounded_hypervolumes(scaled_fronts: Fronts) -> Floats:
+    """With all from 1 to infinity squeezed in below the bound.
+
+    The squeeze keeps dominance, so even fronts far beyond the bound are told apart.
+    """
+    points, margin = scaled_fronts.points, HYPERVOLUME_BOUND - 1
+    beyond = -(margin**2) / (np.maximum(points, 1) - 1 + margin)
+    squeezed = np.where(points <= 1, points - HYPERVOLUME_BOUND, beyond)
+    return scores_against(Fronts.sized(squeezed, scaled_fronts.sizes), squeezed[:1], 0.0)[:, 0]
+
+
+def losses_on_best_front(fronts: Fronts, reference: Floats | None, score: str) -> Floats:
+    """One of `SCORES` where less is better, on a scale that no dominated point can stretch.
+
+    That scale is the range of the non-dominated points. Where they all have one value, to reach it
+    counts for more than any other distance does.
+    """
+    fronts = Fronts.sized(np.clip(fronts.points, -FARTHEST, FARTHEST), fronts.sizes)
+    best = nondominated(
+        fronts.points if reference is None else np.vstack([fronts.points, reference])
+    )
+    least, span = best.min(axis=0), np.ptp(best, axis=0)
+    span = np.where(span > 0, span, 1e-9 * (fronts.points.max(axis=0) - least))
+    zero = np.zeros_like(least)
+    points = np.minimum(scaled(fronts.points - least, zero, span), FARTHEST)
+    fronts = Fronts.sized(points, fronts.sizes)
+    if score == "hypervolume":  # far from those points, only ratios of volumes mean anything
+        return -np.log(unbounded_hypervolumes(fronts))
+    target = scaled((best if reference is None else nondominated(reference)) - least, zero, span)
+    return scores_against(fronts, target, HYPERVOLUME_BOUND)[:, SCORES.index(score)]
 
 
 def _batch_hypervolumes(points: Floats, corner: Floats) -> Floats:

@@ -10,26 +10,53 @@ from flowfront.analysis.fronts import Floats
 
 Ranks = NDArray[np.int64]
 
-_TIED = 1e-11  # of the greatest difference: those that are equal on paper must share a rank
+# Differences that are equal on paper must share a rank. They may be this far apart, as a share of
+# the greatest difference, but no more than the second share of their own size: one penalty must
+# not tie all the others.
+_TIED, _OWN_SHARE = 1e-11, 1e-7
 _MOST_ADDITIONS = 10**8  # enough for any 500 differences
 _MOST_FREQUENCIES = 2**18
 
 
 def wilcoxon(differences: Floats) -> tuple[float, float]:
     """The two-sided p and the rank-biserial correlation. Differences of 0 are dropped."""
-    sizes = np.abs(differences)
-    order = np.argsort(sizes)
-    order = order[sizes[order] > 0]
-    if not len(order):
-        return 1.0, 0.0
-    opens_group = np.diff(sizes[order], prepend=-np.inf) > _TIED * sizes.max()
-    first = np.flatnonzero(opens_group)
-    counts = np.diff(first, append=len(order))
-    ranks = 2 * first + counts + 1  # twice each group's mean rank
-    ranks //= np.gcd.reduce(ranks)
-    total, above = int(ranks @ counts), int(ranks.repeat(counts)[differences[order] > 0].sum())
-    tail = _lower_tail(ranks.tobytes(), counts.tobytes(), min(above, total - above))
-    return min(1.0, 2 * tail), (2 * above - total) / total
+    p, effect = wilcoxon_of_rows(differences[None])
+    return float(p[0]), float(effect[0])
+
+
+def wilcoxon_of_rows(differences: Floats) -> tuple[Floats, Floats]:
+    """The same for each row. Rows with the same ranks and the same sum are worked out once."""
+    ordered = np.take_along_axis(differences, np.argsort(np.abs(differences), axis=1), 1)
+    ranks = _doubled_ranks(np.abs(ordered))
+    totals, above = ranks.sum(axis=1), (ranks * (ordered > 0)).sum(axis=1)
+    cases = np.column_stack([np.minimum(above, totals - above), ranks])
+    known: dict[bytes, float] = {}
+    p = np.empty(len(cases))
+    for row, case in enumerate(cases):
+        if (key := case.tobytes()) not in known:
+            known[key] = _two_sided(case[1:], int(case[0]))
+        p[row] = known[key]
+    return p, (2 * above - totals) / np.maximum(totals, 1)
+
+
+def _doubled_ranks(sizes: Floats) -> Ranks:
+    """For ascending rows, twice the mean rank of each size's group. A size of 0 has none."""
+    tolerance = np.minimum(_TIED * sizes[:, -1:], _OWN_SHARE * sizes)
+    opens = np.diff(sizes, prepend=-np.inf) > tolerance
+    closes, places = np.roll(opens, -1, axis=1), np.arange(sizes.shape[1])
+    first = np.maximum.accumulate(np.where(opens, places, 0), axis=1)
+    last = np.minimum.accumulate(np.where(closes, places, places[-1])[:, ::-1], axis=1)[:, ::-1]
+    zeros = (sizes == 0).sum(axis=1, keepdims=True)
+    return np.where(sizes > 0, first + last + 2 - 2 * zeros, 0)
+
+
+def _two_sided(ranks: Ranks, most: int) -> float:
+    distinct, counts = np.unique(ranks[ranks > 0], return_counts=True)
+    if not len(distinct):
+        return 1.0
+    divisor = int(np.gcd.reduce(distinct))
+    packed = (distinct // divisor).tobytes(), counts.tobytes()
+    return min(1.0, 2 * _lower_tail(*packed, most // divisor))
 
 
 @lru_cache(maxsize=256)  # a comparison asks for each pair twice

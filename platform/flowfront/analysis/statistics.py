@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special  # scipy.stats takes seconds to import, and every sweep would wait
 
 from flowfront.analysis.fronts import Floats
-from flowfront.analysis.signed_ranks import wilcoxon
+from flowfront.analysis.signed_ranks import wilcoxon_of_rows
 from flowfront_solvers.errors import InputError
 
 ALPHA = 0.05
@@ -31,23 +31,55 @@ class PairedTest:
 
 
 def paired_test(a: ArrayLike, b: ArrayLike) -> PairedTest:
-    """Wilcoxon's signed-rank test and the paired t-test on one value per instance and solver."""
-    first, second = np.asarray(a, dtype=np.float64), np.asarray(b, dtype=np.float64)
+    """Wilcoxon's signed-rank test and the paired t-test on one value per instance and solver.
+
+    Two pandas Series are paired by their index, and all else by position.
+    """
+    first, second = np.asarray(a, dtype=np.float64), np.asarray(_aligned(b, a), dtype=np.float64)
     if first.ndim != 1 or first.shape != second.shape or not first.size:
         raise InputError("A paired test needs two lists of one length, a value per instance.")
     if not np.isfinite([first, second]).all():
         raise InputError("A paired test needs finite values. Give failed runs the worst score.")
+    columns = paired_tests(first[None], second[None])
+    return PairedTest(len(first), **{name: float(column[0]) for name, column in columns.items()})
+
+
+def _aligned(values: ArrayLike, model: ArrayLike) -> ArrayLike:
+    """Series that share no name, such as two parts of one column, can only go by position."""
+    if not isinstance(values, pd.Series) or not isinstance(model, pd.Series):
+        return values
+    if values.index.equals(model.index) or not values.index.isin(model.index).any():
+        return values
+    if values.index.has_duplicates or set(values.index) != set(model.index):
+        raise InputError(
+            "The two Series are paired by their index, so each must have the same names, once. "
+            "To pair them by position, give `.to_numpy()` of each."
+        )
+    return values.reindex(model.index)
+
+
+def paired_tests(first: Floats, second: Floats) -> dict[str, Floats]:
+    """The figures of a `PairedTest` for each row."""
     differences = first - second
-    # 0.1 + 0.2 ties with 0.3.
-    differences[np.abs(differences) <= 4 * np.spacing(np.abs(first))] = 0
-    count = len(differences)
-    mean, low, high = mean_interval(differences)
-    effect = p_t = np.nan
-    if count > 1 and (std := differences.std(ddof=1)) > 1e-12 * abs(mean):
-        effect = mean / std
-        p_t = 2 * special.stdtr(count - 1, -abs(effect) * np.sqrt(count))
-    p_wilcoxon, rank_biserial = wilcoxon(differences)
-    return PairedTest(count, mean, low, high, p_wilcoxon, float(p_t), rank_biserial, float(effect))
+    differences[np.abs(differences) <= 4 * np.spacing(np.abs(first))] = 0  # 0.1 + 0.2 ties with 0.3
+    count, mean = differences.shape[1], differences.mean(axis=1)
+    std = differences.std(axis=1, ddof=1) if count > 1 else np.full(len(mean), np.nan)
+    margin = _margin(std, count)
+    effect = mean / np.where(std > 1e-12 * np.abs(mean), std, np.nan)
+    p_wilcoxon, rank_biserial = wilcoxon_of_rows(differences)
+    return {
+        "difference": mean,
+        "low": mean - margin,
+        "high": mean + margin,
+        "p_wilcoxon": p_wilcoxon,
+        "p_t": 2 * special.stdtr(count - 1, -np.abs(effect) * np.sqrt(count)),
+        "rank_biserial": rank_biserial,
+        "cohen_d": effect,
+    }
+
+
+def _margin(std: ArrayLike, count: int) -> Floats:
+    return special.stdtrit(count - 1, 1 - ALPHA / 2) * np.asarray(std) / np.sqrt(count)
 
 
 def mean_interval(values: ArrayLike) -> tuple[float, float, float]:
@@ -56,7 +88,7 @@ def mean_interval(values: ArrayLike) -> tuple[float, float, float]:
     mean, count = float(sample.mean()), len(sample)
     if count < 2:
         return mean, np.nan, np.nan
-    margin = float(special.stdtrit(count - 1, 1 - ALPHA / 2) * sample.std(ddof=1) / np.sqrt(count))
+    margin = float(_margin(sample.std(ddof=1), count))
     return mean, mean - margin, mean + margin
 
 

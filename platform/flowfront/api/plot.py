@@ -15,13 +15,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from flowfront.analysis.verdict import compare_runs
 from flowfront.api import one_instance
 from flowfront.figures import drawing
 from flowfront.figures import fronts as front_plots
 from flowfront.figures import gantt as gantt_plot
 from flowfront.report.blocks import Chart, Section
 from flowfront.report.evidence import Evidence, gather
+from flowfront.report.judging import judge
 from flowfront.report.sections import comparison
 from flowfront.report.sections.anytime import anytime_section
 from flowfront.report.sections.instance import instance_section, typical_instance
@@ -212,9 +212,8 @@ def _evidence(
     if not (kept := evidence.titles_of(labels)):
         return evidence
     runs = evidence.runs[evidence.runs.label.isin(kept)]
-    return replace(
-        evidence, runs=runs, comparison=compare_runs(runs, evidence.comparison.indicator)
-    )
+    comparison = judge(evidence.study, runs, evidence.comparison.indicator)
+    return replace(evidence, runs=runs, comparison=comparison)
 
 
 def _on_instance(evidence: Evidence, instance: str | None, pair: Sequence[str] = ()) -> Section:

@@ -8,8 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from flowfront.analysis.flags import FLAGS, in_words
-from flowfront.analysis.indicators import INDICATORS
-from flowfront.analysis.ranking import flagged_solvers, ranking
+from flowfront.analysis.ranking import flagged_solvers
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.plan import Plan, forecast, survey
 from flowfront.campaign.progress import following
@@ -18,6 +17,7 @@ from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
 from flowfront.report.cautions import left_out, meaning_of_flags, trained_on_tests
+from flowfront.report.judging import usual_comparison
 from flowfront.run.packed_file import PackedFile
 from flowfront.store.files.filesystem import Files
 from flowfront.store.results import read_study
@@ -50,6 +50,7 @@ class SweepSummary:
     report: Path | None = None
     indicator: str = "hypervolume"  # of the ranking's `mean`
     titles: dict[str, str] = field(default_factory=dict, repr=False)  # for `tuned` and `default`
+    verdict: str = ""
 
     def table(self) -> pd.DataFrame:
         """The ranking as it is printed, or in a dry run the forecast."""
@@ -62,6 +63,7 @@ class SweepSummary:
 
     def _repr_html_(self) -> str:
         counts = f"{self.study}: {self.planned:,} runs, {self.failed:,} failed"
+        counts += f". {self.verdict}" if self.verdict else ""
         return html_table(counts, self.table().to_dict("records"))
 
 
@@ -144,18 +146,17 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
 
 
 def conclude(store: Store, study: str, summary: SweepSummary, report: bool = True) -> SweepSummary:
-    """Add the ranking and the failures, and write the report."""
+    """Add the verdict, the ranking and the failures, and write the report."""
     results = read_study(store, study)
-    runs, indicator = results.columns(["status", "error", "flags"]), results.ranked_by
-    runs = results.scores(runs.drop(columns="run_id"), deviations=indicator != "hypervolume")
-    ranked = runs[["label", "instance", "seed", "status", indicator, "flags"]]
-    ranked = ranked.assign(solved=runs.solved) if results.cutoff else ranked
+    comparison, runs = usual_comparison(results), results.columns(["status", "error"])
     failures = runs.loc[runs.status == "failed", ["label", "instance", "seed", "error"]]
+    labels = {title: label for label, title in results.titles.items()}
     summary = replace(
         summary,
         failed=len(failures),
-        ranking=ranking(ranked, indicator, INDICATORS[indicator].higher_is_better),
-        indicator=indicator,
+        ranking=comparison.ranking.assign(label=comparison.ranking.label.replace(labels)),
+        indicator=comparison.indicator,
+        verdict=comparison.verdict,
         titles=results.titles,
         failures=failures.reset_index(drop=True),
     )

@@ -51,6 +51,7 @@ def print_summary(summary: "SweepSummary") -> None:
         return _print_forecast(summary, summary.forecast)
     if len(summary.ranking):
         print_frame(summary.table())
+        print(f"\n{printable(summary.verdict)}")
     print(
         f"\n{printable(summary.study)}: {summary.planned:,} runs, of which {summary.ran:,} ran now "
         f"({duration(summary.cpu_seconds)} of CPU) and {summary.reused:,} were already stored."

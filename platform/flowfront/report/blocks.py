@@ -101,4 +101,5 @@ def _shown(value: Any, form: str) -> str:
     number = float(value)
     if form == "p":
         return "<0.0001" if number < 1e-4 else f"{number:.4f}"
+    form = ".3g" if abs(number) >= 1e15 else form  # a penalty
     return format(number, f"z{form}").replace("-", "−")

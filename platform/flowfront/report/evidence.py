@@ -20,7 +20,9 @@ from flowfront.analysis.indicators import (
     require_weight_and_power,
 )
 from flowfront.analysis.runtimes import TIMED
+from flowfront.analysis.scoring import FARTHEST
 from flowfront.analysis.verdict import Comparison, compare_runs
+from flowfront.report.judging import judge
 from flowfront.store.reading.scores import known_values
 from flowfront.store.results import StudyResults
 from flowfront.store.selection import fronts_of, open_study, require_known
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
 class Evidence:
     study: StudyResults
     runs: pd.DataFrame  # the study's runs, with a column per indicator
-    fronts: dict[str, Floats]  # by run id
+    fronts: dict[str, Floats]  # by run id, with penalties cut to a size that can be drawn
     comparison: Comparison
 
     @property
@@ -89,6 +91,7 @@ def gather(
     if indicator in TIMED and not study.cutoff:
         raise InputError(f"'{indicator}' needs a study with a `cutoff`, and {study.name} has none.")
     runs, fronts = study.runs.reset_index(drop=True), study.fronts()
+    fronts = {run: np.clip(front, -FARTHEST, FARTHEST) for run, front in fronts.items()}
     runs = runs.assign(label=runs.label.replace(study.titles)) if titled else runs
     values = np.full((len(runs), len(PER_RUN)), np.nan)
     for instance, group in runs[runs.status == "ok"].groupby("instance", sort=False):
@@ -105,7 +108,7 @@ def gather(
         )
         values[group.index] = np.column_stack([table[name] for name in PER_RUN])
     runs = study.with_failures_timed_out(runs.join(pd.DataFrame(values, columns=PER_RUN)))
-    return Evidence(study, runs, fronts, compare_runs(runs, indicator))
+    return Evidence(study, runs, fronts, judge(study, runs, indicator))
 
 
 def compare(
@@ -120,8 +123,8 @@ def compare(
 
     The indicator is hypervolume by default, RPD for a stored study of one objective, and PAR for
     one with a cutoff. A frame has the columns label, instance and the indicator, which is NaN for a
-    failed run. It may have seed, status (ok, failed or missing), and flags as in the view `runs`.
-    For a stored study, `weight` and `power` are those of `indicators`.
+    failed run. It may have seed, status (ok, failed or missing), and flags and instance_id as in
+    the view `runs`. For a stored study, `weight` and `power` are those of `indicators`.
     """
     if not isinstance(source, pd.DataFrame):
         results = open_study(source, study)

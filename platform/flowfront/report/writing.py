@@ -10,6 +10,7 @@ from pathlib import Path
 
 import jinja2
 
+from flowfront.analysis.claims import NO_WINNER
 from flowfront.analysis.indicators import require_normalisation
 from flowfront.analysis.ranking import flagged_solvers
 from flowfront.figures import drawing
@@ -25,7 +26,7 @@ from flowfront.report.sections.gaps import gap_section
 from flowfront.report.sections.indicators import indicator_section
 from flowfront.report.sections.instance import instance_section, typical_instance
 from flowfront.report.sections.runtimes import runtime_section
-from flowfront.report.sections.tuning import tuning_section
+from flowfront.report.sections.tuning import tuning_outcome, tuning_section
 from flowfront.store.files.names import study_tag
 from flowfront.store.selection import open_study, require_known
 from flowfront.store.store import Store
@@ -167,8 +168,9 @@ def _page(evidence: Evidence, sections: Sequence[Section], files: dict[str, byte
         facts=records.facts(evidence),
         verdict=evidence.comparison.verdict,
         decided=evidence.comparison.pairs.better.notna().any()
+        and not evidence.comparison.verdict.startswith(NO_WINNER)
         and evidence.labels[0] not in flagged_solvers(evidence.comparison.ranking),
-        tuning=((evidence.study.tuning[1] or {}).get("comparison") or {}).get("text"),
+        tuning=tuning_outcome(evidence),
         warnings=records.warnings(evidence),
         sections=sections,
         files={name: b64encode(content).decode() for name, content in files.items()},

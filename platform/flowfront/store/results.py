@@ -22,7 +22,7 @@ from flowfront.store.files.waiting import consistently
 from flowfront.store.reading.catalog import choose_study, read_catalog
 from flowfront.store.reading.flags import Referee, flag_column
 from flowfront.store.reading.index import RunIndex
-from flowfront.store.reading.scores import default_scoring, deviation_scoring, score_study
+from flowfront.store.reading.scores import Scoring, default_scoring, deviation_scoring, score_study
 from flowfront.store.store import Store, files_of
 from flowfront.store.tuning import read_tuning
 from flowfront_solvers.shop.best_known import Known
@@ -144,17 +144,21 @@ class StudyResults:
 
     def scores(self, runs: pd.DataFrame | None = None, deviations: bool = False) -> pd.DataFrame:
         """`runs`, or another frame from `columns`, with the default scores or the deviations."""
-        scoring, ok = default_scoring(), self._ok
+        scoring = default_scoring()
         if deviations:
             scoring = replace(deviation_scoring(), best_known=self.best_known)
+        columns = self.scored(scoring)
+        return self.with_failures_timed_out((self.runs if runs is None else runs).assign(**columns))
+
+    def scored(self, scoring: Scoring) -> pd.DataFrame:
+        """Its columns, with the rows of `runs`."""
+        ok = self._ok
 
         def score() -> Floats:
             positions = np.where(ok, self._positions, -1)
             return score_study(self._index, self._study, self._members, positions, scoring)
 
-        scores = self._read(score)
-        columns = dict(zip(scoring.columns, scores.T, strict=True))
-        return self.with_failures_timed_out((self.runs if runs is None else runs).assign(**columns))
+        return pd.DataFrame(self._read(score), columns=list(scoring.columns))
 
     def with_failures_timed_out(self, runs: pd.DataFrame) -> pd.DataFrame:
         """As in solver competitions, a run that failed is one that was not solved."""

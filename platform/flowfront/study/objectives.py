@@ -37,6 +37,11 @@ def _free_names(given: Any, place: Place) -> tuple[str, ...]:
     sound = all(isinstance(name, str | int) for name in listed(given))
     if not sound or not all(name.isprintable() and 0 < len(name) <= 200 for name in names):
         raise place.error(f"An objective has a name such as `cost`, not {shown(given)}.")
+    for name in filter(lambda name: name.startswith("-"), names):
+        raise place.error(
+            f"The minus in '{name}' would be part of its name, and what your code returns would be "
+            "minimised. To maximise a value, return its negative under a name such as `loss`."
+        )
     for name in {"label", "instance", "seed"} & set(map(str.lower, names)):
         raise place.error(f"'{name}' is a column of every table of results. Choose another name.")
     if len(names) not in (1, 2) or len(set(names)) < len(names):

@@ -13,23 +13,30 @@ from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import defined_objectives, records
 
 TABLE = Path(__file__).with_name("best_known.csv")
-# By suite and objective, as of 2026.
+# By suite and objective. A repository has the year in which its values were read.
 SOURCES = {
-    ("taillard", "makespan"): "TimefoldAI/timefold-solver-benchmarks",
-    ("taillard", "flowtime"): "fontanf/shopschedulingsolver; Libralesso et al. (2022)",
+    ("taillard", "makespan"): "TimefoldAI/timefold-solver-benchmarks (2026)",
+    ("taillard", "flowtime"): (
+        "the lesser of Libralesso et al. (2022) and fontanf/shopschedulingsolver (2026)"
+    ),
     ("vrf", "makespan"): (
-        "Vallada et al. (2015); Kizilay et al. (2019); Gmys (2022); Libralesso et al. (2022)"
+        "the least of Vallada et al. (2015), Kizilay et al. (2019), Gmys (2022) and "
+        "Libralesso et al. (2022)"
     ),
     ("setups", "makespan"): "Naderi, Ruiz and Roshanaei (2023)",
-    ("tardiness", "tardiness"): "Karabulut (2016); Fernandez-Viagas et al. (2018)",
+    ("tardiness", "tardiness"): "the lesser of Karabulut (2016) and Fernandez-Viagas et al. (2018)",
     ("no-wait", "makespan"): "Naderi, Ruiz and Roshanaei (2023)",
     ("blocking", "makespan"): (
-        "Ribas et al. (2011); Shao et al. (2019); Teixeira et al. (2025); "
-        "fontanf/shopschedulingsolver"
+        "the least of Ribas et al. (2011), Shao et al. (2019), Teixeira et al. (2025) and "
+        "fontanf/shopschedulingsolver (2026)"
     ),
-    ("hybrid-fernandez-viagas", "makespan"): "Fan et al. (2023); MSOLab/ffc_cmax_2026",
+    ("hybrid-fernandez-viagas", "makespan"): (
+        "the lesser of Fan et al. (2023) and MSOLab/ffc_cmax_2026 (2026)"
+    ),
     ("hybrid-naderi", "makespan"): "CP Optimizer in an hour, by Naderi, Ruiz and Roshanaei (2023)",
 }
+# The later papers took up only VRF's large set.
+_SMALL_VRF_JOBS, _SMALL_VRF_SOURCE = 60, "Vallada et al. (2015)"
 
 
 class Known(NamedTuple):
@@ -82,6 +89,12 @@ def _table() -> dict[tuple[int, ...], dict[str, dict[str, Known]]]:
     with TABLE.open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
             of_size = table.setdefault((int(row["jobs"]), int(row["steps"])), {})
-            known = Known(int(row["value"]), SOURCES[row["suite"], row["objective"]])
+            known = Known(int(row["value"]), _source(row))
             of_size.setdefault(row["objective"], {})[row["key"]] = known
     return table
+
+
+def _source(row: dict[str, str]) -> str:
+    if row["suite"] == "vrf" and int(row["jobs"]) <= _SMALL_VRF_JOBS:
+        return _SMALL_VRF_SOURCE
+    return SOURCES[row["suite"], row["objective"]]

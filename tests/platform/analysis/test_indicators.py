@@ -208,3 +208,9 @@ def test_the_anytime_curve_scores_what_was_found_by_then():
     assert hypervolume_curve(spent, points, checkpoints) == pytest.approx(expected)
     alone = hypervolume_curve(np.array([0.1, 0.5]), np.array([[2.0], [0.5]]), np.array([0.2, 1]))
     assert alone == pytest.approx([0, 0.6])
+
+
+def test_ratios_of_negative_values_are_undefined():
+    table = flowfront.indicators([[(-4, -4)], [(-2, -2)]])
+    assert table[["fdh", "z_score"]].isna().all(axis=None)
+    assert table.hypervolume[0] > table.hypervolume[1]

@@ -1,6 +1,7 @@
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -59,3 +60,22 @@ def test_the_rank_test_matches_demsars_example():
 
 def test_holm_worked_by_hand():
     assert holm([0.04, 0.01, 0.03, 0.6, 0.7]) == pytest.approx([0.12, 0.05, 0.12, 1, 1])
+
+
+def test_two_series_are_paired_by_their_index():
+    ours = pd.Series({f"p{i}": 100.0 * i for i in range(1, 9)})
+    theirs = (ours + ours / 100).iloc[::-1]
+    assert flowfront.paired_test(ours, theirs).p_wilcoxon == 0.0078125
+    with pytest.raises(flowfront.InputError, match="paired by their index"):
+        flowfront.paired_test(ours, theirs.rename({"p1": "p9"}))
+
+
+def test_two_parts_of_one_column_are_paired_by_position():
+    column = pd.Series([1.0, 2, 3, 2, 4, 6])
+    assert flowfront.paired_test(column[:3], column[3:]).difference == -2
+
+
+def test_one_penalty_does_not_tie_the_other_differences():
+    gaps = np.array([1, -2, 3, -4, -5, -6, -7, -8.0])
+    p = [flowfront.paired_test([*gaps, -last], np.zeros(9)).p_wilcoxon for last in (9, 1e30)]
+    assert p[0] == p[1]

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import flowfront
-from flowfront.analysis.verdict import alike_groups, decide
+from flowfront.analysis.decision import decide
+from flowfront.analysis.verdict import alike_groups
 
 
 def study(effects, instances, seed=0, seeds=3, interaction=0.0):
@@ -57,7 +58,7 @@ def test_without_a_real_difference_few_decisions_claim_one(solvers, instances):
     for _ in range(400):
         gains = rng.normal(0, 1, (instances, solvers)) + rng.normal(0, 9, (instances, 1))
         best_first = np.argsort(-gains.argsort(axis=1).argsort(axis=1).mean(axis=0))
-        false += decide(gains[:, best_first]).shown.any()
+        false += decide(gains[:, best_first]).is_ahead.any()
     assert false <= 27  # a true rate of 5% stays at or below this 95% of the time
 
 

@@ -1,29 +1,24 @@
 """Tuned against default on the test instances, in figures and in plain words."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from flowfront.analysis.ranking import flagged_solvers, ranking
+from flowfront.analysis.indicators import INDICATORS, Indicator
+from flowfront.analysis.ranking import Standings, flagged_solvers, with_values
 from flowfront.analysis.scoring import SCORES
-from flowfront.analysis.statistics import mean_interval
+from flowfront.analysis.statistics import FEWEST_INSTANCES, mean_interval
+from flowfront.analysis.verdict import Comparison, claims_of
 from flowfront.campaign.tuning.loss import anytime_area, objective_sizes, suit_percentages
+from flowfront.report.judging import judge, usual_comparison
 from flowfront.store.results import StudyResults
 from flowfront.study.tuning.setup import TuningSetup
 
 _LABELS = ["tuned", "default"]
 _UNTESTED = "There are no test instances, so the gain over the defaults is not measured."
+_SAME = "No gain: tuning found nothing better than the defaults, so tuned is the defaults."
 _FEW_INSTANCES = 5
-_NAMES = {"igd": "IGD", "igd_plus": "IGD+", "anytime": "hypervolume over time"}
-
-
-@dataclass(frozen=True)
-class _Measure:
-    name: str
-    values: pd.Series  # by row of the runs; a failed run has the worst value on its instance
-    sign: int  # 1 if more is better
 
 
 def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[str, Any] | None:
@@ -34,29 +29,98 @@ def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[
         return None
     if ours.empty:
         return {"verdict": "same" if unchanged else "unclear", "text": _UNTESTED}
-    measure = _measure(setup, results, runs)
+    measure, values = _measure(setup, results, runs)
+    comparison = _comparison(setup, results, runs.assign(measured=values), measure)
+    titles = [results.titles.get(label, label) for label in _LABELS]
+    better = claims_of(comparison).better_of(*titles)
+    verdict = {titles[0]: "better", titles[1]: "worse", None: "unclear"}[better]
+    valued = with_values(runs, values, measure.higher_is_better, results.cutoff is not None)
+    figures = _figures(setup, results, valued.loc[ours.index], measure)
+    figures["verdict"] = "same" if unchanged else verdict
+    if unchanged:
+        sentences = [_SAME]
+    else:
+        sentences = [*_opening(verdict, comparison, titles), *_in_figures(figures, measure)]
+    sentences += _cautions(setup, results, ours, comparison, figures["verdict"])
+    return figures | {"indicator": comparison.indicator, "text": " ".join(sentences)}
+
+
+def _comparison(
+    setup: TuningSetup, results: StudyResults, runs: pd.DataFrame, measure: Indicator
+) -> Comparison:
+    """The study's own, unless the loss is another measure than the one that it is ranked by."""
+    names = setup.study.objective_names
+    if setup.loss == (names[0] if len(names) == 1 else "hypervolume"):
+        return usual_comparison(results)
+    runs = runs.assign(label=runs.label.replace(results.titles))
+    if setup.loss in SCORES and setup.loss not in names:
+        return judge(results, runs, setup.loss)
+    titles = [results.titles.get(label, label) for label in _LABELS]
+    return judge(results, runs[runs.label.isin(titles)], "measured", measure)
+
+
+def _figures(
+    setup: TuningSetup, results: StudyResults, ours: pd.DataFrame, measure: Indicator
+) -> dict[str, Any]:
+    ids = results.instances.set_index("instance").instance_id
+    ours = ours.assign(value=ours.value.fillna(0.0), instance_id=ours.instance.map(ids))
     # A few instances give no useful interval. The seeds then give one, for those instances only.
-    few = ours.instance.nunique() < min(_FEW_INSTANCES, ours.seed.nunique())
-    unit = "seed" if few and not setup.tune.entry.deterministic else "instance"
-    means = ours.assign(value=measure.values).groupby([unit, "label"]).value.mean().unstack()
-    gain, low, high = mean_interval(measure.sign * (means["tuned"] - means["default"]) + 0.0)
-    verdict = "same" if unchanged else "better" if low > 0 else "worse" if high < 0 else "unclear"
-    figures = {
-        "measure": measure.name,
-        "unit": f"{unit}s",
+    few = ours.instance_id.nunique() < min(_FEW_INSTANCES, ours.seed.nunique())
+    by_seed = few and not setup.tune.entry.deterministic
+    if by_seed:
+        ours = ours.drop(columns="instance_id").assign(instance=ours.seed)
+    means = Standings.of(ours, measure.higher_is_better).means
+    gains = (means["tuned"] - means["default"]) * (1 if measure.higher_is_better else -1) + 0.0
+    gain, low, high = mean_interval(gains)
+    has_interval = len(gains) > 1 and not (by_seed and gains.nunique() == 1)
+    return {
+        "measure": measure.title,
+        "unit": "seeds" if by_seed else "instances",
         "pairs": len(means),
         "tuned": float(means["tuned"].mean()),
         "default": float(means["default"].mean()),
         "gain": gain,
-        "low": None if np.isnan(low) else low,
-        "high": None if np.isnan(high) else high,
-        "verdict": verdict,
+        "low": low if has_interval else None,
+        "high": high if has_interval else None,
     }
-    failed = ours[ours.status == "failed"].label.value_counts()
-    sentences = _sentences(figures, measure.sign) + [
+
+
+def _opening(verdict: str, comparison: Comparison, titles: list[str]) -> list[str]:
+    claims = claims_of(comparison)
+    if verdict == "unclear":
+        lead = ["No real gain is shown."] if claims.instances >= FEWEST_INSTANCES else []
+        return [*lead, claims.about(*titles)]
+    if verdict == "better":
+        return ["Tuned is better than the defaults."]
+    return ["No gain: tuned is worse than the defaults on the test instances. Keep them."]
+
+
+def _in_figures(figures: dict[str, Any], measure: Indicator) -> list[str]:
+    means = (
+        f"Mean {measure.title} ({'more' if measure.higher_is_better else 'less'} is better): "
+        f"tuned {figures['tuned']:.4g}, default {figures['default']:.4g}."
+    )
+    if figures["low"] is None:
+        return [means]
+    interval = (
+        f"The gain is {figures['gain']:.3g}, with a 95% confidence interval of "
+        f"{figures['low']:.3g} to {figures['high']:.3g} over {figures['pairs']} {figures['unit']}."
+    )
+    scope = ["That holds for these instances only."] if figures["unit"] == "seeds" else []
+    return [means, interval, *scope]
+
+
+def _cautions(
+    setup: TuningSetup,
+    results: StudyResults,
+    ours: pd.DataFrame,
+    comparison: Comparison,
+    verdict: str,
+) -> list[str]:
+    sentences = [
         f"{label} failed in {count} of its test runs, which count as "
         + ("timeouts." if results.cutoff else "the worst.")
-        for label, count in failed.items()
+        for label, count in ours[ours.status == "failed"].label.value_counts().items()
     ]
     if results.cutoff:
         solved = ours.groupby("label").solved.sum()
@@ -64,59 +128,35 @@ def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[
             f"Of {len(ours) // 2:,} runs each, tuned solved {solved['tuned']:,.0f} and default "
             f"{solved['default']:,.0f}."
         )
-    for label, counts in flagged_solvers(
-        ranking(ours.assign(value=measure.values), "value")
-    ).items():
-        sentences.append(f"Do not rely on this: {label} has {counts}.")
+    flagged = flagged_solvers(comparison.ranking)
+    for label in _LABELS:
+        if counts := flagged.get(results.titles.get(label, label)):
+            sentences.append(f"Do not rely on this: {label} has {counts}.")
     has_one_seed = ours.seed.nunique() == 1 and not setup.base.method.varies_seed_by_instance
     if verdict in ("better", "worse") and has_one_seed and not setup.tune.entry.deterministic:
         sentences.append("All test runs had one seed, whose luck they may share: add `seeds`.")
-    if setup.overlap and not unchanged:
+    if setup.overlap and verdict != "same":
         sentences.append("The tuner trained on test instances, which flatters it.")
-    return figures | {"text": " ".join(sentences)}
+    return sentences
 
 
-def _sentences(figures: dict[str, Any], sign: int) -> list[str]:
-    if figures["verdict"] == "same":
-        return ["No gain: tuning found nothing better than the defaults, so tuned is the defaults."]
-    opening = {
-        "better": "Tuned is better than the defaults.",
-        "worse": "No gain: tuned is worse than the defaults on the test instances. Keep them.",
-        "unclear": "No real gain is shown: the difference between tuned and default may be chance.",
-    }[figures["verdict"]]
-    means = (
-        f"Mean {figures['measure']} ({'more' if sign > 0 else 'less'} is better): "
-        f"tuned {figures['tuned']:.4g}, default {figures['default']:.4g}."
-    )
-    if figures["low"] is None:
-        return [opening, means, "One run gives no confidence interval: add instances or seeds."]
-    interval = (
-        f"The gain is {figures['gain']:.3g}, with a 95% confidence interval of "
-        f"{figures['low']:.3g} to {figures['high']:.3g} over {figures['pairs']} {figures['unit']}."
-    )
-    scope = ["That holds for these instances only."] if figures["unit"] == "seeds" else []
-    return [opening, means, interval, *scope]
-
-
-def _measure(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) -> _Measure:
+def _measure(
+    setup: TuningSetup, results: StudyResults, runs: pd.DataFrame
+) -> tuple[Indicator, pd.Series]:
+    """The loss as users read it, and its value for each run that ended well."""
+    loss, ok = setup.loss, runs[runs.status == "ok"]
     if results.cutoff:
-        return _Measure(results.cutoff.title, runs.par, -1)
-    loss, name = setup.loss, _NAMES.get(setup.loss, setup.loss)
-    is_objective, ok = loss in setup.study.objective_names, runs[runs.status == "ok"]
-    if is_objective and (raw := _raw_values(setup, results, ok)) is not None:
-        values = raw.reindex(runs.index)
-        worst = values.groupby(runs.instance).transform("max").fillna(0.0)
-        return _Measure(loss, values.fillna(worst + (raw.max() - raw.min() or 1)), -1)
-    if loss in SCORES and not is_objective:
-        values = runs[loss]
+        return Indicator(results.cutoff.title, False, ""), runs.par
+    if loss in setup.study.objective_names:
+        if (raw := _raw_values(setup, results, ok)) is not None:
+            return Indicator(loss, False, ""), raw.reindex(runs.index)
+        measure = Indicator(f"{loss} in % above the best found", False, "")
+    elif loss in SCORES:
+        known = INDICATORS[loss]
+        return Indicator(known.in_a_sentence, known.higher_is_better, ""), runs[loss]
     else:
-        values = _from_fronts(setup, results, ok).reindex(runs.index)
-        name = f"{loss} in % above the best found" if is_objective else name
-    if loss in ("hypervolume", "anytime") and not is_objective:
-        return _Measure(name, values.fillna(0.0), 1)
-    # Worse than any run that ended, or failing could tie with the only result there is.
-    worst = values.groupby(runs.instance).transform("max").fillna(0.0)
-    return _Measure(name, values.fillna(worst + 1), -1)
+        measure = Indicator("hypervolume over time", True, "")
+    return measure, _from_fronts(setup, results, ok).reindex(runs.index)
 
 
 def _raw_values(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) -> pd.Series | None:

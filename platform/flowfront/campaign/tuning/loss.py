@@ -11,7 +11,14 @@ from typing import Any
 import numpy as np
 
 from flowfront.analysis.fronts import Floats, Fronts, nondominated, scaled
-from flowfront.analysis.scoring import HYPERVOLUME_BOUND, SCORES, hypervolume_curve, scores_against
+from flowfront.analysis.scoring import (
+    FARTHEST,
+    HYPERVOLUME_BOUND,
+    SCORES,
+    hypervolume_curve,
+    scores_against,
+    unbounded_hypervolumes,
+)
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.objective import StudyObjective
 from flowfront.run.outcome import Outcome
@@ -20,7 +27,6 @@ from flowfront_solvers.budget import Budget
 from flowfront_tuning.search.scales import without_penalties
 
 _CHECKPOINTS = np.linspace(0, 1, 101)[1:]
-_FARTHEST = 1e100
 # A report's range is that of a few decent solvers, so the worst quarter of the runs has no say.
 _SHARE_IN_RANGE = 0.75
 
@@ -82,19 +88,18 @@ class Loss:
             objective = [each for each in self._setup.study.objectives if each.name == self._name]
             for best, (instance, own) in zip(least, rows.items(), strict=True):
                 size = objective_sizes(best, self._instances[instance], objective)
-                values[own] = 100 * (np.minimum(values[own], _FARTHEST) / size)
+                values[own] = 100 * (np.minimum(values[own], FARTHEST) / size)
         return values
 
     def _of_fronts(self, instance: int, results: list[tuple[Floats, Floats]]) -> Floats:
-        fronts = Fronts.of([np.clip(front, -_FARTHEST, _FARTHEST) for front, _ in results])
+        fronts = Fronts.of([np.clip(front, -FARTHEST, FARTHEST) for front, _ in results])
         least, greatest = _range(fronts)
         if self._name == "anytime":
             budget = self._setup.tune.budget(self._instances[instance])
             return -np.array([anytime_area(each, budget, least, greatest) for _, each in results])
         fronts = fronts.scaled(least, greatest)
         if self._name == "hypervolume":
-            squeezed = Fronts.sized(_squeezed(fronts.points), fronts.sizes)
-            return -scores_against(squeezed, squeezed.points[:1], 0.0)[:, 0]
+            return -unbounded_hypervolumes(fronts)
         scores = scores_against(fronts, nondominated(fronts.points), HYPERVOLUME_BOUND)
         return scores[:, SCORES.index(self._name)]
 
@@ -106,13 +111,3 @@ def _range(fronts: Fronts) -> tuple[Floats, Floats]:
         values = without_penalties(np.unique([best, *worst]))
         greatest.append(values[max(int(_SHARE_IN_RANGE * (len(values) - 1)), int(len(values) > 1))])
     return least, np.array(greatest)
-
-
-def _squeezed(points: Floats) -> Floats:
-    """Measured from the hypervolume's bound, with all from 1 to infinity squeezed in below it.
-
-    The squeeze keeps dominance, so even fronts far beyond the bound are told apart.
-    """
-    margin = HYPERVOLUME_BOUND - 1
-    beyond = -(margin**2) / (np.maximum(points, 1) - 1 + margin)
-    return np.where(points <= 1, points - HYPERVOLUME_BOUND, beyond)

@@ -114,7 +114,7 @@ def _fields(result: Result) -> dict[str, Any]:
         ],
         "trace": np.asarray(result.trace, dtype=np.float64).reshape(-1, 2 + front.shape[1]),
         "cpu_seconds": result.cpu_seconds,
-        "evaluations": result.evaluations,
+        "evaluations": result.evaluations or None,  # only the evaluator counts them
         "notes": json.dumps(result.notes),
     }
 

@@ -8,7 +8,7 @@ import pandas as pd
 from flowfront.analysis.fronts import Floats, scaled
 from flowfront.analysis.paper_indicators import deviation
 from flowfront.analysis.ranking import comparable_runs
-from flowfront.analysis.scoring import hypervolume_curve
+from flowfront.analysis.scoring import FARTHEST, hypervolume_curve
 from flowfront.figures import comparisons
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Chart, Section
@@ -27,6 +27,7 @@ def anytime_section(evidence: Evidence) -> Section:
     curves = mean_curves(evidence, runs)
     if not curves:
         return Section("anytime", "Over time", [])
+    runs = runs[runs.label.isin(curves)]
     scope = f"{plural(len(runs), 'run')} on {plural(runs.instance.nunique(), 'instance')}"
     title = "mean hypervolume"
     caption = (
@@ -59,7 +60,8 @@ def mean_curves(evidence: Evidence, runs: pd.DataFrame) -> dict[str, Floats]:
             pooled.append(evidence.study.references[instance])
         bounds[instance] = np.concatenate(pooled).min(axis=0), np.concatenate(pooled).max(axis=0)
     for run in runs[runs.status == "ok"].itertuples():
-        trace, timed = traces[run.run_id], pd.notna(run.budget_seconds)
+        trace = np.clip(traces[run.run_id], -FARTHEST, FARTHEST)
+        timed = pd.notna(run.budget_seconds)
         spent = trace[:, 0] / run.budget_seconds if timed else trace[:, 1] / run.budget_evaluations
         if (spent > 0).any():
             logged.add(run.label)

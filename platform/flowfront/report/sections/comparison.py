@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from flowfront.analysis.decision import Objection
 from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.ranking import flagged_solvers
 from flowfront.analysis.statistics import FEWEST_INSTANCES, mean_interval
-from flowfront.analysis.verdict import Comparison, alike_groups
+from flowfront.analysis.verdict import Comparison, alike_groups, claims_of
 from flowfront.figures import comparisons
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Chart, Note, Section, Table
@@ -17,6 +18,13 @@ from flowfront_solvers.shop.generators import factors_of
 from flowfront_solvers.shop.values import choice
 
 _MOST_LEVELS, _MOST_FACTOR_PANELS = 8, 3
+_MOST_PAIRED = 30  # solvers, of which all pairs are listed
+_OBJECTIONS = {
+    Objection.FAILURES: "neither: A fails more",
+    Objection.MEANS: "neither: B's mean is better",
+    Objection.WINS: "neither: B wins as often",
+    Objection.SCALING: "neither: it hangs on the scaling",
+}
 _POST_HOC = {
     "wilcoxon": "Wilcoxon's signed-rank test",
     "ranks": "the test of mean ranks (Wilcoxon's would need more instances for this many pairs)",
@@ -30,12 +38,12 @@ def heading(indicator: str) -> str:
 
 def ranking_section(evidence: Evidence) -> Section:
     comparison = evidence.comparison
-    table, means, pairs = comparison.ranking, comparison.means, comparison.pairs
+    table, means, pairs = comparison.ranking, claims_of(comparison).shown.means, comparison.pairs
     intervals = pd.DataFrame(
         [mean_interval(means[label]) for label in means],
         columns=["mean", "low", "high"],
         dtype=float,
-    )
+    ).where(table["mean"].notna(), axis=0)
     frame = pd.DataFrame(
         {
             "Rank": table.mean_rank.rank(method="min"),
@@ -77,7 +85,8 @@ def ranking_chart(evidence: Evidence) -> Chart:
 
 def statistics_section(evidence: Evidence) -> Section:
     comparison = evidence.comparison
-    means, pairs = comparison.means, comparison.pairs
+    claims, pairs = claims_of(comparison), comparison.pairs
+    means = claims.shown.means
     if pairs.empty:
         return Section("statistics", "Statistics", [])
     blocks: list[Block] = [Note(_method(comparison))]
@@ -103,10 +112,15 @@ def statistics_section(evidence: Evidence) -> Section:
         formats = {name: "p" for name in columns.values() if name.startswith("p, ")}
         formats |= {"Effect r": ".2f", "Cohen's d": ".2f"}
         caption = (
-            f"{title}, paired by instance. r is the rank-biserial correlation. Only the p after "
-            "Holm's correction allows for the number of pairs; the intervals do not."
+            f"By {claims.measure}, paired by instance. r is the rank-biserial correlation. "
+            "Only the p after Holm's correction allows for the number of pairs; the intervals "
+            "do not."
         )
-        frame = pairs.assign(better=pairs.better.notna().map({True: "A", False: None}))
+        if means.shape[1] > _MOST_PAIRED:
+            pairs = pairs[pairs["first"] == means.columns[0]]
+            caption += " Only the first solver's pairs are listed; flowfront.compare gives all."
+        findings = pairs.objection.map(_OBJECTIONS).astype(object).mask(pairs.better.notna(), "A")
+        frame = pairs.assign(better=findings)
         frame = frame[list(columns)].rename(columns=columns)
         blocks.append(Table("pairs", "Pairs of solvers", caption, frame, formats))
     return Section("statistics", "Statistics", blocks)
@@ -138,7 +152,7 @@ def factor_section(evidence: Evidence, only: str | None = None) -> Section:
 
 
 def _method(comparison: Comparison) -> str:
-    instances, solvers = comparison.means.shape
+    instances, solvers = claims_of(comparison).shown.means.shape
     if comparison.post_hoc == "none":
         return (
             f"No test was made: the solvers share {plural(instances, 'instance')}, and a test "

@@ -25,11 +25,15 @@ def gap_section(evidence: Evidence) -> Section:
     if len(records):
         titles = ["Instance", "Objective", "Value", "Best known", "Source", "Solver", "Seed"]
         frame = records.iloc[:, :-1].astype({"seed": str}).set_axis(titles, axis=1)
+        first = records.iloc[0]
         caption = (
-            "Below the listed value, with a schedule that the checker accepts. Later work may have "
-            "done better still. “flowfront export STORE --format records” gives the solutions."
+            f"On {first.instance}, {first.label} found {first.value:,.10g}, which is below the "
+            f"value of {first.source}. Each of these has a schedule that the checker accepts, but "
+            "later work may have done better still. “flowfront export STORE --format records” "
+            "gives the solutions."
         )
-        blocks.append(Table("records", "Records", caption, frame, dict.fromkeys(titles, ",.10g")))
+        formats = dict.fromkeys(titles, ",.10g")
+        blocks.append(Table("records", "Below the published values", caption, frame, formats))
     return Section("gaps", "Best-known values", blocks)
 
 

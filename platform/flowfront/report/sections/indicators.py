@@ -8,7 +8,6 @@ from flowfront.analysis.indicators import INDICATORS
 from flowfront.analysis.paper_indicators import better_percentages
 from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means
 from flowfront.analysis.runtimes import TIMED
-from flowfront.analysis.verdict import Comparison
 from flowfront.report.blocks import Block, Note, Section, Table
 from flowfront.report.evidence import Evidence
 from flowfront.report.sections.comparison import heading
@@ -37,7 +36,7 @@ def indicator_section(evidence: Evidence, scale: str) -> Section:
     ]
     if two and len(evidence.comparison.means.columns) > 1:
         blocks += _pareto_tables(evidence)
-    return Section("indicators", "Indicators", [*blocks, *_per_instance(evidence.comparison)])
+    return Section("indicators", "Indicators", [*blocks, *_per_instance(evidence)])
 
 
 def _indicator_table(evidence: Evidence, name: str, title: str, group: tuple[str, ...]) -> Table:
@@ -48,7 +47,8 @@ def _indicator_table(evidence: Evidence, name: str, title: str, group: tuple[str
     for indicator in group:
         known = INDICATORS[indicator]
         means = instance_means(comparable_runs(runs, indicator, known.higher_is_better)).mean()
-        column = frame[heading(indicator)] = ranking.label.map(means).astype(float)
+        column = ranking.label.map(means).astype(float).where(ranking["mean"].notna())
+        frame[heading(indicator)] = column
         top = column.max() if known.higher_is_better else column.min()
         best[heading(indicator)] = (column == top) & ~ranking.label.isin(flagged)
         meanings.append(f"{known.title}: {known.meaning}.")
@@ -62,12 +62,18 @@ def _indicator_table(evidence: Evidence, name: str, title: str, group: tuple[str
     return Table(name, title, caption, frame, best=pd.DataFrame(best))
 
 
-def _per_instance(comparison: Comparison) -> list[Block]:
-    means = comparison.means.rename(columns={"Instance": "Instance "}).rename_axis(columns=None)
+def _per_instance(evidence: Evidence) -> list[Block]:
+    comparison, runs = evidence.comparison, evidence.runs
+    ended_well = (runs.status == "ok").groupby([runs.instance, runs.label]).any().unstack()
+    has_result = ended_well.reindex_like(comparison.means).astype(bool)
+    means = comparison.means if evidence.study.cutoff else comparison.means.where(has_result)
+    means = means.rename(columns={"Instance": "Instance "}).rename_axis(columns=None)
     gain = means if INDICATORS[comparison.indicator].higher_is_better else -means
     lag = gain.rsub(gain.max(axis=1), axis=0).reset_index(drop=True)
     shade = (1 - lag.div(lag.max(axis=1), axis=0)) ** 2
     caption = f"{heading(comparison.indicator)}, the mean over seeds. Darker is better in its row."
+    if comparison.ranking.failed.any() and not evidence.study.cutoff:
+        caption += " A failed run counts as the worst, and a dash means that all runs failed."
     frame = means.rename_axis("Instance").reset_index()
     in_percent = comparison.indicator.startswith("gap")
     greatest = means.abs().max().max()

@@ -76,7 +76,11 @@ def provenance_section(evidence: Evidence) -> Section:
     by_label = runs[runs.status == "ok"].groupby("label")
     for title, column in (("CPU seconds", "cpu_seconds"), ("Evaluations", "evaluations")):
         solvers[title] = solvers.Label.map(by_label[column].mean()).astype(float)
-    caption = "CPU seconds and evaluations are means per run."
+    solvers["Evaluations"] = solvers.Evaluations.replace(0.0, np.nan)
+    caption = (
+        "CPU seconds and evaluations are means per run. Evaluations are known only for solvers "
+        "that use Flowfront's evaluator."
+    )
     blocks: list[Block] = [Table("solvers", "Solvers", caption, solvers, folded=True)]
     if len(done):
         cpus = done.groupby(done.cpu_model.fillna("unknown")).agg(

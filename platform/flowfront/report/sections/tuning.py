@@ -6,9 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from flowfront.analysis.verdict import claims_of
 from flowfront.figures.tuning import draw_ablation, draw_history, draw_importance, value_text
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Chart, Note, Section, Table
+from flowfront.report.evidence import Evidence
 from flowfront.store.results import StudyResults
 
 
@@ -54,6 +56,26 @@ def tuning_section(study: StudyResults) -> Section:
     if entry := document.get("tuned_yaml"):
         blocks.append(Note(entry, "code", "tuned.yaml"))
     return Section("tuning", "Tuning", blocks)
+
+
+def tuning_outcome(evidence: Evidence) -> str | None:
+    """What `tune` said of tuned and default, unless this report's own comparison says otherwise.
+
+    It may, by another indicator, with runs that came later, or after an earlier release's test.
+    """
+    said = (evidence.study.tuning[1] or {}).get("comparison") or {}
+    titles = [evidence.study.titles.get(label, label) for label in ("tuned", "default")]
+    if "gain" not in said or said["verdict"] == "same":
+        return said.get("text")
+    if not set(titles) <= set(evidence.labels):
+        return None
+    claims = claims_of(evidence.comparison)
+    found = {titles[0]: "better", titles[1]: "worse", None: "unclear"}[claims.better_of(*titles)]
+    if found == said["verdict"]:
+        return said["text"]
+    if said.get("indicator") not in (None, evidence.comparison.indicator):
+        return f"{claims.about(*titles)} The tuning had another measure, by which: {said['text']}"
+    return claims.about(*titles)
 
 
 def _summary(document: Mapping[str, Any], trials: int) -> Note:

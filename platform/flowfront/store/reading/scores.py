@@ -63,6 +63,26 @@ def deviation_scoring() -> Scoring:
     return Scoring("deviations", ("rpd", "gap", "par"), score)
 
 
+def value_scoring() -> Scoring:
+    """For one objective: each run's value, and the best one on its instance."""
+
+    def score(runs: Scored) -> Floats:
+        values = runs.fronts.least(runs.fronts.points[:, 0])
+        best = (values if runs.reference is None else runs.reference).min()
+        return np.column_stack([values, np.full(len(values), best)])
+
+    return Scoring("values", ("value", "best"), score)
+
+
+def best_front_scoring(name: str) -> Scoring:
+    from flowfront.analysis.scoring import losses_on_best_front
+
+    def score(runs: Scored) -> Floats:
+        return losses_on_best_front(runs.fronts, runs.reference, name)[:, None]
+
+    return Scoring(f"best-front-{name}", ("loss",), score)
+
+
 def further_indicators() -> Scoring:
     from flowfront.analysis.indicators import PER_RUN, indicator_table
 

@@ -202,7 +202,19 @@ def read_setup(study: Study) -> TuningSetup:
     if method.needs_all_params:
         choices = [*(() if defaults else setup.start), space.completed(defaults), candidate]
         setup = replace(setup, defaults=next(each for each in choices if not space.forbids(each)))
+    _require_a_choice(setup)
     return setup
+
+
+def _require_a_choice(setup: TuningSetup) -> None:
+    """A value on its own is fixed, so a file's name in place of a space would pass for one."""
+    domains = {each.name: getattr(each.domain, "values", None) for each in setup.space.parameters}
+    if all(values == (setup.defaults.get(name),) for name, values in domains.items()):
+        raise setup.tune.place["space"].error(
+            f"There is nothing to tune, since {', '.join(domains)} can have one value only. Give "
+            "ranges or choices, as in `size: {low: 1, high: 9}`. The only file that a space can "
+            "name is irace's, as in `space: {irace: parameters.txt}`."
+        )
 
 
 def choose_loss(given: Any, objectives: tuple[str, ...]) -> str:
