@@ -1,8 +1,9 @@
-# Each target sets up what it needs in .venv. It takes only Python 3.11 or later.
+# Each target sets up what it needs in .venv. It takes only one of these Pythons, which Ray supports.
 
-PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
-	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
-	&& echo $$name && break; done)
+PYTHONS := 3.14 3.13 3.12 3.11
+PYTHON ?= $(shell for name in python3 $(addprefix python,$(PYTHONS)) python; do \
+	$$name -c 'import sys; sys.exit("%d.%d" % sys.version_info[:2] not in sys.argv)' $(PYTHONS) \
+	2>/dev/null && echo $$name && break; done)
 VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGE = -c constraints.txt -e '.[$*]'
@@ -33,7 +34,8 @@ dist: $(VENV)/with-exact
 	cp constraints.txt flowfront-dist/
 
 $(BIN)/pip:
-	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: make PYTHON=/its/path" >&2; exit 2; }
+	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.14 is needed, and none is on the PATH. Get one," \
+	"as by 'conda create -n flowfront python=3.13', or name it: make PYTHON=/its/path" >&2; exit 2; }
 	$(PYTHON) -m venv $(VENV)
 
 # uv installs in seconds. It does not read pip's settings, so pip takes over where it fails.

@@ -51,7 +51,8 @@ def test_a_tuning_comes_to_the_same_end_without_a_run(store, study):
     assert rows(store, "select run_id, finished_at from stored_runs order by all") == runs
     assert summary.params == record["tuned"]
     assert summary.entry_file.read_text() == record["tuned_yaml"]
-    assert summary.comparison["text"] == record["comparison"]["text"]
+    figures = {key: each for key, each in record["comparison"].items() if key != "text"}
+    assert {key: summary.comparison[key] for key in figures} == pytest.approx(figures)
     assert list(map(json.loads, summary.trials.params)) == list(map(json.loads, trials.params))
     assert list(summary.trials.loss) == pytest.approx(list(trials.loss), nan_ok=True)
 

@@ -60,6 +60,7 @@ INDICATORS = {
     "solved": Indicator("Solved", True, "share of the runs that end before the cutoff"),
 }
 PER_RUN = tuple(INDICATORS)
+PAIRWISE = ("z_score", "pareto_better")  # they set each run against every other on its instance
 NORMALISATIONS = ("unit", "tp-pls", "ratio", "none")
 
 
@@ -141,12 +142,14 @@ def indicator_table(
     power: float = 1,
     best_known: ArrayLike | None = None,
     cutoff: Cutoff | None = None,
+    pairwise: bool = True,
 ) -> dict[str, Floats]:
     """A column per name in `PER_RUN` and a value per front; NaN where one is undefined.
 
     An empty front is a failed run. `labels` tell which fronts are rivals (without them, all are).
     `preferred` holds the row of the point that a run marked. `weight` is the first objective's in
     RPD, FDH and Z. With no `normalisation`, the four scores use `unit` and the rest raw values.
+    Without `pairwise`, those of `PAIRWISE` are left undefined.
     """
     table = {name: np.full(len(fronts), np.nan) for name in PER_RUN}
     given = {row: as_front(front) for row, front in enumerate(fronts) if np.size(front)}
@@ -159,7 +162,7 @@ def indicator_table(
     pooled, union = np.concatenate([*given.values(), *known]), nondominated(sets.points)
     target, two = known[0] if known else union, pooled.shape[1] == 2
     solver = np.array(rows) if labels is None else np.unique(labels, return_inverse=True)[1][rows]
-    rivals = solver[:, None] != solver
+    rivals = solver[:, None] != solver if pairwise else np.zeros((len(rows), 0), dtype=bool)
     rival_count = np.where(rivals.any(axis=1), rivals.sum(axis=1), np.nan)
 
     zero, one, bound = normaliser(normalisation or "unit", pooled)
@@ -169,7 +172,9 @@ def indicator_table(
     gaps = 100 * papers.deviation(sets.points, target.min(axis=0))
     mean_gaps = gaps @ ([weight, 1 - weight] if two else [1.0])
     columns["rpd"] = sets.least(mean_gaps)
-    columns["pareto_better"] = 100 * (papers.better_sets(sets) & rivals).sum(axis=1) / rival_count
+    if pairwise:
+        beaten = (papers.better_sets(sets) & rivals).sum(axis=1)
+        columns["pareto_better"] = 100 * beaten / rival_count
     if best_known is not None:
         if np.size(best_known) != pooled.shape[1]:
             raise InputError("best_known needs a value for each objective, or NaN.")
@@ -185,14 +190,15 @@ def indicator_table(
         columns["rpd_f1"], columns["rpd_f2"] = sets.least(gaps).T
         shaped = sets.scaled(zero, one) if normalisation else sets
         columns |= _paper_columns(sets, shaped, pooled, union, weight)
-        owner = np.arange(len(rows)).repeat(sets.sizes)
-        chosen = sets.points[np.lexsort((mean_gaps, owner))[sets.starts]]
-        for place, row in enumerate(rows):
-            if preferred is not None and (marked := preferred[row]) is not None:
-                chosen[place] = given[row][marked]
-        columns["z_score"] = papers.z_totals(chosen, rivals, weight) / rival_count
-        if pooled.min() < 0:  # both rest on ratios, which a sign turns round
-            del columns["z_score"], columns["fdh"]
+        if pooled.min() < 0:  # FDH and Z rest on ratios, which a sign turns round
+            del columns["fdh"]
+        elif pairwise:
+            owner = np.arange(len(rows)).repeat(sets.sizes)
+            chosen = sets.points[np.lexsort((mean_gaps, owner))[sets.starts]]
+            for place, row in enumerate(rows):
+                if preferred is not None and (marked := preferred[row]) is not None:
+                    chosen[place] = given[row][marked]
+            columns["z_score"] = papers.z_totals(chosen, rivals, weight) / rival_count
     for name, column in columns.items():
         table[name][rows] = column
     return table

@@ -132,10 +132,12 @@ def _pairs(standings: Standings, decision: Decision) -> pd.DataFrame:
             "instances": instances,
             **tests,
             "p_holm": decision.p_holm,
-            "better": np.where(decision.is_ahead & (objection == ""), labels[first], None),
+            "better": pd.Series(labels[first]).where(decision.is_ahead & (objection == "")),
             "wins": duel.wins,
             "losses": duel.losses,
-            "objection": np.where(decision.is_ahead & (objection != ""), objection, None),
+            "objection": pd.Series(objection, dtype=object).where(
+                decision.is_ahead & (objection != "")
+            ),
         }
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from flowfront.campaign.reasons import reasons
 from flowfront.campaign.shards import Shard
 from flowfront.run.limits import ID_LENGTH
 from flowfront.store.files.waiting import consistently
@@ -15,7 +16,7 @@ from flowfront.store.reading.index import Positions, RunIndex
 from flowfront.store.store import Store, files_of
 from flowfront.store.writing.design import Design, save_study
 from flowfront.study.model import Study
-from flowfront.study.run import Run, entry_columns
+from flowfront.study.run import Run, entry_columns, planned_ids
 
 _CHUNK = 10_000
 
@@ -32,8 +33,8 @@ class Plan:
         self.shape = len(study.instances), len(study.entries), len(study.seeds)
         self.budgets = [study.budget(each) for each in study.instances]
         ids = np.empty(self.shape, f"S{ID_LENGTH}")
-        for instance, entry in np.ndindex(*self.shape[:2]):
-            ids[instance, entry] = self._run(instance, entry, 0).ids_for(study.seeds)
+        for row, (instance, budget) in enumerate(zip(study.instances, self.budgets, strict=True)):
+            ids[row] = list(planned_ids(study, instance, budget))
         self.ids = ids.ravel()
         self.shard = shard
         self.share = self._share_of(shard) if shard else np.ones(len(self), dtype=bool)
@@ -113,7 +114,7 @@ class Survey:
 
 
 def survey(plan: Plan, store: Store | None, retry_failed: bool) -> Survey:
-    index = consistently(lambda: RunIndex(files_of(store))) if store else None
+    index = consistently(lambda: RunIndex(files_of(store), for_some=True)) if store else None
     positions = index.find(plan.ids) if index else np.full(len(plan), -1)
     ok = index.succeeded(positions) if index else np.zeros(len(plan), dtype=bool)
     lacking = ~ok if retry_failed else positions < 0
@@ -124,9 +125,9 @@ def survey(plan: Plan, store: Store | None, retry_failed: bool) -> Survey:
 
 
 def forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFrame:
-    """A row per label: planned, stored, failed, to_run, cpu_seconds and evaluations.
+    """A row per label: planned, stored, failed, to_run, cpu_seconds, evaluations and why.
 
-    The last two are for the runs to do. Without a budget of seconds, the time is the mean of the
+    The last three are for the runs to do. Without a budget of seconds, the time is the mean of the
     label's stored runs, and NaN if there are none.
     """
     return consistently(lambda: _forecast(plan, store, retry_failed))
@@ -164,5 +165,6 @@ def _forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFra
             "to_run": by_label(to_run),
             "cpu_seconds": seconds,
             "evaluations": evaluations,
+            "why": reasons(plan.study, plan.ids, to_run, found.failed, store),
         }
     )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from flowfront.analysis.flags import FLAGS, in_words
 from flowfront.analysis.ranking import flagged_solvers
+from flowfront.campaign.folder_watch import watching
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.plan import Plan, forecast, survey
 from flowfront.campaign.progress import following
@@ -16,7 +17,7 @@ from flowfront.campaign.stored_winner import with_stored_winner
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
-from flowfront.report.cautions import left_out, meaning_of_flags, trained_on_tests
+from flowfront.report.cautions import left_out, meaning_of_flags, trained_on_tests, unequal_runs
 from flowfront.report.judging import usual_comparison
 from flowfront.run.packed_file import PackedFile
 from flowfront.store.files.filesystem import Files
@@ -133,7 +134,8 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
     if len(to_do):
         shard = str(plan.shard) if plan.shard else None
         title = f"{name}, shard {shard}" if shard else name
-        with following(runner, name, title, planned, reused, shard) as advance:
+        watch = watching(plan.study, plan.study.entries)
+        with watch, following(runner, name, title, planned, reused, shard) as advance:
             for outcomes in runner.stream(plan.runs(to_do), len(to_do)):
                 errors = [each.error for each in outcomes if each.failed]
                 if errors and not failed:
@@ -164,7 +166,7 @@ def conclude(store: Store, study: str, summary: SweepSummary, report: bool = Tru
         for label, counts in flagged.items():
             _log.warning("Flagged: %s has %s.", printable(label), counts)
         _log.warning("%s", meaning_of_flags(results.rules))
-    for note in left_out(results):
+    for note in left_out(results) + unequal_runs(results):
         _log.warning("%s", printable(note))
     if models := results.unlike_cpus():
         _log.warning("Budgets in seconds ran on unlike CPUs: %s.", "; ".join(models))

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from flowfront.analysis.flags import counted
+from flowfront.campaign.folder_watch import watching
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.progress import following
 from flowfront.campaign.sweep import SweepSummary, conclude, run_sweep, warn_of_overlaps
@@ -86,7 +87,8 @@ def tune(campaign: Campaign) -> TuneSummary:
         _log.warning("%s", notice)
     with Runner(opened, campaign.placement, retry_failed=retry_failed) as runner:
         if not records.courses.stands:
-            _search(setup, runner, records)
+            with watching(loaded, setup.entries_with_files()):
+                _search(setup, runner, records)
         records.write_entry()
         document = records.document
         tuned, default = document["tuned"], document["default"]

@@ -72,7 +72,8 @@ def print_summary(summary: "SweepSummary") -> None:
 
 def _print_forecast(summary: "SweepSummary", table: "pd.DataFrame") -> None:
     evaluations, seconds = table.evaluations.sum(), summary.cpu_seconds
-    print_frame(table if evaluations else table.drop(columns="evaluations"))
+    blank = ["evaluations"] * (not evaluations) + ["why"] * (not table.to_run.any())
+    print_frame(table.drop(columns=blank))
     print(
         f"\n{printable(summary.study)}: {summary.planned:,} runs, {table.to_run.sum():,} to do, "
         f"{table.stored.sum():,} already stored."

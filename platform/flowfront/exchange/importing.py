@@ -62,17 +62,15 @@ def import_fronts(
         sorter.add(path, read_points(path, columns, decimal, encoding, sorter.notes.append))
     if not (fronts := sorter.fronts()):
         raise InputError("There are no files to import.")
-    owners = list(dict.fromkeys(owner for owner, _ in fronts))
-    if results and (taken := set(owners) & set(results.runs.label[~results.runs.imported])):
+    owners = {owner for owner, _ in fronts}
+    if results and (taken := owners & set(results.runs.label[~results.runs.imported])):
         raise InputError(f"The study runs '{min(taken)}' itself. Import under another --label.")
 
     target = Store.create(location)
-    for owner in owners:
-        own = {place: runs for (whose, place), runs in fronts.items() if whose == owner}
-        if reference:
-            import_reference(target, name, {place: runs[1] for place, runs in own.items()}, columns)
-        else:
-            import_runs(target, name, owner, own, columns)
+    if reference:
+        import_reference(target, name, {at: runs[1] for (_, at), runs in fronts.items()}, columns)
+    else:
+        import_runs(target, name, fronts, columns)
     if results:
         sorter.notes += _replaced(results, fronts) + _impossible(results, fronts)
     for note in sorter.notes:

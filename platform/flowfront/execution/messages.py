@@ -13,6 +13,7 @@ from flowfront_solvers.errors import InputError
 BATCH_CUT_SECONDS = 0.5
 SURE_BATCH_SECONDS = 2.0
 MASKS = "flowfront-masks"  # a folder on a private Ray's import path, which workers take off
+OUT_OF_MEMORY = "Ray ended its worker because the node ran out of memory"
 SURROUNDINGS = "FLOWFRONT_SURROUNDINGS"  # the variable in which a node gives its workers theirs
 
 
@@ -47,6 +48,7 @@ class Task:
     group: int  # tasks of one group take about the same time
     unsent: int  # how many more the driver holds back
     time_limit: TimeLimit | None = None
+    is_training: bool = False
     is_capped: bool = False  # that limit lies below the study's cutoff
 
     @property

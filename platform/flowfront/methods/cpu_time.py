@@ -1,15 +1,12 @@
 """The CPU time that a user's solver spends outside the thread that Flowfront clocks."""
 
-import os
 import resource
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import psutil
-
+from flowfront.methods.process_tree import cpu_seconds, descendants
 from flowfront_solvers.result import Result
 from flowfront_solvers.solver import Solver
 
@@ -34,18 +31,6 @@ def all_cpu_time() -> float:
 
 def _elsewhere() -> float:
     """Other threads, the children that have ended, and the descendants that live on."""
-    living = 0.0
-    for child in descendants():
-        with suppress(psutil.Error):
-            living += sum(child.cpu_times()[:4])
+    living = cpu_seconds(descendants())
     ended = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() - time.thread_time() + ended.ru_utime + ended.ru_stime + living
-
-
-def descendants() -> list[psutil.Process]:
-    if hasattr(os, "waitid"):  # listing them reads every process of the machine, so ask first
-        try:
-            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-        except ChildProcessError:
-            return []
-    return psutil.Process().children(recursive=True)

@@ -1,11 +1,22 @@
-"""The one line that the store keeps of an exception in a run."""
+"""Why a run has no result: the one line that the store keeps, or a cause for another try."""
 
+import signal
 import sys
 import traceback
 from pathlib import Path
 
 import flowfront_solvers
 from flowfront_solvers.errors import InputError
+
+
+class Interrupted(Exception):
+    """The machine may have ended the run, so it gets another try. Its text follows "because"."""
+
+
+def ending_in_words(status: int) -> str:
+    if status >= 0:
+        return f"exited with status {status}"
+    return f"was ended by signal {-status} ({signal.strsignal(-status)})"
 
 
 def explain(error: BaseException) -> str:

@@ -6,10 +6,12 @@ import reprlib
 import sys
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -22,17 +24,15 @@ from flowfront.methods.cpu_time import all_cpu_time
 from flowfront.methods.files.packing import listed_files
 from flowfront.methods.method import Call, SharedKeys
 from flowfront.methods.python_code import PythonCode, pack_code
-from flowfront.methods.stoppable import Stoppable, Stopped
 from flowfront.methods.timing import timed_result
 from flowfront.run.kind import FUNCTION
-from flowfront.run.limits import TimeLimit
 from flowfront.run.packed_file import readable
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.result import Point, Result
 from flowfront_solvers.running.reloading import fresh_import
 
-ARGUMENTS = ("instance", "params", "seed", "budget", "cutoff")
+ARGUMENTS = ("instance", "params", "seed", "budget", "cutoff", "scratch")
 
 
 class FunctionKeys(SharedKeys):
@@ -74,46 +74,28 @@ class Function(PythonCode):
     def prepare(self, call: Call) -> None:
         _ = self.function
 
-    @cached_property
-    def _stoppable(self) -> Stoppable:
-        return Stoppable(self._timed)
-
     def _called(self, call: Call) -> tuple[Any, float, float]:
         """What it returns, and its seconds of CPU and wall-clock time."""
         function, budget = self.function, call.budget.seconds or call.budget.evaluations
-        with call.instance.opened() as instance:
-            given = {"instance": instance, "params": dict(call.params), "seed": call.seed}
-            given |= {"budget": budget}
-            given |= {"cutoff": call.time_limit.seconds} if call.time_limit else {}
+        given: dict[str, Any] = {"params": dict(call.params), "seed": call.seed, "budget": budget}
+        given |= {"cutoff": call.time_limit.seconds} if call.time_limit else {}
+        with ExitStack() as stack:
+            if "instance" in self.arguments:
+                given["instance"] = stack.enter_context(call.instance.opened())
+            if "scratch" in self.arguments:
+                folder = TemporaryDirectory(prefix="flowfront-", ignore_cleanup_errors=True)
+                given["scratch"] = Path(stack.enter_context(folder))
             arguments = {name: given[name] for name in self.arguments if name in given}
             cpu_start, start = all_cpu_time(), time.perf_counter()
             returned = function(**arguments)
             wall_seconds = time.perf_counter() - start
             return returned, max(all_cpu_time() - cpu_start, 0.0), wall_seconds
 
-    def _timed(self, call: Call) -> tuple[float | None, float, float]:
-        returned, cpu_seconds, wall_seconds = self._called(call)
-        if returned is None:
-            return None, cpu_seconds, wall_seconds
-        if isinstance(returned, bool) or not isinstance(returned, Real) or math.isnan(returned):
-            raise InputError(
-                f"The function returned {reprlib.repr(returned)}. With a `cutoff` it returns its "
-                "own time in seconds, or None in order to be timed."
-            )
-        return float(returned), cpu_seconds, wall_seconds
-
-    def _time_to_solution(self, call: Call, limit: TimeLimit) -> Result:
-        try:
-            reported, cpu_seconds, wall_seconds = self._stoppable.call(limit.with_grace(), call)
-        except Stopped as stopped:
-            return timed_result(call, limit.seconds, stopped.cpu_seconds)
-        measured = limit.on_clock(cpu_seconds, wall_seconds)
-        return timed_result(call, measured if reported is None else reported, cpu_seconds)
-
     def search(self, call: Call) -> Result:
+        returned, seconds, wall_seconds = self._called(call)
         if call.time_limit:
-            return self._time_to_solution(call, call.time_limit)
-        returned, seconds, _ = self._called(call)
+            measured = call.time_limit.on_clock(seconds, wall_seconds)
+            return timed_result(call, measured if returned is None else _time(returned), seconds)
         front = nondominated(_points(returned, call.objectives)).tolist()
         trace = np.array([(seconds, 0, *values) for values in front])
         points = tuple(Point(tuple(values), {}) for values in front)
@@ -148,7 +130,7 @@ def _arguments_of(function: Callable[..., Any], target: str) -> tuple[tuple[str,
     arguments: list[str] = []
     for each in declared:
         if each.kind is each.VAR_KEYWORD:
-            arguments += ARGUMENTS
+            arguments += (name for name in ARGUMENTS if name != "scratch")  # which takes time
         elif each.name in ARGUMENTS and each.kind is not each.POSITIONAL_ONLY:
             arguments.append(each.name)
         elif each.default is each.empty and each.kind is not each.VAR_POSITIONAL:
@@ -201,8 +183,25 @@ def _imported(target: str, folder: Path) -> Callable[..., Any]:
     return found
 
 
+def _time(returned: Any) -> float:
+    if isinstance(returned, bool) or not isinstance(returned, Real) or math.isnan(returned):
+        raise InputError(
+            f"The function returned {reprlib.repr(returned)}. With a `cutoff` it returns its "
+            "own time in seconds, or None in order to be timed."
+        )
+    return float(returned)
+
+
+def _is_masked(returned: Any) -> bool:
+    if isinstance(returned, list | tuple):
+        return any(map(_is_masked, returned))
+    return bool(np.ma.is_masked(returned))
+
+
 def _points(returned: Any, objectives: tuple[str, ...]) -> Floats:
     shown, width = reprlib.repr(returned), len(objectives)
+    if _is_masked(returned):  # numpy would give whatever lies under the mask
+        raise InputError(f"The function returned {shown}, in which a value is masked.")
     try:
         points = np.array(returned, ndmin=2)
     except ValueError:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.blocks import Block, Values, key, shown
 from flowfront.input.place import Place
+from flowfront.methods.failures import Interrupted
 from flowfront.methods.memory import Meter
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.kind import TIMED_WITH_START_UP
@@ -22,6 +23,8 @@ from flowfront_solvers.result import Result
 from flowfront_solvers.solver import Solver
 
 ParamValues = Mapping[str, Any]
+
+_WHOLE_BUDGET = 0.9  # a run that has used this share has not been cut short
 
 
 class SharedKeys(Block):
@@ -44,13 +47,19 @@ class Call:
     time_limit: TimeLimit | None = None  # in a study of time to solution
     peaks: list[int] = field(default_factory=list)  # gets the bytes that it took, even if it fails
 
+    def refuse_if_spoilt(self, cpu_seconds: float) -> None:
+        """For a run that was suspended, which it may have taken for the passing of its time."""
+        if self.time_limit or cpu_seconds < _WHOLE_BUDGET * (self.budget.seconds or 0):
+            raise Interrupted("it was suspended, and may have had less time than its rivals")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Method(ABC):
     """The defaults suit code that runs in the worker's own process and declares no parameters."""
 
     kind: ClassVar[str]  # stored with each run
-    may_fork: ClassVar[bool] = True
+    # Users' Python code runs in a child of the worker, which limits its memory and its time.
+    needs_own_process: ClassVar[bool] = False
 
     name: str  # the store's column `solver`
     version: str  # changes whenever a result could. A run's id takes that of the `portable` form
@@ -123,6 +132,19 @@ class Method(ABC):
     ) -> None:
         """Raise `InputError` for what it cannot do under any values."""
 
+    @property
+    def home(self) -> str:
+        """Where it runs, if the entry names a folder. It may read anything there."""
+        return ""
+
+    def folders(self) -> list[Path]:
+        """Where it may read and write by itself."""
+        return []
+
+    def known_by_home(self) -> Self:
+        """With that folder in its version."""
+        return self
+
     # What travels.
 
     def portable(self, params: ParamValues) -> Self:
@@ -146,6 +168,10 @@ class Method(ABC):
     def is_timed_with_start_up(self) -> bool:
         return self.kind in TIMED_WITH_START_UP
 
+    def imports(self) -> Collection[str]:
+        """The libraries whose versions are stored with a run, beside those that it loads itself."""
+        return ()
+
     def prepare(self, call: Call) -> None:  # noqa: B027
         """Import and compile what the call needs, off the clock."""
 
@@ -153,7 +179,7 @@ class Method(ABC):
         """`search` within the limit on memory. Raises `OverLimit`, or what the method raised."""
         meter = Meter()
         try:
-            with meter.limited(call.memory, self.may_fork):
+            with meter.limited(call.memory):
                 return self.search(call)
         finally:
             call.peaks.append(meter.peak())

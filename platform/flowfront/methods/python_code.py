@@ -1,11 +1,12 @@
 """What a user's Python solver and a user's function have in common."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from os.path import abspath
 from pathlib import Path
 from typing import Self
 
-from flowfront.methods.files.named_files import digest_of, files_named
+from flowfront.methods.files.named_files import digest_of, files_named, imported_by
 from flowfront.methods.files.packing import ParameterFiles, texts_among
 from flowfront.methods.files.plug_in import PlugIn, pack_plug_in
 from flowfront.methods.method import Method, ParamValues
@@ -17,6 +18,16 @@ class PythonCode(Method):
     code: PlugIn
     listed: tuple[str, ...]  # those of its files that only `files` names
     finder: ParameterFiles | None
+
+    needs_own_process = True
+
+    def imports(self) -> Collection[str]:
+        sources = (file.content for file in self.code.files if file.name.endswith(".py"))
+        own = {file.name.partition("/")[0].partition(".")[0] for file in self.code.files}
+        return {name for source in sources for name in imported_by(source)} - own
+
+    def folders(self) -> list[Path]:
+        return [Path.cwd()]
 
     def listed_keys(self) -> dict[str, list[str]]:
         return {"files": list(self.listed)} if self.listed else {}

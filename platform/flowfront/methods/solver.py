@@ -2,6 +2,7 @@
 
 import socket
 from abc import abstractmethod
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -65,6 +66,9 @@ class _SolverMethod(Method):
         )
         self.solver.check(shop, objectives, given)
 
+    def imports(self) -> Collection[str]:
+        return {"numba", "numpy", *super().imports()}
+
     def prepare(self, call: Call) -> None:
         from flowfront_solvers.running.solve import prepare  # a sweep of programs needs no numba
 
@@ -76,7 +80,6 @@ class BuiltIn(_SolverMethod):
     """Only its name and version travel."""
 
     kind = BUILT_IN
-    may_fork = False
 
     @property
     def solver(self) -> Solver:

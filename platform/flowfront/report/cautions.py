@@ -1,8 +1,11 @@
 """What the report and the end of a sweep both warn of."""
 
+import json
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from flowfront.analysis.flags import OVERSHOOT, PROGRAM_ALLOWANCE, SOLVER_ALLOWANCE, Rules, marks_of
 from flowfront.output.amounts import plural
@@ -31,6 +34,48 @@ def trained_on_tests(overlaps: Mapping[str, Sequence[str]]) -> list[str]:
         f"({', '.join(names[:5])}{', ...' if names[5:] else ''}), which flatters it."
         for label, names in overlaps.items()
     ]
+
+
+def unequal_runs(study: StudyResults) -> list[str]:
+    """Warnings about runs that are pooled or compared although their conditions differed."""
+    budgets = ["budget_seconds", "cpu_seconds", "budget_evaluations", "evaluations"]
+    runs = study.columns(["status", "libraries", *budgets])
+    runs = runs[runs.status == "ok"]
+    return _mixed_versions(runs) + ([] if study.cutoff else _unused_budgets(runs))
+
+
+def library_versions(runs: pd.DataFrame) -> dict[str, list[str]]:
+    """By library, those that these runs were made under."""
+    found = defaultdict(set)
+    for text in runs.libraries.dropna().unique():
+        for name, version in json.loads(text).items():
+            found[name].add(version)
+    return {name: sorted(found[name]) for name in sorted(found)}
+
+
+def _mixed_versions(runs: pd.DataFrame) -> list[str]:
+    mixes = defaultdict(list)
+    for label, own in runs[["label", "libraries"]].drop_duplicates().groupby("label", sort=False):
+        for name, versions in library_versions(own).items() if len(own) > 1 else ():
+            if len(versions) > 1:
+                mixes[f"{name} {' and '.join(versions)}"].append(str(label))
+    return [
+        f"The runs of {_some(labels)} were made under {mix}. The view `runs` tells which, in its "
+        "column `libraries`."
+        for mix, labels in mixes.items()
+    ]
+
+
+def _unused_budgets(runs: pd.DataFrame) -> list[str]:
+    counted = runs.evaluations.where(runs.evaluations > 0) / runs.budget_evaluations
+    used = (runs.cpu_seconds / runs.budget_seconds).fillna(counted).astype(float)
+    shares = used.groupby(runs.label, sort=False).mean()
+    idle = [f"{label} ({share:.1%})" for label, share in shares[shares < 0.5].items()]
+    return [f"Used less than half of the budget, on average: {_some(idle)}."] if idle else []
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
 
 
 def left_out(study: StudyResults) -> list[str]:

@@ -14,6 +14,7 @@ from flowfront.analysis.flags import FLAGS
 from flowfront.analysis.fronts import Floats
 from flowfront.analysis.indicators import (
     INDICATORS,
+    PAIRWISE,
     PER_RUN,
     find_indicator,
     indicator_table,
@@ -31,6 +32,8 @@ from flowfront_solvers.errors import InputError
 
 if TYPE_CHECKING:
     from flowfront.figures.drawing import Looks
+
+MOST_PAIRED_RUNS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,11 @@ class Evidence:
         return fronts_of(runs, self.fronts)
 
 
+def has_few_runs(runs: pd.DataFrame) -> bool:
+    """Whether all pairs of runs on an instance can be compared in about the time of the rest."""
+    return bool((runs.instance.value_counts() <= MOST_PAIRED_RUNS).all())
+
+
 def gather(
     study: StudyResults,
     indicator: str | None,
@@ -93,6 +101,7 @@ def gather(
     runs, fronts = study.runs.reset_index(drop=True), study.fronts()
     fronts = {run: np.clip(front, -FARTHEST, FARTHEST) for run, front in fronts.items()}
     runs = runs.assign(label=runs.label.replace(study.titles)) if titled else runs
+    pairwise = indicator in PAIRWISE or has_few_runs(runs)
     values = np.full((len(runs), len(PER_RUN)), np.nan)
     for instance, group in runs[runs.status == "ok"].groupby("instance", sort=False):
         table = indicator_table(
@@ -105,6 +114,7 @@ def gather(
             power=power,
             best_known=known_values(study.best_known.get(instance, {}), study.objectives),
             cutoff=study.cutoff,
+            pairwise=pairwise,
         )
         values[group.index] = np.column_stack([table[name] for name in PER_RUN])
     runs = study.with_failures_timed_out(runs.join(pd.DataFrame(values, columns=PER_RUN)))

@@ -11,16 +11,29 @@ from flowfront.run.objective import StudyObjective
 from flowfront_solvers.budget import Budget
 
 
-def run_ids(
-    instance: StudyInstance,
-    objectives: Sequence[StudyObjective],
-    method: tuple[str, str, dict[str, Any]],
-    budget: Budget,
-    seeds: Iterable[int],
-) -> list[str]:
-    """An id for each seed. `method` is its name, its version and its parameters."""
-    measured = [objective.identity for objective in objectives]
-    decisive = [instance.digest, measured, *method, budget.seconds, budget.evaluations]
-    decisive += [instance.packed.digest] if instance.packed else []
-    start = json.dumps(decisive, sort_keys=True).encode()
-    return [hashlib.sha256(b"%b%d" % (start, seed)).hexdigest()[:ID_LENGTH] for seed in seeds]
+class IdRecipe:
+    """An id is the hash of one JSON list and the seed.
+
+    The list's text is put together from parts, since a plan may have a million pairs of an
+    instance and a method.
+    """
+
+    def __init__(
+        self, instance: StudyInstance, objectives: Sequence[StudyObjective], budget: Budget
+    ) -> None:
+        before = [instance.digest, [objective.identity for objective in objectives]]
+        after = [budget.seconds, budget.evaluations, *instance.further_identity]
+        self._around = _items(before), _items(after)
+
+    def ids(self, method: bytes, seeds: Iterable[int]) -> list[str]:
+        """One for each seed. `method` is from `method_identity`."""
+        start = b"[%b, %b, %b]" % (self._around[0], method, self._around[1])
+        return [hashlib.sha256(b"%b%d" % (start, seed)).hexdigest()[:ID_LENGTH] for seed in seeds]
+
+
+def method_identity(name: str, version: str, params: dict[str, Any]) -> bytes:
+    return _items([name, version, params])
+
+
+def _items(values: list[Any]) -> bytes:
+    return json.dumps(values, sort_keys=True)[1:-1].encode()

@@ -7,6 +7,7 @@ from flowfront_solvers.budget import Budget
 ID_LENGTH = 32  # of the id of a run or an instance
 MOST_PROGRAM_BYTES = 256 * 2**20  # of the files that travel with a command
 UNBUDGETED_SECONDS = 86_400.0  # of wall-clock time, for a run that has no budget
+SUSPENDED_SECONDS = 2.0  # a process that looks at the clock far more often has missed so many
 
 # These only have to catch a run that will never end, so they are far above what any takes.
 LONG_GRACE_SECONDS = 600.0

@@ -15,6 +15,7 @@ class Status(Enum):
     FAILED = auto()
     CAPPED = auto()  # cut short at a limit below the study's cutoff, so it has no result
     OVER_MEMORY = auto()  # its worker may still hold that memory. The store calls it failed
+    INTERRUPTED = auto()  # perhaps by the machine, so it is tried again. The store never sees it
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Outcome:
     host: str | None = None
     cpu_model: str | None = None
     notes: str = "{}"
+    libraries: str | None = None  # JSON: the versions of Flowfront and of what the method imported
     finished_at: float = field(default_factory=time.time)
     reused: bool = False  # it was not run for this request
 

@@ -21,3 +21,11 @@ class Unavailable(StoreError):
 
 class Full(StoreError):
     """There is no room left on the disk or in the user's quota."""
+
+
+class Damaged(StoreError):
+    """A file is there, but cannot be what it should. What does not need it is unharmed."""
+
+
+class Gone(StoreError):
+    """The store's folder is no longer where it was opened."""

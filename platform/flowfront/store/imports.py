@@ -12,6 +12,7 @@ from flowfront.analysis.fronts import Floats, as_front, nondominated
 from flowfront.run.kind import IMPORTED
 from flowfront.run.limits import ID_LENGTH
 from flowfront.run.outcome import Outcome
+from flowfront.store.files.changes import one_change
 from flowfront.store.files.columns import RunRecord, run_table
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.names import new_name, revisions, study_tag
@@ -25,17 +26,16 @@ from flowfront_solvers.errors import InputError, suggestion
 def import_runs(
     store: Store,
     study: str,
-    label: str,
-    fronts: Mapping[str, Mapping[int, ArrayLike]],
+    fronts: Mapping[tuple[str, str], Mapping[int, ArrayLike]],
     objectives: Sequence[str] | None = None,
 ) -> None:
-    """Add a rival's fronts, by instance and seed. They replace its earlier ones there."""
+    """Add rivals' fronts, by label and instance, then by seed. They replace earlier ones there."""
     files = files_of(store)
-    target = _target(files, study, objectives, fronts)
-    if any(entry["label"] == label for entry in target.entries):
+    target = _target(files, study, objectives, (instance for _, instance in fronts))
+    for label in {entry["label"] for entry in target.entries} & {label for label, _ in fronts}:
         raise InputError(f"The study '{study}' runs '{label}' itself. Import under another label.")
     records = []
-    for instance, runs in fronts.items():
+    for (label, instance), runs in fronts.items():
         for seed, points in runs.items():
             front = _checked(target, points, f"Run {seed} on {instance}")
             row = _row(target, instance) | {"label": label, "seed": int(seed)}
@@ -45,8 +45,9 @@ def import_runs(
             records.append(RunRecord(row, Outcome(front=front, solutions=[None] * len(front))))
     if not records:
         raise InputError("There are no fronts to import.")
-    files.write(new_name("runs"), run_table(records))
-    _save(files, study, [record.identity for record in records])
+    with one_change(files) as change:
+        change.write(new_name("runs", mark=change.mark), run_table(records))
+        save_import(change, study, [record.identity for record in records])
 
 
 def import_reference(
@@ -64,16 +65,16 @@ def import_reference(
         _row(target, name) | {"reference": _checked(target, points, f"{name}'s front").tolist()}
         for name, points in fronts.items()
     ]
-    _save(files, study, rows)
+    save_import(files, study, rows)
 
 
 def _target(
     files: Files, name: str, objectives: Sequence[str] | None, instances: Iterable[str]
 ) -> StoredStudy:
-    studies = consistently(lambda: read_catalog(files))
-    study = studies.get(name)
+    study = consistently(lambda: read_catalog(files, [name])).get(name)
     if study is None:
         if not objectives:
+            studies = consistently(lambda: read_catalog(files))
             raise InputError(
                 f"{files.location} has no study '{name}'. {suggestion(name, studies)} "
                 "To start a new one, give its objectives."
@@ -110,6 +111,7 @@ def _row(study: StoredStudy, instance: str) -> dict[str, Any]:
     }
 
 
-def _save(files: Files, study: str, rows: list[dict[str, Any]]) -> None:
-    name = new_name("imports", after=revisions(files, "imports", study), tag=study_tag(study))
+def save_import(files: Files, study: str, rows: list[dict[str, Any]]) -> None:
+    """They replace all earlier rows of their labels on their instances."""
+    name = new_name("imports", revisions(files, "imports", study), study_tag(study), files.mark)
     files.write(name, pa.Table.from_pylist(rows, IMPORTS))

@@ -1,27 +1,35 @@
-"""Copies into one store what others hold.
+"""Copies into one store what others hold, as one change."""
 
-A file is written only after all that it refers to, so a kill leaves a store that opens, and a
-repeat finds what is left to do.
-"""
-
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
+from flowfront.output.amounts import plural
 from flowfront.store.errors import StoreError, Vanished
+from flowfront.store.files.changes import one_change
 from flowfront.store.files.filesystem import Files, in_parallel
 from flowfront.store.files.instances import instance_table
-from flowfront.store.files.names import latest, new_name, plan_of, revisions
+from flowfront.store.files.names import latest, marked, new_name, plan_of, revisions, unmarked
 from flowfront.store.files.waiting import consistently
+from flowfront.store.imports import save_import
 from flowfront.store.reading.index import RunIndex
 from flowfront.store.store import Store, existing_store, files_of
 from flowfront.store.writing.compaction import batches
 from flowfront.store.writing.spill import warn_of_spill
 
-_MEANING = ("objectives", "entries", "instance_keys", "plan_digest", "rules", "best_known")
+_MEANING: tuple[str, ...] = (
+    "objectives",
+    "entries",
+    "instance_keys",
+    "plan_digest",
+    "rules",
+    "best_known",
+)
+_MEANING += ("cutoff", "overlaps")
 
 
 @dataclass
@@ -31,18 +39,21 @@ class Merged:
     notes: list[str] = field(default_factory=list)
 
 
-def merge_stores(location: str, others: Sequence[str]) -> Iterator[Merged]:
+def merge_stores(location: str, others: Sequence[str]) -> list[Merged]:
     sources = [files_of(Store(other)) for other in others]  # before anything is written
     folder = Files(location).folder
     if folder and not existing_store(location) and (folder.is_file() or any(folder.glob("[!.]*"))):
         raise StoreError(f"{folder} is no store, and is not empty. Name a store or a new folder.")
     target = files_of(Store.create(location))
-    for source in sources:
-        if source.identity != target.identity:  # a pattern may match the target too
+    sources = [
+        each for each in sources if each.identity != target.identity
+    ]  # as a pattern may give
+    merged = [Merged(source.location) for source in sources]
+    with one_change(target) as change:
+        for source, summary in zip(sources, merged, strict=True):
             warn_of_spill(source)
-            merged = Merged(source.location)
-            consistently(partial(_take_in, target, source, merged))
-            yield merged
+            consistently(partial(_take_in, change, source, summary))
+    return merged
 
 
 def _take_in(target: Files, source: Files, merged: Merged) -> None:
@@ -53,10 +64,10 @@ def _take_in(target: Files, source: Files, merged: Merged) -> None:
     _take_runs(target, source, merged)
     for name in studies:
         _take_study(target, source, name, merged)
-    for name in sorted({*imports} - {*target.sizes("imports")}):
-        _copy(target, source, name)
+    _take_imports(target, source, list(imports), merged)
     for name in tunings:
-        if name not in (held := target.sizes("tunings")) and name in latest([*held, name]):
+        held = list(map(unmarked, target.sizes("tunings")))
+        if unmarked(name) not in held and unmarked(name) in latest([*held, unmarked(name)]):
             _copy(target, source, name)
 
 
@@ -64,7 +75,43 @@ def _copy(target: Files, source: Files, name: str) -> None:
     source.read(name)  # a damaged file must not spread
     if (content := source.read_bytes(name)) is None:
         raise Vanished(f"{source.path(name)} was removed while it was being read. Try again.")
-    target.write_bytes(name, content)
+    target.write_bytes(marked(name, target.mark), content)
+
+
+def _take_imports(target: Files, source: Files, names: list[str], merged: Merged) -> None:
+    """Within a store, an import replaces a solver's runs on an instance. Those of two add up."""
+    held = list(target.sizes("imports"))
+    shared = {*map(unmarked, held)} & {*map(unmarked, names)}
+    if not (new := [name for name in names if unmarked(name) not in shared]):
+        return
+    ours, theirs = _latest_imports(target, held), _latest_imports(source, names)
+    joined, clashes = defaultdict[tuple, list[dict]](list), 0
+    for key in sorted(ours.keys() & theirs.keys()):
+        both = sorted([ours[key], theirs[key]], key=lambda each: each[0])
+        if shared.isdisjoint(name for name, _ in both):  # else one has replaced the other knowingly
+            earlier, later = ({row["seed"]: row for row in rows} for _, rows in both)
+            clashes += sum(later.get(seed, row) != row for seed, row in earlier.items())
+            joined[key[0], key[-1]] += (row for _, row in sorted((earlier | later).items()))
+    for name in new:
+        _copy(target, source, name)
+    for (study, _), rows in joined.items():
+        save_import(target, study, rows)
+    if clashes:
+        merged.notes.append(
+            f"{plural(clashes, 'imported run')} had the solver, instance and seed of another, and "
+            "the one imported later counts. To keep both, import them with different seeds."
+        )
+
+
+def _latest_imports(files: Files, names: list[str]) -> dict[tuple, tuple[str, list[dict]]]:
+    """By study, label, instance and objectives: the last file with such runs, and their rows."""
+    found: dict[tuple, tuple[str, list[dict]]] = {}
+    for name, table in zip(names, in_parallel(files.read, names), strict=True):
+        own = defaultdict(list)
+        for row in filter(lambda row: row["label"] is not None, table.to_pylist()):
+            own[row["study"], row["label"], row["instance"], tuple(row["objectives"])].append(row)
+        found |= {key: (unmarked(name), rows) for key, rows in own.items()}
+    return found
 
 
 def _take_instances(target: Files, source: Files) -> None:
@@ -95,7 +142,7 @@ def _take_runs(target: Files, source: Files, merged: Merged) -> None:
 
     for batch in batches({name: sizes[name] for name in index.names if masks[name].any()}):
         table = pa.concat_tables(in_parallel(wanted_rows, batch), promote_options="default")
-        target.write(new_name("runs"), table.combine_chunks())
+        target.write(new_name("runs", mark=target.mark), table.combine_chunks())
         merged.runs += len(table)
 
 

@@ -19,7 +19,7 @@ from flowfront.store.errors import Vanished
 from flowfront.store.files.columns import fronts_in, kinds_in, traces_in
 from flowfront.store.files.instances import SIZES, each_instance
 from flowfront.store.files.waiting import consistently
-from flowfront.store.reading.catalog import choose_study, read_catalog
+from flowfront.store.reading.catalog import choose_study
 from flowfront.store.reading.flags import Referee, flag_column
 from flowfront.store.reading.index import RunIndex
 from flowfront.store.reading.scores import Scoring, default_scoring, deviation_scoring, score_study
@@ -43,12 +43,12 @@ class StudyResults:
 
     def __init__(self, store: Store, name: str | None) -> None:
         self._store, self._files = store, files_of(store)
-        self._study = study = choose_study(self._files, read_catalog(self._files), name)
+        self._study = study = choose_study(self._files, name)
         self.name, self.objectives, self.labels = study.name, study.objectives, study.labels
         self.definition, self.versions = study.definition, study.versions
         self.references, self.cutoff, self.overlaps = study.references, study.cutoff, study.overlaps
         self._members = study.members(self._files)
-        self._index = RunIndex(self._files)
+        self._index = RunIndex(self._files, for_some=True)
         self._positions = self._index.find(self._members["run_id"])
         self._ended_well = self._index.succeeded(self._positions)
         self.rules, self.unfit, self._referee = study.rules, study.unfit, Referee(self._files)
@@ -69,7 +69,7 @@ class StudyResults:
             try:
                 return read()
             except Vanished:
-                self._index = RunIndex(self._files)
+                self._index = RunIndex(self._files, for_some=True)
                 moved = self._index.find(self._members["run_id"])
                 unchanged = self._index.succeeded(moved) == self._ended_well
                 unchanged &= self._positions >= 0

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from flowfront.store.errors import StoreError
 from flowfront.store.files.filesystem import Files
-from flowfront.store.files.schema import FORMAT, MARKER
+from flowfront.store.files.schema import FORMAT, MARKER, MARKER_TEXT
 from flowfront.store.files.waiting import consistently
 
 if TYPE_CHECKING:
@@ -27,13 +27,14 @@ class Store:
                 hint = "The first release cut an address off at #, so try it without that part."
             raise StoreError(f"There is no store at {self.location}: it has no {MARKER}.", hint)
         _require_format(self._files, marker)
+        self._files.is_store = True
 
     @classmethod
     def create(cls, location: str | os.PathLike[str]) -> Self:
         """Open the store, making an empty one if there is none."""
         files = Files(location)
         if files.read_bytes(MARKER) is None:
-            files.write_bytes(MARKER, json.dumps({"format": FORMAT}).encode() + b"\n")
+            files.write_bytes(MARKER, MARKER_TEXT)
         return cls(location)
 
     @property

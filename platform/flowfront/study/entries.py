@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -75,7 +76,7 @@ class EntryList:
                         "entry a `label` of its own, and a grid each value once."
                     )
                 found[entry.label] = entry, place
-        return list(found.values())
+        return _told_apart(list(found.values()), self._objectives)
 
     def _expand(self, keys: EntryKeys, place: Place) -> Iterator[Entry]:
         method = read_method(keys, self._folder, place)
@@ -89,6 +90,23 @@ class EntryList:
                 method.require_params(place)
             trained_on = frozenset((keys.trained_on or "").split())
             yield replace(entry, deterministic=keys.deterministic, trained_on=trained_on)
+
+
+def _told_apart(
+    entries: list[tuple[Entry, Place]], objectives: tuple[str, ...]
+) -> list[tuple[Entry, Place]]:
+    """Programs that look the same may read different files in their different folders."""
+    homes = defaultdict(set)
+    for entry, _ in entries:
+        homes[entry.method.version].add(entry.method.home)
+
+    def known(entry: Entry) -> Entry:
+        if len(homes[entry.method.version]) == 1:
+            return entry
+        again = Entry.of(entry.method.known_by_home(), entry.label, entry.given, objectives)
+        return replace(entry, method=again.method, portable=again.portable)
+
+    return [(known(entry), place) for entry, place in entries]
 
 
 def _keys(item: Any, place: Place, folder: Path) -> EntryKeys:

@@ -4,6 +4,7 @@ import glob
 import logging
 import os
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -70,7 +71,10 @@ class InstanceList:
                         f"{origin}. List them apart, one as {{file: ..., prefix: other-}}."
                     )
             _require_few(len(found), place)
-        return tuple(instance for instance, _ in found.values())
+        twins = defaultdict(list)
+        for instance, _ in found.values():
+            twins[instance.digest].append(instance)
+        return tuple(instance.among(twins[instance.digest]) for instance, _ in found.values())
 
     def _instances(self, keys: Mapping[str, Any]) -> Sequence[StudyInstance]:
         if "read" in keys:

@@ -69,8 +69,12 @@ def load_study(
     _require_few(entry_count, len(instances), len(seeds), place)
 
     _check_instances(instances, objectives, place["objectives"], budget, place["budget"])
-    for entry, at in entries:
-        _check_entry(entry, at, instances, objectives, budget)
+    unlike = list({each.profile or number: each for number, each in enumerate(instances)}.values())
+    checked = set[int]()
+    for entry, at in entries:  # for a grid's further entries, one instance of each profile will do
+        shops = unlike if id(entry.method) in checked else instances
+        _check_entry(entry, at, shops, objectives, budget)
+        checked.add(id(entry.method))
     tune = None
     if keys.tune is not None:
         tune = _tuning(keys.tune, place, folder, objectives, budget)

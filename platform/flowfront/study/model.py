@@ -10,6 +10,7 @@ from flowfront.analysis.flags import Rules
 from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.place import Place
 from flowfront.methods.method import Method, ParamValues
+from flowfront.run.identity import method_identity
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.objective import StudyObjective, cutoff_of, names_of
 from flowfront.study.budget_rule import BudgetRule
@@ -46,6 +47,10 @@ class Entry:
     @cached_property
     def version(self) -> str:
         return self.portable.version
+
+    @cached_property
+    def identity(self) -> bytes:
+        return method_identity(self.solver, self.version, self.params)
 
 
 @dataclass(frozen=True)

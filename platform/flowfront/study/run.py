@@ -1,16 +1,16 @@
 """A run that a study asks for, and its id."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from flowfront.run.identity import run_ids
+from flowfront.run.identity import IdRecipe
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.limits import TimeLimit
 from flowfront.run.objective import StudyObjective, cutoff_of, names_of
-from flowfront.study.model import Entry
+from flowfront.study.model import Entry, Study
 from flowfront_solvers.budget import Budget
 
 _ONLY_SEED = 1  # of a deterministic entry
@@ -40,15 +40,11 @@ class Run:
 
     @cached_property
     def id(self) -> str:
-        return self.ids_for([self.seed])[0]
-
-    def ids_for(self, seeds: Iterable[int]) -> list[str]:
-        """The ids of this run under other seeds."""
-        entry = self.entry
-        method = entry.solver, entry.version, entry.params
-        instance = entry.method.instance_for(self.instance)
-        seeds = [_ONLY_SEED for _ in seeds] if entry.deterministic else seeds
-        return run_ids(instance, self.objectives, method, self.budget, seeds)
+        """A hash of all that decides the result. Names and labels are no part of it."""
+        recipe = IdRecipe(
+            self.entry.method.instance_for(self.instance), self.objectives, self.budget
+        )
+        return recipe.ids(self.entry.identity, [self.seed])[0]
 
     def identity(self) -> dict[str, Any]:
         """The store's columns that say which run this is."""
@@ -74,3 +70,14 @@ def entry_columns(entry: Entry) -> dict[str, str]:
         "solver_version": entry.version,
         "params": json.dumps(entry.params, sort_keys=True),
     }
+
+
+def planned_ids(study: Study, instance: StudyInstance, budget: Budget) -> Iterator[list[str]]:
+    """For each entry, the ids of its runs on the instance."""
+    recipes: dict[int, IdRecipe] = {}  # by method, which a grid's entries share
+    for entry in study.entries:
+        if (recipe := recipes.get(id(entry.method))) is None:
+            recipe = IdRecipe(entry.method.instance_for(instance), study.objectives, budget)
+            recipes[id(entry.method)] = recipe
+        seeds = [_ONLY_SEED] * len(study.seeds) if entry.deterministic else study.seeds
+        yield recipe.ids(entry.identity, seeds)

@@ -142,7 +142,7 @@ def test_one_impossible_objective_of_one_point_is_enough_also_in_an_import(tmp_p
         2: [[1231, 16000], [1300, 15000]],
         3: [[1300, 15000], [1400, 900]],
     }
-    import_runs(store, "small", "rival", {"ta001": fronts})
+    import_runs(store, "small", {("rival", "ta001"): fronts})
     import_reference(store, "small", {"ta001": [[1000, 15000]]})
     assert rows(store, "select label, seed, len(flags) from runs order by all") == [
         *(("rival", 1, 0), ("rival", 2, 1), ("rival", 3, 1), ("x", 1, 0))

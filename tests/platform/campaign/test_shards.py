@@ -80,7 +80,7 @@ def parts(folder):
             study_in(folder / name), lambda run, s=seeds: some_front(run) if run.seed in s else None
         )
     for name in ("y", "whole"):
-        import_runs(Store(folder / name), "small", "rival", {"ta001": {1: [[1, 2]]}})
+        import_runs(Store(folder / name), "small", {("rival", "ta001"): {1: [[1, 2]]}})
     trial = {"number": 0, "state": "complete", "params": {}, "loss": 1.0, "runs": 2}
     write_tuning(Store(folder / "y"), "small", [trial], {"finished": True})
     return [str(folder / "x"), str(folder / "y")]

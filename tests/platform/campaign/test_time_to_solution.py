@@ -110,7 +110,7 @@ def test_a_tuning_caps_runs_replays_and_redoes_only_what_a_higher_limit_needs(st
     summary = flowfront.tune(study, workers=2)
     store = flowfront.Store(summary.store)
     assert abs(summary.params["x"] - 0.3) < 0.12
-    assert (summary.comparison["measure"], summary.comparison["verdict"]) == ("PAR10", "better")
+    assert summary.comparison["measure"] == "PAR10" and summary.comparison["low"] > 0
     capped = dict(rows(store, "select run_id, notes from runs where status = 'capped'"))
     assert capped and all(json.loads(notes)["limit"] < 30 for notes in capped.values())
     solved = "select sum(f1) from runs join points using (run_id) where training"

@@ -73,6 +73,7 @@ def forecast_tuning(setup: TuningSetup, retry_failed: bool) -> SweepSummary:
         "to_run": to_run,
         "cpu_seconds": cpu_seconds,
         "evaluations": round(to_run * np.mean([budget.evaluations or 0 for budget in budgets])),
+        "why": "not run yet" if to_run else "",
     }
     if tuned:
         rows = [forecast(Plan(test), store, retry_failed)]

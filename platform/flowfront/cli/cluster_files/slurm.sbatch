@@ -18,6 +18,10 @@
 set -u
 most_restarts=20
 [[ ${1:-} == sweep || ${1:-} == tune ]] || set -- sweep "$@"
+if ! command -v flowfront > /dev/null; then
+    echo "flowfront is not on this job's PATH. With --export=NONE, activate it in this file." >&2
+    exit 2
+fi
 
 cores=${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}
 others=$((SLURM_JOB_NUM_NODES - 1))
@@ -33,10 +37,12 @@ if ((others)); then
     exec {announced}< <(exec flowfront node --cpus $((cores > 4 ? cores - 1 : cores)))
     head=$!
     read -r address <&"$announced" || exit 2
-    # A node that fails, or comes after the work is done, is no failure of the job.
-    srun --nodes="$others" --ntasks="$others" --ntasks-per-node=1 --cpus-per-task="$cores" \
+    # A node that fails, or comes after the work is done, is no failure of the job, but says so.
+    # srun would inherit sbatch's --export, and with NONE the nodes would lack even the token.
+    srun --export=ALL --nodes="$others" --ntasks="$others" --ntasks-per-node=1 --cpus-per-task="$cores" \
         --exclude="$SLURMD_NODENAME" --no-kill --kill-on-bad-exit=0 --wait=0 \
-        sh -c 'flowfront node "$@" || true' sh --join "$address" --cpus "$cores" &
+        sh -c 'flowfront node "$@" || echo "With status $?, $(hostname) has left the job." >&2' \
+        sh --join "$address" --cpus "$cores" &
     step=$!
     where=(--address "$address")
 fi

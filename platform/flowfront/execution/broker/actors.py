@@ -8,7 +8,7 @@ from typing import Any
 import ray
 from ray.exceptions import OutOfMemoryError
 
-from flowfront.execution.messages import Task
+from flowfront.execution.messages import OUT_OF_MEMORY, Task
 
 _INLINE_BYTES = 100_000
 
@@ -16,11 +16,13 @@ _INLINE_BYTES = 100_000
 def _actor_class() -> type:
     # A local class travels whole, so even a node without Flowfront can say what is wrong with it.
     class FlowfrontWorker:
-        def greet(self, surroundings: Any) -> dict[str, Any]:
+        def greet(self, surroundings: Any, pause: float) -> dict[str, Any]:
             import json
             import os
             import socket
+            import time
 
+            time.sleep(pause)
             node: dict[str, Any] = {"node": ray.get_runtime_context().get_node_id()}
             node["host"] = socket.gethostname()
             try:
@@ -35,7 +37,6 @@ def _actor_class() -> type:
                 with contextlib.suppress(AttributeError):  # a private part of Ray
                     session = ray._private.worker.global_worker.node.get_session_dir_path()
                     worker.fall_back_on(session)
-                worker.let_forks_be_ended()
                 self.worker = worker.Worker()
                 return node | {"code": machine.code_digest(), "cpu_model": machine.cpu_model()}
             except Exception as error:
@@ -57,11 +58,13 @@ class Actors:
         options = {"num_cpus": 1, "max_restarts": 0, "enable_task_events": False}
         self._class: Any = ray.remote(**options)(_actor_class())  # type: ignore[call-overload]
 
-    def start(self, avoided_nodes: Collection[str]) -> tuple[Any, Future[dict[str, Any]]]:
-        """An actor, and its greeting. Until it has a CPU, it is demand for the autoscaler."""
+    def start(
+        self, avoided_nodes: Collection[str], pause: float
+    ) -> tuple[Any, Future[dict[str, Any]]]:
+        """An actor, and its greeting after a pause. Until it has a CPU, it is demand for more."""
         selector = {"ray.io/node-id": f"!in({','.join(avoided_nodes)})"} if avoided_nodes else None
         actor = self._class.options(label_selector=selector).remote()
-        return actor, actor.greet.remote(self._surroundings).future()
+        return actor, actor.greet.remote(self._surroundings, pause).future()
 
     def share(self, content: bytes) -> Any:
         """Cargo in the form to pass to `prepare`. Large cargo crosses to each node only once."""
@@ -86,7 +89,7 @@ class Actors:
         """Why an actor is lost, in a few words."""
         text = str(error)
         if isinstance(error, OutOfMemoryError) or "running low on memory" in text:
-            return "Ray ended its worker because the node ran out of memory"
+            return OUT_OF_MEMORY
         if "node" in type(error).__name__.lower() or "node has died" in text or "node was" in text:
             return "its node was lost"
         if isinstance(error, ray.exceptions.RayTaskError):

@@ -21,6 +21,7 @@ from flowfront.execution.broker.members import (
 from flowfront.execution.broker.node_monitor import Address, NodeMonitor
 from flowfront.execution.messages import (
     BATCH_CUT_SECONDS,
+    OUT_OF_MEMORY,
     Cargo,
     Finished,
     Notice,
@@ -32,6 +33,7 @@ from flowfront.execution.messages import (
 )
 from flowfront.execution.worker.machine import code_digest
 from flowfront.output.amounts import plural
+from flowfront.run.limits import SUSPENDED_SECONDS
 from flowfront.run.outcome import Outcome, Status
 
 if TYPE_CHECKING:
@@ -42,6 +44,22 @@ _QUIET_SECONDS = 1.0  # between reviews, while nothing happens
 _PREPARE_SECONDS = 1800.0
 _MOST_STARTING = 256
 _MOST_FAILED_STARTS = 10
+# For so long after Ray has ended a worker for lack of memory, a new one waits before it starts.
+# If another process still fills the memory, Ray ends it first, and no run loses an attempt.
+_SHORTAGE_SECONDS, _PAUSE_SECONDS = 60.0, 3.0
+
+
+class AwakeClock:
+    """Stands still while this process is suspended, as a job's workers then are too."""
+
+    def __init__(self) -> None:
+        self._seconds, self._read_at = 0.0, time.monotonic()
+
+    def __call__(self) -> float:
+        passed = time.monotonic() - self._read_at
+        self._read_at += passed
+        self._seconds += min(passed, SUSPENDED_SECONDS)
+        return self._seconds
 
 
 class Pool:
@@ -53,10 +71,10 @@ class Pool:
         settings: PoolSettings,
         events: SimpleQueue[Any],
         send: Callable[[object], None],
-        clock: Callable[[], float] = time.monotonic,
+        clock: Callable[[], float] | None = None,
     ) -> None:
         self._actors, self._settings, self._events = actors, settings, events
-        self._send, self._clock = send, clock
+        self._send, self._clock = send, clock or AwakeClock()
         self._code = code_digest()
         self._backlog = Backlog()
         self._cargo: dict[str, tuple[Any, int]] = {}
@@ -68,7 +86,7 @@ class Pool:
         self._alive, self._reported = 0, Workers()
         self._monitor = NodeMonitor(lambda raylet: events.put(partial(self._lose_node, raylet)))
         self._is_settled = False
-        self._reviewed = self._all_needed = -math.inf
+        self._reviewed = self._all_needed = self._short_of_memory = -math.inf
 
     def step(self, wait: float | None = None) -> None:
         if wait is None:
@@ -146,26 +164,39 @@ class Pool:
         self._await(member, "running", limit, self._actors.run(member.actor, member.tasks))
 
     def _finish(self, member: Member, outcomes: list[Outcome]) -> None:
-        for task, outcome in zip(member.tasks, outcomes, strict=False):
+        last, tasks = outcomes[-1], member.tasks
+        self._backlog.put_back(tasks[len(outcomes) :])
+        if last.status is Status.INTERRUPTED:
+            self._retry(member, [tasks[len(outcomes) - 1]], str(last.error))
+            outcomes = outcomes[:-1]
+        for task, outcome in zip(tasks, outcomes, strict=False):
             self._backlog.finish(task, outcome.wall_seconds or 0.0)
-        self._backlog.put_back(member.tasks[len(outcomes) :])
-        if outcomes[-1].status is Status.OVER_MEMORY:
+        if last.status in (Status.OVER_MEMORY, Status.INTERRUPTED):  # it may be next in line
             self._dismiss(member)
         else:
             self._set_idle(member)
         self._dispatch()
-        self._send(Finished(outcomes))
+        if outcomes:
+            self._send(Finished(outcomes))
 
     def _lose(self, member: Member, cause: str, hung: bool = False) -> None:
         self._dismiss(member)
-        if member.state == "starting":
+        if cause == OUT_OF_MEMORY:
+            self._short_of_memory = self._clock()
+        if member.state != "starting":
+            self._retry(member, member.tasks, cause, hung)
+        elif cause == OUT_OF_MEMORY:
+            self._notify("Waiting for memory, of which other processes leave too little.")
+        else:
             self._failed_starts += 1
             if self._failed_starts >= _MOST_FAILED_STARTS and not self._alive:
                 raise PoolError(f"Ray cannot start a worker. With the last one, {cause}.")
-        elif attempts := self._backlog.retry(member.tasks, hung):
+
+    def _retry(self, member: Member, tasks: list[Task], cause: str, hung: bool = False) -> None:
+        if attempts := self._backlog.retry(tasks, hung):
             where = {key: member.greeting[key] for key in ("host", "cpu_model")}
             error = f"Given up after {attempts} attempts. In the last, {cause}."
-            self._send(Finished([Outcome.failure(error, run_id=member.tasks[0].run_id, **where)]))
+            self._send(Finished([Outcome.failure(error, run_id=tasks[0].run_id, **where)]))
         else:
             self._notify(f"A run is tried again, because {cause}.")
 
@@ -197,7 +228,11 @@ class Pool:
             elif member.state == "preparing" and waited > 5:
                 self._notify("Compiling, which is done once on each machine and is off the clock.")
         if not self._alive and any(self._clock() - each.since > 30 for each in self._members):
-            nodes = self._actors.cpus_by_node()
+            if not (nodes := self._actors.cpus_by_node()) and not self._settings.address:
+                raise PoolError(
+                    "Ray's node on this machine has ended, perhaps because it was killed. "
+                    "Finished runs are stored; run again to resume."
+                )
             size = f"{plural(sum(nodes.values()), 'CPU')} on {plural(len(nodes), 'node')}"
             self._notify(f"Waiting for a free CPU. The cluster has {size}.")
 
@@ -209,8 +244,9 @@ class Pool:
             self._reported = workers
             self._send(workers)
         lacking = self._wanted(self._alive - len(self._idle)) - len(self._members)
+        pause = _PAUSE_SECONDS if now - self._short_of_memory < _SHORTAGE_SECONDS else 0.0
         for _ in range(min(lacking, _MOST_STARTING - len(starting))):
-            actor, greeting = self._actors.start(self._refused)
+            actor, greeting = self._actors.start(self._refused, pause)
             self._members.add(member := Member(actor, now))
             self._await(member, "starting", math.inf, greeting)
         if lacking >= 0 or not self._settings.address:

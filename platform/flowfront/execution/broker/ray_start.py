@@ -2,6 +2,7 @@
 
 import logging
 import os
+import resource
 import socket
 from contextlib import suppress
 from typing import Any
@@ -35,6 +36,7 @@ def start_node(head: str | None, cpus: int, scratch: str) -> Any:
     from ray._private.parameter import RayParams
 
     leave_out_monitoring()
+    _allow_many_files()
     address = services.canonicalize_bootstrap_address(head) if head else None
     settings = RayParams(
         gcs_address=address,
@@ -46,6 +48,13 @@ def start_node(head: str | None, cpus: int, scratch: str) -> Any:
         **_bare_node(cpus),
     )
     return Node(settings, head=not head, shutdown_at_exit=False, spawn_reaper=False)
+
+
+def _allow_many_files() -> None:
+    """A head has two sockets for each worker. Only `ray.init` raises the usual limit of 1,024."""
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    with suppress(OSError, ValueError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most if most > 0 else 2**16, most))
 
 
 def _bare_node(cpus: int | None) -> dict[str, Any]:

@@ -38,5 +38,6 @@ class Packer:
             group=hash((method_key, repr(run.entry.params), alike, run.budget)),
             unsent=unsent,
             time_limit=limit,
+            is_training=run.training,
             is_capped=run.limit is not None,
         )

@@ -3,7 +3,6 @@
 import json
 import os
 import pickle
-import signal
 import socket
 import sys
 import time
@@ -12,35 +11,40 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from flowfront.execution.messages import BATCH_CUT_SECONDS, MASKS, Task, sure_seconds
+from flowfront.execution.worker.fields import Fields, failure, fields_of
+from flowfront.execution.worker.libraries import Libraries
 from flowfront.execution.worker.machine import cpu_model
-from flowfront.methods.failures import explain
+from flowfront.execution.worker.users_code import UsersCode
+from flowfront.methods.failures import Interrupted
 from flowfront.methods.memory import MEGABYTE, OverLimit
 from flowfront.methods.method import Call
 from flowfront.run.outcome import Outcome, Status
 from flowfront_solvers import cache
-from flowfront_solvers.errors import InputError
-from flowfront_solvers.result import Result
 
-_MOST_ERROR_CHARACTERS = 2000
-_COMPACT_JSON = json.JSONEncoder(separators=(",", ":"))
+_ENDS_BATCH = (Status.OVER_MEMORY, Status.INTERRUPTED)
 
 
 class Worker:
     def __init__(self) -> None:
         self._cargo: dict[str, Any] = {}
+        self._libraries: dict[str, Libraries] = {}
+        self._users_code = UsersCode()
         self._host = socket.gethostname()
 
     def prepare(self, tasks: Sequence[Task], cargo: Mapping[str, bytes], forget: bool) -> None:
         """Take in cargo, and compile what these tasks need."""
         if forget:
             self._cargo.clear()
+            self._users_code.end()
         self._cargo |= {key: pickle.loads(content) for key, content in cargo.items()}
         for task in tasks:
-            with suppress(Exception, SystemExit):  # the run meets it again, and reports it
-                self._cargo[task.method].prepare(self._call(task))
+            method, call = self._cargo[task.method], self._call(task)
+            with suppress(Exception):  # the run meets it again, and reports it
+                if method.needs_own_process:
+                    self._users_code.host(task, method).prepare(task, call)
+                else:
+                    method.prepare(call)
 
     def run(self, tasks: Sequence[Task]) -> list[Outcome]:
         """The outcomes of the first tasks: of at least one, and of all if they are quick."""
@@ -48,7 +52,7 @@ class Worker:
         outcomes = []
         for task in tasks:
             outcomes.append(self._outcome(task))
-            if time.monotonic() > end or outcomes[-1].status is Status.OVER_MEMORY:
+            if time.monotonic() > end or outcomes[-1].status in _ENDS_BATCH:
                 break
         return outcomes
 
@@ -58,17 +62,28 @@ class Worker:
         return Call(instance, *settings, memory, task.time_limit)
 
     def _outcome(self, task: Task) -> Outcome:
-        start, call = time.monotonic(), self._call(task)
+        """Ray turns SIGTERM into `SystemExit`, which passes, so that the run counts as lost."""
+        start, call, method = time.monotonic(), self._call(task), self._cargo[task.method]
         try:
-            fields = _fields(self._cargo[task.method].run(call))
-            if task.is_capped:
+            if method.needs_own_process:
+                fields = self._users_code.host(task, method).run(task, call)
+            else:
+                self._users_code.pause()
+                fields = fields_of(method.run(call))
+            if task.is_capped and "front" in fields:
                 fields = _under_lowered_limit(fields, task)
         except OverLimit:
             limit = (call.memory or 0) / MEGABYTE
             cause = f"The run passed its memory limit of {limit:,.0f} MB (see --memory)."
             fields = {"status": Status.OVER_MEMORY, "error": cause}
-        except (Exception, SystemExit) as error:
-            fields = {"status": Status.FAILED, "error": explain(error)[:_MOST_ERROR_CHARACTERS]}
+        except Interrupted as cause:
+            fields = {"status": Status.INTERRUPTED, "error": str(cause)}
+        except Exception as error:
+            fields = failure(error)
+        if "libraries" not in fields:
+            if task.method not in self._libraries:
+                self._libraries[task.method] = Libraries(method.imports())
+            fields["libraries"] = self._libraries[task.method].as_json()
         return Outcome(
             run_id=task.run_id,
             **fields,
@@ -91,35 +106,12 @@ def adopt(surroundings: Mapping[str, Any]) -> None:
         os.chdir(surroundings["folder"])
 
 
-def let_forks_be_ended() -> None:
-    """With Ray's handler, a fork can miss SIGTERM, and a solver's process pool then never ends."""
-    os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
-
-
 def fall_back_on(session_folder: str) -> None:
     """Where no cache can be written, a node's workers share one that ends with Ray's files."""
     cache.last_resort[:] = [Path(session_folder) / "flowfront"]
 
 
-def _fields(result: Result) -> dict[str, Any]:
-    front = np.array([point.values for point in result.front], dtype=np.float64)
-    if not len(front):
-        raise InputError("The solver ended without pricing a complete solution.")
-    if not np.isfinite(front).all():
-        raise InputError("The solver's front holds a value that is not a finite number.")
-    return {
-        "front": front,
-        "solutions": [
-            _COMPACT_JSON.encode(p.solution) if p.solution else None for p in result.front
-        ],
-        "trace": np.asarray(result.trace, dtype=np.float64).reshape(-1, 2 + front.shape[1]),
-        "cpu_seconds": result.cpu_seconds,
-        "evaluations": result.evaluations or None,  # only the evaluator counts them
-        "notes": json.dumps(result.notes),
-    }
-
-
-def _under_lowered_limit(fields: dict[str, Any], task: Task) -> dict[str, Any]:
+def _under_lowered_limit(fields: Fields, task: Task) -> Fields:
     """A run that reached such a limit has no result, since it might have ended in time."""
     assert task.time_limit
     notes = {"notes": json.dumps({"limit": task.time_limit.seconds})}

@@ -17,8 +17,11 @@ from flowfront.run.packed_file import PackedFile
 OUTPUT_SUFFIXES = (".log", ".out")
 SCRIPT_SUFFIXES = (".py", ".sh", ".R", ".jl", ".js", ".pl", ".rb", ".jar", ".awk")
 SHELLS = ("sh", "bash", "dash", "zsh", "ksh")
-# In a shell script, a file after one of these is written or looked for, and not read.
-_NOT_READING = (">", ">>", ">|", "&>", "-e", "-f", "-s", "-o", "-a", "touch", "rm", "tee", "mv")
+# In a shell script, a file after one of these words is written, as are those of a changing command.
+# A test only looks for its files.
+_WRITING = (">", ">>", ">|", "&>", "-o", "mv")
+_TESTING, _CHANGING = ("test", "[", "[["), ("touch", "rm", "tee")
+_BEFORE_COMMAND = re.compile(r"[;&|(){!]*|if|elif|then|else|while|until|do")
 _ON_EVERY_NODE = {"flowfront", "flowfront_solvers", "flowfront_tuning"}
 _IMPORTERS = ("import_module", "__import__", "run_module")
 _EXECUTABLE = (b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
@@ -51,8 +54,16 @@ def files_named(texts: Iterable[str], folder: Path) -> list[Path]:
 def read_by_shell(script: str, folder: Path) -> list[str]:
     """The relative paths that a shell script may read or run."""
     words = _shell_words(script)
-    written = {word for before, word in pairwise(words) if before in _NOT_READING}
-    names = [name for word in words if word not in written for name in names_in(word)]
+    written, read, command = set[str](), list[str](), ""
+    for before, word in pairwise(words):
+        command = word if _BEFORE_COMMAND.fullmatch(before) else command
+        if (command in _CHANGING and before != "<") or (
+            before in _WRITING and command not in _TESTING
+        ):
+            written.add(word)
+        elif command not in _TESTING:
+            read.append(word)
+    names = [name for word in read if word not in written for name in names_in(word)]
     names = [name for name in names if name not in written and not os.path.isabs(name)]
     entered = [word for before, word in pairwise(words) if before in ("cd", "pushd")]
     return [
@@ -70,7 +81,7 @@ def run_by_python(arguments: Sequence[str], folder: Path) -> list[str]:
         if is_python and argument == "-m":
             modules += filter(str.isidentifier, value.split(".")[:1])
         elif is_python and argument == "-c":
-            modules += _imported_by(value.encode(errors="replace"))
+            modules += imported_by(value.encode(errors="replace"))
     return _code_of(modules, folder)
 
 
@@ -82,7 +93,7 @@ def needed_by_script(name: str, folder: Path) -> list[str]:
     interpreter = first_line.decode(errors="replace") if first_line.startswith(b"#!") else ""
     if path.suffix == ".py" or "python" in interpreter:
         source = path.read_bytes()
-        code = _code_of(_imported_by(source), path.parent)
+        code = _code_of(imported_by(source), path.parent)
         certain, named = [os.path.join(beside, each) for each in code], _texts_in(source)
     elif path.suffix == ".sh" or set(re.split(r"[/\s]", interpreter)) & set(SHELLS):
         text = path.read_text(errors="replace")
@@ -110,7 +121,7 @@ def modules_from(root: Path, names: Iterable[str], follow: bool) -> Iterator[Pat
             for file in _files_of(root, top):
                 yield file
                 if follow and file.suffix == ".py":
-                    waiting += _imported_by(file.read_bytes())
+                    waiting += imported_by(file.read_bytes())
 
 
 def digest_of(files: Iterable[PackedFile]) -> str:
@@ -136,7 +147,7 @@ def _files_of(root: Path, top: str) -> list[Path]:
     ]
 
 
-def _imported_by(source: bytes) -> Iterator[str]:
+def imported_by(source: bytes) -> Iterator[str]:
     """Top-level modules, and the shared libraries that the code names."""
     with suppress(SyntaxError, ValueError):
         for node in ast.walk(ast.parse(source)):
@@ -182,4 +193,5 @@ def _shell_words(script: str) -> list[str]:
         lexer.whitespace_split = True
         with suppress(ValueError):  # a quotation that goes on in the next line
             words += [re.sub(r"^\$(\(dirname [^)]*\)|\{?\w+\}?)/", "", word) for word in lexer]
+        words.append(";")
     return words

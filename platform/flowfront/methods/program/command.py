@@ -15,12 +15,13 @@ from flowfront.run.packed_file import PackedFile
 
 PLACEHOLDERS = (
     *("instance", "instance_file", "objectives"),
-    *("seed", "seconds", "evaluations", "params", "cutoff"),
+    *("seed", "seconds", "evaluations", "params", "cutoff", "scratch"),
 )
 IRACE_PLACEHOLDERS = ("configurationID", "instanceID")
 IRACE = "irace"  # as `output`: the program is one of irace's target runners
-# Other braces are left alone, so that a script given as an argument needs no escaping.
-PLACEHOLDER = re.compile(r"\{(?P<escaped>\{\w+\})\}|\{(?P<name>\w+)\}")
+# Other braces are left alone, so that a script given as an argument needs no escaping. So is
+# the shell's ${scratch}, which studies may have used before that was a placeholder.
+PLACEHOLDER = re.compile(r"\{(?P<escaped>\{\w+\})\}|\{(?!(?<=\$\{)scratch\})(?P<name>\w+)\}")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Command:
     output: str = ""  # a pattern, or IRACE
     instance_format: str = ""
     exit_codes: tuple[int, ...] = ()  # those of a run that ended well, if not the usual ones
+    split_values: bool = False  # at their spaces, as irace does with those of its parameter file
+    known_by: str = ""  # what else tells it from programs of the same arguments and files
 
     @property
     def digest(self) -> str:
@@ -47,6 +50,7 @@ class Command:
             [self.output, self.instance_format] if self.output or self.instance_format else []
         )
         content += [self.exit_codes] if self.exit_codes else []
+        content += [{"known_by": self.known_by}] if self.known_by else []
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def uses(self, placeholder: str) -> bool:
@@ -56,20 +60,26 @@ class Command:
             for match in PLACEHOLDER.finditer(argument)
         )
 
+    def parameter_words(self, params: Mapping[str, Any]) -> list[str]:
+        switches, arguments = dict(self.switches), []
+        for name in filter(params.__contains__, switches):
+            switch, value = switches[name], as_text(params[name])
+            if self.output == IRACE:  # quotes hold words together in the shell that irace starts
+                arguments += shell_words(switch + value)
+            elif self.keeps_whole(switch, value):
+                *words, last = f"{switch}.".split()
+                arguments += [*words, last[:-1] + value]
+            else:
+                arguments += (switch + value).split()
+        # A run's id does not depend on the order of its parameters, so nor may the run.
+        for name in sorted(params.keys() - switches.keys()):
+            arguments += [f"--{name}", as_text(params[name])]
+        return arguments
 
-def parameter_words(
-    params: Mapping[str, Any], switches: Mapping[str, str], quoted: bool = False
-) -> list[str]:
-    """With `quoted`, quotes hold words together, as in the shell that irace starts."""
-    arguments = []
-    for name, switch in switches.items():
-        if name in params:
-            text = switch + as_text(params[name])
-            arguments += shell_words(text) if quoted else text.split()
-    # A run's id does not depend on the order of its parameters, so nor may the run.
-    for name in sorted(params.keys() - switches.keys()):
-        arguments += [f"--{name}", as_text(params[name])]
-    return arguments
+    def keeps_whole(self, switch: str, value: str) -> bool:
+        """Whether spaces in a value stay. Without a switch, the value is itself a list of them."""
+        is_split = self.split_values or self.output == IRACE or not switch.strip()
+        return not is_split and any(map(str.isspace, value))
 
 
 def shell_words(text: str) -> list[str]:

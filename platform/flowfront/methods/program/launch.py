@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tty
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,10 +21,11 @@ from typing import Any
 import numpy as np
 
 from flowfront.analysis.fronts import nondominated
+from flowfront.methods.failures import Interrupted, ending_in_words
 from flowfront.methods.files.named_files import names_in
 from flowfront.methods.memory import OverLimit
 from flowfront.methods.method import Call
-from flowfront.methods.program.command import IRACE, PLACEHOLDER, Command, as_text, parameter_words
+from flowfront.methods.program.command import IRACE, PLACEHOLDER, Command, as_text
 from flowfront.methods.program.printout import PrintedPoint, Printout, printout_for
 from flowfront.methods.timing import timed_result
 from flowfront.run.instances.interface import StudyInstance
@@ -38,6 +40,8 @@ MOST_OUTPUT_BYTES = 64 * 2**20
 _KEPT_ERROR_BYTES = 1000
 _SUPERVISOR = Path(__file__).with_name("supervisor.py")
 _FIRST_TRAINING_SEED = 2**20
+_PLAIN_OUTPUT = {"TERM": "dumb", "NO_COLOR": "1", "PAGER": "cat"}
+_FROM_OUTSIDE = (signal.SIGHUP, signal.SIGINT, signal.SIGKILL, signal.SIGTERM)
 _SOLVED = (0, 10, 20, 30)  # SAT and ASP solvers give their answer as the exit status
 
 
@@ -47,13 +51,17 @@ class ProgramError(InputError):
 
 @dataclass(frozen=True)
 class _Ending:
-    how: str  # exited, late, spent (its time limit), large or unstarted
+    how: str  # exited, late, starved, spent (its time limit), large or unstarted
     status: int
     cpu_seconds: float
     wall_seconds: float
     own_wall_seconds: float  # without the start of its supervisor
     peak_bytes: int
+    was_suspended: bool
     errors: str  # the end of standard error
+
+    def seconds_on(self, limit: TimeLimit) -> float:
+        return limit.on_clock(self.cpu_seconds, self.own_wall_seconds)
 
     def refuse(self, cause: str | None) -> None:
         if cause:
@@ -80,23 +88,28 @@ def run_program(program: Command, call: Call) -> Result:
             "seed": [str(_seed_for(program, instance, call.seed))],
             "seconds": [as_text(call.budget.seconds)],
             "evaluations": [as_text(call.budget.evaluations)],
-            "params": parameter_words(params, dict(program.switches), program.output == IRACE),
+            "params": program.parameter_words(params),
             "configurationID": [_configuration_id(params)],
             "instanceID": [str(instance.number)],
         }
         if call.time_limit:
             values["cutoff"] = [as_text(call.time_limit.seconds)]
+        if program.uses("scratch"):
+            (scratch / "own").mkdir()
+            values["scratch"] = [str(scratch / "own")]
         if program.uses("instance"):
             values["instance"] = instance.arguments(scratch)
         if program.uses("instance_file"):
             values["instance_file"] = [_instance_file(program, instance, scratch)]
         arguments = _expand(program.arguments, values)
         folder, arguments = _install(program, arguments, scratch / "program")
-        limits = limit, call.memory or math.inf, *stop
+        owed = 0.0 if program.time_limit else call.budget.seconds or 0.0
+        limits = limit, owed, call.memory or math.inf, *stop
         ending = _supervise(arguments, folder, scratch, limits, printout)
     call.peaks.append(ending.peak_bytes)
     if ending.how == "large":
         raise OverLimit
+    _refuse_if_interrupted(ending, program, call)
     if call.time_limit:
         seconds = _time_to_solution(program, call.time_limit, ending, printout)
         return timed_result(call, seconds, ending.cpu_seconds)
@@ -115,6 +128,21 @@ def run_program(program: Command, call: Call) -> Result:
     return Result(objectives, front, ending.cpu_seconds, 0, trace, notes)
 
 
+def _refuse_if_interrupted(ending: _Ending, program: Command, call: Call) -> None:
+    if ending.how == "starved":
+        raise Interrupted("the machine was too busy to give it its CPU time")
+    # A shell reports a signal as 128 and its number.
+    is_signal = -ending.status in _FROM_OUTSIDE or ending.status - 128 in _FROM_OUTSIDE
+    has_timed_out = (
+        call.time_limit and ending.seconds_on(call.time_limit) >= call.time_limit.seconds
+    )
+    is_expected = has_timed_out or ending.status in program.exit_codes
+    if ending.how == "exited" and is_signal and not is_expected:
+        raise Interrupted(f"the program {ending_in_words(ending.status)}")
+    if ending.was_suspended:
+        call.refuse_if_spoilt(ending.cpu_seconds)
+
+
 def _stop(program: Command, limit: TimeLimit | None) -> TimeLimit:
     """As in irace, a target runner keeps to its bound by itself."""
     if limit is None or program.output == IRACE:
@@ -126,7 +154,7 @@ def _time_to_solution(
     program: Command, limit: TimeLimit, ending: _Ending, printout: Printout
 ) -> float:
     """The time that it printed last, if `output` asks for one, or else the one measured."""
-    measured = limit.on_clock(ending.cpu_seconds, ending.own_wall_seconds)
+    measured = ending.seconds_on(limit)
     fault = _bad_exit(ending, program, _SOLVED)
     if program.output and printout.last and ending.how == "exited":
         (reported,) = printout.last.values
@@ -205,57 +233,78 @@ def _supervise(
     arguments: list[str],
     folder: Path,
     scratch: Path,
-    limits: tuple[float, float, float, str],
+    limits: tuple[float, float, float, float, str],
     printout: Printout,
 ) -> _Ending:
     read_end, write_end = os.pipe()
+    printed, output = _terminal()
     supervisor = [sys.executable, "-IS", *map(str, (_SUPERVISOR, write_end, *limits, scratch))]
     start = time.monotonic()
-    with open(read_end, "rb") as report:
+    with open(read_end, "rb") as report, open(printed, "rb"):
         try:
             process = subprocess.Popen(
                 [*supervisor, *arguments],
                 cwd=folder,
+                env={**os.environ, **_PLAIN_OUTPUT},
                 stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
+                stdout=output,
                 stderr=subprocess.PIPE,
                 pass_fds=[write_end],
                 start_new_session=True,
             )
         finally:
             os.close(write_end)
+            os.close(output)
         with process:  # leaving closes the supervisor's input, and waits until all has ended
-            errors = _listen(process, report.fileno(), printout, start)
+            errors = _listen(process, printed, report.fileno(), printout, start)
         words = report.read().split()
     if not words:
-        raise ProgramError(f"The process that watched the program was ended. {errors}".strip())
+        raise Interrupted(f"the process that watched the program was ended {errors}".strip())
     how, status, wall_seconds = words[0].decode(), int(words[1]), time.monotonic() - start
     if how == "exited":  # otherwise the last line may be cut off in the middle of a number
         printout.finish(wall_seconds)
-    return _Ending(
-        how, status, float(words[2]), wall_seconds, float(words[4]), int(words[3]), errors
-    )
+    times = float(words[2]), wall_seconds, float(words[4])
+    return _Ending(how, status, *times, int(words[3]), words[5] == b"1", errors)
 
 
-def _listen(process: subprocess.Popen[bytes], report: int, printout: Printout, start: float) -> str:
+def _terminal() -> tuple[int, int]:
+    """Its ends to read and to write. Into a pipe, programs hold lines back until a buffer fills."""
+    try:
+        ours, theirs = os.openpty()
+    except OSError:
+        return os.pipe()
+    tty.setraw(theirs)
+    return ours, theirs
+
+
+def _listen(
+    process: subprocess.Popen[bytes], output: int, report: int, printout: Printout, start: float
+) -> str:
     """Read both outputs until the supervisor has reported. Returns the end of standard error."""
     errors, printed, timeout = b"", 0, None
     with selectors.DefaultSelector() as selector:
-        for source in (process.stdout, process.stderr, report):
+        for source in (output, process.stderr, report):
             selector.register(source, selectors.EVENT_READ)  # type: ignore[arg-type]
         while selector.get_map() and (events := selector.select(timeout)):
             for key, _ in events:
-                chunk = b"" if key.fd == report else os.read(key.fd, 2**16)
+                chunk = b"" if key.fd == report else _read(key.fd)
                 if not chunk:
                     selector.unregister(key.fileobj)
                     timeout = 0 if key.fd == report else timeout
-                elif key.fileobj is process.stderr:
+                elif key.fd != output:
                     errors = (errors + chunk)[-_KEPT_ERROR_BYTES:]
                 elif (printed := printed + len(chunk)) > MOST_OUTPUT_BYTES:
                     raise ProgramError(f"The program printed over {MOST_OUTPUT_BYTES >> 20} MiB.")
                 else:
                     printout.feed(chunk, time.monotonic() - start)
     return errors.decode(errors="replace").strip()
+
+
+def _read(descriptor: int) -> bytes:
+    try:
+        return os.read(descriptor, 2**16)
+    except OSError:  # which is how a terminal ends
+        return b""
 
 
 def _bad_exit(ending: _Ending, program: Command, usual_codes: tuple[int, ...]) -> str | None:
@@ -266,8 +315,7 @@ def _bad_exit(ending: _Ending, program: Command, usual_codes: tuple[int, ...]) -
         }.get(ending.status, "")
         return f"Cannot start '{program.arguments[0]}': {os.strerror(ending.status)}.{hint}"
     if ending.status < 0:
-        number = -ending.status
-        return f"The program was ended by signal {number} ({signal.strsignal(number)})."
+        return f"The program {ending_in_words(ending.status)}."
     if ending.how == "exited" and ending.status not in (program.exit_codes or usual_codes):
         hint = (
             " If that means success, list it in `exit_codes`." if ending.status in _SOLVED else ""

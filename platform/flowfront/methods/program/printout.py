@@ -17,8 +17,14 @@ MOST_TRACE_ROWS = 100_000
 _NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _MOST_CARRIED = 2**16  # characters in which a match over several lines may have begun
 # What shows that a group holds only a part of a number: the text before it, and that after it.
-_BEGUN = re.compile(r"(\d|\d\.|(?<![\w-])-|\d[eE][-+]?)$")
-_GOES_ON = re.compile(r"\d|\.\d*[1-9]|(\.\d*)?[eE][-+]?\d|,\d{3}(?![\d.])")
+_BEGUN = re.compile(r"(\d|\d\.|(?<![\w-])[-−–]|\d[eE][-+−]?|\b0[xX]|10\^[-+−]?)$")
+_GOES_ON = re.compile(
+    r"\d|\.\d*[1-9]|(\.\d*)?([eE][-+−]?|[dD][-+])\d|(?<=\b0)[xX][\da-fA-F]"
+    r"| ?[×x*·] ?10(\^|\*\*|[⁻⁰¹²³⁴-⁹])"
+)
+# These may be within a number, as in 0,93, 1'200, 1/2, 1:30 or 12k, unless a pattern asks for them.
+_WITHIN = re.compile(r"(?<=\d)([,/]\d|:\d\d(?!\d)|['’_\u00a0\u2009\u202f]\d{3}(?!\d)|[kKMG]\b)")
+_COLOURS = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
 
 
 class PrintedPoint(NamedTuple):
@@ -35,7 +41,7 @@ class Printout:
         self.notes: dict[str, Any] = {}
         numbers = r"(?:\s*[,;]\s*|\s+)".join([f"({_NUMBER})"] * len(objectives))
         self._point = re.compile(numbers + r"[\s,;]*(\{.*\})?")
-        self._pending = b""
+        self._pending, self._reads_colours = b"", False
         self.front: list[PrintedPoint] = []  # ascending in the first objective
         self.trace: list[tuple[float, ...]] = []  # wall seconds, then values
         self.last_ignored = ""
@@ -45,7 +51,8 @@ class Printout:
         *lines, rest = (self._pending + chunk).replace(b"\r", b"\n").split(b"\n")
         # What is left of an endless line must not pass for a point.
         self._pending = rest if len(rest) <= MOST_LINE_BYTES else b"..."
-        self._read_lines([line.decode(errors="replace") for line in lines], wall_seconds)
+        texts = [line.decode(errors="replace") for line in lines]
+        self._read_lines(texts if self._reads_colours else _plain(texts), wall_seconds)
 
     def _read_lines(self, lines: list[str], wall_seconds: float) -> None:
         for line in lines:
@@ -139,6 +146,9 @@ class PatternPrintout(Printout):
             raise InputError(
                 "In double quotes \\b is a backspace. Put the pattern in single quotes."
             )
+        self._reads_colours = bool(re.search(r"\x1b|\\(x1[bB]|0?33)|\[\d*m", text))
+        signs = re.sub(r"\{\d*,\d*\}|\(\?(:|P<\w+>)|[a-zA-Z]", "", text)
+        self._asked_for = {*signs, *re.findall(r"\)([a-zA-Z])", text)}
         self.expected, self._carried = f"nothing matches '{text}' with finite numbers", ""
 
     def feed(self, chunk: bytes, wall_seconds: float) -> None:
@@ -160,16 +170,35 @@ class PatternPrintout(Printout):
 
     def _require_whole_numbers(self, match: re.Match[str]) -> None:
         """(\\d+) would take 12.5 for 12, and .*(\\d+) 1278 for 8."""
-        text, starts = match.string, {match.start(group) for group in self._groups}
-        for group in self._groups:
-            start, end = match.span(group)
-            goes_on = _GOES_ON.match(text, end) and not (text[end] == "," and end + 1 in starts)
-            if goes_on or _BEGUN.search(text[max(start - 3, 0) : start]):
+        text, spans = match.string, [match.span(group) for group in self._groups]
+        starts, ends = zip(*spans, strict=True)
+
+        def is_within_number(place: int) -> bool:
+            if (
+                place < 0
+                or not _WITHIN.match(text, place)
+                or (place in ends and place + 1 in starts)
+            ):
+                return False
+            return not (text[place] in self._asked_for and match.start() <= place < match.end())
+
+        for group, (start, end) in zip(self._groups, spans, strict=True):
+            goes_on = _GOES_ON.match(text, end) or is_within_number(end)
+            if (
+                goes_on
+                or _BEGUN.search(text[max(start - 4, 0) : start])
+                or is_within_number(start - 1)
+            ):
                 line = text[text.rfind("\n", 0, start) + 1 : text.find("\n", end)]
                 raise InputError(
                     f"`output` takes {match[group]} from {line[:200]!r}, which is only a part of "
-                    r"a number. For any without commas, write (-?[\d.]+(?:e[-+]?\d+)?)."
+                    r"a number. Print it plainly, and write (-?[\d.]+(?:e[-+]?\d+)?). If a comma "
+                    "only separates two numbers, put it in the pattern."
                 )
+
+
+def _plain(lines: list[str]) -> list[str]:
+    return [_COLOURS.sub("", line) if "\x1b" in line else line for line in lines]
 
 
 def _order(text: str | None) -> str:

@@ -11,7 +11,7 @@ from flowfront.input.place import Place
 from flowfront.methods.files.named_files import files_named, names_in
 from flowfront.methods.files.packing import ParameterFiles, texts_among
 from flowfront.methods.method import Call, Method, ParamValues
-from flowfront.methods.program.command import Command, parameter_words
+from flowfront.methods.program.command import IRACE, Command
 from flowfront.methods.program.launch import run_program, shop_to_write, wall_limit
 from flowfront.methods.program.printout import printout_for
 from flowfront.run.instances.interface import StudyInstance
@@ -29,6 +29,7 @@ class Program(Command, Method):
     name: str = COMMAND
     version: str = field(init=False)
     finder: ParameterFiles | None = field(compare=False)
+    named_folder: str = ""  # from the study's, if it is another one
 
     kind = PROGRAM
 
@@ -42,6 +43,7 @@ class Program(Command, Method):
             "files": [file.name for file in self.files if file.name not in named],
             "time_limit": self.time_limit,
             "switches": dict(self.switches),
+            "split_values": self.split_values and self.output != IRACE,
             "output": self.output,
             "instance_format": self.instance_format,
             "exit_codes": list(self.exit_codes),
@@ -54,7 +56,8 @@ class Program(Command, Method):
         return {name: value for name, value in given.items() if value is not None}
 
     def with_switches(self, switches: Mapping[str, str]) -> Self:
-        return replace(self, switches=tuple({**switches, **dict(self.switches)}.items()))
+        merged = tuple({**switches, **dict(self.switches)}.items())
+        return replace(self, switches=merged, split_values=True)
 
     def require_params(self, place: Place) -> None:
         if not self.uses("params"):
@@ -99,11 +102,24 @@ class Program(Command, Method):
                     "value. Add `instance_format`, or use {instance}, which is JSON."
                 )
 
+    @property
+    def home(self) -> str:
+        return self.named_folder
+
+    def folders(self) -> list[Path]:
+        return [self.folder]
+
+    def known_by_home(self) -> Self:
+        return replace(self, known_by=self.named_folder)
+
     def portable(self, params: ParamValues) -> Self:
         texts = texts_among(params)
-        words = [*parameter_words(texts, dict(self.switches)), *texts.values()]
+        words = [*self.parameter_words(texts), *texts.values()]
         named = self.finder.named_by(words, self.files) if self.finder else ()
-        return replace(self, files=self.files + named, finder=None)
+        # Earlier releases split such a value, and their runs must not pass for these.
+        whole = any(self.keeps_whole(s, texts[name]) for name, s in self.switches if name in texts)
+        known_by = f"{self.known_by} with whole values" if whole else self.known_by
+        return replace(self, files=self.files + named, finder=None, known_by=known_by)
 
     def instance_for(self, instance: StudyInstance) -> StudyInstance:
         reads_original = self.uses("instance_file") and not self.instance_format

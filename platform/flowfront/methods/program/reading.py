@@ -40,6 +40,7 @@ class ProgramKeys(SharedKeys):
         None, "Wall-clock seconds after which the command is ended.", gt=0, le=1e8
     )
     switches: dict[str, str] = key({}, "What the command takes before a value, if not `--name `.")
+    split_values: bool = key(False, "Split the values of `switches` at spaces, as irace does.")
     folder: str | None = key(None, "Where the command runs and its paths start, if not here.")
     output: str | None = key(None, "A pattern with a group for each objective, or `irace`.")
     instance_format: str | None = key(None, "The layout in which {instance_file} is written.")
@@ -47,7 +48,8 @@ class ProgramKeys(SharedKeys):
 
 
 def read_program(keys: ProgramKeys, folder: Path, place: Place) -> Program:
-    at, folder = place["command"], Path(os.path.abspath(folder / (keys.folder or "")))
+    start, at = folder, place["command"]
+    folder = Path(os.path.abspath(start / (keys.folder or "")))
     if not os.path.isdir(folder):
         raise place["folder"].error(f"There is no folder {folder}.")
     if not isinstance(keys.command, list) or not keys.command:
@@ -84,6 +86,10 @@ def read_program(keys: ProgramKeys, folder: Path, place: Place) -> Program:
         keys.output or "",
         layout,
         tuple(sorted(set(keys.exit_codes))),
+        keys.split_values,
+        named_folder=""
+        if folder == Path(os.path.abspath(start))
+        else os.path.relpath(folder, start),
         label=Path(script).name,
         needs_all_params=keys.output == IRACE,
         varies_seed_by_instance=keys.output == IRACE,
@@ -96,7 +102,8 @@ def read_program(keys: ProgramKeys, folder: Path, place: Place) -> Program:
         raise at.error(
             'This command never gets the file of `instance_format`. Add "{instance_file}".'
         )
-    return program
+    # With no file of its own, it is only its folder that tells it from another.
+    return program if files else program.known_by_home()
 
 
 def _argument(value: Any, place: Place) -> str:

@@ -18,7 +18,7 @@ from flowfront_solvers.shop.generators import factors_of
 from flowfront_solvers.shop.values import choice
 
 _MOST_LEVELS, _MOST_FACTOR_PANELS = 8, 3
-_MOST_PAIRED = 30  # solvers, of which all pairs are listed
+MOST_PAIRED = 30  # solvers, of which all pairs are listed
 _OBJECTIONS = {
     Objection.FAILURES: "neither: A fails more",
     Objection.MEANS: "neither: B's mean is better",
@@ -116,7 +116,7 @@ def statistics_section(evidence: Evidence) -> Section:
             "Only the p after Holm's correction allows for the number of pairs; the intervals "
             "do not."
         )
-        if means.shape[1] > _MOST_PAIRED:
+        if means.shape[1] > MOST_PAIRED:
             pairs = pairs[pairs["first"] == means.columns[0]]
             caption += " Only the first solver's pairs are listed; flowfront.compare gives all."
         findings = pairs.objection.map(_OBJECTIONS).astype(object).mask(pairs.better.notna(), "A")

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.fronts import Floats
-from flowfront.analysis.indicators import INDICATORS
+from flowfront.analysis.indicators import INDICATORS, PAIRWISE
 from flowfront.analysis.paper_indicators import better_percentages
 from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means
 from flowfront.analysis.runtimes import TIMED
 from flowfront.report.blocks import Block, Note, Section, Table
-from flowfront.report.evidence import Evidence
-from flowfront.report.sections.comparison import heading
+from flowfront.report.evidence import MOST_PAIRED_RUNS, Evidence, has_few_runs
+from flowfront.report.sections.comparison import MOST_PAIRED, heading
 
 _GROUPS = {
     "indicators": ("hypervolume", "igd", "igd_plus", "epsilon", "rpd", "rpd_f1", "rpd_f2"),
@@ -31,10 +31,20 @@ def indicator_section(evidence: Evidence, scale: str) -> Section:
     groups = _GROUPS if two else {"indicators": single}
     titles = {"indicators": "Quality of the results", "paper-indicators": "The papers' indicators"}
     blocks: list[Block] = [Note(scale)]
+    is_paired = has_few_runs(evidence.runs)
+    if two and not is_paired:
+        groups = {
+            name: tuple(n for n in group if n not in PAIRWISE) for name, group in groups.items()
+        }
+        text = (
+            f"Z and the Pareto sense set each run against every other, and are left out above "
+            f"{MOST_PAIRED_RUNS:,} runs on an instance. The view `indicators` has them."
+        )
+        blocks.append(Note(text))
     blocks += [
         _indicator_table(evidence, name, titles[name], group) for name, group in groups.items()
     ]
-    if two and len(evidence.comparison.means.columns) > 1:
+    if two and is_paired and 1 < len(evidence.comparison.means.columns) <= MOST_PAIRED:
         blocks += _pareto_tables(evidence)
     return Section("indicators", "Indicators", [*blocks, *_per_instance(evidence)])
 

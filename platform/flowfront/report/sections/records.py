@@ -6,7 +6,7 @@ import pandas as pd
 from flowfront.analysis.fronts import nondominated
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Note, Section, Table
-from flowfront.report.cautions import left_out, trained_on_tests
+from flowfront.report.cautions import left_out, library_versions, trained_on_tests, unequal_runs
 from flowfront.report.evidence import Evidence
 from flowfront.report.sections.checks import trusted
 
@@ -32,9 +32,8 @@ def warnings(evidence: Evidence) -> list[str]:
             f"On {plural(beaten, 'instance')}, runs improve on the imported reference. "
             "IGD counts that against them; IGD+, epsilon and hypervolume do not."
         )
-    notes += (
-        trusted(evidence) + left_out(evidence.study) + trained_on_tests(evidence.study.overlaps)
-    )
+    notes += trusted(evidence) + left_out(evidence.study) + unequal_runs(evidence.study)
+    notes += trained_on_tests(evidence.study.overlaps)
     if evidence.runs.imported.any():
         labels = ", ".join(evidence.runs.label[evidence.runs.imported].unique())
         notes.append(f"Imported, so the budget and the hardware are unknown: {labels}.")
@@ -88,9 +87,12 @@ def provenance_section(evidence: Evidence) -> Section:
         )
         cpus = cpus.rename_axis("CPU").reset_index().rename(columns={"seconds": "CPU seconds"})
         blocks.append(Table("cpus", "CPUs", "", cpus, {"CPU seconds": ",.1f"}))
+    if libraries := library_versions(study.columns(["libraries"])):
+        versions = ", ".join(f"{name} {' and '.join(each)}" for name, each in libraries.items())
+        blocks.append(Note(f"The runs were made under: {versions}."))
     if study.versions:
         versions = ", ".join(f"{name} {version}" for name, version in study.versions.items())
-        blocks.append(Note(f"Versions: {versions}."))
+        blocks.append(Note(f"Versions when the study was last swept: {versions}."))
     if study.definition:
         blocks.append(Note(study.definition, "code", "The study file"))
     return Section("provenance", "Provenance", blocks)

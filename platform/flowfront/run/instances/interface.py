@@ -52,6 +52,15 @@ class StudyInstance(ABC):
     def digest(self) -> str:
         """A hash of all that decides a result. Names are left out."""
 
+    def among(self, twins: Sequence["StudyInstance"]) -> Self:
+        """As one of a list's instances that share a digest."""
+        return self
+
+    @property
+    def further_identity(self) -> list[str]:
+        """What a run's id takes beside the digest."""
+        return [self.packed.digest] if self.packed else []
+
     @property
     def id(self) -> str:
         return self.digest[:ID_LENGTH]

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +16,7 @@ from flowfront.run.packed_file import LargeFile, PackedFile, readable
 from flowfront_solvers.errors import InputError
 
 OPAQUE = "opaque"
+_EMPTY = hashlib.sha256().hexdigest()
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Listing:
 class Opaque(StudyInstance):
     instance: Listing
     sha256: str = ""  # of the file
+    is_known_by_name: bool = False
 
     @classmethod
     def of_file(cls, listing: Listing, path: Path, number: int = 1) -> Self:
@@ -42,6 +44,16 @@ class Opaque(StudyInstance):
     def digest(self) -> str:
         content = [OPAQUE, self.sha256, self.instance.line]
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+    def among(self, twins: Sequence[StudyInstance]) -> Self:
+        """A method may act on the file's name, and likely does if the content says nothing."""
+        has_twin = any(twin.file != self.file for twin in twins)
+        return replace(self, is_known_by_name=True) if has_twin or self.sha256 == _EMPTY else self
+
+    @property
+    def further_identity(self) -> list[str]:
+        by_name = [self.name] if self.is_known_by_name and not self.instance.line else []
+        return super().further_identity + by_name
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": OPAQUE, "name": self.name, "sha256": self.sha256 or None}

@@ -21,6 +21,7 @@ _MEASURED = (
     "host",
     "cpu_model",
     "notes",
+    "libraries",
     "solutions",
 )
 

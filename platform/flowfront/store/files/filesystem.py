@@ -5,7 +5,7 @@ import errno
 import os
 import re
 import secrets
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,8 +16,8 @@ import pyarrow.parquet as pq
 from pyarrow import fs
 
 from flowfront.output.saving import write_atomically
-from flowfront.store.errors import Full, StoreError, Unavailable, Vanished
-from flowfront.store.files.schema import ADDED_COLUMNS, FOLDERS, conformed
+from flowfront.store.errors import Damaged, Full, Gone, StoreError, Unavailable, Vanished
+from flowfront.store.files.schema import ADDED_COLUMNS, FOLDERS, MARKER, conformed
 from flowfront.store.files.waiting import ATTEMPTS, with_retries
 
 T = TypeVar("T")
@@ -25,7 +25,19 @@ R = TypeVar("R")
 
 _ROW_GROUP_BYTES = 16 * 2**20
 _READERS = 8
-_CUT_OFF = (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EHOSTDOWN)
+# Faults that may pass: a network file system is cut off, or the machine is short of something.
+_PASSING: tuple[str, ...] = (
+    "EIO",
+    "ESTALE",
+    "ETIMEDOUT",
+    "ENOTCONN",
+    "EHOSTDOWN",
+    "ESHUTDOWN",
+    "EREMOTEIO",
+)
+_PASSING += ("EHOSTUNREACH", "ECONNRESET", "ECONNABORTED", "EMFILE", "ENFILE", "EAGAIN", "EBUSY")
+# The files of a change that has several carry its mark, and do not count while it is pending.
+PENDING, MARK = "pending", re.compile(r"-(c[0-9a-f]{10})\b")
 _BUSY = re.compile(
     r"AWS Error (SLOW_DOWN|SERVICE_UNAVAILABLE|INTERNAL_FAILURE|THROTTLING|REQUEST_TIMEOUT)"
     r"|HTTP status (5\d\d|429)"
@@ -39,6 +51,8 @@ class Files:
         self.location = os.fspath(location)
         self.folder: Path | None = None
         self._waits, self._has_answered = True, False
+        self.is_store = False  # it had its marker, so without that it has been moved or removed
+        self.mark: str | None = None  # of the pending change that these files are seen from
         if self.location.startswith("s3://"):
             from flowfront.store.files.s3 import open_s3
 
@@ -69,9 +83,16 @@ class Files:
         for _ in range(ATTEMPTS):
             later = self.listing(folder)
             if earlier.keys() <= later.keys():
-                return later
+                return self._without_pending(later)
             earlier = later
         raise Vanished(f"The files of {self.location} keep changing. Try again.")
+
+    def _without_pending(self, sizes: dict[str, int]) -> dict[str, int]:
+        marks = {name: found[1] for name in sizes if (found := MARK.search(name))}
+        if not marks:
+            return sizes
+        pending = set(MARK.findall(" ".join(self.listing(PENDING, "json")))) - {self.mark}
+        return {name: size for name, size in sizes.items() if marks.get(name) not in pending}
 
     def listing(self, folder: str, ending: str = "parquet") -> dict[str, int]:
         selector = fs.FileSelector(self.path(folder), allow_not_found=True)
@@ -123,12 +144,21 @@ class Files:
     def write_bytes(self, name: str, content: bytes) -> None:
         def write() -> None:
             if self.folder:
+                self._require_in_place(self.folder)
                 write_atomically(self.folder / name, content)
             else:
                 with self.filesystem.open_output_stream(self.path(name)) as stream:
                     stream.write(content)
 
         self._use(write, self._unwritable)
+
+    def _require_in_place(self, folder: Path) -> None:
+        """Or a write would make a new folder there, which nothing opens."""
+        try:
+            if self.is_store:
+                (folder / MARKER).stat()
+        except FileNotFoundError:
+            raise Gone(f"The store {folder} has been moved or removed.") from None
 
     def delete(self, name: str) -> None:
         def delete() -> None:
@@ -159,7 +189,8 @@ class Files:
         if number in (errno.ENOSPC, errno.EDQUOT):
             return Full
         text = str(error) if "AWS Error" in str(error) else ""
-        cut_off = self._has_answered and (number in _CUT_OFF or "NETWORK_CONNECTION" in text)
+        may_pass = errno.errorcode.get(number or 0) in _PASSING or "NETWORK_CONNECTION" in text
+        cut_off = self._has_answered and may_pass
         return Unavailable if self._waits and (cut_off or _BUSY.search(text)) else StoreError
 
     def _diagnosis(self, name: str, error: Exception) -> StoreError:
@@ -167,9 +198,10 @@ class Files:
             return self._unreadable(error)
         if isinstance(error, FileNotFoundError) or name not in self.listing(name.split("/")[0]):
             return Vanished(f"{self.path(name)} was removed while it was being read. Try again.")
-        if isinstance(error, PermissionError | MemoryError) or "AWS Error" in str(error):
+        is_the_systems = getattr(error, "errno", None) not in (None, errno.EINVAL)  # a bad seek
+        if is_the_systems or isinstance(error, MemoryError) or "AWS Error" in str(error):
             return self._unreadable(error)
-        return StoreError(
+        return Damaged(
             f"{self.path(name)} is damaged: {str(error).strip().rstrip('.')}. The other files are "
             "unharmed. Restore it, or move it out of the store and sweep to redo what it held."
         )
@@ -201,6 +233,24 @@ def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
         return [work(item) for item in items]
     with ThreadPoolExecutor(_READERS) as readers:
         return list(readers.map(work, items))
+
+
+def read_sound(
+    read: Callable[[str], R], names: Iterable[str], damage: list[Damaged] | None = None
+) -> dict[str, R]:
+    """By name, for the files that are not damaged. The others' faults go to `damage`."""
+
+    def attempt(name: str) -> R | Damaged:
+        try:
+            return read(name)
+        except Damaged as error:
+            return error
+
+    names = list(names)
+    found = dict(zip(names, in_parallel(attempt, names), strict=True))
+    if damage is not None:
+        damage += (each for each in found.values() if isinstance(each, Damaged))
+    return {name: each for name, each in found.items() if not isinstance(each, Damaged)}
 
 
 def _cause(error: Exception) -> str:

@@ -7,7 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flowfront.run.instances.interface import Sizes, StudyInstance
-from flowfront.store.files.filesystem import Files, in_parallel
+from flowfront.store.errors import Damaged
+from flowfront.store.files.filesystem import Files, read_sound
 from flowfront.store.files.names import new_name
 from flowfront.store.files.schema import INSTANCES
 
@@ -15,11 +16,14 @@ SIZES = Sizes._fields
 _FILE_BYTES = 16 * 2**20
 
 
-def instance_table(files: Files) -> pa.Table:
-    """Every stored instance, without its JSON. One that two writers added at once stands twice."""
+def instance_table(files: Files, damage: list[Damaged] | None = None) -> pa.Table:
+    """Every stored instance, without its JSON. One that two writers added at once stands twice.
+
+    Damaged files are passed over, and their faults go to `damage`.
+    """
     columns = [name for name in INSTANCES.names if name != "json"]
-    parts = in_parallel(lambda name: files.read(name, columns), list(files.sizes("instances")))
-    return pa.concat_tables([INSTANCES.empty_table().select(columns), *parts])
+    parts = read_sound(lambda name: files.read(name, columns), files.sizes("instances"), damage)
+    return pa.concat_tables([INSTANCES.empty_table().select(columns), *parts.values()])
 
 
 def save_instances(
@@ -52,7 +56,10 @@ def each_instance(
 
     wanted = set(keys)
     for name in files.sizes("instances"):
-        held = files.read(name, [column])[column].to_pylist()
+        try:
+            held = files.read(name, [column])[column].to_pylist()
+        except Damaged:  # a study that needs it has been refused
+            continue
         texts = files.read(name, ["json"])["json"] if wanted.intersection(held) else []
         for key, text in zip(held, texts, strict=False):
             if key in wanted:

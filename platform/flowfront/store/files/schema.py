@@ -6,9 +6,12 @@ A later release may add columns that older ones can ignore. Any other change rai
 import pyarrow as pa
 
 FORMAT = 1
-MARKER = "flowfront.json"
+MARKER, MARKER_TEXT = "flowfront.json", b'{"format": %d}\n' % FORMAT
 # These are null in the files of releases that lacked them.
-ADDED_COLUMNS = {"rules", "best_known", "peak_memory_mb", "kind", "cutoff", "overlaps"}
+ADDED_COLUMNS = {
+    *("rules", "best_known", "cutoff", "overlaps"),
+    *("peak_memory_mb", "kind", "libraries"),
+}
 
 _TEXT = pa.string()
 _TIME = pa.timestamp("us", tz="UTC")
@@ -48,6 +51,7 @@ RUNS = pa.schema(
         ("trace", pa.list_(TRACE_POINT)),
         ("peak_memory_mb", pa.float64()),
         ("kind", _TEXT),
+        ("libraries", _TEXT),
     ]
 )
 

@@ -1,23 +1,28 @@
 """Which runs make up each study: its latest plan, and the imports that still fit it."""
 
 import json
-from collections.abc import Mapping
+import logging
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from flowfront.analysis.flags import Rules
 from flowfront.analysis.fronts import Floats
 from flowfront.analysis.runtimes import Cutoff
-from flowfront.store.errors import StoreError, Vanished
-from flowfront.store.files.filesystem import Files, in_parallel
+from flowfront.store.errors import Damaged, StoreError, Vanished
+from flowfront.store.files.filesystem import Files, in_parallel, read_sound
 from flowfront.store.files.instances import SIZES, instance_table
-from flowfront.store.files.names import latest, plan_of
+from flowfront.store.files.names import latest, plan_of, study_tag, tag_of
 from flowfront.store.files.schema import PLANS
 from flowfront_solvers.errors import suggestion
+
+_log = logging.getLogger("flowfront")
 
 
 @dataclass
@@ -55,22 +60,76 @@ class StoredStudy:
         return pa.concat_tables([*planned, self.imported_runs()])
 
 
-def read_catalog(files: Files) -> dict[str, StoredStudy]:
-    """Every study by name."""
-    current = latest(files.sizes("studies"))
-    plans = files.sizes("plans")
-    known = {row["instance_key"]: row for row in instance_table(files).to_pylist()}
-    studies = {}
-    for file, table in zip(current, in_parallel(files.read, current), strict=True):
-        (row,) = table.to_pylist()
-        if plan_of(file) not in plans or not known.keys() >= set(row["instance_keys"]):
-            if file not in latest(files.sizes("studies")):
+def read_catalog(files: Files, names: Collection[str] | None = None) -> dict[str, StoredStudy]:
+    """Every study by name, less the damaged ones, which draw a warning.
+
+    With `names`, only those are read, and damage to one of them is raised.
+    """
+    wanted = None if names is None else set(map(study_tag, names))
+    own: defaultdict[str, list[str]] = defaultdict(list)
+    for file in (*latest(files.sizes("studies")), *files.sizes("imports")):
+        if wanted is None or tag_of(file) in wanted:
+            own[tag_of(file)].append(file)
+    if not own:
+        return {}
+    reader, damage = _Reader(files), list[Damaged]()
+    sound = read_sound(lambda tag: reader.study(own[tag]), own, damage)
+    studies = {study.name: study for study in sound.values()}
+    if damage and (names is not None or not studies):
+        raise damage[0]
+    for error in damage:
+        _log.warning("Warning: a study is left out. %s", error)
+    return dict(sorted(studies.items()))
+
+
+def choose_study(files: Files, name: str | None) -> StoredStudy:
+    """The study of that name, or the only one."""
+    if name is not None and (found := read_catalog(files, [name])):
+        return found[name]
+    studies = read_catalog(files)
+    if not studies:
+        raise StoreError(f"{files.location} holds no study yet. Sweep one, or import fronts.")
+    if name is not None:
+        raise StoreError(f"{files.location} has no study '{name}'. {suggestion(name, studies)}")
+    if len({*map(tag_of, [*files.sizes("studies"), *files.sizes("imports")])}) > 1:
+        raise StoreError(
+            f"{files.location} holds several studies. Name one with --study: {', '.join(studies)}."
+        )
+    return next(iter(studies.values()))
+
+
+class _Reader:
+    def __init__(self, files: Files) -> None:
+        self._files, self._plans, self._damage = files, files.sizes("plans"), list[Damaged]()
+        self._instances = instance_table(files, self._damage)
+
+    def study(self, names: list[str]) -> StoredStudy:
+        """From its latest study file, if it has one, and then its imports."""
+        swept = [self._swept(name) for name in names if name.startswith("studies/")]
+        imports = [
+            table.to_pylist() for table in in_parallel(self._files.read, names[len(swept) :])
+        ]
+        first = imports[0][0] if imports else {}
+        study = swept[0] if swept else StoredStudy(first["study"], tuple(first["objectives"]))
+        for rows in imports:
+            _add_import(study, rows)
+        return study
+
+    def _swept(self, file: str) -> StoredStudy:
+        (row,) = self._files.read(file).to_pylist()
+        is_own = pc.is_in(self._instances["instance_key"], pa.array(row["instance_keys"], "string"))
+        known = {each["instance_key"]: each for each in self._instances.filter(is_own).to_pylist()}
+        has_instances = known.keys() >= set(row["instance_keys"])
+        if plan_of(file) not in self._plans or not has_instances:
+            if file not in latest(self._files.sizes("studies")):
                 raise Vanished(f"The study '{row['study']}' keeps changing. Try again.")
-            raise StoreError(
-                f"{files.location} has lost the plan or the instances of the study "
+            if self._damage and not has_instances:
+                raise self._damage[0]
+            raise Damaged(
+                f"{self._files.location} has lost the plan or the instances of the study "
                 f"'{row['study']}'. Sweep it again: the stored runs are kept."
             )
-        studies[row["study"]] = StoredStudy(
+        return StoredStudy(
             name=row["study"],
             objectives=tuple(row["objectives"]),
             definition=row["definition"],
@@ -84,31 +143,14 @@ def read_catalog(files: Files) -> dict[str, StoredStudy]:
             cutoff=Cutoff(**json.loads(row["cutoff"])) if row["cutoff"] else None,
             overlaps=json.loads(row["overlaps"] or "{}"),
         )
-    for table in in_parallel(files.read, list(files.sizes("imports"))):
-        _add_import(studies, table.to_pylist())
-    return dict(sorted(studies.items()))
 
 
-def choose_study(files: Files, studies: Mapping[str, StoredStudy], name: str | None) -> StoredStudy:
-    """The study of that name, or the only one."""
-    if not studies:
-        raise StoreError(f"{files.location} holds no study yet. Sweep one, or import fronts.")
-    if name is None and len(studies) > 1:
-        raise StoreError(
-            f"{files.location} holds several studies. Name one with --study: {', '.join(studies)}."
-        )
-    if name is not None and name not in studies:
-        raise StoreError(f"{files.location} has no study '{name}'. {suggestion(name, studies)}")
-    return studies[name or next(iter(studies))]
-
-
-def _add_import(studies: dict[str, StoredStudy], rows: list[dict[str, Any]]) -> None:
-    name, objectives = rows[0]["study"], tuple(rows[0]["objectives"])
-    study = studies.setdefault(name, StoredStudy(name, objectives))
-    taken = any(entry["label"] == rows[0]["label"] for entry in study.entries)
+def _add_import(study: StoredStudy, rows: list[dict[str, Any]]) -> None:
+    has_objectives = tuple(rows[0]["objectives"]) == study.objectives
+    taken = {entry["label"] for entry in study.entries}
     added: dict[tuple[str, str], list[dict[str, Any]]] = {}
     for row in rows:
-        fits = objectives == study.objectives and not taken
+        fits = has_objectives and row["label"] not in taken
         if not fits or (instance := _present_instance(study, row)) is None:
             study.unfit.add((row["label"], row["instance"]))
             continue

@@ -15,7 +15,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flowfront.run.limits import ID_LENGTH
-from flowfront.store.files.filesystem import Files, in_parallel
+from flowfront.store.errors import Damaged
+from flowfront.store.files.filesystem import Files, read_sound
 from flowfront.store.files.names import stamp_of
 from flowfront.store.files.schema import RUNS, conformed
 
@@ -28,11 +29,17 @@ _ID = f"S{ID_LENGTH}"
 class RunIndex:
     """One listing of the run files. A position counts rows through all of them in order."""
 
-    def __init__(self, files: Files, names: Sequence[str] | None = None) -> None:
-        self.files = files
+    def __init__(
+        self, files: Files, names: Sequence[str] | None = None, *, for_some: bool = False
+    ) -> None:
+        """With `for_some`, a damaged file is a fault only once `find` lacks a run."""
+        self.files, self._damage = files, list[Damaged]()
         listed = files.sizes("runs") if names is None else names
-        self.names = sorted(listed, key=lambda name: (stamp_of(name), name))
-        parts = in_parallel(self._read, self.names)
+        ordered = sorted(listed, key=lambda name: (stamp_of(name), name))
+        sound = read_sound(self._read, ordered, self._damage)
+        if self._damage and not for_some:
+            raise self._damage[0]
+        self.names, parts = list(sound), sound.values()
         self.starts = np.cumsum([0, *(len(ids) for ids, *_ in parts)])
         nothing = np.empty(0, _ID), np.empty(0, bool), np.empty(0, bool), np.empty(0, np.int64)
         columns = map(np.concatenate, zip(nothing, *parts, strict=True))
@@ -75,7 +82,10 @@ class RunIndex:
         known = id_column(self.ids[ended])
         wanted = id_column(run_ids) if isinstance(run_ids, np.ndarray) else run_ids
         found = pc.index_in(wanted, value_set=known).fill_null(-1).to_numpy()
-        return np.append(ended, -1)[found]
+        positions = np.append(ended, -1)[found]
+        if self._damage and not self.succeeded(positions).all():
+            raise self._damage[0]
+        return positions
 
     def find_one(self, run_id: str) -> int | None:
         ids, positions = self._by_id

@@ -32,7 +32,7 @@ _RUN_COLUMNS = """
     {status} AS status, {error} AS error, cpu_seconds, evaluations, host, cpu_model,
     {names}.instance_id, objectives, solver_version, budget_seconds, budget_evaluations,
     wall_seconds, finished_at::timestamp AS finished_at, notes, {training} AS training,
-    {flags} AS flags, peak_memory_mb
+    {flags} AS flags, peak_memory_mb, libraries
 """
 _MARKS_ARGUMENT = """struct(
     study varchar, instance_id varchar, objectives varchar[], solver varchar, kind varchar,
@@ -51,8 +51,10 @@ class Views:
         self._referee = flags.Referee(files)
         self.scanned: list[str] = []  # the files that the engine reads by itself
 
-    def create(self, view: str) -> None:
-        content: str | pa.Table = getattr(self, view)()
+    def create(self, view: str, studies: set[str] | None = None) -> None:
+        """A view of scores may be made for some `studies` alone."""
+        make = getattr(self, view)
+        content: str | pa.Table = make(studies) if studies else make()
         if isinstance(content, str):
             self._connection.execute(f"CREATE TEMP VIEW {view} AS {content}")
         else:
@@ -108,11 +110,11 @@ class Views:
             GROUP BY ALL
         """
 
-    def scores(self) -> pa.Table:
-        return self._scored(default_scoring())
+    def scores(self, studies: set[str] | None = None) -> pa.Table:
+        return self._scored(default_scoring(), studies)
 
-    def indicators(self) -> pa.Table:
-        return self._scored(further_indicators())
+    def indicators(self, studies: set[str] | None = None) -> pa.Table:
+        return self._scored(further_indicators(), studies)
 
     def trials(self) -> pa.Table:
         return trials_of(latest_tunings(self._files, self._files.sizes("tunings")))
@@ -214,17 +216,19 @@ class Views:
         )
         self._connection.register(relation, dataset)
 
-    def _scored(self, scoring: Scoring) -> pa.Table:
+    def _scored(self, scoring: Scoring, names: set[str] | None) -> pa.Table:
         parts = [_with_scores(PLANS.empty_table(), scoring, np.empty((0, len(scoring.columns))))]
-        for study in self._catalog.values():
+        studies = read_catalog(self._files, names) if names else self._catalog
+        index = RunIndex(self._files, for_some=True) if names else self._index
+        for study in studies.values():
             members = study.members(self._files)
-            positions = self._index.find(members["run_id"])
+            positions = index.find(members["run_id"])
             if study.rules.strict:
-                positions[self._referee.marks_at(self._index, positions, study.rules) > 0] = -1
+                positions[self._referee.marks_at(index, positions, study.rules) > 0] = -1
             if scoring.view == "indicators":
                 scoring = replace(scoring, best_known=self._referee.best_known(study))
-            scores = score_study(self._index, study, members, positions, scoring)
-            ok = self._index.succeeded(positions)
+            scores = score_study(index, study, members, positions, scoring)
+            ok = index.succeeded(positions)
             parts.append(_with_scores(members.filter(ok), scoring, scores[ok]))
         return pa.concat_tables(parts)
 

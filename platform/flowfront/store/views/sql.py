@@ -1,5 +1,6 @@
 """Answers SQL over a store. A query can read the views and nothing else, and writes nothing."""
 
+import os
 import re
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -7,11 +8,13 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 import duckdb
+import psutil
 import pyarrow as pa
 
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.waiting import consistently
 from flowfront.store.views.definitions import VIEWS, Views
+from flowfront.store.views.narrowing import studies_asked_for
 from flowfront_solvers.errors import InputError
 
 T = TypeVar("T")
@@ -41,7 +44,9 @@ def _answer(
 ) -> T:
     with (
         tempfile.TemporaryDirectory(prefix="flowfront-") as spill,
-        duckdb.connect(config=_SETTINGS | {"temp_directory": spill}) as connection,
+        duckdb.connect(
+            config=_SETTINGS | _memory_limit() | {"temp_directory": spill}
+        ) as connection,
     ):
         connection.execute("SET TimeZone = 'UTC'")
         with suppress(duckdb.InvalidInputException):  # in Jupyter without widgets, where it is off
@@ -52,7 +57,9 @@ def _answer(
             _require_reading(connection, sql)
             for view in VIEWS:
                 if re.search(rf"\b{view}\b", sql, re.I) or _ASKS_FOR_ALL_VIEWS.search(sql):
-                    views.create(view)
+                    is_scored = view in ("scores", "indicators")
+                    asked = is_scored and studies_asked_for(connection, sql, parameters, view)
+                    views.create(view, asked or None)
             return fetch(connection.sql(sql, params=parameters))
         except (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException) as error:
             raise _refusal(error) from None
@@ -66,6 +73,14 @@ def _answer(
             if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
                 raise KeyboardInterrupt from None
             raise
+
+
+def _memory_limit() -> dict[str, str]:
+    """To Slurm a memory of 0 means all of it, and to DuckDB none."""
+    given = (os.environ.get(name, "") for name in ("SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU"))
+    if not any(re.fullmatch(r"0+[KMGT]?", each) for each in given):
+        return {}
+    return {"memory_limit": f"{int(0.8 * psutil.virtual_memory().total)}B"}
 
 
 def _require_reading(connection: duckdb.DuckDBPyConnection, sql: str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from flowfront.store.errors import Vanished
+from flowfront.store.files.changes import remove_abandoned
 from flowfront.store.files.filesystem import Files, in_parallel
 from flowfront.store.files.names import new_name
 from flowfront.store.files.waiting import consistently
@@ -35,6 +36,7 @@ def compact(files: Files) -> Compaction:
         if len(batch) > 1 or batch[0] in untidy:
             merge(index, batch)
     _remove_drafts(files)
+    remove_abandoned(files)
     return Compaction(len(sizes), len(files.sizes("runs")), len(index.superseded))
 
 

@@ -13,6 +13,7 @@ from platformdirs import user_state_path
 from flowfront.output.saving import write_atomically
 from flowfront.store.errors import StoreError, Vanished
 from flowfront.store.files.filesystem import Files
+from flowfront.store.files.schema import MARKER, MARKER_TEXT
 
 _log = logging.getLogger("flowfront")
 
@@ -30,6 +31,7 @@ class Spill:
             with suppress(OSError):
                 root.mkdir(mode=0o700, parents=True, exist_ok=True)
                 if _is_own(root):
+                    write_atomically(root / self._key / MARKER, MARKER_TEXT)  # for `merge`
                     write_atomically(root / self._key / name, content)
                     return root / self._key / name
         return None
@@ -52,6 +54,7 @@ class Spill:
         with suppress(OSError):
             file.unlink()
             file.parent.rmdir()
+            (file.parents[1] / MARKER).unlink(missing_ok=True)
             file.parents[1].rmdir()
         return count
 

@@ -4,6 +4,7 @@ While the store fails, they go to the spill, and from there to the store once it
 """
 
 import logging
+import shlex
 import threading
 import time
 from collections import defaultdict
@@ -12,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from flowfront.output.amounts import duration, plural
-from flowfront.store.errors import Full, StoreError
+from flowfront.store.errors import Full, Gone, StoreError
 from flowfront.store.files.columns import RunRecord, run_table
 from flowfront.store.files.filesystem import Files, parquet_bytes
 from flowfront.store.files.names import new_name
@@ -62,7 +63,7 @@ class RunWriter:
             raise self._fault
         if trouble := self._trouble:
             waited = time.monotonic() - self._troubled_since
-            if waited >= patience(isinstance(trouble, Full)):
+            if waited >= patience(isinstance(trouble, Full | Gone)):
                 raise trouble
 
     def flush(self) -> None:
@@ -128,7 +129,7 @@ class RunWriter:
             _log.warning(
                 "%s Finished runs are kept on this machine, and it is tried again for up to %s.",
                 trouble.brief,
-                duration(patience(isinstance(trouble, Full))),
+                duration(patience(isinstance(trouble, Full | Gone))),
             )
         self._trouble = trouble
 
@@ -138,6 +139,9 @@ class RunWriter:
         text = f"{plural(self._added, 'run')} finished: {self._added - kept - lost:,} in the store"
         text += f", {kept:,} kept in {folders}" if kept else ""
         text += f", {lost:,} lost, as no folder on this machine took them" if lost else ""
+        if kept and isinstance(self._trouble, Gone):
+            stores = shlex.join(sorted({str(file.parents[1]) for file in self._spilled}))
+            return f"{text}. To take them in where it is now: flowfront merge STORE {stores}"
         taken_in = " takes the kept runs in and" if kept else ""
         return f"{text}. Once the store works, the same command{taken_in} carries on."
 

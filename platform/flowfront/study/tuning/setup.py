@@ -131,13 +131,18 @@ class TuningSetup:
         )
         return fingerprint(settings)
 
-    def _versions_with_files(self) -> list[str]:
-        """The method's versions under the values that name files, whose content then counts."""
+    def entries_with_files(self) -> list[Entry]:
+        """One for each value that may name a file. They are incomplete, and not to be run."""
         values = [self.base.params, self.defaults, *self.start]
         for each in self.space.parameters:
             values += [{each.name: value} for value in getattr(each.domain, "values", ())]
-        method = self.base.method
-        return sorted({method.portable(each).version for each in values} - {method.version})
+        portable = self.base.method.portable
+        return [replace(self.base, params=each, portable=portable(each)) for each in values]
+
+    def _versions_with_files(self) -> list[str]:
+        """The method's versions under the values that name files, whose content then counts."""
+        versions = {entry.portable.version for entry in self.entries_with_files()}
+        return sorted(versions - {self.base.method.version})
 
     def _later_settings(self) -> dict[str, Any]:
         tune, cutoff = self.tune, self.study.cutoff

@@ -17,11 +17,16 @@ from numba.core import cgutils, event
 from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
-from flowfront_solvers.kernels.compiler.disk_cache import DiskCache, Turn
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.kernels.compiler.disk_cache import TURN, DiskCache
+
+if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, and Flowfront's solvers only run compiled. Unset it."
+    )
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_turn = cache(Turn)
 _dispatchers: dict[tuple[str, str], Any] = {}
 
 
@@ -131,7 +136,7 @@ class _Compiler(event.Listener):
             self.depth += 1
             if self.depth == 1:
                 self.entered = time.thread_time()
-                _turn().take()
+                TURN.is_wanted = True
                 self.collecting = gc.isenabled()
                 gc.disable()  # the compiler makes millions of objects, and little garbage
 
@@ -141,7 +146,7 @@ class _Compiler(event.Listener):
             if self.depth == 0:
                 if self.collecting:
                     gc.enable()
-                _turn().give_up()
+                TURN.give_up()
                 self.refund(time.thread_time() - self.entered)
 
 

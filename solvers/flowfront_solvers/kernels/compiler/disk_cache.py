@@ -4,10 +4,13 @@ numba's own cache needs a folder that it can write to, raises on a damaged file,
 old code after a kernel in another file has changed.
 """
 
+import fcntl
 import hashlib
+import os
 import pickle
 import re
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -16,7 +19,6 @@ from typing import Any
 
 import llvmlite
 import numba
-from filelock import FileLock
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
@@ -29,6 +31,12 @@ _PACKAGE = Path(flowfront_solvers.__file__).parent
 _IMPORT = re.compile(r"^from flowfront_solvers\.((?:kernels|algorithms)[\w.]*) import (.+)", re.M)
 _TOOLS = f"{numba.__version__} {llvmlite.__version__} {sys.implementation.cache_tag}"
 _LOCK_SECONDS = 120
+# Those of numba's settings that change the code that it makes.
+_SETTINGS = (
+    *("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "DISABLE_INTEL_SVML", "BOUNDSCHECK"),
+    *("DEBUGINFO_DEFAULT", "ENABLE_PROFILING", "EXTEND_VARIABLE_LIFETIMES", "DEBUG_NRT"),
+    *("DEBUG_JIT", "LLVM_REFPRUNE_PASS", "LLVM_REFPRUNE_FLAGS"),
+)
 
 
 class DiskCache(NullCache):
@@ -39,7 +47,10 @@ class DiskCache(NullCache):
         self._source = _source_hash(Path(function.__code__.co_filename))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        if (content := load(self._name(sig, target_context.codegen()))) is None:
+        name = self._name(sig, target_context.codegen())
+        if (content := load(name)) is None and TURN.take():
+            content = load(name)
+        if content is None:
             return None
         # numba would first import all that compiling needs, which takes most of a second.
         rtsys.initialize(target_context)
@@ -51,29 +62,63 @@ class DiskCache(NullCache):
 
     def _name(self, signature: Any, codegen: Any) -> str:
         function = f"{self._function.__module__}.{self._function.__qualname__}"
-        key = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()[:16]
+        decisive = signature, codegen.magic_tuple(), _settings()
+        key = hashlib.sha256(repr(decisive).encode()).hexdigest()[:16]
         return f"kernels/{self._source}/{function}.{self._variant}.{key}.nbc"
 
 
 class Turn:
-    """Lets one process compile while the others wait for its result. It only saves work."""
+    """Lets one process compile while the others wait for its result. It only saves work.
+
+    It is a lock of the kernel's, which a killed holder cannot leave behind.
+    """
 
     def __init__(self) -> None:
-        usable = (path for path in places("kernels/lock") if is_writable(path.parent))
-        path = next(usable, None)
-        self._lock = path and FileLock(path, timeout=_LOCK_SECONDS, mode=0o666)
+        self.is_wanted = False  # by someone who will `give_up`
+        self._file: int | None = None
+        self._works = True
 
-    def take(self) -> None:
+    def take(self) -> bool:
+        """Whether it was taken just now, so that another may have compiled meanwhile."""
+        if not (self.is_wanted and self._works) or self._file is not None:
+            return False
+        usable = (path for path in places("kernels/lock") if is_writable(path.parent))
         try:
-            if self._lock:
-                self._lock.acquire()
-        except (OSError, NotImplementedError):  # no locks here, or the holder is stuck
-            self._lock = None
+            self._file = _locked(next(usable))
+        except (OSError, StopIteration):  # no locks here, or the holder is stuck
+            self._works = False
+        return self._works
 
     def give_up(self) -> None:
-        with suppress(OSError):
-            if self._lock:
-                self._lock.release()
+        self.is_wanted = False
+        if self._file is not None:
+            os.close(self._file)
+            self._file = None
+
+
+TURN = Turn()
+
+
+def _locked(path: Path) -> int:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    file, deadline = os.open(path, os.O_RDWR | os.O_CREAT), time.monotonic() + _LOCK_SECONDS
+    try:
+        with suppress(PermissionError):  # other users may share the cache
+            os.fchmod(file, 0o666)
+        while time.monotonic() < deadline:
+            with suppress(BlockingIOError):
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                return file
+            time.sleep(0.05)
+        raise TimeoutError
+    except BaseException:
+        os.close(file)
+        raise
+
+
+@cache
+def _settings() -> list[str]:
+    return [repr(getattr(numba.config, name, None)) for name in _SETTINGS]
 
 
 @cache

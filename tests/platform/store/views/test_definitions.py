@@ -184,8 +184,8 @@ def test_imports_outlive_a_sweep_but_not_a_change_of_the_instance(tmp_path):
     file = shop_file(tmp_path / "plant.json", [[1, 2], [3, 4]])
     study = {"instances": [file], "solvers": [program("a")]}
     store = fill_store(one_each(tmp_path / "store", **study), lambda run: [[2, 2]])
-    import_runs(store, "small", "rival", {"plant": {1: [[9, 9]], 2: [[8, 8]]}})
-    import_runs(store, "small", "rival", {"plant": {1: [[3, 3], [4, 4]]}})
+    import_runs(store, "small", {("rival", "plant"): {1: [[9, 9]], 2: [[8, 8]]}})
+    import_runs(store, "small", {("rival", "plant"): {1: [[3, 3], [4, 4]]}})
     import_reference(store, "small", {"plant": STAIRS})
     fill_store(one_each(tmp_path / "store", **study, seeds=2), lambda run: [[2, 2]])
     found = rows(store, "select label, seed, epsilon from scores order by all")
@@ -198,11 +198,11 @@ def test_imports_outlive_a_sweep_but_not_a_change_of_the_instance(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("small", "a", {"ta001": {1: STAIRS}}), "runs 'a' itself"),
-        (("small", "x", {"ta0001": {1: STAIRS}}), "Did you mean 'ta001'"),
-        (("small", "x", {"ta001": {1: [[1]]}}), "has 1 values a point"),
-        (("small", "x", {"ta001": {1: STAIRS}}, ["flowtime", "makespan"]), "has the objectives"),
-        (("smal", "x", {"ta001": {1: STAIRS}}), "Did you mean 'small'"),
+        (("small", {("a", "ta001"): {1: STAIRS}}), "runs 'a' itself"),
+        (("small", {("x", "ta0001"): {1: STAIRS}}), "Did you mean 'ta001'"),
+        (("small", {("x", "ta001"): {1: [[1]]}}), "has 1 values a point"),
+        (("small", {("x", "ta001"): {1: STAIRS}}, ["flowtime", "makespan"]), "has the objectives"),
+        (("smal", {("x", "ta001"): {1: STAIRS}}), "Did you mean 'small'"),
     ],
 )
 def test_an_import_that_does_not_fit_changes_nothing(tmp_path, arguments, message):

@@ -1,0 +1,117 @@
+"""Tells which files beside a study are read or written while its runs go on.
+
+A run's id cannot cover a file that nothing names, so the user is told to list it. The watch needs
+Linux's inotify, and sees only this machine.
+"""
+
+import ctypes
+import logging
+import os
+import struct
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+
+from flowfront.output.escaping import printable
+from flowfront.study.model import Entry, Study
+
+_log = logging.getLogger("flowfront")
+
+_WRITTEN, _READ = 0x8 | 0x80, 0x10  # closed after writing or moved here, and closed after reading
+_IS_FOLDER = 0x40000000
+_EVENT = struct.Struct("iIII")
+_MOST_FOLDERS, _MOST_NAMED = 200, 5
+_NO_DATA = (".log", ".pyc", ".nbi", ".nbc", ".ipynb", ".swp", "~")
+_NOT_THE_STUDYS = ("flowfront.json", "pyvenv.cfg", "conda-meta")  # mark a store or an environment
+
+
+@contextmanager
+def watching(study: Study, entries: Iterable[Entry]) -> Iterator[None]:
+    """Warns at the end, unless all entries are Flowfront's own solvers."""
+    entries = list(entries)
+    roots = {folder for entry in entries for folder in entry.method.folders()}
+    if not roots or sys.platform != "linux":
+        yield
+        return
+    with _Watch({study.folder, *roots}) as watch:
+        yield
+        read, written = watch.files()
+    known = _known_files(study, entries)
+    if shared := sorted(written - known - _own_outputs()):
+        _log.warning(
+            "Warning: %s changed while the runs went on. If they write there, one may read what "
+            "another left. Give each its own folder with `scratch`.",
+            _listed(shared),
+        )
+    if unseen := sorted(read - written - known):
+        _log.warning(
+            "Warning: %s was read while the runs went on, and is no part of their ids. If it "
+            "decides results, list it under `files`, or stored runs will be reused after an edit.",
+            _listed(unseen),
+        )
+
+
+def _known_files(study: Study, entries: list[Entry]) -> set[Path]:
+    known = {Path(study.place.source)}
+    for instance in (*study.instances, *(study.tune.instances if study.tune else ())):
+        known |= {instance.file} if instance.file else set()
+    for entry in entries:
+        packed, named = entry.portable.watched_files(entry.params)
+        known.update(packed, named)
+    return {Path(os.path.abspath(path)) for path in known}
+
+
+def _own_outputs() -> set[Path]:
+    return {Path(os.path.realpath(f"/proc/self/fd/{number}")) for number in (1, 2)}
+
+
+def _listed(paths: list[Path]) -> str:
+    names = [printable(os.path.relpath(path)) for path in paths[:_MOST_NAMED]]
+    return ", ".join(names) + (", ..." if paths[_MOST_NAMED:] else "")
+
+
+class _Watch:
+    """The kernel keeps the first 16,384 events, which are enough to tell."""
+
+    def __init__(self, roots: set[Path]) -> None:
+        library = ctypes.CDLL(None)
+        self._descriptor = library.inotify_init1(os.O_NONBLOCK | os.O_CLOEXEC)
+        self._folders = {
+            library.inotify_add_watch(self._descriptor, bytes(folder), _WRITTEN | _READ): folder
+            for folder in list(islice(_folders_under(roots), _MOST_FOLDERS))
+        }
+
+    def __enter__(self) -> "_Watch":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with suppress(OSError):
+            os.close(self._descriptor)
+
+    def files(self) -> tuple[set[Path], set[Path]]:
+        """Those that were read, and those that were written and are still there."""
+        events, read, written = b"", set[Path](), set[Path]()
+        with suppress(OSError):
+            events = os.read(self._descriptor, 2**23)
+        place = 0
+        while place < len(events):
+            folder, kind, _, size = _EVENT.unpack_from(events, place)
+            place += _EVENT.size + size
+            name = os.fsdecode(events[place - size : place].rstrip(b"\0"))
+            if name[:1] not in "." and not name.endswith(_NO_DATA) and not kind & _IS_FOLDER:
+                (read if kind & _READ else written).add(self._folders[folder] / name)
+        return set(filter(os.path.isfile, read)), set(filter(os.path.isfile, written))
+
+
+def _folders_under(roots: set[Path]) -> Iterator[Path]:
+    """The shallow ones first."""
+    waiting = sorted(Path(os.path.abspath(root)) for root in roots)
+    for folder in waiting:  # which grows
+        with suppress(OSError):
+            found = list(os.scandir(folder))
+            if not any(each.name in _NOT_THE_STUDYS for each in found):
+                yield folder
+                inner = (each for each in found if not each.name.startswith((".", "__")))
+                waiting += sorted(Path(e) for e in inner if e.is_dir(follow_symlinks=False))
