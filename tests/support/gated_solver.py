@@ -4,6 +4,8 @@ import os
 import time
 from pathlib import Path
 
+import psutil
+
 from flowfront import Solver
 
 
@@ -17,7 +19,7 @@ def _gated(search, params):
     waiting.unlink()
     time.sleep(0.1)  # quick runs go in batches, where one held at the gate would hold back others
     with (gate / "passed").open("a") as passed:
-        print(os.getppid(), file=passed)
+        print(psutil.Process().parent().ppid(), file=passed)  # past its worker
     while not search.exhausted():
         search.price([search.rng.permutation(search.instance.job_count) for _ in range(50)])
 

@@ -126,6 +126,10 @@ def caveats(table: pd.DataFrame, copies: list[list[str]], instances: int) -> lis
         notes.append(f"The ranked solvers share scores on {shared} of {instances} instances.")
     if failed := int(table.failed.sum()):
         notes.append(f"{failed:,} of {total:,} runs failed, and a failed run counts as the worst.")
+    counts = (table.ok + table.failed + table.missing)[table.mean_rank.notna()]
+    if counts.nunique() > 1:  # an import may have left its failures out
+        fewest = table.label[counts.idxmin()]
+        notes.append(f"{fewest} has {counts.min():,} runs, and others up to {counts.max():,}.")
     unranked = list(table.label[table.mean_rank.isna()])
     if 0 < len(unranked) < len(table):
         notes.append(f"Not ranked, for too few scored runs: {_listed(unranked)}.")

@@ -41,14 +41,14 @@ def watching(study: Study, entries: Iterable[Entry]) -> Iterator[None]:
     known = _known_files(study, entries)
     if shared := sorted(written - known - _own_outputs()):
         _log.warning(
-            "Warning: %s changed while the runs went on. If they write there, one may read what "
-            "another left. Give each its own folder with `scratch`.",
+            "Warning: files changed while the runs went on: %s. If the runs write them, one may "
+            "read what another left. Give each its own folder with `scratch`.",
             _listed(shared),
         )
     if unseen := sorted(read - written - known):
         _log.warning(
-            "Warning: %s was read while the runs went on, and is no part of their ids. If it "
-            "decides results, list it under `files`, or stored runs will be reused after an edit.",
+            "Warning: files were read that are no part of the runs' ids: %s. List those that "
+            "decide results under `files`, or stored runs will be reused after an edit.",
             _listed(unseen),
         )
 

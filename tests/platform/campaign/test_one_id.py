@@ -72,8 +72,8 @@ def test_the_user_is_told_of_files_that_runs_read_unlisted_or_write_for_each_oth
         for name in ("data/table.csv", "listed.txt", "result.out"):
             Path(name).read_text()
     written, read = caplog.messages
-    assert written.startswith("Warning: result.out changed") and "`scratch`" in written
-    assert read.startswith("Warning: data/table.csv was read") and "`files`" in read
+    assert "went on: result.out. If" in written and "`scratch`" in written
+    assert "ids: data/table.csv. List" in read and "`files`" in read
 
 
 @pytest.mark.parametrize(

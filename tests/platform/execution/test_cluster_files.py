@@ -112,6 +112,7 @@ def job(folder, tools, script, flowfront, **variables):
         (tools / name).chmod(0o755)
     environment = {f"SLURM_{key}": str(value) for key, value in variables.items()}
     environment |= {"PATH": f"{tools}{os.pathsep}{os.defpath}", "SLURM_CPUS_PER_TASK": "1"}
+    environment["SLURMD_NODENAME"] = "head"
     command = ["bash", folder / script, "sweep", "my study.yaml"]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     return done.returncode, done.stdout.splitlines()[-1:]
@@ -135,3 +136,13 @@ def test_a_job_is_requeued_at_its_time_limit_but_not_for_ever_nor_for_a_fault(fo
     assert ending(LATE) == (0, ["scontrol requeue 7"])
     assert ending(LATE, RESTART_COUNT=20) == (130, [])
     assert ending("exit 1") == (1, [])
+
+
+def test_the_other_nodes_get_the_jobs_environment_and_say_if_they_fail(folder, tmp_path):
+    """Under `sbatch --export=NONE`, srun passes on nothing unless it is told to."""
+    srun = '[[ $1 == --export=ALL ]] || exit; while [[ $1 == --* ]]; do shift; done; "$@" 2>&1'
+    (tmp_path / "srun").write_text(f"#!/bin/bash\n{srun}\n")
+    (tmp_path / "srun").chmod(0o755)
+    flowfront = "case $1$2 in node--cpus) echo head:1;; node--join) exit 7;; *) sleep 1;; esac"
+    status, (said,) = job(folder, tmp_path, "slurm.sbatch", flowfront, JOB_NUM_NODES=2)
+    assert status == 0 and said.startswith("With status 7,")

@@ -211,3 +211,15 @@ def test_a_disk_that_fills_ends_the_sweep_with_the_cause(tmp_path):
         r"Cannot write to the store .* No space left on device.*\nstatus 2", full.output
     )
     assert 0 < int(full.output.split()[-1]) < 5000
+
+
+def test_runs_whose_workers_get_sigterm_are_tried_again(tmp_path, gate):
+    """As on preemption. Ray turns the signal into an exception, which is not the solver's."""
+    study = write_study(tmp_path / "study", solvers=["mine:GATED"], seeds=1, instances="ta001")
+    with Sweep(study, "--workers", 1, environment=with_gate(gate)) as sweeping:
+        (first,) = sweeping.until(gate.waiting)
+        first.parent().terminate()
+        sweeping.until(lambda: gate.waiting() not in ([], [first]))
+        gate.open()
+        assert sweeping.wait() == 0
+    assert sweeping.stored("status = 'ok'") == sweeping.stored() == 1

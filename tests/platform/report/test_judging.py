@@ -128,6 +128,14 @@ def test_a_solver_whose_runs_all_crashed_has_no_gap(tmp_path):
     assert pd.read_csv(tmp_path / "tables" / "instances.csv").b.isna().all()
 
 
+def test_nor_has_it_any_other_indicator(stored, tmp_path):
+    store = stored({"a": [[[(1, 2), (2, 1)]]] * 6, "b": [[CRASH]] * 6})
+    flowfront.write_report(store, export=tmp_path / "tables")
+    table = pd.read_csv(tmp_path / "tables" / "indicators.csv").set_index("Solver")
+    assert table.filter(regex="[↑↓]").notna().all(axis=1).to_dict() == {"a": True, "b": False}
+    assert table.filter(regex="[↑↓]").loc["b"].isna().all()
+
+
 def drawn(seed, objectives, labels="abc", instances=10, seeds=2):
     """Solvers that differ a little, on instances of any size. Some have a best value of 0."""
     random = np.random.default_rng([seed, objectives])

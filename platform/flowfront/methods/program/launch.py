@@ -38,6 +38,9 @@ from flowfront_solvers.shop.instance import Instance
 
 MOST_OUTPUT_BYTES = 64 * 2**20
 _KEPT_ERROR_BYTES = 1000
+# A terminal hands lines on with a delay, so the last may come after the supervisor's report. Only a
+# process that has escaped the supervisor keeps the outputs open for so long after it.
+_DRAIN_SECONDS = 10.0
 _SUPERVISOR = Path(__file__).with_name("supervisor.py")
 _FIRST_TRAINING_SEED = 2**20
 _PLAIN_OUTPUT = {"TERM": "dumb", "NO_COLOR": "1", "PAGER": "cat"}
@@ -280,7 +283,7 @@ def _terminal() -> tuple[int, int]:
 def _listen(
     process: subprocess.Popen[bytes], output: int, report: int, printout: Printout, start: float
 ) -> str:
-    """Read both outputs until the supervisor has reported. Returns the end of standard error."""
+    """Read both outputs to their ends. Returns the last of standard error."""
     errors, printed, timeout = b"", 0, None
     with selectors.DefaultSelector() as selector:
         for source in (output, process.stderr, report):
@@ -290,7 +293,7 @@ def _listen(
                 chunk = b"" if key.fd == report else _read(key.fd)
                 if not chunk:
                     selector.unregister(key.fileobj)
-                    timeout = 0 if key.fd == report else timeout
+                    timeout = _DRAIN_SECONDS if key.fd == report else timeout
                 elif key.fd != output:
                     errors = (errors + chunk)[-_KEPT_ERROR_BYTES:]
                 elif (printed := printed + len(chunk)) > MOST_OUTPUT_BYTES:

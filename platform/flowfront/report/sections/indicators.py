@@ -57,7 +57,8 @@ def _indicator_table(evidence: Evidence, name: str, title: str, group: tuple[str
     for indicator in group:
         known = INDICATORS[indicator]
         means = instance_means(comparable_runs(runs, indicator, known.higher_is_better)).mean()
-        column = ranking.label.map(means).astype(float).where(ranking["mean"].notna())
+        column = ranking.label.map(means).astype(float)
+        column = column.where((ranking.ok > 0) | (indicator in TIMED))
         frame[heading(indicator)] = column
         top = column.max() if known.higher_is_better else column.min()
         best[heading(indicator)] = (column == top) & ~ranking.label.isin(flagged)
@@ -83,7 +84,10 @@ def _per_instance(evidence: Evidence) -> list[Block]:
     shade = (1 - lag.div(lag.max(axis=1), axis=0)) ** 2
     caption = f"{heading(comparison.indicator)}, the mean over seeds. Darker is better in its row."
     if comparison.ranking.failed.any() and not evidence.study.cutoff:
-        caption += " A failed run counts as the worst, and a dash means that all runs failed."
+        caption += (
+            " A failed run counts as the worst, so a mean that holds one is no measurement. "
+            "A dash means that all runs failed."
+        )
     frame = means.rename_axis("Instance").reset_index()
     in_percent = comparison.indicator.startswith("gap")
     greatest = means.abs().max().max()

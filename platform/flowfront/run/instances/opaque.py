@@ -70,6 +70,9 @@ class Opaque(StudyInstance):
 
     @contextmanager
     def opened(self) -> Iterator[Path]:
+        if self.packed and self.file and self.packed.is_at(self.file):  # a folder takes time
+            yield self.file
+            return
         with tempfile.TemporaryDirectory(prefix="flowfront-") as folder:
             yield Path(self.original(Path(folder)))
 

@@ -1,6 +1,7 @@
 """The pool's decisions, with a clock and actors that the test controls."""
 
 import socket
+import time
 from concurrent.futures import Future
 from queue import SimpleQueue
 from types import SimpleNamespace
@@ -10,11 +11,11 @@ from ray.exceptions import ActorDiedError, NodeDiedError, OutOfMemoryError
 
 from flowfront.execution.broker.actors import Actors
 from flowfront.execution.broker.members import IDLE_SECONDS
-from flowfront.execution.broker.pool import Pool
+from flowfront.execution.broker.pool import AwakeClock, Pool
 from flowfront.execution.messages import Cargo, Finished, Notice, PoolError, PoolSettings, Task
 from flowfront.execution.worker.machine import code_digest
 from flowfront.run.limits import Limits
-from flowfront.run.outcome import Outcome
+from flowfront.run.outcome import Outcome, Status
 from flowfront_solvers.budget import Budget
 from waiting import wait_until
 
@@ -24,16 +25,17 @@ class Cluster:
 
     cause = Actors.cause
 
-    def __init__(self, cpus, workers=None):
+    def __init__(self, cpus, workers=None, address="head:6379"):
         self.cpus, self.actors, self.sent, self.now = {"node": cpus}, [], [], 0.0
         self.events = SimpleQueue()
-        setup = PoolSettings("head:6379", workers, None)
+        setup = PoolSettings(address, workers, None)
         self.pool = Pool(self, setup, self.events, self.sent.append, lambda: self.now)
         for key in ("solver", "shop"):
             self.events.put(Cargo(key, b""))
 
-    def start(self, avoided):
+    def start(self, avoided, pause):
         actor = SimpleNamespace(call="greet", reply=Future(), avoided=set(avoided), tasks=[])
+        actor.pause = pause
         self.actors.append(actor)
         return actor, actor.reply
 
@@ -142,6 +144,50 @@ def test_each_kind_of_loss_gets_three_attempts(fault, cause):
         cluster.open("run")[0].reply.set_exception(fault)
     cluster.wait(1)
     assert cause in cluster.errors()["0"] and not cluster.actors
+
+
+def test_an_interrupted_run_is_tried_again_and_those_before_it_are_kept():
+    cluster = Cluster(cpus=1, workers=1)
+    cluster.submit(8, sure=0.01)
+    cluster.ready()
+    (actor,) = cluster.open("run")
+    first, second = (task.run_id for task in actor.tasks[:2])
+    actor.reply.set_result([Outcome(first), Outcome(second, Status.INTERRUPTED, "it was ended")])
+    cluster.wait(0)
+    assert cluster.errors() == {first: None}
+    while len(cluster.errors()) < 8:
+        cluster.ready()
+        cluster.answer(*cluster.open("run"))
+    assert not any(cluster.errors().values())
+
+
+def test_while_another_process_fills_the_memory_the_pool_waits_and_no_run_fails():
+    cluster = Cluster(cpus=1)
+    cluster.submit(1)
+    cluster.ready()
+    cluster.open("run")[0].reply.set_exception(OutOfMemoryError("killed"))
+    for _ in range(30):
+        cluster.wait(2)
+        (starting,) = cluster.open("greet")
+        assert starting.pause > 1
+        starting.reply.set_exception(OutOfMemoryError("killed"))
+    cluster.ready()
+    cluster.answer(*cluster.open("run"))
+    assert cluster.errors() == {"0": None}
+
+
+def test_a_private_ray_that_has_lost_its_node_stops_with_the_cause():
+    cluster = Cluster(cpus=1, workers=1, address=None)
+    cluster.submit(1)
+    cluster.cpus = {}
+    with pytest.raises(PoolError, match="node on this machine has ended"):
+        cluster.wait(31)
+
+
+def test_the_pools_clock_stands_still_while_it_is_suspended(monkeypatch):
+    clock, later = AwakeClock(), time.monotonic() + 3600
+    monkeypatch.setattr(time, "monotonic", lambda: later)
+    assert clock() < 5
 
 
 def test_compiling_does_not_count_towards_a_hang_and_nor_does_a_result_in_hand():

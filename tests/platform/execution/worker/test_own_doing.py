@@ -170,6 +170,22 @@ def test_lines_that_a_buffer_would_hold_back_count_at_the_time_limit(outcomes, m
     assert [values(each) for each in found.values()] == [[1001]] * 3
 
 
+def test_a_last_line_that_comes_after_the_supervisors_report_is_read(outcomes, monkeypatch):
+    """A terminal hands it on a little later, which here is made long."""
+    ours, late = os.pipe()
+    early, theirs = os.pipe()
+
+    def hand_on():
+        with open(early, "rb") as source, open(late, "wb") as target:
+            text = source.read()
+            time.sleep(0.5)
+            target.write(text)
+
+    threading.Thread(target=hand_on).start()
+    monkeypatch.setattr(launch, "_terminal", lambda: (ours, theirs))
+    assert values(outcomes({"label": "p", "command": ["echo", "1"]})["p"]) == [1]
+
+
 def test_a_child_counts_although_its_parent_ignores_sigchld(outcomes):
     code = """
 import os, signal, time

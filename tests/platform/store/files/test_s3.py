@@ -27,7 +27,7 @@ class Server:
     def __init__(self):
         self.moto = create_backend_app("s3")
         self.refuses = lambda method, query: False
-        self.accepted = []
+        self.accepted, self.uploads = [], []
         self.is_busy = lambda: False
 
     def __call__(self, request, respond):
@@ -41,6 +41,7 @@ class Server:
             respond("403 Forbidden", [("Content-Type", "application/xml")])
             return [b"<Error><Code>AccessDenied</Code><Message>Out of quota</Message></Error>"]
         self.accepted.append(asked)
+        self.uploads += [dict(request)] if asked[0] == "PUT" else []
         return self.moto(request, respond)
 
 
@@ -108,6 +109,20 @@ def test_a_compaction_that_is_refused_part_way_loses_nothing(server, refused):
     assert rows(store, "from points order by all") == before
 
 
+def test_another_service_gets_the_profiles_region_and_no_trailing_checksum(
+    server, tmp_path, monkeypatch
+):
+    (tmp_path / "config").write_text("[profile lab]\nregion = eu-north-1\n")
+    monkeypatch.delenv("AWS_DEFAULT_REGION")
+    monkeypatch.setenv("AWS_CONFIG_FILE", str(tmp_path / "config"))
+    monkeypatch.setenv("AWS_PROFILE", "lab")
+    monkeypatch.setenv("AWS_CA_BUNDLE", str(tmp_path / "ours.pem"))
+    store = Store.create(server.store)
+    upload = server.uploads[-1]
+    assert "/eu-north-1/s3/" in upload["HTTP_AUTHORIZATION"] and "HTTP_X_AMZ_TRAILER" not in upload
+    assert "ours.pem" in str(files_of(store).filesystem.__reduce__())
+
+
 def test_bad_addresses_are_refused_with_the_cause(server):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
@@ -118,6 +133,7 @@ def test_bad_addresses_are_refused_with_the_cause(server):
             "s3://key:secret@bucket/a": "must not hold keys",
             "s3://bucket/a?regoin=x": "Did you mean 'region'",
             "s3://bucket/a?1": "no option '1'",
+            "s3://bucket//a": "two slashes in a row",
             "gs://bucket/a": "a folder or an s3:// address",
         }.items():
             with pytest.raises(InputError, match=message):

@@ -1,10 +1,15 @@
+import errno
+import fcntl
 import inspect
 import os
 import pkgutil
 import subprocess
 import sys
+import time
 from importlib import import_module
 from pathlib import Path
+
+import pytest
 
 import flowfront_solvers
 from flowfront_solvers.kernels.compiler import compiling, disk_cache
@@ -31,20 +36,44 @@ def answer(number):
 """
 
 
-def test_a_cached_kernel_finds_its_callee_even_if_that_was_compiled_again(tmp_path):
+@pytest.fixture
+def output(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
     (tmp_path / "callee.py").write_text(CALLEE)
 
-    def output():
-        environment = os.environ | {"FLOWFRONT_CACHE": str(tmp_path / "cache")}
+    def words(**settings):
+        environment = os.environ | {"FLOWFRONT_CACHE": str(tmp_path / "cache"), **settings}
         line = [sys.executable, tmp_path / "caller.py"]
-        return subprocess.check_output(line, env=environment, text=True).split()
+        done = subprocess.run(line, env=environment, text=True, capture_output=True, timeout=100)
+        return done.stderr if done.returncode else done.stdout.split()
 
+    return words
+
+
+def test_a_cached_kernel_finds_its_callee_even_if_that_was_compiled_again(tmp_path, output):
     assert output() == ["compiling", "42"]
-    assert output() == ["42"]
+    with (tmp_path / "cache/kernels/lock").open() as lock:  # which only compiling waits for
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        assert output() == ["42"]
     for file in (tmp_path / "cache").rglob("callee.*"):
         file.unlink()
     assert output() == ["compiling", "42"]
+
+
+def test_kernels_made_under_other_settings_of_numba_are_not_reused(output):
+    assert output(NUMBA_OPT="0") == output() == ["compiling", "42"]
+    assert "NUMBA_DISABLE_JIT is set" in output(NUMBA_DISABLE_JIT="1")
+
+
+def test_without_file_locks_nothing_waits(tmp_path, monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setenv("FLOWFRONT_CACHE", str(tmp_path))
+    monkeypatch.setattr(fcntl, "flock", unsupported)
+    monkeypatch.setattr(time, "sleep", lambda _: pytest.fail("It waits."))
+    (turn := disk_cache.Turn()).is_wanted = True
+    assert not turn.take()
 
 
 def test_the_cache_key_follows_the_kernels_that_a_file_imports(tmp_path, monkeypatch):
