@@ -6,6 +6,7 @@ import secrets
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -43,9 +44,13 @@ class Gate:
         (self.folder / "open").touch()
 
     def waiting(self):
-        """The workers that are held."""
-        pids = (int(file.name.split("-")[1]) for file in self.folder.glob("waiting-*"))
-        return [psutil.Process(pid) for pid in pids if is_alive(pid)]
+        """The workers that are held, each by a child in which the solver runs."""
+        workers = []
+        for file in self.folder.glob("waiting-*"):
+            with suppress(psutil.Error):
+                if is_alive(pid := int(file.name.split("-")[1])):
+                    workers.append(psutil.Process(pid).parent())
+        return workers
 
     def passed(self):
         """For each run that went through, the process id of its node."""

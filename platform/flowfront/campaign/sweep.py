@@ -17,7 +17,7 @@ from flowfront.campaign.stored_winner import with_stored_winner
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
-from flowfront.report.cautions import left_out, meaning_of_flags, trained_on_tests, unequal_runs
+from flowfront.report.cautions import left_out, meaning_of_flags, mixed_versions, trained_on_tests
 from flowfront.report.judging import usual_comparison
 from flowfront.run.packed_file import PackedFile
 from flowfront.store.files.filesystem import Files
@@ -166,7 +166,7 @@ def conclude(store: Store, study: str, summary: SweepSummary, report: bool = Tru
         for label, counts in flagged.items():
             _log.warning("Flagged: %s has %s.", printable(label), counts)
         _log.warning("%s", meaning_of_flags(results.rules))
-    for note in left_out(results) + unequal_runs(results):
+    for note in left_out(results) + mixed_versions(results):
         _log.warning("%s", printable(note))
     if models := results.unlike_cpus():
         _log.warning("Budgets in seconds ran on unlike CPUs: %s.", "; ".join(models))

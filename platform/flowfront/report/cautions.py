@@ -36,14 +36,6 @@ def trained_on_tests(overlaps: Mapping[str, Sequence[str]]) -> list[str]:
     ]
 
 
-def unequal_runs(study: StudyResults) -> list[str]:
-    """Warnings about runs that are pooled or compared although their conditions differed."""
-    budgets = ["budget_seconds", "cpu_seconds", "budget_evaluations", "evaluations"]
-    runs = study.columns(["status", "libraries", *budgets])
-    runs = runs[runs.status == "ok"]
-    return _mixed_versions(runs) + ([] if study.cutoff else _unused_budgets(runs))
-
-
 def library_versions(runs: pd.DataFrame) -> dict[str, list[str]]:
     """By library, those that these runs were made under."""
     found = defaultdict(set)
@@ -53,7 +45,9 @@ def library_versions(runs: pd.DataFrame) -> dict[str, list[str]]:
     return {name: sorted(found[name]) for name in sorted(found)}
 
 
-def _mixed_versions(runs: pd.DataFrame) -> list[str]:
+def mixed_versions(study: StudyResults) -> list[str]:
+    runs = study.columns(["status", "libraries"])
+    runs = runs[runs.status == "ok"]
     mixes = defaultdict(list)
     for label, own in runs[["label", "libraries"]].drop_duplicates().groupby("label", sort=False):
         for name, versions in library_versions(own).items() if len(own) > 1 else ():
@@ -66,7 +60,10 @@ def _mixed_versions(runs: pd.DataFrame) -> list[str]:
     ]
 
 
-def _unused_budgets(runs: pd.DataFrame) -> list[str]:
+def unused_budgets(study: StudyResults) -> list[str]:
+    if study.cutoff:
+        return []
+    runs = study.runs[study.runs.status == "ok"]
     counted = runs.evaluations.where(runs.evaluations > 0) / runs.budget_evaluations
     used = (runs.cpu_seconds / runs.budget_seconds).fillna(counted).astype(float)
     shares = used.groupby(runs.label, sort=False).mean()

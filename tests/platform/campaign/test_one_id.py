@@ -8,7 +8,7 @@ import pytest
 
 import flowfront
 from flowfront.campaign.folder_watch import watching
-from flowfront.report.cautions import unequal_runs
+from flowfront.report.cautions import mixed_versions, unused_budgets
 from flowfront.store.results import read_study
 from flowfront.study.loading import load_study
 from small_studies import mapping, program, rows, some_front, study_in
@@ -108,7 +108,7 @@ def test_a_mix_of_versions_and_a_budget_that_is_left_unused_are_named():
         return made_up(some_front(run), libraries=libraries, evaluations=500 if is_a else 5)
 
     store = fill_store(study_in("results"), outcome)
-    mix, unused = unequal_runs(read_study(store))
+    (mix,), (unused,) = mixed_versions(read_study(store)), unused_budgets(read_study(store))
     assert mix.startswith("The runs of a were made under numpy 2.0 and 2.1.")
     assert unused == "Used less than half of the budget, on average: b (1.0%)."
     assert rows(store, "select count(distinct libraries->>'numpy') from runs") == [(2,)]

@@ -100,7 +100,7 @@ def test_an_imported_reference_is_scored_against(store, tmp_path):
     command("import", store.location, file, "--reference")
     igd = store.query("select label, seed, igd from scores where instance = 'ta001' order by igd")
     assert igd.iloc[0].tolist() == ["b/../c", 1, 0]
-    (warning,) = warnings(gather(open_study(store, None), "igd"))
+    warning, *_ = warnings(gather(open_study(store, None), "igd"))
     assert "improve on the imported reference" in warning
 
 

@@ -123,7 +123,11 @@ def shared(tmp_path_factory):
     ("seed", "faults", "error"),
     [
         (1, "crash", None),
-        (2, "crash crash crash", r"Given up after 3 attempts\. In the last, its worker died"),
+        (
+            2,
+            "crash crash crash",
+            r"Given up after 3 attempts\. In the last, its process exited with status 9",
+        ),
         (3, "raise", r"ZeroDivisionError: on purpose \(gated_solver\.py:\d+\)"),
         (4, "hang hang", r"Given up after 2 attempts\. In the last, it hung"),
     ],
@@ -218,7 +222,7 @@ def test_runs_whose_workers_get_sigterm_are_tried_again(tmp_path, gate):
     study = write_study(tmp_path / "study", solvers=["mine:GATED"], seeds=1, instances="ta001")
     with Sweep(study, "--workers", 1, environment=with_gate(gate)) as sweeping:
         (first,) = sweeping.until(gate.waiting)
-        first.parent().terminate()
+        first.terminate()
         sweeping.until(lambda: gate.waiting() not in ([], [first]))
         gate.open()
         assert sweeping.wait() == 0

@@ -6,7 +6,13 @@ import pandas as pd
 from flowfront.analysis.fronts import nondominated
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Note, Section, Table
-from flowfront.report.cautions import left_out, library_versions, trained_on_tests, unequal_runs
+from flowfront.report.cautions import (
+    left_out,
+    library_versions,
+    mixed_versions,
+    trained_on_tests,
+    unused_budgets,
+)
 from flowfront.report.evidence import Evidence
 from flowfront.report.sections.checks import trusted
 
@@ -32,8 +38,8 @@ def warnings(evidence: Evidence) -> list[str]:
             f"On {plural(beaten, 'instance')}, runs improve on the imported reference. "
             "IGD counts that against them; IGD+, epsilon and hypervolume do not."
         )
-    notes += trusted(evidence) + left_out(evidence.study) + unequal_runs(evidence.study)
-    notes += trained_on_tests(evidence.study.overlaps)
+    notes += trusted(evidence) + left_out(evidence.study) + mixed_versions(evidence.study)
+    notes += unused_budgets(evidence.study) + trained_on_tests(evidence.study.overlaps)
     if evidence.runs.imported.any():
         labels = ", ".join(evidence.runs.label[evidence.runs.imported].unique())
         notes.append(f"Imported, so the budget and the hardware are unknown: {labels}.")

@@ -119,7 +119,7 @@ class RunIndex:
                     inside = wanted[slice(*np.searchsorted(wanted, [start, end]))]
                     if len(inside):
                         table = file.read_row_group(group, columns)
-                        yield inside, conformed(table.take(inside - start), schema)
+                        yield inside, conformed(table, schema).take(inside - start)
                     start = end
 
     def take(self, positions: Positions, columns: Sequence[str]) -> pa.Table:

@@ -114,7 +114,7 @@ def test_a_printed_solution_is_kept_if_it_has_the_printed_values(script):
         ("echo nan nan", "Its last line was 'nan nan'"),
         ("echo 12", "finite numbers for makespan and flowtime"),
         ("echo 1 2; echo out of cheese >&2; exit 1", "status 1. Its errors end: out of cheese"),
-        ("kill -KILL $$", "signal 9"),
+        ("kill -SEGV $$", "signal 11"),
         ("""echo '7 13 {"order": [1, 0]}'""", "printed makespan 7, but its solution has 10"),
         ("""echo '7 13 {"order": [1, 1]}'""", "no permutation"),
         ("cat /dev/zero", "printed over 1 MiB"),
