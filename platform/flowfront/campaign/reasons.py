@@ -1,13 +1,11 @@
 """Why a study has runs to do: how it differs from the one that the store has under its name."""
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flowfront.store.errors import Damaged
 from flowfront.store.reading.catalog import StoredStudy, read_catalog
-from flowfront.store.reading.index import id_column
+from flowfront.store.reading.index import is_among
 from flowfront.store.store import Store, files_of
 from flowfront.study.model import Study
 from flowfront.study.run import entry_columns
@@ -39,14 +37,13 @@ def _differences(study: Study, ids: NDArray[np.bytes_], store: Store | None) -> 
         planned = files_of(store).read(stored.plan_file, ["run_id", "seed"])
     except Damaged:
         return {"not stored": everywhere}
-    was_planned = pc.is_in(id_column(ids.ravel()), planned["run_id"].combine_chunks())
-    had_seed = pc.is_in(pa.array(study.seeds, pa.int64()), planned["seed"].unique())
+    had_seed = np.isin(study.seeds, planned["seed"].unique().to_numpy())
     return {
-        "not run yet": was_planned.to_numpy(zero_copy_only=False).reshape(ids.shape),
+        "not run yet": is_among(ids.ravel(), planned["run_id"]).reshape(ids.shape),
         "other objectives": everywhere & (study.objective_names != stored.objectives),
         **{cause: np.array(rows)[None, :, None] for cause, rows in _of_entries(study, stored)},
         **{cause: np.array(rows)[:, None, None] for cause, rows in _of_instances(study, stored)},
-        "new seeds": ~had_seed.to_numpy(zero_copy_only=False)[None, None, :],
+        "new seeds": ~had_seed[None, None, :],
         "other cutoff": everywhere & (study.cutoff != stored.cutoff),
         "other budget, or renamed files": everywhere,
     }

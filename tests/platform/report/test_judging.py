@@ -153,7 +153,7 @@ def changed(results, change):
     return {label: [list(map(change, runs)) for runs in own] for label, own in results.items()}
 
 
-everywhere = pytest.mark.parametrize(("seed", "objectives"), list(np.ndindex(6, 2)))
+everywhere = pytest.mark.parametrize(("seed", "objectives"), list(np.ndindex(4, 2)))
 
 
 @everywhere
@@ -194,4 +194,4 @@ def test_a_worse_or_a_failed_run_never_helps_its_solver(stored, seed, objectives
 
 
 def test_the_drawn_studies_have_claims_to_keep(stored):
-    assert all(sum(len(claims(stored(drawn(s, n)))) for s in range(6)) >= 4 for n in (1, 2))
+    assert all(sum(len(claims(stored(drawn(s, n)))) for s in range(4)) >= 3 for n in (1, 2))

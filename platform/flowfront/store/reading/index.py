@@ -150,6 +150,10 @@ def id_column(ids: NDArray[np.bytes_]) -> pa.Array:
     return pa.StringArray.from_buffers(len(ids), pa.py_buffer(offsets), pa.py_buffer(ids.tobytes()))
 
 
+def is_among(ids: NDArray[np.bytes_], column: pa.ChunkedArray) -> NDArray[np.bool_]:
+    return pc.is_in(id_column(ids), column.combine_chunks()).to_numpy(zero_copy_only=False)
+
+
 def _hashes(ids: NDArray[np.bytes_]) -> NDArray[np.uint64]:
     words = ids.view(np.uint64).reshape(-1, ID_LENGTH // 8)
     return words[:, -1] * np.uint64(0x9E3779B97F4A7C15) + words[:, -2]
