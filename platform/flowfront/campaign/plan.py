@@ -32,9 +32,9 @@ class Plan:
         self.study = study
         self.shape = len(study.instances), len(study.entries), len(study.seeds)
         self.budgets = [study.budget(each) for each in study.instances]
-        ids = np.empty(self.shape, f"S{ID_LENGTH}")
-        for row, (instance, budget) in enumerate(zip(study.instances, self.budgets, strict=True)):
-            ids[row] = list(planned_ids(study, instance, budget))
+        ids = np.empty((self.shape[0], self.shape[1] * self.shape[2]), f"S{ID_LENGTH}")
+        for row, own in enumerate(planned_ids(study, self.budgets)):
+            ids[row] = own
         self.ids = ids.ravel()
         self.shard = shard
         self.share = self._share_of(shard) if shard else np.ones(len(self), dtype=bool)

@@ -1,8 +1,8 @@
 """A run's id. Stores depend on this recipe staying as it is."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Sequence
+from hashlib import sha256
 from typing import Any
 
 from flowfront.run.instances.interface import StudyInstance
@@ -25,10 +25,14 @@ class IdRecipe:
         after = [budget.seconds, budget.evaluations, *instance.further_identity]
         self._around = _items(before), _items(after)
 
-    def ids(self, method: bytes, seeds: Iterable[int]) -> list[str]:
-        """One for each seed. `method` is from `method_identity`."""
-        start = b"[%b, %b, %b]" % (self._around[0], method, self._around[1])
-        return [hashlib.sha256(b"%b%d" % (start, seed)).hexdigest()[:ID_LENGTH] for seed in seeds]
+    def ids(self, methods: Iterable[bytes], seeds: Sequence[int]) -> list[str]:
+        """For each method, as `method_identity` gives it, one for each seed."""
+        before, after = self._around
+        return [
+            sha256(b"[%b, %b, %b]%d" % (before, method, after, seed)).hexdigest()[:ID_LENGTH]
+            for method in methods
+            for seed in seeds
+        ]
 
 
 def method_identity(name: str, version: str, params: dict[str, Any]) -> bytes:

@@ -1,9 +1,10 @@
 """A run that a study asks for, and its id."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 from flowfront.run.identity import IdRecipe
@@ -44,7 +45,7 @@ class Run:
         recipe = IdRecipe(
             self.entry.method.instance_for(self.instance), self.objectives, self.budget
         )
-        return recipe.ids(self.entry.identity, [self.seed])[0]
+        return recipe.ids([self.entry.identity], [self.seed])[0]
 
     def identity(self) -> dict[str, Any]:
         """The store's columns that say which run this is."""
@@ -72,12 +73,16 @@ def entry_columns(entry: Entry) -> dict[str, str]:
     }
 
 
-def planned_ids(study: Study, instance: StudyInstance, budget: Budget) -> Iterator[list[str]]:
-    """For each entry, the ids of its runs on the instance."""
-    recipes: dict[int, IdRecipe] = {}  # by method, which a grid's entries share
-    for entry in study.entries:
-        if (recipe := recipes.get(id(entry.method))) is None:
-            recipe = IdRecipe(entry.method.instance_for(instance), study.objectives, budget)
-            recipes[id(entry.method)] = recipe
-        seeds = [_ONLY_SEED] * len(study.seeds) if entry.deterministic else study.seeds
-        yield recipe.ids(entry.identity, seeds)
+def planned_ids(study: Study, budgets: Sequence[Budget]) -> Iterator[list[str]]:
+    """For each instance, the ids of its runs by entry and then by seed."""
+    grids = []  # whose entries share a method, and so a recipe
+    for _, group in groupby(study.entries, lambda entry: (id(entry.method), entry.deterministic)):
+        first = (entries := list(group))[0]
+        seeds = [_ONLY_SEED] * len(study.seeds) if first.deterministic else study.seeds
+        grids.append((first.method, [entry.identity for entry in entries], seeds))
+    for instance, budget in zip(study.instances, budgets, strict=True):
+        ids = []
+        for method, identities, seeds in grids:
+            recipe = IdRecipe(method.instance_for(instance), study.objectives, budget)
+            ids += recipe.ids(identities, seeds)
+        yield ids
