@@ -18,14 +18,11 @@ _MOST_ADDITIONS = 10**8  # enough for any 500 differences
 _MOST_FREQUENCIES = 2**18
 
 
-def wilcoxon(differences: Floats) -> tuple[float, float]:
-    """The two-sided p and the rank-biserial correlation. Differences of 0 are dropped."""
-    p, effect = wilcoxon_of_rows(differences[None])
-    return float(p[0]), float(effect[0])
-
-
 def wilcoxon_of_rows(differences: Floats) -> tuple[Floats, Floats]:
-    """The same for each row. Rows with the same ranks and the same sum are worked out once."""
+    """Each row's two-sided p and rank-biserial correlation. Differences of 0 are dropped.
+
+    Rows with the same ranks and the same sum are worked out once.
+    """
     ordered = np.take_along_axis(differences, np.argsort(np.abs(differences), axis=1), 1)
     ranks = _doubled_ranks(np.abs(ordered))
     totals, above = ranks.sum(axis=1), (ranks * (ordered > 0)).sum(axis=1)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,11 +46,8 @@ class Comparison:
 
     def by_factor(self, levels: Mapping[str, Any] | pd.Series) -> pd.DataFrame:
         """Means with 95% intervals per solver and level, given each instance's level."""
-        return statistics.means_by_factor(self._distinct_means, pd.Series(levels))
-
-    @cached_property
-    def _distinct_means(self) -> pd.DataFrame:
-        return self._claims.shown.means if self._claims else self.means
+        means = self._claims.shown.means if self._claims else self.means
+        return statistics.means_by_factor(means, pd.Series(levels))
 
     def _repr_html_(self) -> str:
         table = self.ranking.rename(columns={"mean": self.indicator}).round(4)

@@ -19,6 +19,7 @@ from flowfront.campaign.tuning.forecast import forecast_tuning
 from flowfront.campaign.tuning.records import Records
 from flowfront.campaign.tuning.target import RunnerTarget
 from flowfront.execution.driver.runner import Runner
+from flowfront.output.amounts import first_few
 from flowfront.run.outcome import Outcome
 from flowfront.store.results import read_study
 from flowfront.store.store import Store
@@ -68,7 +69,7 @@ def tune(campaign: Campaign) -> TuneSummary:
     if overlap := setup.overlap:
         _log.warning(
             "Warning: training and test instances overlap (%s), so the gain will look too large.",
-            ", ".join(overlap[:5]) + (f" and {len(overlap) - 5} more" if overlap[5:] else ""),
+            first_few(overlap),
         )
     warn_of_overlaps(loaded)
     if setup.sampler and (names := setup.sampler.drawn_at_random(setup.space)):

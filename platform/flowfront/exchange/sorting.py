@@ -1,7 +1,6 @@
 """Sorts the points of many files into solvers, instances and runs, and says what it assumed."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import numpy as np
 from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.exchange.front_files import ReadPoint
 from flowfront.exchange.origins import Origin, known_instance, no_such_instance, origin_of
-from flowfront.output.amounts import plural
+from flowfront.output.amounts import first_few, plural
 from flowfront_solvers.errors import InputError, suggestion
 
 REFERENCE = "(reference)"
@@ -81,7 +80,8 @@ class Sorter:
         new = list(dict.fromkeys(name for _, name in fronts if name not in self.known))
         if new and self.known:
             self.notes.append(
-                f"The study had no fronts on {_some(new)} so far, only on {_some(self.known)}."
+                f"The study had no fronts on {first_few(new)} so far, "
+                f"only on {first_few(self.known)}."
             )
         return fronts
 
@@ -94,7 +94,7 @@ class Sorter:
                 f"Leave out --{key} to import all. {suggestion(option, present[:30])}"
             )
         if len(present) > 1:
-            others = _some([value for value in present if value != option])
+            others = first_few([value for value in present if value != option])
             self.notes.append(f"{subject} more than the {key} '{option}'. Left out: {others}.")
         return len(present) > 1
 
@@ -124,7 +124,7 @@ class Sorter:
                 )
             if others and (apart or not first.in_own_folder):
                 self.notes.append(
-                    f"Taken together for {owner} on '{name}': {_some(list(map(str, origins)))}."
+                    f"Taken together for {owner} on '{name}': {first_few(list(map(str, origins)))}."
                 )
         lost = [name for _, name in self._guessed if name not in self.known]
         if self.reference and self.known and len(lost) == len(self._runs) > 0:
@@ -141,10 +141,6 @@ class Sorter:
         if seeds is not numbers and (own := [key[1] for key in runs if key in self._numbered]):
             self.notes.append(
                 f"The runs of {place[0]} on '{place[1]}' are numbered 1 to {len(runs)} as read. "
-                f"Their own numbers repeat or are no seeds: {_some(list(map(str, own)))}."
+                f"Their own numbers repeat or are no seeds: {first_few(list(map(str, own)))}."
             )
         return {seed: nondominated(front) for seed, front in zip(seeds, fronts, strict=True)}
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")

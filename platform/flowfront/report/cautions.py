@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.flags import OVERSHOOT, PROGRAM_ALLOWANCE, SOLVER_ALLOWANCE, Rules, marks_of
-from flowfront.output.amounts import plural
+from flowfront.output.amounts import first_few, plural
 from flowfront.store.results import StudyResults
 
 
@@ -54,7 +54,8 @@ def mixed_versions(study: StudyResults) -> list[str]:
             if len(versions) > 1:
                 mixes[f"{name} {' and '.join(versions)}"].append(str(label))
     return [
-        f"The runs of {_some(labels)} were made under {mix}. The view `runs` tells which, in its "
+        f"The runs of {first_few(labels)} were made under {mix}. "
+        "The view `runs` tells which, in its "
         "column `libraries`."
         for mix, labels in mixes.items()
     ]
@@ -68,11 +69,7 @@ def unused_budgets(study: StudyResults) -> list[str]:
     used = (runs.cpu_seconds / runs.budget_seconds).fillna(counted).astype(float)
     shares = used.groupby(runs.label, sort=False).mean()
     idle = [f"{label} ({share:.1%})" for label, share in shares[shares < 0.5].items()]
-    return [f"Used less than half of the budget, on average: {_some(idle)}."] if idle else []
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+    return [f"Used less than half of the budget, on average: {first_few(idle)}."] if idle else []
 
 
 def left_out(study: StudyResults) -> list[str]:

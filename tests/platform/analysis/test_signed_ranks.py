@@ -7,7 +7,12 @@ from scipy import stats
 
 import flowfront
 from flowfront.analysis import signed_ranks
-from flowfront.analysis.signed_ranks import wilcoxon
+from flowfront.analysis.signed_ranks import wilcoxon_of_rows
+
+
+def wilcoxon(differences):
+    (p,), (effect,) = wilcoxon_of_rows(differences[None])
+    return p, effect
 
 
 def counted(differences):

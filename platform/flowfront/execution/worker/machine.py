@@ -10,8 +10,6 @@ from pathlib import Path
 import flowfront_solvers
 from flowfront import execution, methods, run
 
-PACKAGE = Path(__file__).parents[2]
-
 
 @cache
 def cpu_model() -> str:

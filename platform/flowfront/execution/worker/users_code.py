@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
@@ -28,8 +28,7 @@ _POLL_SECONDS, _SLOW_POLL_SECONDS = 0.02, 0.25
 class UsersCode:
     def __init__(self) -> None:
         self._hosts: dict[Hashable, _Host] = {}  # the one that was used last comes last
-        self._entries: Counter[str] = Counter()  # by method, those with a process of their own
-        self._keys: dict[tuple[str, str], Hashable] = {}
+        self._apart: defaultdict[str, set[str]] = defaultdict(set)  # by method, their parameters
 
     def host(self, task: Task, method: Method) -> "_Host":
         key = self._key(task)
@@ -49,12 +48,11 @@ class UsersCode:
             self._hosts.popitem()[1].process.end()
 
     def _key(self, task: Task) -> Hashable:
-        entry = task.method, repr(task.params)
-        has_room = not task.is_training and self._entries[task.method] < _MOST_FOR_ONE_METHOD
-        if entry not in self._keys and has_room:
-            self._entries[task.method] += 1
-            self._keys[entry] = entry
-        return self._keys.get(entry, task.method)
+        """The first few entries of a method each have their own, and the others share one."""
+        params, apart = repr(task.params), self._apart[task.method]
+        if not task.is_training and len(apart) < _MOST_FOR_ONE_METHOD:
+            apart.add(params)
+        return (task.method, params) if params in apart else task.method
 
 
 class _Host:
