@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -10,7 +10,6 @@ from flowfront.analysis.decision import Objection
 from flowfront.analysis.ranking import Standings, flagged_solvers
 from flowfront.analysis.statistics import FEWEST_INSTANCES
 
-NO_WINNER = "There is no winner"
 _MOST_NAMED = 3  # of the leader's disputed pairs, and of the groups of copies
 
 
@@ -30,9 +29,20 @@ class Claims:
     def basis(self) -> str:
         return f"by {self.measure} over {self.instances} instances"
 
-    def better_of(self, one: str, other: str) -> str | None:
+    def standing(self, one: str, other: str) -> Literal["better", "worse", "unclear"]:
+        """Of the one against the other."""
         pair = self._pair(one, other)
-        return pair["better"] if pair and pd.notna(pair["better"]) else None
+        if pair is None or pd.isna(pair["better"]):
+            return "unclear"
+        return "better" if pair["better"] == one else "worse"
+
+    def is_decided(self, flagged: Container[str]) -> bool:
+        """Whether any difference is shown, and nothing speaks against the leader."""
+        if self.pairs.better.isna().all():
+            return False
+        leader = self.shown.means.columns[0]
+        is_disputed = self.pairs.objection[self.pairs["first"] == leader].notna().any()
+        return not is_disputed and leader not in flagged
 
     def about(self, one: str, other: str) -> str:
         """The one statement on these two."""
@@ -63,7 +73,7 @@ class Claims:
         if len(disputed):
             disputes = map(self._dispute, disputed.head(_MOST_NAMED).to_dict("records"))
             gains = [f"{leader} is significantly better than {_listed(beaten)}."] if beaten else []
-            return " ".join([f"{NO_WINNER} {basis}.", *disputes, *gains])
+            return " ".join([f"There is no winner {basis}.", *disputes, *gains])
         if not level:
             rivals = _listed(beaten) if len(beaten) < 4 else f"all {len(beaten)} other solvers"
             return f"{leader} is best: it is significantly better than {rivals}, {basis}."

@@ -1,7 +1,7 @@
 """Which solver is better, and whether that is chance. Every claim is made here."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -97,6 +97,13 @@ def compare_runs(
     return Comparison(
         indicator, verdict, table, means, pairs, decision.friedman_p, decision.post_hoc, claims
     )
+
+
+def with_claims_of(figures: Comparison, judged: Comparison) -> Comparison:
+    """The figures of one indicator, with the verdict by another that ranks the solvers alike."""
+    found = judged.pairs.set_index(["first", "second"])[["better", "objection"]]
+    pairs = figures.pairs.drop(columns=found.columns).join(found, on=["first", "second"])
+    return replace(figures, verdict=judged.verdict, pairs=pairs[figures.pairs.columns])
 
 
 def _count(groups: list[list[str]]) -> int:

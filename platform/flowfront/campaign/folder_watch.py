@@ -1,7 +1,7 @@
 """Tells which files beside a study are read or written while its runs go on.
 
-A run's id cannot cover a file that nothing names, so the user is told to list it. The watch needs
-Linux's inotify, and sees only this machine.
+A run's id cannot cover a file that nothing names, so the user is told to list it. That part of
+the watch needs Linux's inotify, and sees only this machine.
 """
 
 import ctypes
@@ -10,11 +10,13 @@ import os
 import struct
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from itertools import islice
 from pathlib import Path
 
+from flowfront.output.amounts import first_few
 from flowfront.output.escaping import printable
+from flowfront.run.packed_file import PackedFile
 from flowfront.study.model import Entry, Study
 
 _log = logging.getLogger("flowfront")
@@ -22,23 +24,39 @@ _log = logging.getLogger("flowfront")
 _WRITTEN, _READ = 0x8 | 0x80, 0x10  # closed after writing or moved here, and closed after reading
 _IS_FOLDER = 0x40000000
 _EVENT = struct.Struct("iIII")
-_MOST_FOLDERS, _MOST_NAMED = 200, 5
+_MOST_FOLDERS, _MOST_EDITS = 200, 5
 _NO_DATA = (".log", ".pyc", ".nbi", ".nbc", ".ipynb", ".swp", "~")
 _NOT_THE_STUDYS = ("flowfront.json", "pyvenv.cfg", "conda-meta")  # mark a store or an environment
 
 
 @contextmanager
 def watching(study: Study, entries: Iterable[Entry]) -> Iterator[None]:
-    """Warns at the end, unless all entries are Flowfront's own solvers."""
+    """Warns at the end, also of an interrupted study."""
     entries = list(entries)
     roots = {folder for entry in entries for folder in entry.method.folders()}
-    if not roots or sys.platform != "linux":
-        yield
-        return
-    with _Watch({study.folder, *roots}) as watch:
-        yield
-        read, written = watch.files()
-    known = _known_files(study, entries)
+    can_watch = roots and sys.platform == "linux"
+    with _Watch({study.folder, *roots}) if can_watch else nullcontext() as watch:
+        try:
+            yield
+        finally:
+            read, written = watch.files() if watch else (set(), set())
+            _warn(study, entries, read, written)
+
+
+def _warn(study: Study, entries: list[Entry], read: set[Path], written: set[Path]) -> None:
+    packed, named = dict[Path, PackedFile](), set[Path]()
+    for entry in entries:
+        own, now_named = entry.method.watched_files(entry.params)
+        packed |= {_absolute(path): file for path, file in own.items()}
+        named.update(map(_absolute, now_named))
+    edited = [path for path, file in packed.items() if not file.is_at(path)]
+    for path in [*edited, *sorted(named - packed.keys())][:_MOST_EDITS]:
+        _log.warning(
+            "%s changed during the sweep. As it is now, the next sweep will make new runs. If a "
+            "solver writes it, end its name in .log.",
+            path,
+        )
+    known = {*packed, *named, *_study_files(study)}
     if shared := sorted(written - known - _own_outputs()):
         _log.warning(
             "Warning: files changed while the runs went on: %s. If the runs write them, one may "
@@ -53,14 +71,14 @@ def watching(study: Study, entries: Iterable[Entry]) -> Iterator[None]:
         )
 
 
-def _known_files(study: Study, entries: list[Entry]) -> set[Path]:
-    known = {Path(study.place.source)}
-    for instance in (*study.instances, *(study.tune.instances if study.tune else ())):
-        known |= {instance.file} if instance.file else set()
-    for entry in entries:
-        packed, named = entry.portable.watched_files(entry.params)
-        known.update(packed, named)
-    return {Path(os.path.abspath(path)) for path in known}
+def _study_files(study: Study) -> set[Path]:
+    instances = (*study.instances, *(study.tune.instances if study.tune else ()))
+    files = [instance.file for instance in instances if instance.file]
+    return set(map(_absolute, [Path(study.place.source), *files]))
+
+
+def _absolute(path: Path) -> Path:
+    return Path(os.path.abspath(path))
 
 
 def _own_outputs() -> set[Path]:
@@ -68,8 +86,7 @@ def _own_outputs() -> set[Path]:
 
 
 def _listed(paths: list[Path]) -> str:
-    names = [printable(os.path.relpath(path)) for path in paths[:_MOST_NAMED]]
-    return ", ".join(names) + (", ..." if paths[_MOST_NAMED:] else "")
+    return first_few([printable(os.path.relpath(path)) for path in paths])
 
 
 class _Watch:
@@ -107,7 +124,7 @@ class _Watch:
 
 def _folders_under(roots: set[Path]) -> Iterator[Path]:
     """The shallow ones first."""
-    waiting = sorted(Path(os.path.abspath(root)) for root in roots)
+    waiting = sorted(map(_absolute, roots))
     for folder in waiting:  # which grows
         with suppress(OSError):
             found = list(os.scandir(folder))

@@ -111,6 +111,7 @@ class Survey:
     positions: Positions  # in the store, or -1
     failed: NDArray[np.bool_]
     to_do: Positions  # rows in a fair order, each run once even if two labels share it
+    shared: int  # the further rows that those runs answer
 
 
 def survey(plan: Plan, store: Store | None, retry_failed: bool) -> Survey:
@@ -121,7 +122,8 @@ def survey(plan: Plan, store: Store | None, retry_failed: bool) -> Survey:
     rows = plan.fair_order()
     rows = rows[(lacking & plan.share)[rows]]
     _, first = np.unique(plan.ids[rows], return_index=True)
-    return Survey(index, positions, (positions >= 0) & ~ok & plan.share, rows[np.sort(first)])
+    failed = (positions >= 0) & ~ok & plan.share
+    return Survey(index, positions, failed, rows[np.sort(first)], len(rows) - len(first))
 
 
 def forecast(plan: Plan, store: Store | None, retry_failed: bool) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """Runs every entry of a study on every instance with every seed."""
 
 import logging
-import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -17,10 +16,16 @@ from flowfront.campaign.stored_winner import with_stored_winner
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
-from flowfront.report.cautions import left_out, meaning_of_flags, mixed_versions, trained_on_tests
+from flowfront.report.cautions import (
+    left_out,
+    meaning_of_flags,
+    mixed_versions,
+    trained_on_tests,
+    unproven_bests,
+)
 from flowfront.report.judging import usual_comparison
-from flowfront.run.packed_file import PackedFile
 from flowfront.store.files.filesystem import Files
+from flowfront.store.new_bests import new_bests
 from flowfront.store.results import read_study
 from flowfront.store.store import Store, existing_store
 from flowfront.store.writing.spill import warn_of_spill
@@ -52,6 +57,7 @@ class SweepSummary:
     indicator: str = "hypervolume"  # of the ranking's `mean`
     titles: dict[str, str] = field(default_factory=dict, repr=False)  # for `tuned` and `default`
     verdict: str = ""
+    shared: int = 0  # of those reused, the ones that an equal run of this sweep answered
 
     def table(self) -> pd.DataFrame:
         """The ranking as it is printed, or in a dry run the forecast."""
@@ -127,6 +133,7 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
     name, store = plan.study.name, runner.store
     found = survey(plan, store, runner.retry_failed)
     to_do, failed = found.to_do, 0 if runner.retry_failed else int(found.failed.sum())
+    shared = found.shared
     del found
     plan.save(store)
     planned = int(plan.share.sum())
@@ -143,8 +150,8 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
                 failed += len(errors)
                 seconds += sum(each.cpu_seconds or 0.0 for each in outcomes)
                 advance(len(outcomes), _note(runner.workers.count, failed))
-        _warn_of_edits(plan.study)
-    return SweepSummary(name, store.location, planned, reused, len(to_do), failed, seconds)
+    counts = planned, reused, len(to_do), failed
+    return SweepSummary(name, store.location, *counts, seconds, shared=shared)
 
 
 def conclude(store: Store, study: str, summary: SweepSummary, report: bool = True) -> SweepSummary:
@@ -166,7 +173,10 @@ def conclude(store: Store, study: str, summary: SweepSummary, report: bool = Tru
         for label, counts in flagged.items():
             _log.warning("Flagged: %s has %s.", printable(label), counts)
         _log.warning("%s", meaning_of_flags(results.rules))
-    for note in left_out(results) + mixed_versions(results):
+    notes = left_out(results) + mixed_versions(results)
+    if results.best_known and len(runs) <= MOST_RUNS_REPORTED:
+        notes += unproven_bests(new_bests(results, runs)[1])
+    for note in notes:
         _log.warning("%s", printable(note))
     if models := results.unlike_cpus():
         _log.warning("Budgets in seconds ran on unlike CPUs: %s.", "; ".join(models))
@@ -187,24 +197,8 @@ def dry_summary(study: Study, table: pd.DataFrame) -> SweepSummary:
     planned, to_run, failed = (int(table[name].sum()) for name in ("planned", "to_run", "failed"))
     seconds = float(table.cpu_seconds.sum(skipna=False))
     counts = planned, planned - to_run, 0, failed
-    return SweepSummary(study.name, study.store, *counts, seconds, forecast=table)
-
-
-def _warn_of_edits(study: Study) -> None:
-    homes: dict[Path, PackedFile] = {}
-    named: set[Path] = set()
-    for entry in study.entries:
-        packed, files = entry.portable.watched_files(entry.params)
-        homes |= packed
-        named.update(files)
-    edited = [path for path, file in homes.items() if not file.is_at(path)]
-    known = set(map(os.path.normpath, homes))
-    for path in [*edited, *sorted(p for p in named if os.path.normpath(p) not in known)][:5]:
-        _log.warning(
-            "%s changed during the sweep, so the next one will make new runs. If a solver writes "
-            "it, end its name in .log.",
-            path,
-        )
+    shared = planned - to_run - int(table.stored.sum())
+    return SweepSummary(study.name, study.store, *counts, seconds, forecast=table, shared=shared)
 
 
 def _note(workers: int, failed: int) -> str:

@@ -54,7 +54,8 @@ def print_summary(summary: "SweepSummary") -> None:
         print(f"\n{printable(summary.verdict)}")
     print(
         f"\n{printable(summary.study)}: {summary.planned:,} runs, of which {summary.ran:,} ran now "
-        f"({duration(summary.cpu_seconds)} of CPU) and {summary.reused:,} were already stored."
+        f"({duration(summary.cpu_seconds)} of CPU) and {summary.reused - summary.shared:,} were "
+        f"already stored.{_equal_to_others(summary.shared)}"
     )
     print(f"Store: {summary.store}")
     if summary.report:
@@ -70,13 +71,17 @@ def print_summary(summary: "SweepSummary") -> None:
             print(printable(f"  {count:,} of {label}, as on {instance}: {error}"), file=sys.stderr)
 
 
+def _equal_to_others(count: int) -> str:
+    return f" Another {count:,} are the same as one of those." if count else ""
+
+
 def _print_forecast(summary: "SweepSummary", table: "pd.DataFrame") -> None:
     evaluations, seconds = table.evaluations.sum(), summary.cpu_seconds
     blank = ["evaluations"] * (not evaluations) + ["why"] * (not table.to_run.any())
     print_frame(table.drop(columns=blank))
     print(
         f"\n{printable(summary.study)}: {summary.planned:,} runs, {table.to_run.sum():,} to do, "
-        f"{table.stored.sum():,} already stored."
+        f"{table.stored.sum():,} already stored.{_equal_to_others(summary.shared)}"
     )
     if math.isnan(seconds):
         most = f"; at most {evaluations:,.0f} evaluations" if evaluations else ""

@@ -11,6 +11,7 @@ from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.blocks import Block, Values, key, shown
 from flowfront.input.place import Place
 from flowfront.methods.failures import Interrupted
+from flowfront.methods.files.edits import Originals
 from flowfront.methods.memory import Meter
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.kind import TIMED_WITH_START_UP
@@ -171,6 +172,10 @@ class Method(ABC):
     def imports(self) -> Collection[str]:
         """The libraries whose versions are stored with a run, beside those that it loads itself."""
         return ()
+
+    def pin_data(self) -> Originals:
+        """In a process of its own, before it is prepared: the files to watch for edits."""
+        return Originals({})
 
     def prepare(self, call: Call) -> None:  # noqa: B027
         """Import and compile what the call needs, off the clock."""

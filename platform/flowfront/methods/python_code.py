@@ -6,6 +6,7 @@ from os.path import abspath
 from pathlib import Path
 from typing import Self
 
+from flowfront.methods.files.edits import Originals
 from flowfront.methods.files.named_files import digest_of, files_named, imported_by
 from flowfront.methods.files.packing import ParameterFiles, texts_among
 from flowfront.methods.files.plug_in import PlugIn, pack_plug_in
@@ -40,9 +41,13 @@ class PythonCode(Method):
         return replace(self, version=version, finder=None)
 
     def watched_files(self, params: ParamValues) -> tuple[dict[Path, PackedFile], list[Path]]:
-        root = self.code.root
+        root, texts = self.code.root, texts_among(params).values()
         packed = {root / file.name: file for file in self.code.files}
+        packed |= self.finder.by_path(texts, self.code.files) if self.finder else {}
         return packed, files_named(map(str, params.values()), root)
+
+    def pin_data(self) -> Originals:
+        return self.code.pin_data()
 
 
 def pack_code(name: str, listed: tuple[str, ...], folder: Path) -> tuple[PlugIn, ParameterFiles]:

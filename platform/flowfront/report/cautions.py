@@ -31,7 +31,7 @@ def meaning_of_flags(rules: Rules) -> str:
 def trained_on_tests(overlaps: Mapping[str, Sequence[str]]) -> list[str]:
     return [
         f"'{label}' was tuned on {plural(len(names), 'instance')} that it is tested on here "
-        f"({', '.join(names[:5])}{', ...' if names[5:] else ''}), which flatters it."
+        f"({first_few(names)}), which flatters it."
         for label, names in overlaps.items()
     ]
 
@@ -55,8 +55,7 @@ def mixed_versions(study: StudyResults) -> list[str]:
                 mixes[f"{name} {' and '.join(versions)}"].append(str(label))
     return [
         f"The runs of {first_few(labels)} were made under {mix}. "
-        "The view `runs` tells which, in its "
-        "column `libraries`."
+        "The view `runs` tells which, in its column `libraries`."
         for mix, labels in mixes.items()
     ]
 
@@ -70,6 +69,17 @@ def unused_budgets(study: StudyResults) -> list[str]:
     shares = used.groupby(runs.label, sort=False).mean()
     idle = [f"{label} ({share:.1%})" for label, share in shares[shares < 0.5].items()]
     return [f"Used less than half of the budget, on average: {first_few(idle)}."] if idle else []
+
+
+def unproven_bests(claims: pd.DataFrame) -> list[str]:
+    """`claims` are as `new_bests` gives them."""
+    if claims.empty:
+        return []
+    return [
+        f"Below the best known, but no record, since no checked schedule has that value: "
+        f"{plural(len(claims), 'value')} of {', '.join(claims.label.unique())}, as on "
+        f"{claims.instance[0]} ({claims.value[0]:,.10g} against {claims.best_known[0]:,.10g})."
+    ]
 
 
 def left_out(study: StudyResults) -> list[str]:

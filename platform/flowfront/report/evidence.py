@@ -22,7 +22,7 @@ from flowfront.analysis.indicators import (
 )
 from flowfront.analysis.runtimes import TIMED
 from flowfront.analysis.scoring import FARTHEST
-from flowfront.analysis.verdict import Comparison, compare_runs
+from flowfront.analysis.verdict import Comparison, compare_runs, with_claims_of
 from flowfront.report.judging import judge
 from flowfront.store.reading.scores import known_values
 from flowfront.store.results import StudyResults
@@ -132,14 +132,17 @@ def compare(
     """Rank and test the solvers of a stored study, or those of a frame with a row per run.
 
     The indicator is hypervolume by default, RPD for a stored study of one objective, and PAR for
-    one with a cutoff. A frame has the columns label, instance and the indicator, which is NaN for a
-    failed run. It may have seed, status (ok, failed or missing), and flags and instance_id as in
-    the view `runs`. For a stored study, `weight` and `power` are those of `indicators`.
+    one with a cutoff. Unless one is named, the verdict is that of the study's report. A frame has
+    the columns label, instance and the indicator, which is NaN for a failed run. It may have seed,
+    status (ok, failed or missing), and flags and instance_id as in the view `runs`. For a stored
+    study, `weight` and `power` are those of `indicators`.
     """
     if not isinstance(source, pd.DataFrame):
         results = open_study(source, study)
-        indicator = indicator or ("rpd" if results.ranked_by == "gap" else results.ranked_by)
-        return gather(results, indicator, None, weight, power).comparison
+        if indicator or results.ranked_by != "gap":
+            return gather(results, indicator or results.ranked_by, None, weight, power).comparison
+        evidence = gather(results, "rpd", None, weight, power)
+        return with_claims_of(evidence.comparison, judge(results, evidence.runs, "gap"))
     indicator = indicator or "hypervolume"
     find_indicator(indicator)
     if lacking := [name for name in ("label", "instance", indicator) if name not in source]:

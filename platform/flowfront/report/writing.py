@@ -10,9 +10,9 @@ from pathlib import Path
 
 import jinja2
 
-from flowfront.analysis.claims import NO_WINNER
 from flowfront.analysis.indicators import require_normalisation
 from flowfront.analysis.ranking import flagged_solvers
+from flowfront.analysis.verdict import claims_of
 from flowfront.figures import drawing
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import file_stem
@@ -162,14 +162,13 @@ def _page(evidence: Evidence, sections: Sequence[Section], files: dict[str, byte
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    flagged = flagged_solvers(evidence.comparison.ranking)
     return templates.get_template("report.html").render(
         name=evidence.study.name,
         version=version("flowfront"),
         facts=records.facts(evidence),
         verdict=evidence.comparison.verdict,
-        decided=evidence.comparison.pairs.better.notna().any()
-        and not evidence.comparison.verdict.startswith(NO_WINNER)
-        and evidence.labels[0] not in flagged_solvers(evidence.comparison.ranking),
+        decided=claims_of(evidence.comparison).is_decided(flagged),
         tuning=tuning_outcome(evidence),
         warnings=records.warnings(evidence),
         sections=sections,

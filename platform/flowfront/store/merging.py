@@ -21,15 +21,10 @@ from flowfront.store.store import Store, existing_store, files_of
 from flowfront.store.writing.compaction import batches
 from flowfront.store.writing.spill import warn_of_spill
 
-_MEANING: tuple[str, ...] = (
-    "objectives",
-    "entries",
-    "instance_keys",
-    "plan_digest",
-    "rules",
-    "best_known",
+_MEANING = (
+    *("objectives", "entries", "instance_keys", "plan_digest"),
+    *("rules", "best_known", "cutoff", "overlaps"),
 )
-_MEANING += ("cutoff", "overlaps")
 
 
 @dataclass
@@ -45,9 +40,8 @@ def merge_stores(location: str, others: Sequence[str]) -> list[Merged]:
     if folder and not existing_store(location) and (folder.is_file() or any(folder.glob("[!.]*"))):
         raise StoreError(f"{folder} is no store, and is not empty. Name a store or a new folder.")
     target = files_of(Store.create(location))
-    sources = [
-        each for each in sources if each.identity != target.identity
-    ]  # as a pattern may give
+    # A pattern may match the target too.
+    sources = [each for each in sources if each.identity != target.identity]
     merged = [Merged(source.location) for source in sources]
     with one_change(target) as change:
         for source, summary in zip(sources, merged, strict=True):

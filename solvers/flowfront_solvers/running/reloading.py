@@ -1,12 +1,17 @@
 """Imports a user's module as it is on disk now, which in a notebook may not be as it was."""
 
 import importlib
+import marshal
 import os
 import sys
 from contextlib import suppress
 from importlib.machinery import PathFinder
+from importlib.util import cache_from_source
 from pathlib import Path
 from types import ModuleType
+from warnings import catch_warnings
+
+_BYTECODE_HEADER = 16  # bytes, by PEP 552
 
 # By folder, the modules that were imported from it, each with the state of its file at the time.
 _imported: dict[str, dict[str, tuple[int, int] | None]] = {}
@@ -23,7 +28,13 @@ def fresh_import(name: str, folder: Path | None) -> ModuleType:
     for other, modules in list(_imported.items()):
         shadowed = other != root and any(PathFinder.find_spec(each, [root]) for each in modules)
         if shadowed or any(_state(each) != then for each, then in modules.items()):
-            _forget(_imported.pop(other))
+            for each in _imported.pop(other):
+                if file := _file(each):
+                    remove_stale_bytecode(Path(file))
+                sys.modules.pop(each, None)
+    if name not in sys.modules:
+        for source in (*folder.glob("*.py"), *(folder / top).rglob("*.py")):
+            remove_stale_bytecode(source)
     before = set(sys.modules)
     try:
         return importlib.import_module(name)
@@ -49,10 +60,10 @@ def _state(name: str) -> tuple[int, int] | None:
     return None
 
 
-def _forget(modules: dict[str, tuple[int, int] | None]) -> None:
-    for name, then in modules.items():
-        if _state(name) != then:
-            # Python dates bytecode to the second, and would miss an edit within one.
-            with suppress(OSError, AttributeError, KeyError, TypeError):
-                os.unlink(sys.modules[name].__cached__)
-        sys.modules.pop(name, None)
+def remove_stale_bytecode(source: Path) -> None:
+    """Python misses an edit that keeps a file's size and its second, and would run the old code."""
+    cached = Path(cache_from_source(str(source)))
+    with suppress(OSError, EOFError, SyntaxError, ValueError), catch_warnings(action="ignore"):
+        code = marshal.loads(cached.read_bytes()[_BYTECODE_HEADER:])
+        if code != compile(source.read_bytes(), source, "exec", dont_inherit=True):
+            cached.unlink()

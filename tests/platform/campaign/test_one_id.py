@@ -76,6 +76,23 @@ def test_the_user_is_told_of_files_that_runs_read_unlisted_or_write_for_each_oth
     assert "ids: data/table.csv. List" in read and "`files`" in read
 
 
+def test_a_file_that_a_functions_parameter_names_draws_a_warning_only_if_it_changes(caplog):
+    write(table_csv="1", named_py="def f(params): return 1")
+    study = load_study(mapping(solvers=[{"function": "named:f", "params": {"t": "table.csv"}}]))
+    with watching(study, study.entries):
+        Path("table.csv").read_text()
+    assert not caplog.text
+    with pytest.raises(KeyboardInterrupt), watching(study, study.entries):
+        write(table_csv="2")
+        raise KeyboardInterrupt
+    assert "table.csv changed during the sweep" in caplog.text
+
+
+def test_the_seeds_of_a_deterministic_entry_do_not_count_as_stored():
+    summary = flowfront.sweep(mapping(solvers=program("a") | {"deterministic": True}), dry_run=True)
+    assert (summary.planned, summary.shared, summary.forecast.stored.sum()) == (6, 4, 0)
+
+
 @pytest.mark.parametrize(
     ("changes", "why"),
     [

@@ -21,7 +21,8 @@ def test_nodes_serve_a_sweep_and_leave_quietly_with_their_head(tmp_path):
 
     def node(*options):
         piped = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        process = subprocess.Popen([*FLOWFRONT, "node", *options], env=environment, **piped)
+        line = ["sh", "-c", 'ulimit -Sn 500; exec "$@"', "sh", *FLOWFRONT, "node", *options]
+        process = subprocess.Popen(line, env=environment, **piped)
         stack.enter_context(process)
         stack.callback(process.kill)
         return process
@@ -36,6 +37,8 @@ def test_nodes_serve_a_sweep_and_leave_quietly_with_their_head(tmp_path):
         with Sweep(study, "--address", address, environment=environment) as sweeping:
             assert sweeping.wait() == 0
         started = [each for n in (head, other) for each in psutil.Process(n.pid).children(True)]
+        (server,) = (each for each in started if each.name() == "gcs_server")
+        assert server.rlimit(psutil.RLIMIT_NOFILE)[0] > 500  # it has two sockets for each worker
         folders = [Path(psutil.Process(n.pid).children()[0].cwd()) for n in (head, other)]
         assert [stat.S_IMODE(folder.stat().st_mode) for folder in folders] == [0o700] * 2
         head.send_signal(signal.SIGTERM)

@@ -12,7 +12,7 @@ import flowfront
 from flowfront.campaign.sweep import SweepSummary, conclude
 from flowfront.study.loading import load_study
 from made_up_studies import graded_store
-from small_studies import program
+from small_studies import program, study_in
 from stores import fill_store
 
 CRASH = "crash"
@@ -126,6 +126,21 @@ def test_a_solver_whose_runs_all_crashed_has_no_gap(tmp_path):
     assert list(terminal(store).ranking["mean"].isna()) == [False, True]
     flowfront.write_report(store, export=tmp_path / "tables")
     assert pd.read_csv(tmp_path / "tables" / "instances.csv").b.isna().all()
+
+
+def test_compare_has_the_verdict_of_the_terminal_also_where_that_ranks_by_the_gap(tmp_path, caplog):
+    def makespan(run):
+        best = run.instance.best_known()["makespan"]
+        is_ahead = (run.entry.label == "a") != (run.instance.name == "ta001")
+        return [[best.value + (-1 if is_ahead else 5)]]
+
+    store = fill_store(
+        study_in(tmp_path, objectives="makespan", instances="ta001..ta010"), makespan
+    )
+    comparison = flowfront.compare(store)
+    assert comparison.verdict == terminal(store).verdict and "by the gap" in comparison.verdict
+    assert comparison.indicator == "rpd" and list(comparison.pairs.better) == ["a"]
+    assert "Below the best known, but no record" in caplog.text
 
 
 def test_nor_has_it_any_other_indicator(stored, tmp_path):

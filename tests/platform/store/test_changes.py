@@ -15,7 +15,7 @@ from flowfront.execution.worker.worker import Worker
 from flowfront.store.files import changes
 from flowfront.store.files.columns import RunRecord
 from flowfront.store.files.filesystem import Files
-from flowfront.store.files.names import revisions
+from flowfront.store.files.names import new_name, revisions
 from flowfront.store.merging import merge_stores
 from flowfront.store.store import files_of
 from flowfront.store.writing.compaction import compact
@@ -149,6 +149,26 @@ def test_compacting_removes_what_a_killed_change_left_long_ago(tmp_path, killed,
     compact(files_of(Store(copy)))
     assert not list(copy.glob("pending/*")) and len(list(copy.glob("imports/*"))) == 1
     assert state(copy) == before
+
+
+def test_a_reader_never_sees_half_of_a_change_that_ends_while_it_lists(tmp_path, monkeypatch):
+    files, listing = files_of(Store.create(tmp_path)), Files.listing
+
+    def slow_change():
+        with changes.one_change(files) as change:
+            change.write_bytes(new_name("runs", mark=change.mark), b"")
+            yield
+            change.write_bytes(new_name("runs", mark=change.mark), b"")
+
+    def after_its_end(files, folder, *ending):
+        if folder == "pending":
+            next(steps, None)
+        return listing(files, folder, *ending)
+
+    next(steps := slow_change())
+    assert not files.sizes("runs")
+    monkeypatch.setattr(Files, "listing", after_its_end)
+    assert len(files.sizes("runs")) == 2
 
 
 def seeds_and_costs(store):

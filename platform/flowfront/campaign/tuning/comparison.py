@@ -32,8 +32,7 @@ def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[
     measure, values = _measure(setup, results, runs)
     comparison = _comparison(setup, results, runs.assign(measured=values), measure)
     titles = [results.titles.get(label, label) for label in _LABELS]
-    better = claims_of(comparison).better_of(*titles)
-    verdict = {titles[0]: "better", titles[1]: "worse", None: "unclear"}[better]
+    verdict = claims_of(comparison).standing(*titles)
     valued = with_values(runs, values, measure.higher_is_better, results.cutoff is not None)
     figures = _figures(setup, results, valued.loc[ours.index], measure)
     figures["verdict"] = "same" if unchanged else verdict

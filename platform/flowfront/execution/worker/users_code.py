@@ -11,6 +11,7 @@ from flowfront.execution.messages import Task
 from flowfront.execution.worker.fields import Fields, failure, fields_of
 from flowfront.execution.worker.libraries import Libraries
 from flowfront.execution.worker.own_process import OwnProcess
+from flowfront.methods.files.edits import Originals
 from flowfront.methods.memory import Meter, OverLimit
 from flowfront.methods.method import Call, Method
 from flowfront.methods.process_tree import cpu_seconds, descendants
@@ -18,6 +19,7 @@ from flowfront.methods.timing import timed_result
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.limits import SUSPENDED_SECONDS
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.result import Result
 
 # Each process holds its own copy of what the code has imported and compiled. So the further entries
 # of a grid share one, as do a tuning's trials.
@@ -135,12 +137,14 @@ class _Guest:
         self._method, self._libraries = method, Libraries(method.imports(), and_later=True)
         self._instances: dict[str, StudyInstance] = {}
         self._params: object = None
+        self._originals: Originals | None = None
         self._surroundings: tuple[dict[bytes, bytes], str] | None = None  # once it is imported
 
     def answer(self, instance: str, call: Call, only_prepare: bool) -> Fields:
         if only_prepare:
             self._instances[instance] = call.instance
             with suppress(Exception, SystemExit):  # the run meets it again, and reports it
+                self._originals = self._originals or self._method.pin_data()
                 self._method.prepare(call)
             with suppress(OSError):
                 self._surroundings = self._surroundings or (dict(os.environb), os.getcwd())
@@ -149,11 +153,17 @@ class _Guest:
             if self._params not in (None, call.params):
                 self._restore_surroundings()
             self._params = call.params
-            result = self._method.search(replace(call, instance=self._instances[instance]))
-            fields = fields_of(result)
+            fields = fields_of(self._search(replace(call, instance=self._instances[instance])))
         except BaseException as error:
             fields = failure(error)
         return fields | {"libraries": self._libraries.as_json()}
+
+    def _search(self, call: Call) -> Result:
+        try:
+            return self._method.search(call)
+        finally:
+            if self._originals:
+                self._originals.refuse_edits()
 
     def _restore_surroundings(self) -> None:
         """For entries that share this process."""

@@ -16,7 +16,6 @@ from flowfront.execution.worker.fields import Fields, failure, fields_of
 from flowfront.execution.worker.libraries import Libraries
 from flowfront.execution.worker.machine import cpu_model
 from flowfront.execution.worker.users_code import UsersCode
-from flowfront.methods.failures import Interrupted
 from flowfront.methods.memory import MEGABYTE, OverLimit
 from flowfront.methods.method import Call
 from flowfront.run.outcome import Outcome, Status
@@ -76,8 +75,6 @@ class Worker:
             limit = (call.memory or 0) / MEGABYTE
             cause = f"The run passed its memory limit of {limit:,.0f} MB (see --memory)."
             fields = {"status": Status.OVER_MEMORY, "error": cause}
-        except Interrupted as cause:
-            fields = {"status": Status.INTERRUPTED, "error": str(cause)}
         except Exception as error:
             fields = failure(error)
         if "libraries" not in fields:

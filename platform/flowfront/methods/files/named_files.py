@@ -12,6 +12,7 @@ from itertools import filterfalse, pairwise
 from pathlib import Path
 
 from flowfront.run.packed_file import PackedFile
+from flowfront_solvers.running.reloading import remove_stale_bytecode
 
 # A program writes to these, so hashing them would make every stored run stale.
 OUTPUT_SUFFIXES = (".log", ".out")
@@ -120,6 +121,8 @@ def modules_from(root: Path, names: Iterable[str], follow: bool) -> Iterator[Pat
             seen.add(top)
             for file in _files_of(root, top):
                 yield file
+                if file.suffix == ".py":
+                    remove_stale_bytecode(file)
                 if follow and file.suffix == ".py":
                     waiting += imported_by(file.read_bytes())
 

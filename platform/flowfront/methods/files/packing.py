@@ -22,20 +22,29 @@ class ParameterFiles:
 
     def __init__(self, *folders: Path) -> None:
         self._folders = dict.fromkeys(folders)
-        self._found: dict[tuple[str, ...], tuple[PackedFile, ...]] = {}
+        self._found: dict[tuple[str, ...], list[tuple[Path, PackedFile]]] = {}
 
     def named_by(
         self, texts: Iterable[str], listed: Iterable[PackedFile]
     ) -> tuple[PackedFile, ...]:
-        files: list[PackedFile] = []
+        return tuple(dict.fromkeys(file for _, file in self._with_paths(texts, listed)))
+
+    def by_path(self, texts: Iterable[str], listed: Iterable[PackedFile]) -> dict[Path, PackedFile]:
+        return dict(self._with_paths(texts, listed))
+
+    def _with_paths(
+        self, texts: Iterable[str], listed: Iterable[PackedFile]
+    ) -> Iterator[tuple[Path, PackedFile]]:
         for text in dict.fromkeys(texts):
             names = tuple(names_in(text))
             if names not in self._found:
-                packed = (pack(inputs_among(names, each), each) for each in self._folders)
-                self._found[names] = tuple(file for files in packed for file in files)
+                self._found[names] = [
+                    (folder / file.name, file)
+                    for folder in self._folders
+                    for file in pack(inputs_among(names, folder), folder)
+                ]
                 warn_of_folders(names, listed, next(iter(self._folders)))
-            files += self._found[names]
-        return tuple(dict.fromkeys(files))
+            yield from self._found[names]
 
 
 def texts_among(params: Mapping[str, Any]) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """A user's Python code with its files, complete in itself so that it can travel to a worker."""
 
+import os
 import site
 import sys
 from collections.abc import Callable, Iterable
@@ -10,6 +11,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
+from flowfront.methods.files.edits import Originals
 from flowfront.methods.files.named_files import digest_of, modules_from
 from flowfront.run.packed_file import PackedFile
 from flowfront_solvers.cache import places, replace_file
@@ -34,13 +36,30 @@ class PlugIn:
         """Import it from where it was if it is still the same there, or else from a copy."""
         if all(file.is_at(self.root / file.name) for file in self.files):
             return find(self.target, self.root)
+        return find(self.target, self._copy())
+
+    def pin_data(self) -> Originals:
+        """The data files that runs will read in place. After an edit, this process moves to a copy.
+
+        Its code needs no watching, since that has been imported.
+        """
+        data = {self.root / f.name: f for f in self.files if not f.name.endswith((".py", ".so"))}
+        if (originals := Originals(data)).are_intact():
+            return originals
+        if (folder := Path.cwd()).is_relative_to(self.root):
+            twin = self._copy() / folder.relative_to(self.root)
+            twin.mkdir(parents=True, exist_ok=True)
+            os.chdir(twin)
+        return Originals({})
+
+    def _copy(self) -> Path:
         for copy in places(f"plug-ins/{self.digest}"):
             with suppress(OSError):
                 for file in self.files:
                     if not file.is_at(copy / file.name):
                         replace_file(copy / file.name, file.content)
                         (copy / file.name).chmod(0o755 if file.executable else 0o644)
-                return find(self.target, copy)
+                return copy
         raise InputError(
             f"This node has no folder for a copy of '{self.target}'. Set FLOWFRONT_CACHE to one."
         )

@@ -22,6 +22,7 @@ import numpy as np
 
 from flowfront.analysis.fronts import nondominated
 from flowfront.methods.failures import Interrupted, ending_in_words
+from flowfront.methods.files.edits import Originals
 from flowfront.methods.files.named_files import names_in
 from flowfront.methods.memory import OverLimit
 from flowfront.methods.method import Call
@@ -105,7 +106,10 @@ def run_program(program: Command, call: Call) -> Result:
         if program.uses("instance_file"):
             values["instance_file"] = [_instance_file(program, instance, scratch)]
         arguments = _expand(program.arguments, values)
-        folder, arguments = _install(program, arguments, scratch / "program")
+        folder = program.folder
+        originals = Originals({folder / file.name: file for file in program.files})
+        if not (in_place := os.path.isdir(folder) and originals.are_intact()):
+            folder, arguments = _install(program, arguments, scratch / "program")
         owed = 0.0 if program.time_limit else call.budget.seconds or 0.0
         limits = limit, owed, call.memory or math.inf, *stop
         ending = _supervise(arguments, folder, scratch, limits, printout)
@@ -113,6 +117,8 @@ def run_program(program: Command, call: Call) -> Result:
     if ending.how == "large":
         raise OverLimit
     _refuse_if_interrupted(ending, program, call)
+    if in_place:
+        originals.refuse_edits()
     if call.time_limit:
         seconds = _time_to_solution(program, call.time_limit, ending, printout)
         return timed_result(call, seconds, ending.cpu_seconds)
@@ -197,15 +203,7 @@ def _instance_file(program: Command, instance: StudyInstance, scratch: Path) -> 
 
 
 def _install(program: Command, arguments: list[str], root: Path) -> tuple[Path, list[str]]:
-    """The folder to run in, and the arguments that fit it.
-
-    That is the study's folder wherever it holds the very files that the run's id was made from.
-    On another machine, or after an edit, it is a copy of those files.
-    """
-    if os.path.isdir(program.folder) and all(
-        file.is_at(program.folder / file.name) for file in program.files
-    ):
-        return program.folder, arguments
+    """A copy of its files for another machine or after an edit, and the arguments that fit it."""
 
     def mirrored(name: str) -> Path:
         return root / os.path.abspath(program.folder / name).lstrip(os.sep)

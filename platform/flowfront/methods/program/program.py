@@ -126,7 +126,7 @@ class Program(Command, Method):
         return instance.with_original() if reads_original else instance
 
     def watched_files(self, params: ParamValues) -> tuple[dict[Path, PackedFile], list[Path]]:
-        packed = {self.folder / file.name: file for file in self.files}
+        packed = {self.folder / file.name: file for file in self.portable(params).files}
         return packed, files_named([*self.arguments[1:], *map(str, params.values())], self.folder)
 
     def limits(self, budget: Budget, instance: StudyInstance) -> Limits:

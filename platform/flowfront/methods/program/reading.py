@@ -52,6 +52,7 @@ def read_program(keys: ProgramKeys, folder: Path, place: Place) -> Program:
     folder = Path(os.path.abspath(start / (keys.folder or "")))
     if not os.path.isdir(folder):
         raise place["folder"].error(f"There is no folder {folder}.")
+    home = os.path.relpath(folder, start)
     if not isinstance(keys.command, list) or not keys.command:
         raise at.error(f"A command runs without a shell, so give it as a list: {_EXAMPLE}")
     arguments = tuple(_argument(each, at[index]) for index, each in enumerate(keys.command))
@@ -87,9 +88,7 @@ def read_program(keys: ProgramKeys, folder: Path, place: Place) -> Program:
         layout,
         tuple(sorted(set(keys.exit_codes))),
         keys.split_values,
-        named_folder=""
-        if folder == Path(os.path.abspath(start))
-        else os.path.relpath(folder, start),
+        named_folder="" if home == os.curdir else home,
         label=Path(script).name,
         needs_all_params=keys.output == IRACE,
         varies_seed_by_instance=keys.output == IRACE,

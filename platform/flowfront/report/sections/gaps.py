@@ -5,6 +5,7 @@ import pandas as pd
 from flowfront.analysis.ranking import flagged_solvers
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Note, Section, Table
+from flowfront.report.cautions import unproven_bests
 from flowfront.report.evidence import Evidence
 from flowfront.store.new_bests import new_bests
 
@@ -15,13 +16,7 @@ def gap_section(evidence: Evidence) -> Section:
     for objective, column in zip(study.objectives, columns, strict=True):
         blocks += _gap_table(evidence, objective, column)
     records, claims = new_bests(study, evidence.runs)
-    if len(claims):
-        text = (
-            f"Below the best known, but no record, since no checked schedule has that value: "
-            f"{plural(len(claims), 'value')} of {', '.join(claims.label.unique())}, as on "
-            f"{claims.instance[0]} ({claims.value[0]:,.10g} against {claims.best_known[0]:,.10g})."
-        )
-        blocks.append(Note(text, "warning"))
+    blocks += [Note(text, "warning") for text in unproven_bests(claims)]
     if len(records):
         titles = ["Instance", "Objective", "Value", "Best known", "Source", "Solver", "Seed"]
         frame = records.iloc[:, :-1].astype({"seed": str}).set_axis(titles, axis=1)

@@ -70,8 +70,7 @@ def tuning_outcome(evidence: Evidence) -> str | None:
     if not set(titles) <= set(evidence.labels):
         return None
     claims = claims_of(evidence.comparison)
-    found = {titles[0]: "better", titles[1]: "worse", None: "unclear"}[claims.better_of(*titles)]
-    if found == said["verdict"]:
+    if claims.standing(*titles) == said["verdict"]:
         return said["text"]
     if said.get("indicator") not in (None, evidence.comparison.indicator):
         return f"{claims.about(*titles)} The tuning had another measure, by which: {said['text']}"

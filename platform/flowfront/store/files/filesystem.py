@@ -26,16 +26,10 @@ R = TypeVar("R")
 _ROW_GROUP_BYTES = 16 * 2**20
 _READERS = 8
 # Faults that may pass: a network file system is cut off, or the machine is short of something.
-_PASSING: tuple[str, ...] = (
-    "EIO",
-    "ESTALE",
-    "ETIMEDOUT",
-    "ENOTCONN",
-    "EHOSTDOWN",
-    "ESHUTDOWN",
-    "EREMOTEIO",
-)
-_PASSING += ("EHOSTUNREACH", "ECONNRESET", "ECONNABORTED", "EMFILE", "ENFILE", "EAGAIN", "EBUSY")
+_PASSING = {
+    *("EIO", "ESTALE", "ETIMEDOUT", "ENOTCONN", "EHOSTDOWN", "ESHUTDOWN", "EREMOTEIO"),
+    *("EHOSTUNREACH", "ECONNRESET", "ECONNABORTED", "EMFILE", "ENFILE", "EAGAIN", "EBUSY"),
+}
 # The files of a change that has several carry its mark, and do not count while it is pending.
 PENDING, MARK = "pending", re.compile(r"-(c[0-9a-f]{10})\b")
 _BUSY = re.compile(
@@ -81,18 +75,17 @@ class Files:
         # listing then has the new one, so it counts unless it has lost files itself.
         earlier = self.listing(folder)
         for _ in range(ATTEMPTS):
+            counted = self._ended_changes(earlier) | {self.mark, None}
             later = self.listing(folder)
             if earlier.keys() <= later.keys():
-                return self._without_pending(later)
+                return {name: size for name, size in later.items() if _mark_of(name) in counted}
             earlier = later
         raise Vanished(f"The files of {self.location} keep changing. Try again.")
 
-    def _without_pending(self, sizes: dict[str, int]) -> dict[str, int]:
-        marks = {name: found[1] for name in sizes if (found := MARK.search(name))}
-        if not marks:
-            return sizes
-        pending = set(MARK.findall(" ".join(self.listing(PENDING, "json")))) - {self.mark}
-        return {name: size for name, size in sizes.items() if marks.get(name) not in pending}
+    def _ended_changes(self, names: Iterable[str]) -> set[str | None]:
+        """Of those that wrote these files. The next listing has all files of each."""
+        marks = set(map(_mark_of, names)) - {None}
+        return marks - set(map(_mark_of, self.listing(PENDING, "json"))) if marks else marks
 
     def listing(self, folder: str, ending: str = "parquet") -> dict[str, int]:
         selector = fs.FileSelector(self.path(folder), allow_not_found=True)
@@ -201,9 +194,10 @@ class Files:
         is_the_systems = getattr(error, "errno", None) not in (None, errno.EINVAL)  # a bad seek
         if is_the_systems or isinstance(error, MemoryError) or "AWS Error" in str(error):
             return self._unreadable(error)
+        remedy = "import again" if name.startswith("imports/") else "sweep to redo"
         return Damaged(
             f"{self.path(name)} is damaged: {str(error).strip().rstrip('.')}. The other files are "
-            "unharmed. Restore it, or move it out of the store and sweep to redo what it held."
+            f"unharmed. Restore it, or move it out of the store and {remedy} what it held."
         )
 
     def _unreadable(self, error: Exception) -> StoreError:
@@ -251,6 +245,10 @@ def read_sound(
     if damage is not None:
         damage += (each for each in found.values() if isinstance(each, Damaged))
     return {name: each for name, each in found.items() if not isinstance(each, Damaged)}
+
+
+def _mark_of(name: str) -> str | None:
+    return found[1] if (found := MARK.search(name)) else None
 
 
 def _cause(error: Exception) -> str:

@@ -9,6 +9,7 @@ import duckdb
 Node = dict[str, Any]
 
 _PLAIN_JOINS = ("INNER", "LEFT", "RIGHT", "FULL", "OUTER")
+_PLAIN_CONDITIONS = ("REGULAR", "NATURAL", "CROSS")
 
 
 def studies_asked_for(
@@ -49,11 +50,7 @@ def _joined(table: Node) -> Iterator[Node]:
     """The tables whose columns the WHERE clause sees, and filters row by row."""
     if table["type"] != "JOIN":
         yield table
-    elif table["join_type"] in _PLAIN_JOINS and table["ref_type"] in (
-        "REGULAR",
-        "NATURAL",
-        "CROSS",
-    ):
+    elif table["join_type"] in _PLAIN_JOINS and table["ref_type"] in _PLAIN_CONDITIONS:
         yield from (*_joined(table["left"]), *_joined(table["right"]))
 
 

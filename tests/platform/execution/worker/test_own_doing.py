@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import py_compile
 import signal
 import subprocess
 import sys
@@ -56,6 +57,11 @@ def is_ended(): os.kill(os.getpid(), signal.SIGTERM); time.sleep(20)
 def exits(): sys.exit(3)
 def uses_scratch(scratch): (scratch / "out").touch(exist_ok=False); return len(os.listdir(scratch))
 def imports(): import tabnanny, yaml; return 1
+def reads_edited():
+    if not os.path.exists(edited := os.environ["ORIGINAL"] + ".log"):
+        for name in (edited, os.environ["ORIGINAL"]):
+            with open(name, "w") as file: file.write("50")
+    return int(open("data.txt").read())
 def waits(): open("started.log", "w").close(); time.sleep(1); return 1
 """
 BURNS = """
@@ -75,12 +81,15 @@ def outcomes(tmp_path, monkeypatch):
     (tmp_path / "one.txt").write_text("1")
     worker = Worker()
 
-    def run(*solvers, memory=None, **keys):
+    def run(*solvers, memory=None, new_processes=False, **keys):
         solvers = [{"function": f"own_doing:{s}"} if isinstance(s, str) else s for s in solvers]
         study = {"objectives": "cost", "instances": {"file": "one.txt", "format": "opaque"}}
         plan, packer = Plan(load_study(study | {"solvers": solvers} | keys)), Packer(None, memory)
         found = {}
         for each in plan.runs(plan.fair_order()):
+            if new_processes:  # as after an interruption
+                worker.prepare([], {}, forget=True)
+                packer = Packer(None, memory)
             *cargo, task = pickle.loads(pickle.dumps(list(packer.messages(each, unsent=0))))
             worker.prepare([task], {item.key: item.content for item in cargo}, forget=False)
             found.setdefault(each.entry.label.rpartition(":")[2], []).extend(worker.run([task]))
@@ -140,6 +149,31 @@ def test_a_signal_from_outside_means_another_try_and_an_exit_is_a_failure(outcom
     found = outcomes("is_ended", "exits", killed, wrapped)
     assert found.pop("exits")[0].status is Status.FAILED
     assert [each[0].status for each in found.values()] == [Status.INTERRUPTED] * 3
+
+
+EDITS = '[ -e "$ORIGINAL.log" ] || echo 50 | tee "$ORIGINAL.log" > "$ORIGINAL"; cat data.txt'
+
+
+@pytest.mark.parametrize(
+    "entry", [{"function": "own_doing:reads_edited"}, {"command": ["sh", "-c", EDITS]}]
+)
+def test_an_edit_of_its_data_means_another_try_with_the_data_of_its_id(
+    outcomes, tmp_path, monkeypatch, entry
+):
+    (tmp_path / "data.txt").write_text("1")
+    monkeypatch.setenv("ORIGINAL", str(tmp_path / "data.txt"))
+    found = outcomes(entry | {"label": "a", "files": "data.txt"}, seeds=3, new_processes=True)["a"]
+    assert found[0].status is Status.INTERRUPTED
+    assert values(found) == ["data.txt changed while it ran", 1, 1]
+
+
+def test_bytecode_from_before_an_edit_is_not_run(outcomes, tmp_path):
+    (source := tmp_path / "dated.py").write_text("def f(): return 1")
+    py_compile.compile(source)
+    then = source.stat().st_mtime_ns
+    source.write_text("def f(): return 2")
+    os.utime(source, ns=(then, then))
+    assert values(outcomes({"label": "f", "function": "dated:f"})["f"]) == [2]
 
 
 def test_each_run_has_an_empty_scratch_folder(outcomes):

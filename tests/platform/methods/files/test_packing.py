@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from flowfront.campaign.folder_watch import watching
 from flowfront.campaign.plan import Plan
-from flowfront.campaign.sweep import _warn_of_edits
 from flowfront.methods.method import Call
 from flowfront.study.loading import load_study
 from flowfront.study.tuning.setup import read_setup
@@ -202,8 +202,9 @@ def test_code_counts_however_it_is_reached(command, files):
 def test_a_file_that_a_program_creates_is_named_in_the_first_sweep(caplog):
     command = ["sh", "-c", "echo 2000 | tee $0", "result.csv"]
     study = load_study(STUDY | {"solvers": [{"command": command}]})
-    _warn_of_edits(study)
+    with watching(study, study.entries):
+        pass
     assert not caplog.text
-    solve_into_store(study)
-    _warn_of_edits(study)
+    with watching(study, study.entries):
+        solve_into_store(study)
     assert "result.csv changed during the sweep" in caplog.text
