@@ -30,7 +30,7 @@ def read(source: Source, *, format: str | None = None, **options: Any) -> Instan
         if name not in OPTIONS:
             raise InputError(f"There is no reader option '{name}'. {suggestion(name, OPTIONS)}")
     if isinstance(source, str | Path):
-        return read_instance(source, format, explain=_log.info, **options)
+        return read_instance(source, format, **options)
     if format or options:
         raise InputError("Reader options apply only to files.")
     return source if isinstance(source, Instance) else instance_from_dict(source)

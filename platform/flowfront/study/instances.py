@@ -85,7 +85,7 @@ class InstanceList:
         if layout == OPAQUE:
             return [self._opaque(source)]
         options = {name: keys[name] for name in OPTIONS if name in keys}
-        shops = read_instances(source, layout, folder=self._folder, explain=_log.info, **options)
+        shops = read_instances(source, layout, folder=self._folder, **options)
         file = source_file(source, self._folder)
         # A program given a file of several instances could not tell which one is meant.
         if file and (len(shops) > 1 or not source.endswith(file.name)):

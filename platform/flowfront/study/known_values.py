@@ -25,7 +25,7 @@ def read_known_values(
     path: Path, instances: Sequence[StudyInstance], objectives: tuple[str, ...]
 ) -> KnownValues:
     """Those of these instances. A table may well list a whole suite."""
-    sheet = first_sheet(path, None, None, _log.info)
+    sheet = first_sheet(path, _log.warning)
     by_name = {each.file.name: each for each in instances if each.file}
     by_name |= {each.name: each for each in instances}
     found: KnownValues = {}
@@ -62,6 +62,8 @@ def _values(
 ) -> Iterator[tuple[int, list[str], str, Known]]:
     """From a column for each objective, or from columns of objectives and of values."""
     rows = [row for row in sheet.rows if not row.cells[0].startswith("#")]
+    headed = (at for at, row in enumerate(rows) if _is_header(row.cells, objectives))
+    rows = rows[next(headed, 0) :]  # without titles
     header = list(map(_plain, rows[0].cells)) if rows else []
     wide = {name: _plain(name) for name in objectives if _plain(name) in header}
     value = next((name for name in _OF_VALUE if name in header), None)
@@ -101,6 +103,11 @@ def _values(
                 objective,
                 known,
             )
+
+
+def _is_header(cells: list[str], objectives: tuple[str, ...]) -> bool:
+    names = set(map(_plain, cells))
+    return bool(names & {*_OF_INSTANCE} and names & {*_OF_VALUE, *map(_plain, objectives)})
 
 
 def _plain(heading: str) -> str:

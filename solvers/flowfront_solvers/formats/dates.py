@@ -56,6 +56,12 @@ def looks_like_date(text: str) -> bool:
     return _written(text) is not None
 
 
+def time_of_day(text: str) -> float:
+    """The seconds from midnight that a date states, or 0."""
+    written = _written(text)
+    return (clock_seconds(written.time, of_day=True) or 0.0) if written and written.time else 0.0
+
+
 def date_order(texts: Iterable[str]) -> str | None:
     """The order of day and month that these dates show, if they agree."""
     dates = [each for each in map(_written, texts) if each and each.mark]

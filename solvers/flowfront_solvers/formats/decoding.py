@@ -1,11 +1,14 @@
 """The one place where users' files become text, however they were saved."""
 
 import codecs
+import logging
 import re
 from collections.abc import Callable
 from pathlib import Path
 
 from flowfront_solvers.errors import InputError, suggestion
+
+_log = logging.getLogger("flowfront")
 
 MOST_BYTES = 256 * 2**20
 MOST_LINES = 1_100_000  # a little more than a spreadsheet has
@@ -77,10 +80,10 @@ def decode(
         if encoding:
             raise InputError(f"{place}: The file is not valid {encoding}: {error}.") from None
         text, encoding = _legacy_text(data)
-        if explain and "\0" not in text:
-            explain(
+        if "\0" not in text:
+            (explain or _log.warning)(
                 f"{place} is not UTF-8 and was read as {encoding}. That guess is unsure: if names "
-                "look wrong, give --encoding."
+                "look wrong, save it as UTF-8, or give a table's --encoding."
             )
     # DOS ends files with Ctrl-Z.
     text = text.rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

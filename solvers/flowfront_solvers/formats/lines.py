@@ -17,6 +17,7 @@ _PLAIN = re.compile(r"[0-9 \t]+")
 _LONGEST_LINE = 1_000_000
 _DECIMAL_SAMPLE = 100_000
 _MOST_PROSE_LINES = 200
+_NAMED_SIZES = r"([0-9]{1,9})\s+([0-9]{1,9})\s+[^\W\d]\S*"  # as in 20 5 ta001
 _COMMENTS = ("#", "//", "%")
 
 
@@ -125,13 +126,17 @@ class Cursor:
 
     def table(self, what: str, rows: int, columns: int) -> Floats:
         """Take rows one by one, so that nothing is allocated on the word of a header."""
+        self.keyword(r"\D*:")  # a caption
         return np.array([self.row(f"{what} {at + 1} of {rows}", columns) for at in range(rows)])
 
     def sizes(self, *lengths: int) -> tuple[int, int]:
         """Take the numbers of jobs and stages, which start one line or stand on two."""
-        self.skip_prose()
+        self.skip_prose(until=None if lengths else _NAMED_SIZES)
         what = "the numbers of jobs and machines"
-        counts = [*self.row(what, *lengths or (2, 1))][:2]
+        named = not lengths and self.keyword(_NAMED_SIZES)
+        counts = (
+            [*map(float, named.groups())] if named else [*self.row(what, *lengths or (2, 1))][:2]
+        )
         if len(counts) == 1:
             counts += [*self.row(what, 1)]
         if not all(count >= 1 and count.is_integer() for count in counts):

@@ -31,6 +31,8 @@ OPTIONS = {
     "columns": "The table's columns of times, in order. Other columns of numbers are ignored.",
     **{role: f"The table's column of {what}, or none." for role, what in ROLES.items()},
     "times": "Whether a table's times count per-job or per-piece.",
+    "rows": "Whether a table's rows are jobs or stages, where they could be either.",
+    "priorities": "Whether a table's priorities are weights, or ranks of which 1 is the highest.",
     "sums": "Whether to skip or keep a row that could be a sum of others.",
     "hidden": "Whether to keep or skip a workbook's hidden rows. By default they are kept.",
     "start": "The date of time 0, for calendar dates: 2027-03-01 or '2027-03-01 06:00'.",
@@ -46,6 +48,8 @@ OPTIONS = {
 TABLE_OPTIONS = tuple(name for name in OPTIONS if name not in ("buffers", "decimal", "encoding"))
 _CHOICES = {
     "times": ("per-job", "per-piece"),
+    "rows": ("jobs", "stages"),
+    "priorities": ("weights", "ranks"),
     "sums": ("skip", "keep"),
     "hidden": ("keep", "skip"),
     "dates": ORDERS,
@@ -63,6 +67,8 @@ class Options:
     time_unit: str | None = None
     roles: Mapping[str, str] = field(default_factory=dict)  # a heading for some of ROLES
     times: str | None = None
+    rows: str | None = None
+    priorities: str | None = None
     sums: str | None = None
     hidden: str | None = None
     dates: str | None = None

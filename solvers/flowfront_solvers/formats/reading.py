@@ -31,7 +31,8 @@ def read_instances(
 ) -> list[Instance]:
     """Every instance that the source names. The layout of a file is recognised by its content.
 
-    `folder` is the base of relative paths. `explain` is told how a table was understood.
+    `folder` is the base of relative paths. `explain` is told how a table was understood, which is
+    otherwise logged.
     """
     with values.errors_at(source):
         settings = parse_options(options, Path(folder or ""))
@@ -46,7 +47,7 @@ def read_instances(
         return [instance_from_dict(shop.to_dict() | rules) if rules else shop for shop in built_in]
 
     path, pick = _split(source, folder)
-    shops = read_shops(path, format, settings, explain or (lambda _: None))
+    shops = read_shops(path, format, settings, explain)
     names = [_name(shop, path, at, len(shops)) for at, shop in enumerate(shops)]
     chosen = range(len(shops)) if pick is None else [_picked(pick, names, path)]
     found = []

@@ -1,6 +1,7 @@
 """Tells by its content what kind of file holds the shops, and never guesses between two."""
 
 import json
+import logging
 import re
 from pathlib import Path
 
@@ -18,12 +19,16 @@ from flowfront_solvers.formats.tables.table import read_table
 from flowfront_solvers.formats.workbook import is_workbook, workbook_sheets
 from flowfront_solvers.shop.values import shown
 
+_log = logging.getLogger("flowfront")
+
 FORMATS = ("json", "table", *LAYOUTS)
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 
 
-def read_shops(path: Path, format: str | None, options: Options, explain: Explain) -> list[Shop]:
+def read_shops(
+    path: Path, format: str | None, options: Options, explain: Explain | None
+) -> list[Shop]:
     """The JSON content of each shop in the file, not yet validated."""
     data, place = read_bytes(path), str(path)
     if is_workbook(data) and format in (None, "table"):
@@ -40,7 +45,7 @@ def read_shops(path: Path, format: str | None, options: Options, explain: Explai
     return [_table_shop(text, place, options, explain)]
 
 
-def _table_shop(text: str, place: str, options: Options, explain: Explain) -> Shop:
+def _table_shop(text: str, place: str, options: Options, explain: Explain | None) -> Shop:
     sheet = text_sheet(text, place, spaces=True, decimal=options.decimal)
     return read_table([sheet], options, explain)
 
@@ -61,7 +66,7 @@ def _json_shops(text: str, place: str) -> list[Shop]:
 
 
 def _layout_shops(
-    text: str, path: Path, format: str | None, options: Options, explain: Explain
+    text: str, path: Path, format: str | None, options: Options, explain: Explain | None
 ) -> list[Shop] | None:
     """The shops of the one layout that fits, or None if the text is to be read as a table."""
     require_few_lines(text, str(path))
@@ -106,7 +111,8 @@ def _layout_shops(
         jobs, stages = shops[0]["processing"].shape
         other = "machines-first" if name == "job-rows" else "machines-first-job-rows"
         hint = f" If its first number counts machines, give --format {other}." * (jobs < stages)
-        explain(f"{path} was read as {name}: {jobs} jobs, {stages} stages, {meanings[name]}.{hint}")
+        say = explain or (_log.warning if hint else _log.info)
+        say(f"{path} was read as {name}: {jobs} jobs, {stages} stages, {meanings[name]}.{hint}")
     return shops
 
 

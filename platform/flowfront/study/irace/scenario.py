@@ -39,7 +39,7 @@ def is_scenario(path: Path) -> bool:
     from flowfront_tuning.space.assignments import statements
 
     with suppress(ValueError):
-        return next(statements(read_text(path)), None) is not None
+        return next(statements(read_text(path, explain=lambda _: None)), None) is not None
     return False
 
 

@@ -1,17 +1,17 @@
 """Decides what a cell means: a time, a date, a weight or an amount, by stated rules."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.clock import clock_seconds, spelt_seconds, unit_named
-from flowfront_solvers.formats.dates import looks_like_date, parse_date
+from flowfront_solvers.formats.dates import looks_like_date, parse_date, time_of_day
 from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Sheet
-from flowfront_solvers.formats.tables.vocabulary import is_one_of
+from flowfront_solvers.formats.tables.vocabulary import AT_ONCE, LEVELS, UNDATED
+from flowfront_solvers.formats.words import is_one_of
 from flowfront_solvers.shop.calendar import SECONDS, Calendar
 from flowfront_solvers.shop.values import shown
 
@@ -19,17 +19,6 @@ from flowfront_solvers.shop.values import shown
 BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "N/A", "NA", "n.a.", "null", "NULL", "skip"))
 # Most cells are like this, and mean the same in any convention.
 _PLAIN = re.compile(r"[0-9]{1,16}(\.[0-9]{1,2})?")
-_AT_ONCE = "asap, now, immediately, in stock, sofort, urgent, urgente, срочно"
-_UNDATED = "tbd, tba, tbc, none, open, stock, offen"
-_PRIORITIES = {
-    4: "urgent*, rush, critical, hot, very high, highest, dringend, eilig, "
-    "срочн*, 紧急, 加急, 至急, 긴급",
-    3: "high, h, a, hoch, haute, alta, alto, hoog, wysoki, hog, yuksek, высок*, 高, 높음",
-    2: "medium, med, m, b, normal*, standard, mittel, moyenne, media, medio, normaal, sredni, "
-    "orta, средн*, обычн*, 中, 普通, 보통",
-    1: "low, l, c, niedrig, gering, basse, baja, bajo, bassa, baixa, laag, niski, lag, dusuk, "
-    "низк*, 低, 낮음",
-}
 
 
 def is_time(cell: str) -> bool:
@@ -108,70 +97,61 @@ class CellReader:
         return tidy(number * SECONDS[unit] / SECONDS[str(self.unit)])
 
     def weight(self, sheet: Sheet, cell: str) -> float:
-        level = next(
-            (level for level, names in _PRIORITIES.items() if is_one_of(names, cell)), None
-        )
-        if level is None and not is_meant_as_time(cell):
+        if level := next((each for each in LEVELS if is_one_of(LEVELS[each], cell)), None):
+            self.rules[f"the priority {cell.casefold()} weighs {level}"] = None
+        elif not is_meant_as_time(cell):
             raise InputError(
                 f"{shown(cell)} is no weight. Write numbers, or High, Medium and Low, or give "
                 "--weight none."
             )
-        if level:
-            self.rules[f"the priority {cell.casefold()} weighs {level}"] = None
         return level or self.amount(sheet, cell)
-
-    def moments(
-        self, sheet: Sheet, column: Iterable[str], unit: str | None, is_due: bool
-    ) -> "Moments":
-        return Moments(self, sheet, set(column), unit, is_due)
 
 
 class Moments:
     """Reads a column of due dates or release dates, whose cells settle what each of them means."""
 
     def __init__(
-        self, reader: CellReader, sheet: Sheet, cells: set[str], unit: str | None, is_due: bool
+        self, reader: CellReader, sheet: Sheet, cells: set[str], unit: str | None, role: str
     ) -> None:
-        self._reader, self._sheet, self._unit, self._is_due = reader, sheet, unit, is_due
+        self._reader, self._sheet, self._unit, self._role = reader, sheet, unit, role
         lengths = [clock_seconds(cell) for cell in cells]
         self._of_day = reader.options.start and not unit and all((n or 0) < 86400 for n in lengths)
-        # Exports write a bare date as midnight.
-        self._timed = any(
-            re.search(r"\d:\d", cell) and not re.search(r"[ T]0?0:00(:00)?(\.0+)?Z?$", cell)
-            for cell in cells
-        )
+        self._timed = any(map(time_of_day, cells))  # exports write a bare date as midnight
         self.written: dict[str, datetime] = {}
+        if any(re.search(r"\d ?Z$", cell) for cell in cells):
+            reader.rules["the zone Z is dropped: dates are taken on the clock of --start"] = None
 
     def time(self, cell: str) -> float | None:
         """None if there is no such date."""
         reader, start = self._reader, self._reader.options.start
-        if is_one_of(_UNDATED, cell) or is_one_of(_AT_ONCE, cell):
-            at_once = is_one_of(_AT_ONCE, cell)
-            reader.rules[f"{shown(cell)} means {'time 0' if at_once else 'no date'}"] = None
-            return 0.0 if at_once else None
         of_day = clock_seconds(cell, of_day=True) if self._of_day else None
-        if of_day is None and not looks_like_date(cell):
+        date = parse_date(cell, reader.date_order, start) if looks_like_date(cell) else None
+        if is_one_of(AT_ONCE, cell):
+            reader.rules[f"{shown(cell)} means time 0"] = None
+            return 0.0
+        if is_one_of(UNDATED, cell) or (date and not 1900 < date[0].year < 2999):
+            reader.rules[f"{shown(cell)} means no date"] = None
+            return None
+        if date is None and of_day is None:
             return reader.time(self._sheet, cell, self._unit, signed=True)
-        if of_day is None:
-            moment, has_time = parse_date(cell, reader.date_order, start)
-            if not 1900 < moment.year < 2999:
-                reader.rules[f"{shown(cell)} means no date"] = None
-                return None
         if start is None or reader.calendar is None:
             raise InputError(
                 f"'{cell}' is a calendar date. Give --start (the date of time 0) and --time-unit "
-                f"(such as hours), or leave it out: --{'due' if self._is_due else 'release'} none."
+                f"(such as hours), or leave it out: --{self._role} none."
             )
-        if of_day is not None:
-            moment = datetime.combine(start, datetime.min.time()) + timedelta(seconds=of_day)
-            if moment < start and self._is_due:
-                raise InputError(f"{cell} is earlier in the day than the start. Add its date.")
-            reader.rules["a time of day is on the day of the start"] = None
-        elif self._is_due and not (has_time and self._timed):
+        moment = date[0] if date else self._on_first_day(cell, start, of_day or 0)
+        if date and self._role == "due" and not (date[1] and self._timed):
             moment = self._end_of(moment, reader.calendar)
         reader.rules[f"dates count in {reader.calendar}"] = None
         self.written[cell] = moment
         return tidy(reader.calendar.time_of(moment))
+
+    def _on_first_day(self, cell: str, start: datetime, seconds: float) -> datetime:
+        moment = datetime.combine(start, datetime.min.time()) + timedelta(seconds=seconds)
+        if moment < start and self._role == "due":
+            raise InputError(f"{cell} is earlier in the day than the start. Add its date.")
+        self._reader.rules["a time of day is on the day of the start"] = None
+        return moment
 
     def _end_of(self, day: datetime, calendar: Calendar) -> datetime:
         reader, due_time = self._reader, self._reader.options.due_time

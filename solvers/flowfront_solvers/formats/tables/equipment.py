@@ -7,7 +7,8 @@ from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Sheet
-from flowfront_solvers.formats.tables.headings import folded, split_unit
+from flowfront_solvers.formats.tables.headings import split_measure
+from flowfront_solvers.formats.words import folded
 from flowfront_solvers.shop import limits, values
 
 _MACHINES_TITLE = re.compile("(numberof|parallel)?machine(s|counts?|sperstage)?|stages|maschinen")
@@ -75,7 +76,7 @@ def by_stage(items: Sequence[Item], stages: list[str]) -> dict[int, str]:
         return {stage: items[stage % len(items)][1] for stage in range(len(stages))}
     found: dict[int, str] = {}
     for name, text in items:
-        if found.setdefault(position(split_unit(str(name))[0], stages, "stage"), text) != text:
+        if found.setdefault(position(split_measure(str(name))[0], stages, "stage"), text) != text:
             raise InputError(f"The stage '{name}' has two different entries. Keep one.")
     return found
 

@@ -1,13 +1,12 @@
 """What a heading says by itself: its unit, and the role that its words suggest."""
 
 import re
-import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
 from flowfront_solvers.formats.clock import unit_named
 from flowfront_solvers.formats.tables import vocabulary as words
-from flowfront_solvers.formats.tables.vocabulary import ends_with, has, is_one_of, spaced, without
+from flowfront_solvers.formats.words import ends_with, folded, has, is_one_of, spaced, without
 
 _THINGS = "job|order|workorder|productionorder|part|product|item|article|batch|lot|task|auftrags?"
 # Whole headings that leave no doubt. They outrank those that only have a telling word.
@@ -26,7 +25,17 @@ _PLAIN_ROLES = {
     "|status|price|cost|value|revenue|orderdate",
     "stage": "(stage|machine|station|operation|step|workcent(er|re))s?(name|id|no)?",
 }
+_GENERIC = f"{words.SETUP}, {words.RUN}, {words.TIME}, de, di"
+_PLACES = ", ".join(words.PLACES)
+_KINDS = {
+    "weight": words.PRIORITY,
+    "quantity": words.QUANTITY,
+    "fact": f"{words.FACTS}, {words.MASS}",
+    "family": words.FAMILY,
+    "name": f"{words.THINGS}, {words.NUMBERS}, {words.SEQUENCE}",
+}
 BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
+_NUMBERED = re.compile(r"(\d| [A-F])$")
 _PER = re.compile(
     r"(.+?) ?(?:/| per | je | pro | par | por ) ?([0-9][0-9,.]*)? ?(.*)", re.IGNORECASE
 )
@@ -41,11 +50,6 @@ class Measure(NamedTuple):
     per: str | None = None
     amount: float = 1
     inverse: bool = False
-
-
-def folded(text: str) -> str:
-    """Letters and digits only, so that names match whatever their case, accents and spacing."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
 def measure_named(text: str) -> Measure | None:
@@ -65,43 +69,34 @@ def measure_named(text: str) -> Measure | None:
 @lru_cache(maxsize=2**12)
 def split_measure(heading: str) -> tuple[str, Measure]:
     """'Paint (min)' and 'paint_min' name the stage Paint and the unit minutes."""
-    name, measure = heading, Measure()
     # A single letter is too often part of a name, as in 'Line D'.
     endings = filter(None, (each.fullmatch(heading[:200]) for each in (_RATIO_ENDING, _ENDING)))
-    splits = [(heading[: m.start()] + heading[m.end() :], m[1]) for m in BRACKETS.finditer(heading)]
-    for rest, text in [*splits, *(tuple(filter(None, each.groups())) for each in endings)]:
-        if found := measure_named(text):
-            name, measure = " ".join(rest.split()) or heading, found
-            break
-    else:
-        joined = re.search("(?<=[a-z])[A-Z][a-z]{2,}$", heading)  # as in 'RunHours'
-        alone = joined[0] if joined else heading
-        first, _, rest = heading.partition(" ")  # as in 'Hours planned'
-        if (
-            first.lower() != "std"
-            and rest
-            and not without(f"{words.TIME}, {words.RUN}, {words.SETUP}, de, di", rest)
-        ):
-            alone = first
-        measure = (measure_named(alone) if len(alone) > 2 else None) or measure
-    per_piece = re.search(r"/ ?(\w+)\W*$", heading)
-    if not measure.per and per_piece and is_one_of(words.PIECE, per_piece[1]):
-        return name, measure._replace(per=per_piece[1])
-    if not measure.per and has(words.EACH, name):
-        return name, measure._replace(per="pcs")
-    return name, measure
+    splits = [
+        (heading[: m.start()] + heading[m.end() :], m[1]) for m in BRACKETS.finditer(heading[:300])
+    ]
+    splits += [(each[1] or each[3], each[2] or each[4]) for each in endings]
+    first, _, rest = heading.partition(" ")
+    leads = rest and first.lower() != "std" and not without(_GENERIC, rest)  # 'Hours planned'
+    joined = re.search("(?<=[a-z])[A-Z][a-z]{2,}$", heading[-50:])  # 'RunHours'
+    word = first if leads else joined[0] if joined else heading
+    splits += [(heading, word)] if len(word) > 2 else []
+    found = ((" ".join(name.split()) or heading, measure_named(text)) for name, text in splits)
+    name, measure = next(((name, each) for name, each in found if each), (heading, Measure()))
+    ending = re.search(r"/ ?(\w+)\W*$", heading[-50:])
+    per = ending[1] if ending and is_one_of(words.PIECE, ending[1]) else None
+    per = measure.per or per or ("pcs" if has(words.EACH, name) else None)
+    return name, measure._replace(per=per)
 
 
-def split_unit(heading: str) -> tuple[str, str | None]:
-    name, measure = split_measure(heading)
-    return name, measure.unit
+def bare_name(heading: str) -> str:
+    return BRACKETS.sub("", split_measure(heading)[0]).strip()
 
 
 def other_measure(heading: str) -> str | None:
     """A unit that is not of time, as in 'Length (mm)', 'Net kg' or 'Price €'."""
     if sign := re.search("[€$£¥₽₹%°²³Ø⌀]", heading):
         return sign[0]
-    if split_unit(heading)[1]:
+    if split_measure(heading)[1].unit:
         return None
     last = spaced(heading).rpartition(" ")[2]
     # 'M2' is a machine, 'Area m2' is not. In brackets, a capital tells one machine from another.
@@ -117,10 +112,8 @@ def other_measure(heading: str) -> str | None:
 
 def is_work(heading: str) -> bool:
     """Whether it reads like a stage: a kind of work, or a short or numbered machine."""
-    name = split_unit(heading)[0]
-    return bool(re.search(r"\d|^\w{1,2}$", name)) or has(
-        f"{words.WORK}, {words.WORK_ENDINGS}", name
-    )
+    name, kinds = split_measure(heading)[0], f"{words.WORK}, {words.WORK_ENDINGS}"
+    return bool(re.search(r"\d|^\w{1,2}$", name)) or has(kinds, name)
 
 
 def is_plural(heading: str) -> bool:
@@ -132,78 +125,71 @@ def is_plural(heading: str) -> bool:
 def plain_role(heading: str) -> str | None:
     if heading in ("#", "№") or heading.startswith("Unnamed: 0"):
         return "name"
-    word = folded(BRACKETS.sub("", split_unit(heading)[0]))
+    word = folded(bare_name(heading))
     return next((role for role, each in _PLAIN_ROLES.items() if re.fullmatch(each, word)), None)
 
 
 @lru_cache(maxsize=2**14)
 def role_of(heading: str, dated: bool = False) -> str | None:
     """What the heading suggests, over dates or over anything else. None is a time, or unknown."""
-    name, unit = split_unit(heading)
-    name, measure, plain = BRACKETS.sub("", name), other_measure(heading), plain_role(heading)
-    plain = None if unit and plain == "stage" else plain
-    if plain and not (measure and plain in ("name", "weight") and not has(words.PRIORITY, name)):
+    name, unit, measure = bare_name(heading), split_measure(heading)[1].unit, other_measure(heading)
+    plain = plain_role(heading)
+    is_measured = measure and plain in ("name", "weight") and not has(words.PRIORITY, name)
+    if plain and not is_measured and not (unit and plain == "stage"):
         return plain
-    if has(words.PAST, name):
-        return "fact"
-    says_when = dated or ends_with(words.DATE, name) or has("date, fecha, data, дата", name)
-    if (
-        not has(words.SETUP, name)
-        and has(words.RELEASE, name)
-        and (says_when or has("earliest", name))
-    ):
-        return "release"
-    if has(words.DUE, name) and (says_when or not ends_with(words.WORK, name)):
-        return "due" if says_when or not has("terminal*, terminat*, terminac*", name) else None
-    if has(words.DELIVERY, name) and says_when:
-        return "due"
-    if dated or has(words.WEEK, name) or ends_with(words.SPANS, without(words.TIME, name)):
+    if role := _moment(name, dated):
+        return role
+    is_span = ends_with(words.SPANS, without(words.TIME, name)) or has("lead time*", name)
+    if dated or is_span or has(words.WEEK, name):
         return "fact"
     if has(words.TOTAL, name):
         return "total" if unit or not has(words.QUANTITY, name) else "quantity"
     if unit or (ends_with(words.TIME, name) and not measure):
         return None
-    return _described(name, measure)
+    counts = measure and is_one_of(words.PIECE, measure)
+    is_fact = measure or (has(words.PERHAPS_WORK, name) and not _is_staged(name))
+    return _described(name) or ("quantity" if counts else "fact" if is_fact else None)
 
 
-def _described(name: str, measure: str | None) -> str | None:
+def _moment(name: str, dated: bool) -> str | None:
+    """'Dispatch' and 'Kit' may be stages, unless they hold dates or say so."""
+    says_when = dated or ends_with(words.DATE, name) or has("date, fecha, data, дата", name)
+    if has(words.PAST, name):
+        return "fact"
+    if has(words.RELEASE if says_when else "earliest", name) and not has(words.SETUP, name):
+        return "release"
+    if says_when:
+        return "due" if has(f"{words.DUE}, {words.DELIVERY}", name) else None
+    is_stage = ends_with(words.WORK, name) or has("terminal*, terminat*, terminac*", name)
+    return "due" if has(words.DUE, name) and not is_stage else None
+
+
+def _described(name: str) -> str | None:
     """In 'Order picking' the last word decides, and in 'Precio unitario' the first."""
-    numbered = re.search(r"(\d|^[A-Za-z]| [A-F])$", name.strip())
-    places = ", ".join(words.PLACES)
-    if (
-        is_one_of(places, without(f"{words.NUMBERS}, de, di, description, grp, group", name))
-        and not numbered
-    ):
+    if name.endswith("#") or re.fullmatch("[A-Za-z]", name):
+        return "name" if name.endswith("#") else None
+    own = without(f"{words.NUMBERS}, de, di, description, grp, group", name)
+    if is_one_of(_PLACES, own) and not _NUMBERED.search(name):
         return "stage"
-    is_stage = (
-        numbered or has(words.WORK, name) or ends_with("*ing", name) or has(words.SETUP, name)
+    last_decides, is_stage = (
+        not (has("to", name) or has("cor, n, of, so", name[-5:])),
+        _is_staged(name),
     )
-    kinds = {
-        "weight": words.PRIORITY,
-        "quantity": words.QUANTITY,
-        "fact": f"{words.FACTS}, {words.MASS}",
-        "family": words.FAMILY,
-        "name": f"{words.THINGS}, {words.NUMBERS}, {words.SEQUENCE}",
-    }
-    if name.rstrip().endswith("#"):
-        return "name"
-    if numbered and len(name) == 1:
-        return None
-    for role, listed in kinds.items():
-        ends = ends_with(listed, name) and not has("to", name)
-        if (ends and not has("line, cor, n, of, so", name[-5:])) or (
-            has(listed, name) and not is_stage
-        ):
+    for role, listed in _KINDS.items():
+        if (last_decides and ends_with(listed, name)) or (has(listed, name) and not is_stage):
             return role
-    if measure:
-        return "quantity" if is_one_of(words.PIECE, measure) else "fact"
     return None
+
+
+def _is_staged(name: str) -> bool:
+    is_verb = has(f"{words.WORK}, {words.SETUP}", name) or ends_with("*ing", name)
+    return is_verb or bool(_NUMBERED.search(name))
 
 
 def part_of(heading: str) -> tuple[str, bool]:
     """The words that name its stage, and whether it is that stage's setup."""
-    name = BRACKETS.sub("", split_unit(heading)[0])
-    generic = f"{words.SETUP}, {words.RUN}, {words.TIME}, {words.EACH}, {words.PIECE}, de, di, per"
+    name = bare_name(heading)
+    generic = f"{_GENERIC}, {words.EACH}, {words.PIECE}, per"
     own = "" if measure_named(name) else without(generic, name)
     is_machine_time = own == "machine" and spaced(heading) != own
     return "" if is_machine_time else own, has(words.SETUP, name)

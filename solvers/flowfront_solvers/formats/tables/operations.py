@@ -3,15 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import groupby, pairwise
+from itertools import chain, filterfalse, groupby, pairwise
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import BLANKS, tidy
 from flowfront_solvers.formats.tables.column import Column, Columns
-from flowfront_solvers.formats.tables.rows import Body
+from flowfront_solvers.formats.tables.rows import Body, is_total
 from flowfront_solvers.formats.tables.steps import Timer
+from flowfront_solvers.formats.words import has, is_one_of, spaced
 from flowfront_solvers.shop import limits
 from flowfront_solvers.shop.values import errors_at
 
@@ -30,14 +31,15 @@ def read_operations(
             with errors_at(sheet.place(rows[0].line)):
                 rows.sort(key=lambda row: sheet.number(sequence.at(row)) or 0)
         jobs.append(job := _summary(name, rows, columns))
-        operations = []
-        for row in rows:
-            place, time = stage.at(row), timer.time(row, columns.times, job)
-            if place not in BLANKS and time is not None:
-                operations.append((spelt.setdefault(words.spaced(place) or place, place), time))
-            elif time is not None and not _is_sum(row, rows, columns, timer, job):
+        placed = [row for row in rows if stage.at(row) not in BLANKS]
+        for row in (row for row in rows if stage.at(row) in BLANKS):
+            if timer.time(row, columns.times, job) and not _is_sum(row, placed, timer, job):
                 raise InputError(f"{sheet.place(row.line)}: {stage.label} is empty beside a time.")
-        routes.append(_visits(operations, timer))
+        timed = ((stage.at(row), timer.time(row, columns.times, job)) for row in placed)
+        named_alike = [
+            (spelt.setdefault(spaced(at) or at, at), t) for at, t in timed if t is not None
+        ]
+        routes.append(_visits(named_alike, timer))
     route = _common_route(routes, jobs, columns, sheet)
     with errors_at(sheet.label):
         limits.require_size(len(jobs), len(route))
@@ -51,9 +53,9 @@ def read_operations(
 def _sequence(columns: Columns) -> Column | None:
     for column in (*columns.ignored, columns.roles["stage"]):
         numbered = column.cells and len(column.numbers) == len(column.cells)
-        orders = words.has(f"{words.SEQUENCE}, {words.PLACES[2]}", column.heading)
+        orders = has(f"{words.SEQUENCE}, {words.PLACES[2]}", column.heading)
         describes = f"{words.FACTS}, {words.QUANTITY}, {words.TIME}, code, id"
-        if numbered and orders and not words.has(describes, column.heading):
+        if numbered and orders and not has(describes, column.heading):
             return column
     return None
 
@@ -61,23 +63,14 @@ def _sequence(columns: Columns) -> Column | None:
 def _rows_by_job(sheet: Sheet, body: Body, columns: Columns, named: bool) -> dict[str, list[Row]]:
     """A row without a name goes on with the job above. An order's items are jobs of their own."""
     name, stage = columns.roles.get("name"), columns.roles["stage"]
-    if name is None or (not named and words.is_one_of(words.SEQUENCE, name.heading)):
+    if name is None or (not named and is_one_of(words.SEQUENCE, name.heading)):
         raise InputError(f"{sheet.label}: No column says whose operation a row is. Give --name.")
-    items = [
-        each
-        for each in columns.ignored
-        if (each.suggested == "name" and words.has(words.THINGS, each.heading))
-        or words.has("line, pos, position", each.heading)
-    ]
-    items = [
-        each
-        for each in items
-        if not words.has(words.PLACES[2], each.heading) and len(each.distinct) < len(each.cells)
-    ]
+    items = list(filter(_names_items, columns.ignored))
     orders: dict[str, dict[tuple[str, ...], list[Row]]] = {}
     order, item = "", ("",) * len(items)
     for row in body.rows:
-        if stage.at(row) in BLANKS and any(words.has(words.TOTAL, cell) for cell in row.filled):
+        is_sum = stage.at(row) in BLANKS and any(has(words.TOTAL, cell) for cell in row.filled)
+        if is_sum or is_total(row):
             body.pass_over(row)
             continue
         if name.at(row) not in BLANKS and name.at(row) != order:
@@ -88,14 +81,19 @@ def _rows_by_job(sheet: Sheet, body: Body, columns: Columns, named: bool) -> dic
         orders.setdefault(order, {}).setdefault(item, []).append(row)
     jobs: dict[str, list[Row]] = {}
     for order, groups in orders.items():
-        visits = Counter(
-            place for rows in groups.values() for place in set(map(stage.at, rows)) - BLANKS
-        )
-        if max(visits.values(), default=0) > 1:
+        places = (set(map(stage.at, rows)) - BLANKS for rows in groups.values())
+        if max(Counter(chain(*places)).values(), default=0) > 1:
             jobs |= {" ".join([order, *item]): rows for item, rows in groups.items()}
         else:
             jobs[order] = sorted(row for rows in groups.values() for row in rows)
     return jobs
+
+
+def _names_items(column: Column) -> bool:
+    is_thing = column.suggested == "name" and has(words.THINGS, column.heading)
+    is_item = is_thing or has("line, pos, position", column.heading)
+    repeats = len(column.distinct) < len(column.cells)
+    return is_item and repeats and not has(words.PLACES[2], column.heading)
 
 
 def _summary(name: str, rows: list[Row], columns: Columns) -> Row:
@@ -103,24 +101,15 @@ def _summary(name: str, rows: list[Row], columns: Columns) -> Row:
     cells = [""] * (columns.present[-1].index + 1)
     for column in columns.present:
         ordered = reversed(rows) if column is columns.roles.get("due") else rows
-        cells[column.index] = next(
-            (text for text in map(column.at, ordered) if text not in BLANKS), ""
-        )
+        cells[column.index] = next(filterfalse(BLANKS.__contains__, map(column.at, ordered)), "")
     cells[columns.roles["name"].index] = name
     return Row(rows[0].line, cells)
 
 
-def _is_sum(row: Row, rows: list[Row], columns: Columns, timer: Timer, job: Row) -> bool:
-    others = [each for each in rows if columns.roles["stage"].at(each) not in BLANKS]
-    return all(
-        abs(
-            (timer.time(row, [column], job) or 0)
-            - sum(timer.time(each, [column], job) or 0 for each in others)
-        )
-        < 1e-6
-        for column in columns.times
-        if column.at(row) not in BLANKS
-    )
+def _is_sum(row: Row, operations: list[Row], timer: Timer, job: Row) -> bool:
+    stated = [each for each in timer.columns.times if each.at(row) not in BLANKS]
+    total, *parts = (timer.time(each, stated, job) or 0 for each in (row, *operations))
+    return abs(total - sum(parts)) < 1e-6
 
 
 def _visits(operations: list[tuple[str, float]], timer: Timer) -> dict[Visit, float]:
@@ -160,11 +149,7 @@ def _common_route(
         return list(order.static_order())
     except CycleError as error:
         circle = error.args[1]
-    job = next(
-        job
-        for job, own in zip(jobs, routes, strict=True)
-        if own in others and len(own.keys() & circle) > 1
-    )
+    job = jobs[routes.index(next(own for own in others if len(own.keys() & circle) > 1))]
     raise InputError(
         f"{sheet.place(job.line)}: Job {columns.roles['name'].at(job)} takes "
         f"{' and '.join(dict.fromkeys(stage for stage, _ in circle))} in another order than other "

@@ -4,6 +4,8 @@ import math
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Row, Sheet
@@ -11,7 +13,9 @@ from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import BLANKS, is_time, size_of
 from flowfront_solvers.formats.tables.column import Columns
 from flowfront_solvers.formats.tables.header import Header
-from flowfront_solvers.formats.tables.headings import folded, plain_role
+from flowfront_solvers.formats.tables.headings import plain_role
+from flowfront_solvers.formats.words import folded, has
+from flowfront_solvers.shop.instance import Floats
 from flowfront_solvers.shop.values import shown
 
 _MACHINES_ROW = re.compile("(numberof|noof|parallel)?machines|machinecount")
@@ -33,24 +37,24 @@ def sort_rows(sheet: Sheet, header: Header | None, options: Options) -> Body:
     body, previous_line = Body(), 0
     headings = [row.cells for row in header.rows] if header else []
     for row in sheet.rows:
-        first = row.filled[0]
+        first, set_apart, previous_line = row.filled[0], row.line > previous_line + 1, row.line
+        is_above = (
+            row.line < header.line if header else not (body.rows or any(map(is_time, row.cells)))
+        )
         if row.cells in headings:
-            pass
-        elif (
-            (row.line < header.line) if header else not (body.rows or any(map(is_time, row.cells)))
-        ):
+            continue
+        if is_above:
             body.passed.append(f"the title {shown(first)}")
             body.notes += row.filled
         elif row.line in sheet.hidden and options.hidden == "skip":
             body.pass_over(row, "which is hidden")
         elif body.machines is None and _MACHINES_ROW.fullmatch(folded(first)):
             body.machines = row
-        elif _is_total(first) or _is_remark(row, header, row.line > previous_line + 1):
+        elif _is_remark(row, header, set_apart):
             body.pass_over(row)
-            body.notes += row.filled[:1]
+            body.notes.append(first)
         else:
             body.rows.append(row)
-        previous_line = row.line
     if not body.rows:
         raise InputError(f"{sheet.label}: No row holds a job's times.")
     cells = body.rows[0].cells
@@ -62,91 +66,95 @@ def sort_rows(sheet: Sheet, header: Header | None, options: Options) -> Body:
     return body
 
 
-def _is_total(label: str) -> bool:
-    if label[-1].isdigit():
-        return False
-    return plain_role(label) == "total" or words.is_one_of(
-        words.TOTAL.replace("total*", "total, totale"), label
-    )
+def is_total(row: Row) -> bool:
+    """Whether its label leaves no doubt."""
+    return plain_role(row.filled[0]) == "total"
 
 
 def _is_remark(row: Row, header: Header | None, set_apart: bool) -> bool:
     """A ruled line or a note. A lone text is a job without work if it stands with the others."""
-    if not "".join(row.cells).strip("-=_"):
-        return True
     first, *others = row.filled
     if others or first[0].isdigit() or is_time(first):
-        return False
-    is_sentence = len(first.split()) > 2
+        return not "".join(row.cells).strip("-=_")
     is_short = header is not None and len(row.cells) < len(header.cells)
-    is_heading = first.startswith("# ") or ": " in f"{first} "
-    return is_heading or (is_sentence and is_short) or (set_apart and (is_sentence or is_short))
+    is_heading = first.startswith("# ") or ": " in f"{first} " or not first.strip("-=_")
+    return is_heading or (len(first.split()) > 2) + is_short + set_apart > 1
 
 
 def drop_sums(sheet: Sheet, body: Body, columns: Columns, options: Options) -> None:
     """Of a table with a row per job. A sum is of the jobs since the last sum, or of all."""
-    dated = [columns.roles[role] for role in ("due", "release") if role in columns.roles]
-    table = [[size_of(each.at(row), sheet.decimal) for each in columns.times] for row in body.rows]
-    everything = [sum(column) for column in zip(*table, strict=True)]
-    kept: list[Row] = []
-    block = whole = [0.0] * len(everything)
-    count, name = 0, columns.roles.get("name")
-    marks = [int(match[1]) for text in body.passed if (match := re.match(r"line (\d+)", text))]
-    marks.reverse()
+    table = np.array([[size_of(c.at(row), c.decimal) for c in columns.times] for row in body.rows])
+    sums, kept, doubts = _Sums(table, body.rows, columns), [], []
     for row, times in zip(body.rows, table, strict=True):
-        while marks and marks[-1] < row.line:
-            block, count = [0.0] * len(times), 0 * marks.pop()
-        if not any(times) and len(row.filled) == 1 and len(columns.roles) > 1:
-            body.pass_over(row)  # the heading of a group
-            block, count = times, 0
-            continue
-        summed = count if _equal(times, block) else len(kept) if _equal(times, whole) else 0
-        if not kept and len(table) > 3 and _equal([2 * each for each in times], everything):
-            summed = len(table) - 1
-        is_last = row is body.rows[-1]
-        verdict: bool | None = False
-        if name and options.sums != "keep" and any(times) and (summed or is_last):
-            undated = any(
-                each.at(row) in BLANKS and 2 * len(each.cells) > len(table) for each in dated
-            )
-            verdict = _is_sum(row, name.at(row), times, summed, undated or (is_last and summed > 2))
-            if is_last and not summed and len(kept) > 1 and not name.at(row):
-                verdict = len(name.cells) == len(kept) and _tops(times, table) and None
-        if verdict is None and options.sums is None:
-            raise InputError(
-                f"{sheet.place(row.line)}: This row could be a job, or a sum of other rows. "
-                "Give --sums skip or --sums keep."
-            )
-        if verdict is not False:
-            body.pass_over(row, "a sum of other rows")
-            block, count = [0.0] * len(times), 0
-            continue
-        kept.append(row)
-        count += 1
-        block = [a + b for a, b in zip(block, times, strict=True)]
-        whole = [a + b for a, b in zip(whole, times, strict=True)]
+        is_heading = len(row.filled) == 1 and not times.any() and len(columns.roles) > 1
+        verdict = is_heading or is_total(row) or (options.sums != "keep" and sums.judge(row, times))
+        doubts += [row] * (verdict is None)
+        sums.advance(times, is_job=verdict is False)
+        if verdict is False:
+            kept.append(row)
+        else:
+            body.pass_over(row, "" if is_heading or is_total(row) else "a sum of other rows")
+    if doubts and options.sums is None:
+        raise InputError(
+            f"{sheet.place(doubts[0].line)}: {shown(doubts[0].filled[0])} could be a job, or sum up "
+            "other rows. Give --sums skip or --sums keep."
+        )
     body.rows = kept
 
 
-def _is_sum(row: Row, name: str, times: list[float], summed: int, is_apart: bool) -> bool | None:
-    """`summed` is the number of jobs whose times add up to the row's. None is a doubt."""
-    if any(words.has(words.TOTAL, cell) for cell in row.filled if not is_time(cell)):
-        return summed > 0 or (words.ends_with(words.TOTAL, name) and None)
-    if summed < 2 or not name:
-        return summed >= 2
-    if len(name) < 3 or re.search(r"\d", name) or sum(map(bool, times)) < 2:
-        return False
-    if math.prod(filter(None, times)) < _UNLIKELY:
-        return False
-    return is_apart or (summed > 2 and None)
+class _Sums:
+    def __init__(self, table: Floats, rows: list[Row], columns: Columns) -> None:
+        self._rows, self._name, self._all = rows, columns.roles.get("name"), table.sum(axis=0)
+        dated = filter(None, map(columns.roles.get, ("due", "release")))
+        self._dated = [each for each in dated if 2 * len(each.cells) > len(rows)]
+        self._block = self._whole = self._most = np.zeros(table.shape[1])
+        self._in_block = self._jobs = 0
+        self._shapes: set[str] = set()
+
+    def advance(self, times: Floats, is_job: bool) -> None:
+        self._block, self._in_block = is_job * (self._block + times), is_job * (self._in_block + 1)
+        self._whole, self._jobs = self._whole + is_job * times, self._jobs + is_job
+        self._most = np.maximum(self._most, is_job * times)
+
+    def judge(self, row: Row, times: Floats) -> bool | None:
+        """Whether it sums up others. None is a doubt."""
+        name, is_last = self._name.at(row) if self._name else "", row is self._rows[-1]
+        summed = (
+            self._in_block
+            if _equal(times, self._block)
+            else self._jobs * _equal(times, self._whole)
+        )
+        if not self._jobs and len(self._rows) > 3 and _equal(2 * times, self._all):
+            summed = len(self._rows) - 1
+        tops = self._jobs > 0 and bool((times >= self._most).all())
+        shape = re.sub(r"\d+", "0", re.sub(r"[^\W\d]{3,}", "word", name)) if name[1:] else "x"
+        is_alike = bool(name) and (len(name) < 3 or ("0" in shape and shape in self._shapes))
+        self._shapes.add(shape)
+        if any(has(words.TOTAL, cell) for cell in row.filled if not is_time(cell)):
+            return summed > 0 or (
+                tops and not is_alike and has(words.TOTAL, name or row.filled[0]) and None
+            )
+        if self._name and not name:
+            return summed > 1 or (
+                is_last and tops and len(self._name.cells) == self._jobs > 1 and None
+            )
+        if is_alike or np.count_nonzero(times) < 2:
+            return False
+        is_apart = (is_last and summed > 2) or any(each.at(row) in BLANKS for each in self._dated)
+        if self._name and summed > 1 and is_apart and math.prod(times[times > 0]) >= _UNLIKELY:
+            return True
+        is_mean = (
+            self._jobs > 2
+            and _equal(times, self._whole / self._jobs)
+            and (times < self._most).any()
+        )
+        return (
+            summed > 2 - (is_last and bool(name)) or (is_last and bool(name) and is_mean)
+        ) and None
 
 
-def _equal(times: list[float], sums: list[float]) -> bool:
+def _equal(times: Floats, sums: Floats) -> bool:
     """But for rounding, and for columns whose sum is left out, if most are there."""
-    stated = [(time, total) for time, total in zip(times, sums, strict=True) if time]
-    close = all(abs(time - total) <= (0.002 * time if time % 1 else 1e-6) for time, total in stated)
-    return close and 2 * len(stated) > sum(map(bool, sums))
-
-
-def _tops(times: list[float], table: list[list[float]]) -> bool:
-    return all(time >= other for row in table for time, other in zip(times, row, strict=True))
+    stated = times > 0
+    close = np.abs(times - sums) <= np.where(times % 1, 0.002 * times, 1e-6)
+    return bool(close[stated].all() and 2 * stated.sum() > np.count_nonzero(sums))

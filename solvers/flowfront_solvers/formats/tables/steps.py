@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from statistics import median
-from typing import NamedTuple
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.clock import unit_named
@@ -10,51 +9,39 @@ from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, tidy
 from flowfront_solvers.formats.tables.column import Column, Columns
-from flowfront_solvers.formats.tables.headings import BRACKETS, other_measure, part_of, split_unit
+from flowfront_solvers.formats.tables.headings import (
+    bare_name,
+    other_measure,
+    part_of,
+    split_measure,
+)
+from flowfront_solvers.formats.words import has, is_one_of, spaced
 
 
-class StepColumns(NamedTuple):
-    name: str
-    columns: list[Column]
-
-
-def group_steps(columns: list[Column], place: str, chosen: bool) -> list[StepColumns]:
-    """A column for each step, or two if one is its setup. A setup with no run is a step itself."""
-    parts = {each: part_of(each.heading) for each in columns}
-    runs = [each for each in columns if not parts[each][1]]
-    setups: dict[Column, list[Column]] = {}
-    for setup in (each for each in columns if parts[each][1]):
-        own = [each for each in runs if parts[each][0] == parts[setup][0] and each.heading]
-        if own:
-            setups.setdefault(
-                min(own, key=lambda run: abs(run.index - setup.index - 0.4)), []
-            ).append(setup)
+def group_steps(columns: Columns, chosen: bool) -> list[tuple[str, list[Column]]]:
+    """Each step's name, and its run with its setups. A setup with no run is a step itself."""
+    stage = {each: part_of(each.heading)[0] for each in columns.times}
+    steps = {each: [each] for each in columns.times}
+    setups = [each for each in columns.times if part_of(each.heading)[1]]
+    for setup in setups:
+        if own := [c for c in steps if c not in setups and c.heading and stage[c] == stage[setup]]:
+            steps[min(own, key=lambda run: abs(run.index - setup.index - 0.4))] += steps.pop(setup)
         elif not chosen and (
-            len(runs) < len(columns) - 1
-            or (parts[setup][0] and words.has("setup, set up", setup.heading))
+            len(setups) > 1 or (stage[setup] and has("setup, set up", setup.heading))
         ):
-            raise InputError(
-                f"{place}: {setup.label} is a setup, but no column has the run of that stage. Head "
-                "them alike, as 'Saw setup' and 'Saw run', or name the stages with --columns."
+            raise columns.question(
+                f"{setup.label} is a setup, but no column has the run of that stage. Head them "
+                f"alike, as 'Saw setup' and 'Saw run', or give {columns.option('columns', columns.times)}.",
+                setup,
             )
-    paired = {each for group in setups.values() for each in group}
-    return [
-        StepColumns(_stage_name(each, each in setups), [*setups.get(each, []), each])
-        for each in columns
-        if each not in paired
-    ]
+    return [(_stage_name(run, len(parts) > 1), parts[::-1]) for run, parts in steps.items()]
 
 
 def _stage_name(column: Column, has_setup: bool) -> str:
-    name = split_unit(column.heading)[0]
+    name, own = split_measure(column.heading)[0], set(part_of(column.heading)[0].split())
     if has_setup:
-        own = part_of(column.heading)[0].split()
-        kept = [
-            word
-            for word in BRACKETS.sub("", name).replace("_", " ").split()
-            if set(words.spaced(word).split()) & {*own}
-        ]
-        name = " ".join(kept)
+        written = bare_name(column.heading).replace("_", " ").split()
+        name = " ".join(word for word in written if own & set(spaced(word).split()))
     return name or (column.heading and f"column {column.index + 1}")
 
 
@@ -71,25 +58,21 @@ class Timer:
         for listing in filter(None, self._units.values()):
             self.columns.ignored.pop(listing, None)
             self.reader.rules[f"{listing.label} gives each row's unit"] = None
-        if "stage" in self.columns.roles and not (
-            self.reader.options.times or any(self.counts.values())
-        ):
+        if "stage" in self.columns.roles and not self.reader.options.times:
             self._refuse_short_runs()
 
     def _refuse_short_runs(self) -> None:
         """Some systems export a run per piece under the heading that others give the whole lot."""
-        usual = {
-            part_of(each.heading)[1]: median(each.numbers or [0]) for each in self.columns.times
-        }
-        quantity = self.columns.roles.get("quantity")
+        usual = {part_of(c.heading)[1]: median(c.numbers or [0]) for c in self.columns.times}
+        is_short = 0 < usual.get(False, 0) < usual.get(True, 0) and not any(self.counts.values())
         if (
-            quantity
-            and max(quantity.numbers, default=0) > 1
-            and 0 < usual.get(False, 0) < usual.get(True, 0)
+            is_short
+            and (count := self.columns.roles.get("quantity"))
+            and max(count.numbers or [0]) > 1
         ):
-            raise InputError(
-                f"{self.sheet.label}: The runs are shorter than the setups, and could be for each "
-                f"piece of {quantity.label}. Give --times per-piece or --times per-job."
+            raise self.columns.question(
+                f"The runs are shorter than the setups, and could be for each piece of {count.label}. "
+                "Give --times per-piece or --times per-job."
             )
 
     def time(self, row: Row, parts: list[Column], order: Row | None = None) -> float | None:
@@ -97,12 +80,11 @@ class Timer:
         total = None
         for column in parts:
             if (cell := row.cells[column.index]) not in BLANKS:
-                try:
+                try:  # which, unlike `errors_at`, costs nothing for each cell
                     time = self._part(row, column, cell, order or row)
                 except InputError as error:
-                    raise InputError(
-                        f"{self.sheet.place(row.line)}: {column.label}: {error}"
-                    ) from None
+                    place = self.sheet.place(row.line)
+                    raise InputError(f"{place}: {column.label}: {error}") from None
                 total = time if total is None else tidy(total + time)
         return total
 
@@ -121,45 +103,42 @@ class Timer:
         if not measure.inverse:
             return tidy(reader.time(sheet, cell, measure.unit) * quantity / measure.amount)
         if not (rate := reader.amount(sheet, cell)):
-            raise InputError(
-                "At a rate of 0 the job never ends. To skip the stage, leave it empty."
-            )
+            raise InputError("At a rate of 0 the job never ends. To skip it, leave it empty.")
         return tidy(reader.converted(quantity, measure.unit) / rate)
 
     def _count_for(self, column: Column) -> Column | None:
         """The column by which this one's times are multiplied."""
-        choice, per = self.reader.options.times, column.measure.per
-        quantity, noted = self.columns.roles.get("quantity"), any(map(_says_per_piece, self.notes))
-        implied = (choice or (noted and quantity)) and not part_of(column.heading)[1]
-        if choice == "per-job" or not (per or implied):
+        options, per, quantity = (
+            self.reader.options,
+            column.measure.per,
+            self.columns.roles.get("quantity"),
+        )
+        is_noted = quantity and any(has(words.PER_PIECE, note) for note in self.notes[:200])
+        implied = (options.times or is_noted) and not part_of(column.heading)[1]
+        if options.times == "per-job" or not (per or implied):
             return None
-        if (
-            per
-            and not words.is_one_of(words.PIECE, per)
-            and "quantity" not in self.reader.options.roles
-        ):
-            stem = words.spaced(per).removesuffix("s")
-            alike = [
-                each
-                for each in self.columns.present
-                if each not in self.columns.times
-                and (
-                    other_measure(each.heading) == stem
-                    or words.has(f"{stem}, {stem}s", each.heading)
-                )
-            ]
-            physical = stem == "m" or words.is_one_of(words.MEASURES, stem)
-            quantity = alike[0] if len(alike) == 1 else None if physical else quantity
-        if quantity is None and words.has("cycle", column.heading) and "/" not in column.heading:
-            return None
-        if quantity is None:
-            raise InputError(
-                f"{self.sheet.label}: {column.label} counts per {per or 'piece'}, but no column "
-                "has that quantity. Name one with --quantity, or give --times per-job."
+        if per and not is_one_of(words.PIECE, per) and "quantity" not in options.roles:
+            quantity = self._counted_in(spaced(per).removesuffix("s"), quantity)
+        if quantity:
+            self.columns.ignored.pop(quantity, None)
+        elif "/" in column.heading or not has("cycle", column.heading):
+            raise self.columns.question(
+                f"{column.label} counts per {per or 'piece'}, but no column has that quantity. "
+                "Name one with --quantity, or give --times per-job."
             )
-        self.columns.ignored.pop(quantity, None)
         return quantity
 
-
-def _says_per_piece(note: str) -> bool:
-    return words.has(words.PER_PIECE, note)
+    def _counted_in(self, unit: str, usual: Column | None) -> Column | None:
+        others = [each for each in self.columns.present if each not in self.columns.times]
+        alike = [
+            c
+            for c in others
+            if other_measure(c.heading) == unit or has(f"{unit}, {unit}s", c.heading)
+        ]
+        return (
+            alike[0]
+            if len(alike) == 1
+            else None
+            if is_one_of(f"m, {words.MEASURES}", unit)
+            else usual
+        )

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from flowfront_solvers.formats.sheets import Sheet
+from flowfront_solvers.formats.hours import described
 from flowfront_solvers.formats.tables.header import Header
 from flowfront_solvers.formats.tables.rows import Body
 from flowfront_solvers.formats.tables.steps import Timer
-from flowfront_solvers.formats.tables.working_hours import described
+
+RANKS = "priority 1 is the highest, and a job weighs the greatest priority + 1 − its own"
 
 
 def summary(
-    sheet: Sheet,
     header: Header | None,
     body: Body,
     timer: Timer,
@@ -18,42 +18,34 @@ def summary(
     stages: list[str],
     setups: list[str],
 ) -> str:
-    def step(stage: int) -> str:
-        count = shop["machines"][stage]
-        return stages[stage] if count == 1 else f"{stages[stage]} ({count} machines)"
-
     def role(name: str, *remarks: str) -> list[str]:
         return [", ".join([roles[name].label, *filter(None, remarks)])] if name in roles else []
 
-    def counted(count: int, what: str) -> str:
-        return f"{count} {what}" * bool(count)
-
-    roles, dates = timer.columns.roles, shop.get("due", [])
+    sheet, roles, dates, route = (
+        timer.sheet,
+        timer.columns.roles,
+        shop.get("due", []),
+        shop["route"],
+    )
     skips = [row.count(None) for row in shop["processing"]]
-    hidden = [str(row.line) for row in body.rows if row.line in sheet.hidden]
+    jobs = shop.get("jobs") or [f"job {job}" for job in range(len(skips))]
+    steps = [
+        s + f" ({n} machines)" * (n > 1) for s, n in zip(stages, shop["machines"], strict=True)
+    ]
+    hidden = _abridged([str(row.line) for row in body.rows if row.line in sheet.hidden], ", ")
+    overdue, undated = sum((date or 0) < 0 for date in dates), dates.count(None)
+    late = f"{overdue} overdue at the start" * bool(overdue)
     facts = {
         "names": role("name"),
-        "stages": [_abridged([step(stage) for stage in shop["route"]], " > ")],
-        "times": _times(timer, len(shop["route"])),
-        "re-entry": ["steps with the same name share their machines"]
-        * (len(stages) < len(shop["route"])),
-        "due dates": role(
-            "due",
-            counted(sum(date is not None and date < 0 for date in dates), "overdue at the start"),
-            counted(dates.count(None), "without one and never late"),
-        ),
+        "stages": [_abridged([steps[stage] for stage in route], " > ")],
+        "times": _times(timer, len(route)),
+        "re-entry": ["steps with the same name share their machines"] * (len(stages) < len(route)),
+        "due dates": role("due", late, f"{undated} without one and never late" * bool(undated)),
         "releases": role("release", "ready at once if it is empty or past"),
-        "weights": role("weight", "where higher counts more"),
+        "weights": role("weight", "where higher counts more" * (RANKS not in timer.reader.rules)),
         "skipped": [f"{sum(skips)} of the operations, for empty cells"] * any(skips),
-        "no work": [
-            shop["jobs"][job] if "jobs" in shop else f"job {job}"
-            for job, count in enumerate(skips)
-            if count == len(shop["route"])
-        ],
-        "hidden": [
-            f"scheduled like any other, unless --hidden skip: line {_abridged(hidden, ', ')}"
-        ]
-        * bool(hidden),
+        "no work": [job for job, count in zip(jobs, skips, strict=True) if count == len(route)],
+        "hidden": [f"scheduled like any other, unless --hidden skip: line {hidden}"] * bool(hidden),
         "hours": described(timer.reader.calendar),
         "setups": setups,
         "rules": list(timer.reader.rules),
@@ -69,18 +61,17 @@ def summary(
 
 def _times(timer: Timer, steps: int) -> list[str]:
     """Unless each stage simply has a column."""
-    parts = [
-        each.label
-        if count is None
-        else f"{count.label} / {each.label}"
-        if each.measure.inverse
-        else f"{each.label} × {count.label}"
-        for each, count in timer.counts.items()
-    ]
+    parts = {each: each.label for each in timer.counts}
+    for each, count in ((each, count) for each, count in timer.counts.items() if count):
+        parts[each] = (
+            f"{count.label} / {each.label}"
+            if each.measure.inverse
+            else f"{each.label} × {count.label}"
+        )
     if "stage" in timer.columns.roles:
-        return [" + ".join(parts)]
+        return [" + ".join(parts.values())]
     added = ["a stage's setup is added to its run"] * (len(parts) > steps)
-    return added + [text for text, count in zip(parts, timer.counts.values(), strict=True) if count]
+    return added + [text for each, text in parts.items() if timer.counts[each]]
 
 
 def _ignored(timer: Timer) -> list[str]:

@@ -1,7 +1,10 @@
 """A shop from a table with a row per job or per operation."""
 
-from collections.abc import Callable, Sequence
+import logging
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flowfront_solvers.errors import InputError
@@ -9,69 +12,70 @@ from flowfront_solvers.formats.clock import unit_named
 from flowfront_solvers.formats.dates import date_order
 from flowfront_solvers.formats.decoding import Explain
 from flowfront_solvers.formats.options import Options
-from flowfront_solvers.formats.sheets import Row, Sheet, sheet_titled
-from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, is_time
+from flowfront_solvers.formats.sheets import Row, Sheet
+from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, Moments
 from flowfront_solvers.formats.tables.column import Column, Columns
-from flowfront_solvers.formats.tables.equipment import holds_machines, read_machines
+from flowfront_solvers.formats.tables.equipment import read_machines
 from flowfront_solvers.formats.tables.header import Header, read_header
-from flowfront_solvers.formats.tables.headings import role_of
+from flowfront_solvers.formats.tables.job_sheet import by_jobs, is_further, job_sheet
 from flowfront_solvers.formats.tables.operations import read_operations
-from flowfront_solvers.formats.tables.roles import assign_columns
-from flowfront_solvers.formats.tables.rows import Body, drop_sums, sort_rows
-from flowfront_solvers.formats.tables.setups import holds_setups, read_setups
+from flowfront_solvers.formats.tables.roles import assign_roles, find_columns
+from flowfront_solvers.formats.tables.rows import Body, drop_sums, is_total, sort_rows
+from flowfront_solvers.formats.tables.setups import read_setups
 from flowfront_solvers.formats.tables.steps import Timer, group_steps
-from flowfront_solvers.formats.tables.summary import summary
+from flowfront_solvers.formats.tables.summary import RANKS, summary
+from flowfront_solvers.formats.tables.vocabulary import LEVELS, PRIORITY
 from flowfront_solvers.formats.tables.working_hours import holds_hours, read_calendar
+from flowfront_solvers.formats.words import has
 from flowfront_solvers.shop import limits
 from flowfront_solvers.shop.values import errors_at, shown
+
+_log = logging.getLogger("flowfront")
 
 _DAY_NUMBERS = range(42_005, 49_310)  # the years 2015 to 2034
 
 
-def read_table(sheets: Sequence[Sheet], options: Options, explain: Explain) -> dict[str, Any]:
-    """The shop's JSON content, and its `calendar`. `explain` is told how it was understood."""
-    sheet = _job_sheet(sheets, options.sheet)
+def read_table(
+    sheets: Sequence[Sheet], options: Options, explain: Explain | None
+) -> dict[str, Any]:
+    """The shop's JSON content, and its `calendar`. `explain` is told how it was understood.
+
+    Without it that is logged, as a warning if any numbers were left out or converted.
+    """
+    sheet = job_sheet(sheets, options)
     further = [other for other in sheets if other is not sheet]
+    sheet = by_jobs(sheet, options)
     header = read_header(sheet)
     body = sort_rows(sheet, header, options)
-    columns = assign_columns(sheet, header, body.rows, options)
+    rows = [row for row in body.rows if not is_total(row)] or body.rows
+    assign_roles(columns := find_columns(sheet, header, rows), rows, options)
+    for column in (c for c in columns.times if header and not (c.heading or options.columns)):
+        raise InputError(
+            f"{sheet.place(next(filter(column.at, rows)).line)}: Column {column.index + 1} holds "
+            f"'{column.cells[0]}' but has no heading. Add one, or check the row for a stray "
+            "separator or a decimal comma."
+        )
     if "stage" not in columns.roles:
         drop_sums(sheet, body, columns, options)
-    _require_full_rows(sheet, header, body.rows, columns)
+    _require_full_rows(sheet, header, [row for row in body.rows if not is_total(row)], columns)
 
     unit = _common_unit(sheet, columns, options)
     dated = [each for each in columns.present if each.dated]
     order = options.dates or date_order(cell for column in dated for cell in column.distinct)
-    reader = CellReader(
-        options, unit, read_calendar(further, options, unit, order, sheet.label), order
-    )
-    timer = Timer(sheet, columns, reader, body.notes)
-    rows, shop, stages = _work(sheet, body, columns, timer, further)
-    shop |= _jobs(sheet, rows, columns, reader, shop)
-    setups, sources = read_setups(shop, stages, further, rows, columns, reader, sheet.label)
+    calendar = read_calendar(further, options, unit, order, sheet.label)
+    timer = Timer(sheet, columns, CellReader(options, unit, calendar, order), body.notes)
+    rows, shop, stages = _work(body, timer, further)
+    shop |= _jobs(rows, timer, shop)
+    sources = read_setups(shop, stages, further, rows, timer)
 
-    unused = [
-        each
-        for each in further
-        if not _is_further(each) or (holds_hours(each) and not options.start)
-    ]
+    unused = [s for s in further if not is_further(s) or (holds_hours(s) and not options.start)]
     body.passed += [f"sheet '{each.title}'" for each in unused]
-    explain(summary(sheet, header, body, timer, shop, stages, sources))
-    return shop | setups
-
-
-def _is_further(sheet: Sheet) -> bool:
-    return holds_machines(sheet) or holds_setups(sheet) or holds_hours(sheet)
-
-
-def _job_sheet(sheets: Sequence[Sheet], title: str | None) -> Sheet:
-    """The named sheet, else one titled like 'Jobs', else the first that has times."""
-    if title is not None:
-        return sheet_titled(sheets, title)
-    plain = [sheet for sheet in sheets if not _is_further(sheet)] or sheets
-    timed = [sheet for sheet in plain if any(any(map(is_time, row.cells)) for row in sheet.rows)]
-    titled = [sheet for sheet in timed if role_of(sheet.title or "") == "name"]
-    return (titled or timed or plain)[0]
+    has_surprise = (
+        body.passed or timer.reader.rules or any(each.numbers for each in columns.ignored)
+    )
+    say = explain or (_log.warning if has_surprise else _log.info)
+    say(summary(header, body, timer, shop, stages, sources))
+    return shop
 
 
 def _require_full_rows(
@@ -106,25 +110,23 @@ def _common_unit(sheet: Sheet, columns: Columns, options: Options) -> str | None
 
 
 def _work(
-    sheet: Sheet, body: Body, columns: Columns, timer: Timer, further: Sequence[Sheet]
+    body: Body, timer: Timer, further: Sequence[Sheet]
 ) -> tuple[list[Row], dict[str, Any], list[str]]:
     """A row for each job; the times, the route and the machines; what to call the stages."""
-    listed, options = None, timer.reader.options
+    sheet, columns, options, listed = timer.sheet, timer.columns, timer.reader.options, None
     if "stage" in columns.roles:
         rows, names, times = read_operations(sheet, body, columns, timer)
     else:
-        rows, steps = body.rows, group_steps(columns.times, sheet.label, bool(options.columns))
         with errors_at(sheet.label):
-            limits.require_size(len(rows), len(steps))
-        times = [[timer.time(row, step.columns) for step in steps] for row in rows]
-        names = [step.name or str(number) for number, step in enumerate(steps, 1)]
-        if body.machines:
+            limits.require_size(len(body.rows), (len(columns.times) + 1) // 2)
+        rows, steps = body.rows, group_steps(columns, bool(options.columns))
+        times = [[timer.time(row, parts) for _, parts in steps] for row in rows]
+        names = [name or str(number) for number, (name, _) in enumerate(steps, 1)]
+        if row := body.machines:
             counts = [
-                (n, c.at(body.machines))
-                for n, step in zip(names, steps, strict=True)
-                for c in step.columns
+                (name, c.at(row)) for name, step in zip(names, steps, strict=True) for c in step[1]
             ]
-            listed = sheet.place(body.machines.line), [item for item in counts if item[1]]
+            listed = sheet.place(row.line), [item for item in counts if item[1]]
     # A name that repeats is a stage that jobs come back to.
     first = {name.casefold(): name for name in reversed(names)}
     stages = [first[key] for key in dict.fromkeys(map(str.casefold, names))]
@@ -138,34 +140,50 @@ def _work(
     return rows, shop, stages
 
 
-def _jobs(
-    sheet: Sheet, rows: list[Row], columns: Columns, reader: CellReader, shop: dict[str, Any]
-) -> dict[str, Any]:
-    def read(column: Column, convert: Callable[[str], float | None]) -> list[float | None]:
-        found = []
+def _jobs(rows: list[Row], timer: Timer, shop: dict[str, Any]) -> dict[str, Any]:
+    sheet, roles, reader = timer.sheet, timer.columns.roles, timer.reader
+
+    def read(column: Column, convert: Callable[[str], float | None]) -> Iterator[float | None]:
         for row in rows:
-            try:
-                found.append(None if (cell := column.at(row)) in BLANKS else convert(cell))
-            except InputError as error:
-                raise InputError(f"{sheet.place(row.line)}: {column.label}: {error}") from None
-        return found
+            with errors_at(f"{sheet.place(row.line)}: {column.label}"):
+                yield None if (cell := column.at(row)) in BLANKS else convert(cell)
 
     keys: dict[str, Any] = {"calendar": reader.calendar} if reader.calendar else {}
-    if name := columns.roles.get("name"):
+    if name := roles.get("name"):
         keys["jobs"] = [name.at(row) or f"line {row.line}" for row in rows]
-    if weight := columns.roles.get("weight"):
-        weights = read(weight, lambda cell: reader.weight(sheet, cell))
+    if weight := roles.get("weight"):
+        weights = list(read(weight, partial(reader.weight, sheet)))
+        if _are_ranks(weight, timer):
+            reader.rules[RANKS], greatest = None, max(each or 0 for each in weights)
+            weights = [None if each is None else greatest + 1 - each for each in weights]
         keys["weight"] = [1 if each is None else each for each in weights]
-    for role in ("due", "release"):
-        if column := columns.roles.get(role):
-            moments = reader.moments(sheet, column.distinct, column.measure.unit, role == "due")
-            _refuse_day_numbers(column, shop, sheet, reader.options)
-            times = read(column, moments.time)
-            keys[role] = times if role == "due" else [max(time or 0, 0) for time in times]
-            if role == "due" and reader.calendar:
-                written = tuple(moments.written.get(column.at(row)) for row in rows)
-                keys["calendar"] = replace(reader.calendar, due=written)
+    for role in (role for role in ("due", "release") if role in roles):
+        moments = Moments(reader, sheet, roles[role].distinct, roles[role].measure.unit, role)
+        _refuse_day_numbers(roles[role], shop, sheet, reader.options)
+        times = list(read(roles[role], moments.time))
+        keys[role] = times if role == "due" else [max(time or 0, 0) for time in times]
+        if role == "due" and reader.calendar:
+            written = tuple(moments.written.get(roles[role].at(row)) for row in rows)
+            keys["calendar"] = replace(reader.calendar, due=written)
     return keys
+
+
+def _are_ranks(column: Column, timer: Timer) -> bool:
+    """A legend, in the heading or in a note, may say that 1 is the highest."""
+    if timer.reader.options.priorities or not column.numbers:
+        return timer.reader.options.priorities == "ranks"
+    for text in (column.heading, *(each for each in timer.notes[:200] if has(PRIORITY, each))):
+        said = re.findall(r"(\d+) ?(?:[=:-]|is)? ?(?:the )?([^\W\d]+)", text[:300])
+        highs = {number == "1" for number, word in said if has(f"{LEVELS[4]}, {LEVELS[3]}", word)}
+        highs |= {number not in "01" for number, word in said if has(f"{LEVELS[1]}, lowest", word)}
+        if len(highs) == 1:
+            return highs.pop()
+        if re.search(r"\d", text) or has("rank*", text):
+            ways = "--priorities ranks if 1 is the highest, or --priorities weights"
+            raise timer.columns.question(
+                f"{column.label} could count either way. Give {ways}.", column
+            )
+    return False
 
 
 def _refuse_day_numbers(

@@ -1,148 +1,145 @@
-"""Of the columns without another role, those that hold times. A doubt is refused."""
+"""Which columns hold times.
 
+A column of numbers does, unless there are signs against it. With enough of them it is ignored, and
+with fewer the user is asked.
+"""
+
+import math
+from bisect import bisect
+from collections.abc import Callable, Iterator
+from itertools import islice
 from statistics import median
 
-from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.clock import clock_seconds
-from flowfront_solvers.formats.sheets import Row, Sheet
+from flowfront_solvers.formats.sheets import Row
 from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import size_of
-from flowfront_solvers.formats.tables.column import Column, Columns, is_numbering
-from flowfront_solvers.formats.tables.header import Header
-from flowfront_solvers.formats.tables.headings import is_plural, is_work, part_of
-from flowfront_solvers.formats.tables.vocabulary import has
+from flowfront_solvers.formats.tables.column import Column, Columns
+from flowfront_solvers.formats.tables.headings import (
+    bare_name,
+    is_plural,
+    is_work,
+    other_measure,
+    part_of,
+    plain_role,
+)
+from flowfront_solvers.formats.words import ends_with, has, is_one_of
 
+# Stages often show a weak sign, and seldom a fair one. It takes two signs at least to be sure.
+_WEAK, _FAIR, _STRONG, _SURE = 1, 2, 3, 4
 _OUT_OF_SCALE = 25  # times the other columns' usual value
+_EARLIEST_HOUR = 4 * 3600
 
 
-def choose_times(
-    columns: Columns, sheet: Sheet, header: Header | None, rows: list[Row], place: str
-) -> None:
-    by_operation = "stage" in columns.roles
-    found = columns.suggesting(None, *["stage"] * (not by_operation))
-    found = [each for each in found if each.holds_times]
-    if found and not by_operation:
-        described = columns.suggesting("fact", "family")
-        found += [each for each in described if each.index > found[0].index and each.may_be_stage]
-        found.sort(key=lambda each: each.index)
-    if by_operation:
-        found = [each for each in found if each.cells]
-        generic = [each for each in found if not part_of(each.heading)[0]]
-        totals = [
-            each
-            for each in columns.suggesting("total")
-            if each.measure.unit or has(words.TIME, each.heading)
-        ]
-        runs = [each for each in generic if not part_of(each.heading)[1]]
-        stated = [each for each in found if each in generic or each.measure.unit]
-        found = stated if runs else totals[:1] or found
-        if len([each for each in found if not part_of(each.heading)[1]]) > 1:
-            raise InputError(
-                f"{place}: {' and '.join(each.label for each in found)} could each be an "
-                "operation's time. Name those to add up with --columns."
-            )
-    for column in found:
-        if header and not column.heading:
-            line = next(row.line for row in rows if column.at(row))
-            raise InputError(
-                f"{sheet.place(line)}: Column {column.index + 1} holds '{column.cells[0]}' but has "
-                "no heading. Add one, or check the row for a stray separator or a decimal comma."
-            )
-    if header and not by_operation:
-        if len(found) > 2 and not is_work(found[-1].heading) and _sums_others(found, rows):
-            columns.ignored[found.pop()] = "the sum of the others"
-        while len(found) > 2 and (reason := _description(found, columns)):
-            columns.ignored[found.pop(0)] = reason
-        for column in found:
-            if doubt := _doubt(column, found, columns):
-                others = ",".join(
-                    each.heading for each in found if not _doubt(each, found, columns)
-                )
-                raise InputError(
-                    f"{place}: {column.label} may not be a stage, since {doubt}. Name the stages "
-                    f"with --columns, as in --columns '{others[:200]}'."
-                )
-    columns.times = found
+def choose_operation_times(columns: Columns) -> None:
+    """With a row per operation: its run, and perhaps its setup."""
+    found = [each for each in columns.suggesting(None) if each.cells and each.holds_times]
+    generic = [each for each in found if not part_of(each.heading)[0]]
+    if any(not part_of(each.heading)[1] for each in generic):
+        found = [each for each in found if each in generic or each.measure.unit]
+    else:
+        found = [each for each in columns.suggesting("total") if each.says_time][:1] or found
+    columns.times, setups = found, [each for each in found if part_of(each.heading)[1]]
+    if len(runs := [each for each in found if each not in setups]) > 1:
+        ways = " or ".join(columns.option("columns", [*setups, run]) for run in runs[:9])
+        raise columns.question(f"Several could be an operation's time. Give {ways}.", *runs)
+
+
+def choose_stage_times(columns: Columns, rows: list[Row]) -> None:
+    """With a row per job: a column for each stage."""
+    found = [each for each in columns.suggesting(None, "stage") if each.holds_times]
+    if len(found) > 2 and not is_work(found[-1].heading) and _sums_others(found, rows):
+        columns.ignored[found.pop()] = "the sum of the others"
+    core = [each for each in found if each.cells and not each.is_two_faced]
+    described = columns.suggesting("fact", "family", "quantity", "name", "release")
+    found += (each for each in described if _may_be_stage(each, core))
+    found.sort(key=lambda each: each.index)
+    signs = {each: dict(_signs_against(each, core, found, columns)) for each in found}
+    columns.ignored |= {c: " and ".join(signs[c]) for c in found if sum(signs[c].values()) >= _SURE}
+    columns.times = [each for each in found if each not in columns.ignored]
+    if doubted := [each for each in columns.times if signs[each]]:
+        doubts = (f"{c.label} may not be a stage, since {' and '.join(signs[c])}." for c in doubted)
+        choices = [each for each in columns.times if not signs[each]], columns.times
+        ways = " or ".join(columns.option("columns", each) for each in choices if each)
+        raise columns.question(f"{' '.join(islice(doubts, 9))} Give {ways}.", *doubted)
+
+
+def _is_between(column: Column, core: list[Column]) -> bool:
+    return bool(core) and core[0].index < column.index < core[-1].index
+
+
+def _may_be_stage(column: Column, core: list[Column]) -> bool:
+    """Although its heading describes a job."""
+    if not column.numbers or column.dated or other_measure(column.heading):
+        return False
+    if is_one_of("release, arrival", bare_name(column.heading)):  # as from a mould
+        is_next = core and column.index == core[-1].index + 1 and 0 not in column.numbers
+        return bool(is_next) or _is_between(column, core)
+    is_plain = plain_role(column.heading) or ends_with(words.NUMBERS, column.heading)
+    return not is_plain and (column.is_two_faced or _is_between(column, core))
+
+
+def _signs_against(
+    column: Column, core: list[Column], found: list[Column], columns: Columns
+) -> Iterator[tuple[str, int]]:
+    heading, name = column.heading, bare_name(column.heading)
+    is_numbered = any(map(str.isdigit, heading))
+    if column is columns.present[0] and _counts_up(column) and not is_numbered:
+        yield "it counts up, so it could hold job numbers or times", _WEAK
+    is_described = column.suggested not in (None, "stage") or column.is_two_faced
+    is_named = column.says_time or is_numbered or (has(words.WORK, name) and not is_plural(name))
+    if not (heading and column.cells) or (is_named and not is_described):
+        return
+    others, is_between = [c for c in core[:50] if c is not column], _is_between(column, core)
+    strength = _WEAK if is_between else _FAIR
+
+    def most(holds: Callable[[Column], object]) -> bool:
+        return 3 * sum(bool(holds(each)) for each in others) >= 2 * len(others) > 2
+
+    is_verb = is_one_of(words.PERHAPS_WORK, name) or ends_with("*ing", name)
+    if is_described and not (is_between and column.is_two_faced and is_verb):
+        yield "its heading may also describe a job", strength
+    elif is_plural(name) and not is_between and all(map(str.isdecimal, column.distinct)):
+        if not any(is_plural(each.heading) for each in others if not each.measure.unit):
+            yield "it may be a count", _FAIR
+    if most(lambda each: each.measure.unit) and not column.measure.unit:
+        yield "the other times state a unit", strength
+    plain = {*found, *columns.roles.values(), *columns.suggesting("due", "release", "weight")}
+    breaks = [each.index for each in columns.present if each.cells and each not in plain]
+    is_apart = most(lambda each: bisect(breaks, each.index) != bisect(breaks, column.index))
+    if is_apart and not (is_between and is_work(name)):
+        yield "it stands apart from the other times", _STRONG
+    is_strange = not is_work(name) or (len(name) < 3 and most(lambda each: each.heading[3:]))
+    if is_strange and column.index - 1 in breaks and not (is_between or is_described):
+        if most(lambda each: is_work(each.heading) if is_apart else has(words.WORK, each.heading)):
+            yield "the others name kinds of work", _WEAK
+    yield from _odd_values(column, others, is_strange or is_described)
+
+
+def _odd_values(
+    column: Column, others: list[Column], is_strange: bool
+) -> Iterator[tuple[str, int]]:
+    sizes = [each.usual_size for each in others] or [math.inf]
+    earliest = min(clock_seconds(cell, True) or 0 for cell in column.distinct)
+    if earliest >= _EARLIEST_HOUR and (column.of_day or 3 * max(sizes) < earliest):
+        yield "it holds times of day", _WEAK
+    elif is_strange and 0 < 2 * len(column.numbers) < len(column.cells):
+        yield "most of its cells are text", _WEAK
+    elif column.is_numbering and not any(each.is_numbering for each in others):
+        yield "its values look like a numbering", _FAIR if is_strange else _WEAK
+    elif "0" in column.distinct <= {"0", "1"} and median(sizes) > 2:
+        yield "it holds only 0 and 1", _FAIR
+    elif is_strange and column.numbers and column.usual_size > _OUT_OF_SCALE * median(sizes) > 0:
+        yield "its values are far greater than the other times", _WEAK
+
+
+def _counts_up(column: Column) -> bool:
+    start = int(column.numbers[0]) if column.numbers else 0
+    return len(column.cells) > 3 and column.cells == [
+        str(start + n) for n in range(len(column.cells))
+    ]
 
 
 def _sums_others(found: list[Column], rows: list[Row]) -> bool:
-    def value(column: Column, row: Row) -> float:
-        return size_of(column.at(row), column.decimal)
-
-    return len(found[-1].distinct) > 2 and all(
-        abs(sum(value(each, row) for each in found[:-1]) - value(found[-1], row)) < 1e-6
-        for row in rows
-    )
-
-
-def _description(found: list[Column], columns: Columns) -> str | None:
-    """Why the first is surely no stage. It takes two signs: its heading, and where it stands."""
-    first, *others = found
-    if first.measure.unit or has(words.TIME, first.heading) or not first.numbers:
-        return None
-    described = [each.index for each in _describing(columns, found)]
-    if is_plural(first.heading) and not any(number % 1 for number in first.numbers):
-        singular = not any(is_plural(each.heading) for each in others if not each.measure.unit)
-        if singular and (first.index - 1 in described or all(each.measure.unit for each in others)):
-            return "a count"
-    in_a_row = others[-1].index - others[0].index == len(others) - 1 > 1
-    if in_a_row and others[0].index - 1 in described and not is_work(first.heading):
-        return "apart from the times"
-    return None
-
-
-def _describing(columns: Columns, found: list[Column]) -> list[Column]:
-    """Those that are neither times, nor anything that a plain table of times would have."""
-    plain = {*found, *map(columns.roles.get, ("name", "due", "release", "weight"))}
-    return [each for each in columns.present if each not in plain and each.cells]
-
-
-def _doubt(column: Column, found: list[Column], columns: Columns) -> str | None:
-    """Why a column with an unknown heading may be something else than times."""
-    if column.measure.unit or not column.cells or has(words.TIME, column.heading):
-        return None
-    others = [each for each in found if each is not column and each.numbers]
-    usual = median(median(each.numbers) for each in others) if others else 0
-    earliest = min(clock_seconds(cell, True) or 0 for cell in column.cells)
-    if (
-        earliest >= 4 * 3600
-        and not has(words.WORK, column.heading)
-        and (
-            column.of_day
-            or all(
-                3 * size_of(cell, None) < earliest for each in found[:-1] for cell in each.distinct
-            )
-        )
-        and len(found) > 1
-    ):
-        return "it holds times of day"
-    is_short = len(column.heading) < 3 and not any(len(each.heading) < 4 for each in others)
-    if (
-        is_work(column.heading) and not (is_short and column.heading.isalpha())
-    ) or not column.numbers:
-        return None
-    if is_numbering(column) and not any(map(is_numbering, others)):
-        return "its values look like a numbering"
-    if 2 * len(column.numbers) < len(column.cells):
-        return "most of its cells are text"
-    if usual and median(column.numbers) > _OUT_OF_SCALE * usual:
-        return "its values are far greater than the other times"
-    if 2 * sum(bool(each.measure.unit) for each in others) > len(others) > 1:
-        return "the other times state a unit"
-    known = [each.index for each in others if is_work(each.heading)]
-    nearest = min(known, key=lambda index: abs(index - column.index), default=column.index)
-    between = range(min(nearest, column.index) + 1, max(nearest, column.index))
-    if len(known) > 1 and any(
-        each.index in between and each not in found for each in columns.present
-    ):
-        return "it stands apart from the other times"
-    follows = any(each.index == column.index - 1 for each in _describing(columns, found))
-    plainly = [each for each in others if has(words.WORK, each.heading)]
-    if (
-        follows
-        and not is_short
-        and len(plainly) == len(others) > 2
-        and column in (found[0], found[-1])
-    ):
-        return "it follows what describes the jobs, and the others name kinds of work"
-    return None
+    table = ([size_of(each.at(row), each.decimal) for each in found] for row in rows)
+    return len(found[-1].distinct) > 2 and all(abs(sum(row) - 2 * row[-1]) < 1e-6 for row in table)

@@ -1,12 +1,8 @@
-"""The words of order books, in the languages of planners.
+"""The words of order books, in the languages of planners, as lists for `formats.words`.
 
-Words are separated by commas. A star stands for any letters, since many languages compound. Words
-of scripts without spaces match anywhere.
+These lists are closed. A further word would mend one file and break another, so a table that they
+do not settle is asked about instead.
 """
-
-import re
-import unicodedata
-from functools import cache, lru_cache
 
 # What a job is called by.
 THINGS = """job, jobs, order, orders, part, product, item, article, batch, lot, task, ticket, sku,
@@ -53,24 +49,27 @@ TOTAL = """total*, subtotal*, sub total, sum, overall, *summe, gesamt*, *ergebni
     somme, suma, soma, somma, totaal, subtotaal, razem, celkem, summa, yhteensa, toplam, итог*,
     всего, 合计, 小计, 总, 合計, 小計, 總, 합계, 소계"""
 # Lengths of time that are not work.
-SPANS = """lead, real, leadtime, slack, float, buffer, late, lateness, delay, age, shelf life,
-    transit, queue, move, throughput, remaining, actual, durchlauf*, lieferzeit, puffer*, liegezeit,
-    wartezeit, delai, plazo, doorloop*, levertijd, 提前期, リードタイム"""
+SPANS = """real, leadtime, slack, late, lateness, shelf life, throughput, remaining, actual,
+    durchlauf*, lieferzeit, puffer*, liegezeit, wartezeit, delai, plazo, doorloop*, levertijd, 提前期,
+    リードタイム"""
+# These describe a job in one trade, and are a kind of work in another.
+PERHAPS_WORK = """lead, float, buffer, delay, age, transit, queue, move, floor, division, deposit,
+    freight, dosage, dose, rating, power, radius, mesh, pitch, level, score, index, bay, bin, shift,
+    zone, rate, net, size, gauge, layers, holes, pallets, quarter, revision, line, position, rank,
+    plant, route, drawing, invoice, material, stock, scrap, pressure, zip, surface, talla, colour,
+    color, group, shade, grade, type, class, flavour, flavor, charge, count"""
 # Numbers that describe a job.
-FACTS = """project, contract, on hand, backlog, headcount, floor, branch, division, forecast,
-    budget, deposit, freight, mileage, tonnage, grammage, grammatur, gramaje, voltage, wattage,
-    percentage, wastage, dosage, dose, strength, usage, coverage, rating, power, capacity, radius,
-    mesh, pitch, level, score, index, tolerance, hardness, viscosity, finish code, bay, bin, shift,
-    zone, price, cost, costs, value, revenue, amount, margin, profit, discount, tax, vat, sales,
-    rate, fee, net, gross, length, width, height, depth, thickness, diameter, dia, size, gauge,
-    area, volume, density, gsm, pages, colours, colors, layers, holes, cavities, pallets, year,
-    month, quarter, rev, revision, version, line, pos, position, rank, customer, client, account,
-    supplier, vendor, zip, postcode, phone, plant, site, region, route, distance, drawing, dwg,
-    invoice, material, status, stock, scrap, yield, temperature, temp, pressure, speed, operators,
+FACTS = """project, contract, on hand, backlog, headcount, branch, forecast, budget, mileage, tonnage,
+    grammage, grammatur, gramaje, voltage, wattage, percentage, wastage, strength, usage, coverage,
+    capacity, tolerance, hardness, viscosity, finish code, price, cost, costs, value, revenue,
+    amount, margin, profit, discount, tax, vat, sales, fee, gross, length, width, height, depth,
+    thickness, diameter, dia, area, volume, density, gsm, pages, colours, colors, cavities, year,
+    month, rev, version, pos, customer, client, account, supplier, vendor, postcode, phone, site,
+    region, distance, dwg, status, yield, temperature, temp, speed, operators,
     crew, workers, ral, ean, *preis, *kosten, *wert, betrag, umsatz, *lange, *breite, *hohe, *dicke,
     *starke, *durchmesser, *flache, *kunde, kunden*, jahr, monat, werkstoff, zeichnung*, seiten,
-    prix, cout, montant, longueur, largeur, hauteur, epaisseur, diametre, surface, annee, mois,
-    precio, coste, costo, importe, valor, largo, longitud, ancho, alto, espesor, diametro, talla,
+    prix, cout, montant, longueur, largeur, hauteur, epaisseur, diametre, annee, mois,
+    precio, coste, costo, importe, valor, largo, longitud, ancho, alto, espesor, diametro,
     cliente, mes, ano, prezzo, importo, lunghezza, larghezza, altezza, spessore, preco, custo,
     comprimento, largura, altura, espessura, prijs, bedrag, lengte, breedte, hoogte, dikte, klant,
     cena, wartosc, dlugosc, szerokosc, grubosc, klient, delka, sirka, pris, langd, bredd, kund,
@@ -133,49 +132,15 @@ WORK = """treat*, match, entry, strip, scan, design, draw, sinter, glaze, fire, 
     *schweiss*, *lackier*, *schleif*, *montage, *pruf*, *schnitt, *schneid*, *pack*, *druck*,
     *coup*, soud*, peint*, usin*, control*, cort*, sold*, pint*, taglio, sald*, vernic*, *резк*,
     *свар*, *краск*, *сборк*"""
-# These describe a job, unless they stand alone and after a stage.
-PERHAPS_WORK = "transit, queue, move, buffer, dose, colour, color, invoice"
 WORK_ENDINGS = """*ing, *ung, *en, *age, *ion, *ura, *ure, *ado, *gem, *cao, *aggio, *nie, *ani,
     *ka, *ма, *ка, *ние"""
-
-
-@lru_cache(maxsize=2**14)
-def spaced(text: str) -> str:
-    """Words in lower case and without accents, one space apart: 'DueDate_1' is 'due date 1'."""
-    text = re.sub(
-        "(?<=[a-z])(?=[A-Z][a-z]|ID$)", " ", text[:300].replace("º", " ").replace("№", " no ")
-    )
-    return " ".join(re.findall(r"[^\W_]+", _bare(text)))
-
-
-def has(words: str, text: str) -> bool:
-    return _pattern(words, "(?:^| )", "(?: |$)").search(spaced(text)) is not None
-
-
-def ends_with(words: str, text: str) -> bool:
-    return _pattern(words, "(?:^| )", "$").search(spaced(text)) is not None
-
-
-def is_one_of(words: str, text: str) -> bool:
-    return _pattern(words, "^", "$").fullmatch(spaced(text)) is not None
-
-
-def without(words: str, text: str) -> str:
-    """What is left of the text, as `spaced` gives it."""
-    return " ".join(_pattern(words, "(?:^| )", "(?= |$)").sub(" ", spaced(text)).split())
-
-
-def _bare(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text).casefold().replace("ı", "i").replace("ł", "l")
-    return "".join(each for each in letters if not unicodedata.combining(each))
-
-
-@cache
-def _pattern(words: str, before: str, after: str) -> re.Pattern[str]:
-    listed = [" ".join(word.split()).replace("*", r"\w*") for word in _bare(words).split(",")]
-    # The first part of a compound is a word too: 'Flange' has nothing to do with 'Länge'.
-    listed = [re.sub(r"^\\w\*(?=\w{4})", r"(?:\\w{2,})?", word) for word in listed]
-    listed.sort(key=len, reverse=True)
-    unspaced = [word for word in listed if word[0] >= "\u1100"]
-    anywhere = f"|(?:{'|'.join(unspaced)}){after * (after == '$')}" if unspaced else ""
-    return re.compile(f"{before}(?:{'|'.join(listed)}){after}{anywhere}")
+# Values of a priority, by their weight, and of a date.
+LEVELS = {
+    4: "urgent*, rush, critical, hot, very high, highest, dringend, eilig, срочн*, 紧急, 加急, 至急, 긴급",
+    3: "high, h, a, hoch, haute, alta, alto, hoog, wysoki, hog, yuksek, высок*, 高, 높음",
+    2: """medium, med, m, b, normal*, standard, mittel, moyenne, media, medio, normaal, sredni, orta,
+    средн*, обычн*, 中, 普通, 보통""",
+    1: "low, l, c, niedrig, gering, basse, baja, bajo, bassa, baixa, laag, niski, lag, dusuk, низк*, 低, 낮음",
+}
+AT_ONCE = "asap, now, immediately, in stock, sofort, urgent, urgente, срочно"
+UNDATED = "tbd, tba, tbc, none, open, stock, offen"

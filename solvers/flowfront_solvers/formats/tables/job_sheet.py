@@ -1,0 +1,89 @@
+"""Finds the sheet that lists the jobs, and turns one that has a row per stage."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from flowfront_solvers.errors import InputError
+from flowfront_solvers.formats.options import Options
+from flowfront_solvers.formats.sheets import Row, Sheet, sheet_titled
+from flowfront_solvers.formats.tables import vocabulary as words
+from flowfront_solvers.formats.tables.cells import BLANKS, is_time
+from flowfront_solvers.formats.tables.equipment import holds_machines
+from flowfront_solvers.formats.tables.header import read_header
+from flowfront_solvers.formats.tables.headings import role_of
+from flowfront_solvers.formats.tables.setups import holds_setups
+from flowfront_solvers.formats.tables.working_hours import holds_hours
+from flowfront_solvers.formats.words import has, is_one_of
+
+
+def is_further(sheet: Sheet) -> bool:
+    return holds_machines(sheet) or holds_setups(sheet) or holds_hours(sheet)
+
+
+def job_sheet(sheets: Sequence[Sheet], options: Options) -> Sheet:
+    """The named one, else the only one titled like 'Jobs', else the only one with a table."""
+    if options.sheet is not None:
+        return sheet_titled(sheets, options.sheet)
+    plain = [sheet for sheet in sheets if not is_further(sheet)] or sheets
+    timed = [sheet for sheet in plain if any(any(map(is_time, row.cells)) for row in sheet.rows)]
+    found = [sheet for sheet in timed if role_of(sheet.title or "") == "name"] or timed or plain[:1]
+    if rivals := [sheet for sheet in found[1:] if _merit(sheet) >= _merit(found[0])]:
+        ranked = sorted([found[0], *rivals], key=_merit, reverse=True)
+        ways = " or ".join(f"--sheet {shlex.quote(str(sheet.title))}" for sheet in ranked[:9])
+        raise InputError(f"{sheets[0].file}: Several sheets could list the jobs. Give {ways}.")
+    return found[0]
+
+
+def _merit(sheet: Sheet) -> int:
+    """Whether it has a header, with a column that names jobs, and several that may be stages."""
+    headings = header.cells if (header := read_header(sheet)) else []
+    roles = [role_of(heading) for heading in headings if heading]
+    return (
+        bool(header) + any(has(words.THINGS, each) for each in headings) + (roles.count(None) > 1)
+    )
+
+
+def by_jobs(sheet: Sheet, options: Options) -> Sheet:
+    header = read_header(sheet)
+    rows = [row for row in sheet.rows if not header or row.line >= header.line]
+    if options.rows == "stages":
+        turned = zip_longest(*(row.cells for row in rows), fillvalue="")
+        return replace(
+            sheet,
+            rows=[Row(n, list(c)) for n, c in enumerate(turned, 1) if any(c)],
+            hidden=frozenset(),
+        )
+    if options.rows or options.columns or options.roles or not (header and rows[1:]):
+        return sheet
+    (corner, *across), down = header.cells, [row.cells[0] for row in rows[1:] if row.cells[0]]
+    says_jobs = role_of(corner) == "name" and not all(map(is_time, across))
+    if _are_stages(across) or len(set(down)) < len(down) or (says_jobs and not _are_jobs(across)):
+        return sheet
+    cells = (cell for row in rows[1:9] for cell in row.cells[1:] if cell not in BLANKS)
+    is_plain = all(map(is_time, cells)) and not any(map(role_of, across))
+    if _are_jobs(across) or (is_plain and (_are_stages(down) or role_of(corner) == "stage")):
+        raise InputError(
+            f"{sheet.place(header.line)}: The table suggests a row per stage, and a column per job. "
+            "If so give --rows stages, and otherwise --rows jobs."
+        )
+    return sheet
+
+
+def _are_stages(names: list[str]) -> bool:
+    def is_stage(name: str) -> bool:
+        stem = re.sub(r"\d+$", "", name)
+        return has(words.WORK, name) or (
+            stem != name and is_one_of(f"m, s, {', '.join(words.PLACES)}", stem)
+        )
+
+    return 2 * sum(map(is_stage, names[:99])) > len(names[:99])
+
+
+def _are_jobs(names: list[str]) -> bool:
+    stems = [re.fullmatch(r"(\D+?)\W*(\d+|\b[A-Z])", name) for name in names[:99]]
+    return 2 * sum(bool(stem and is_one_of(f"j, {words.THINGS}", stem[1])) for stem in stems) > len(
+        stems
+    )
