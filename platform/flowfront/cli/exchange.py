@@ -30,6 +30,22 @@ def import_(
     objectives: Annotated[
         str | None, typer.Option(metavar="A,B", help="The objectives, to start a new study.")
     ] = None,
+    columns: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMN=ROLE,...", help="What columns hold, as in Trial=seed,Cmax=f1."
+        ),
+    ] = None,
+    runs: Annotated[
+        str | None,
+        typer.Option(metavar="rows|blocks|last|file", help="What makes a run, if no column says."),
+    ] = None,
+    header: Annotated[
+        str | None, typer.Option(metavar="yes|no", help="Whether a first row 0,1 is a header.")
+    ] = None,
+    missing: Annotated[
+        str | None, typer.Option(metavar="failed|skip", help="What a row without a value is.")
+    ] = None,
     decimal: Annotated[
         str | None, typer.Option(metavar=".|,", help="The decimal mark, where 1,234 is ambiguous.")
     ] = None,
@@ -48,13 +64,17 @@ def import_(
         reference=reference,
         instance=instance,
         objectives=objectives,
+        columns=columns,
+        runs=runs,
+        header=header,
+        missing=missing,
         decimal=decimal,
         encoding=encoding,
     )
     for owner, rows in stored.groupby("label", sort=False):
-        runs = "" if reference else f" in {plural(rows.runs.sum(), 'run')}"
+        count = "" if reference else f" in {plural(rows.runs.sum(), 'run')}"
         print(
-            f"{without_controls(owner)}: {plural(rows.points.sum(), 'non-dominated point')}{runs} "
+            f"{without_controls(owner)}: {plural(rows.points.sum(), 'non-dominated point')}{count} "
             f"on {plural(len(rows), 'instance')}"
         )
 

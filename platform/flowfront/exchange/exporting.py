@@ -1,5 +1,6 @@
 """A study's fronts, schedules and attainment functions, in the formats of other tools."""
 
+import json
 import logging
 import sys
 from collections.abc import Callable, Sequence
@@ -151,6 +152,7 @@ def _write_moocore(results: StudyResults, runs: pd.DataFrame, out: str | Path | 
     fronts, texts = results.fronts(runs.run_id), {}
     for key, group in runs.groupby(["label", "instance"], sort=False):
         lines = [f"# {' '.join(results.objectives)}"]
+        lines += [f"# {name} {json.dumps(text)}" for name, text in zip(_RUN, key, strict=False)]
         for seed, front in zip(group.seed, fronts_of(group, fronts), strict=True):
             points = (" ".join(repr(v).removesuffix(".0") for v in row) for row in front.tolist())
             lines += [f"# seed {seed}", *points, ""]

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Container, Mapping, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -11,16 +10,15 @@ import pandas as pd
 from flowfront.analysis.flags import marks_of
 from flowfront.analysis.fronts import Floats
 from flowfront.exchange.front_files import read_points
+from flowfront.exchange.options import FILE, FOLDER, ImportOptions, read_objectives, read_roles
 from flowfront.exchange.origins import files_in
-from flowfront.exchange.sorting import REFERENCE, Place, Sorter
+from flowfront.exchange.sorting import REFERENCE, Place, Sorter, point_count
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
-from flowfront.run.objective import objective_named
 from flowfront.store.imports import import_reference, import_runs
 from flowfront.store.results import StudyResults, read_study
 from flowfront.store.store import Store, existing_store
 from flowfront_solvers.errors import InputError, suggestion
-from flowfront_solvers.shop.objectives import OBJECTIVES, parse_objectives
 
 _log = logging.getLogger("flowfront")
 
@@ -34,6 +32,10 @@ def import_fronts(
     reference: bool = False,
     instance: str | None = None,
     objectives: str | Sequence[str] | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    runs: str | None = None,
+    header: str | None = None,
+    missing: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
@@ -42,24 +44,28 @@ def import_fronts(
     A file's instance comes from its column, from `instance`, or from its path. A folder is read
     as jMetal's. With `objectives`, the study and the store may be new. All files are read before
     anything is stored, and what is left out or taken together is logged as a warning.
+
+    Where a file could mean several things, the error names the argument that settles it. `columns`
+    gives roles, as in {"Trial": "seed"}. `runs` is rows, blocks, last or file. `header` is yes or
+    no. `missing` is failed or skip.
     """
     if label is not None and reference:
         raise InputError("Fronts are either a rival (--label) or the --reference. Give one.")
-    if decimal not in (None, ".", ","):
-        raise InputError(f"The decimal mark is . or , and not '{decimal}'.")
-    wanted = _objectives(objectives) if objectives else None
+    wanted = read_objectives(objectives) if objectives else None
     location = store.location if isinstance(store, Store) else store
     results = _existing_study(location, study, may_be_new=wanted is not None)
     if results and wanted and wanted != results.objectives:
         raise InputError(f"The study's objectives are {','.join(results.objectives)}.")
     name = results.name if results else study or "imported"
-    columns = results.objectives if results else wanted or ()
+    measured = results.objectives if results else wanted or ()
+    roles = read_roles(columns, measured)
+    options = ImportOptions(measured, roles, runs, header, missing, decimal, encoding)
     planned = results is not None and not results.runs.imported.all()
-    known = list(results.instances.instance) if results else []
-    sorter = Sorter(label, instance, reference, known, closed=planned)
+    known = dict.fromkeys(results.instances.instance if results else ())
+    sorter = Sorter(label, instance, reference, known, planned, bool({FILE, FOLDER} & {*roles}))
     named = [Path(files)] if isinstance(files, str | Path) else map(Path, files)
-    for path in sorter.wanted(files_in(named, sorter.notes.append)):
-        sorter.add(path, read_points(path, columns, decimal, encoding, sorter.notes.append))
+    paths = sorter.wanted(files_in(named, sorter.notes.append))
+    sorter.add({path: read_points(path, options, sorter.notes.append) for path in paths})
     if not (fronts := sorter.fronts()):
         raise InputError("There are no files to import.")
     owners = {owner for owner, _ in fronts}
@@ -68,26 +74,16 @@ def import_fronts(
 
     target = Store.create(location)
     if reference:
-        import_reference(target, name, {at: runs[1] for (_, at), runs in fronts.items()}, columns)
+        found = {at: own[1] for (_, at), own in fronts.items() if own[1] is not None}
+        import_reference(target, name, found, measured)
     else:
-        import_runs(target, name, fronts, columns)
+        import_runs(target, name, fronts, measured)
     if results:
         sorter.notes += _replaced(results, fronts) + _impossible(results, fronts)
     for note in sorter.notes:
         _log.warning("%s", printable(note))
-    rows = [(*key, len(runs), sum(map(len, runs.values()))) for key, runs in fronts.items()]
+    rows = [(*key, len(own), point_count(own)) for key, own in fronts.items()]
     return pd.DataFrame(rows, columns=["label", "instance", "runs", "points"])
-
-
-def _objectives(given: str | Sequence[str]) -> tuple[str, ...]:
-    """Any names will do, but one that is nearly a shop's objective is taken for a slip."""
-    names = tuple(
-        str(each).strip() for each in (given.split(",") if isinstance(given, str) else given)
-    )
-    free = [name for name in names if not objective_named(name).is_checked]
-    slips = [name for name in free if get_close_matches(name.lower(), OBJECTIVES, cutoff=0.8)]
-    sound = all(names) and len(set(names)) == len(names) <= 2
-    return names if sound and not slips else parse_objectives(names)
 
 
 def _replaced(results: StudyResults, places: Container[tuple[str, str]]) -> list[str]:
@@ -99,10 +95,14 @@ def _replaced(results: StudyResults, places: Container[tuple[str, str]]) -> list
     return [f"This replaces {plural(n, f'earlier {what}')}." for what, n in counts.items() if n]
 
 
-def _impossible(results: StudyResults, fronts: Mapping[Place, Mapping[int, Floats]]) -> list[str]:
+def _impossible(
+    results: StudyResults, fronts: Mapping[Place, Mapping[int, Floats | None]]
+) -> list[str]:
     notes, known = [], set(results.instances.instance)
     for (owner, name), runs in fronts.items():
-        best = np.concatenate(list(runs.values())).min(axis=0)
+        if not point_count(runs):
+            continue
+        best = np.concatenate([each for each in runs.values() if each is not None]).min(axis=0)
         bounds = results.bounds(name) if name in known else np.full_like(best, np.nan)
         notes += [
             f"Impossible: {owner} has {objective} {value:g} on {name}, below the bound {bound:g}."

@@ -1,6 +1,7 @@
 """Sorts the points of many files into solvers, instances and runs, and says what it assumed."""
 
 from collections import defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,13 +9,14 @@ import numpy as np
 
 from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.exchange.front_files import ReadPoint
-from flowfront.exchange.origins import Origin, known_instance, no_such_instance, origin_of
+from flowfront.exchange.options import FILE, FOLDER
+from flowfront.exchange.origins import RUN, Origin, known_instance, no_such_instance, origin_of
 from flowfront.output.amounts import first_few, plural
 from flowfront_solvers.errors import InputError, suggestion
 
 REFERENCE = "(reference)"
 Place = tuple[str, str]  # a solver and an instance
-Runs = dict[tuple[Path, object], list[tuple[float, ...]]]
+Runs = dict[tuple[Path, object], list[tuple[float, ...] | None]]
 
 
 @dataclass
@@ -22,8 +24,9 @@ class Sorter:
     label: str | None
     instance: str | None
     reference: bool
-    known: list[str]  # the study's instances
+    known: Collection[str]  # the study's instances
     closed: bool  # the study was swept, so no other instance can be added
+    files_are_told: bool  # the user has said what their names stand for
     notes: list[str] = field(default_factory=list)
     _runs: dict[Place, Runs] = field(default_factory=lambda: defaultdict(dict))
     _guessed: dict[Place, dict[Path, Origin]] = field(default_factory=lambda: defaultdict(dict))
@@ -47,11 +50,19 @@ class Sorter:
                     )
         return paths
 
-    def add(self, path: Path, points: list[ReadPoint]) -> None:
+    def add(self, files: Mapping[Path, list[ReadPoint]]) -> None:
         for key, option in (("label", self.label), ("instance", self.instance)):
-            values = [getattr(point, key) for point in points]
-            if option and self._picks(values, key, option, f"{path} has"):
-                points = [point for point in points if getattr(point, key) == option]
+            values = [getattr(point, key) for points in files.values() for point in points]
+            subject = "The files have" if len(files) > 1 else f"{next(iter(files), '')} has"
+            if option and self._picks(values, key, option, subject):
+                files = {
+                    path: [point for point in points if getattr(point, key) in (option, None)]
+                    for path, points in files.items()
+                }
+        for path, points in files.items():
+            self._add(path, points)
+
+    def _add(self, path: Path, points: list[ReadPoint]) -> None:
         origin = origin_of(path)
         given = dict.fromkeys(self.instance or point.instance for point in points)
         names = {name: self._instance_name(name, path, origin) for name in given}
@@ -61,7 +72,10 @@ class Sorter:
         for point in points:
             owner = REFERENCE if self.reference else self.label or point.label or origin.label
             if not owner or not owner.strip():
-                raise InputError(f"{path} names no solver. Give --label NAME, or --reference.")
+                raise InputError(
+                    f"{path} names no solver. Give --label NAME, or --reference. If the name of each "
+                    f"file or its folder is that, give --columns {FILE}=label or --columns {FOLDER}=label."
+                )
             place = owner, names[self.instance or point.instance]
             run = origin.run if path_gives_run else point.run
             self._runs[place].setdefault((path, run), []).append(point.values)
@@ -70,18 +84,20 @@ class Sorter:
             if not (self.instance or point.instance):
                 self._guessed[place][path] = origin
 
-    def fronts(self) -> dict[Place, dict[int, Floats]]:
-        """By solver and instance, then by seed."""
+    def fronts(self) -> dict[Place, dict[int, Floats | None]]:
+        """By solver and instance, then by seed. A failed run has None."""
         self._check_guesses()
         fronts = {place: self._by_seed(place, runs) for place, runs in self._runs.items()}
-        read = sum(len(points) for runs in self._runs.values() for points in runs.values())
-        if dropped := read - sum(len(f) for runs in fronts.values() for f in runs.values()):
+        read = sum(
+            len([*filter(None, each)]) for runs in self._runs.values() for each in runs.values()
+        )
+        if dropped := read - sum(map(point_count, fronts.values())):
             self.notes.append(f"Left out as dominated or repeated: {plural(dropped, 'point')}.")
         new = list(dict.fromkeys(name for _, name in fronts if name not in self.known))
         if new and self.known:
             self.notes.append(
                 f"The study had no fronts on {first_few(new)} so far, "
-                f"only on {first_few(self.known)}."
+                f"only on {first_few([*self.known])}."
             )
         return fronts
 
@@ -131,16 +147,38 @@ class Sorter:
             path = next(iter(self._guessed[REFERENCE, lost[0]]))
             raise no_such_instance(path, lost[0], self.known, from_path=True)
 
-    def _by_seed(self, place: Place, runs: Runs) -> dict[int, Floats]:
+    def _by_seed(self, place: Place, runs: Runs) -> dict[int, Floats | None]:
         """The files' own numbers are the seeds if they tell all runs apart, else 1, 2, 3, ..."""
-        fronts = [np.array(points) for points in runs.values()]
         if self.reference:
-            return {1: nondominated(np.concatenate(fronts))}
+            return {1: _front([point for points in runs.values() for point in points])}
         numbers = [run for _, run in runs if isinstance(run, int)]
         seeds = numbers if len(set(numbers)) == len(runs) else range(1, len(runs) + 1)
+        if seeds is not numbers:
+            self._check_namesakes(place, runs)
         if seeds is not numbers and (own := [key[1] for key in runs if key in self._numbered]):
             self.notes.append(
                 f"The runs of {place[0]} on '{place[1]}' are numbered 1 to {len(runs)} as read. "
                 f"Their own numbers repeat or are no seeds: {first_few(list(map(str, own)))}."
             )
-        return {seed: nondominated(front) for seed, front in zip(seeds, fronts, strict=True)}
+        return dict(zip(seeds, map(_front, runs.values()), strict=True))
+
+    def _check_namesakes(self, place: Place, runs: Runs) -> None:
+        """Two tables may each have an instance 1, and mean different ones."""
+        first, *others = dict.fromkeys(path for path, _ in runs)
+        are_runs = all(RUN.search(str(path)) for path in (first, *others))
+        is_told = self.instance or place in self._guessed or self.files_are_told or are_runs
+        if others and not is_told:
+            ways = " or ".join(f"--columns {FILE}={role}" for role in ("instance", "seed", "label"))
+            raise InputError(
+                f"{first} and {others[0]} both have runs of {place[0]} on '{place[1]}'. Say what "
+                f"tells the files apart: {ways}."
+            )
+
+
+def point_count(runs: Mapping[int, Floats | None]) -> int:
+    return sum(len(front) for front in runs.values() if front is not None)
+
+
+def _front(points: list[tuple[float, ...] | None]) -> Floats | None:
+    found = list(filter(None, points))
+    return nondominated(np.array(found)) if found else None

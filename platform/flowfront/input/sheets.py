@@ -15,22 +15,26 @@ _COMPRESSED = {b"\xfd7zXZ": "lzma", b"\x1f\x8b": "gzip", b"BZh": "bz2"}
 _NUMBERS = re.compile(r"[-+.,0-9eE \t]*")
 
 
-def first_sheet(path: Path, decimal: str | None, encoding: str | None, say: Explain) -> Sheet:
-    data, place = _unpacked(read_bytes(path), path), str(path)
-    if is_workbook(data):
-        sheet, *others = workbook_sheets(data, place, decimal)
-        if others:
-            titles = ", ".join(str(other.title) for other in others)
-            say(f"{path}: only the first sheet is read, and not {titles}.")
-        return sheet
-    text = decode(data, place, encoding=encoding, explain=say)
+def first_sheet(path: Path, say: Explain) -> Sheet:
+    data, place = unpacked(path), str(path)
+    if not is_workbook(data):
+        return numbers_sheet(decode(data, place), place, None)
+    sheet, *others = workbook_sheets(data, place, None)
+    if others:
+        titles = ", ".join(str(other.title) for other in others)
+        say(f"{path}: only the first sheet is read, and not {titles}.")
+    return sheet
+
+
+def numbers_sheet(text: str, place: str, decimal: str | None) -> Sheet:
     # Between bare numbers, tabs and spaces are all the same, as they are to moocore.
     if all(_NUMBERS.fullmatch(line) for line in text.split("\n") if line.strip()[:1] != "#"):
         text = re.sub(r"(?m)^[ \t]+", "", text).replace("\t", " ")
     return text_sheet(text, place, spaces=True, decimal=decimal)
 
 
-def _unpacked(data: bytes, path: Path) -> bytes:
+def unpacked(path: Path) -> bytes:
+    data = read_bytes(path)
     for start, module in _COMPRESSED.items():
         if data.startswith(start):
             try:

@@ -2,12 +2,16 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Text that looks as if it were guarded is guarded too, so that the guard can be taken off again.
+_FORMULA = re.compile(r"'*([\t\r]|\s*[-=+@])")
 
 
 def write_csv(rows: Iterable[Iterable[Any]], stream: TextIO, line_end: str) -> None:
@@ -28,11 +32,12 @@ def csv_bytes(frame: "pd.DataFrame") -> bytes:
     return csv_rows([frame.columns, *cells.itertuples(index=False)])
 
 
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
 def _guarded(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    formula = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if formula else value
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def _whole_as_int(value: Any) -> Any:

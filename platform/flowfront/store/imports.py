@@ -26,10 +26,13 @@ from flowfront_solvers.errors import InputError, suggestion
 def import_runs(
     store: Store,
     study: str,
-    fronts: Mapping[tuple[str, str], Mapping[int, ArrayLike]],
+    fronts: Mapping[tuple[str, str], Mapping[int, ArrayLike | None]],
     objectives: Sequence[str] | None = None,
 ) -> None:
-    """Add rivals' fronts, by label and instance, then by seed. They replace earlier ones there."""
+    """Add rivals' fronts, by label and instance, then by seed. They replace earlier ones there.
+
+    None stands for a failed run.
+    """
     files = files_of(store)
     target = _target(files, study, objectives, (instance for _, instance in fronts))
     for label in {entry["label"] for entry in target.entries} & {label for label, _ in fronts}:
@@ -37,12 +40,15 @@ def import_runs(
     records = []
     for (label, instance), runs in fronts.items():
         for seed, points in runs.items():
-            front = _checked(target, points, f"Run {seed} on {instance}")
+            outcome = Outcome.failure("The imported file gives it no value.")
+            if points is not None:
+                front = _checked(target, points, f"Run {seed} on {instance}")
+                outcome = Outcome(front=front, solutions=[None] * len(front))
             row = _row(target, instance) | {"label": label, "seed": int(seed)}
-            content = json.dumps([row, front.tolist()], sort_keys=True).encode()
+            content = json.dumps([row, outcome.front.tolist()], sort_keys=True).encode()
             row["run_id"] = hashlib.sha256(content).hexdigest()[:ID_LENGTH]
             row |= {"solver": IMPORTED, "kind": IMPORTED, "params": "{}", "training": False}
-            records.append(RunRecord(row, Outcome(front=front, solutions=[None] * len(front))))
+            records.append(RunRecord(row, outcome))
     if not records:
         raise InputError("There are no fronts to import.")
     with one_change(files) as change:

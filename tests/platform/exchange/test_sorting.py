@@ -93,7 +93,7 @@ def test_in_a_swept_study_a_folder_may_name_the_instance():
     ("text", "runs", "said"),
     [
         ("algorithm,run,f1,f2\nRival,1,1278,14500\nrival,1,1300,14100\n", 1, "Left out: Rival"),
-        ("config,f1,f2\nx,1,5\ny,2,4\n", 1, "not read: config"),
+        ("config,f1,f2\nx,1,5\nx,2,4\n", 1, "not read: config"),
         ("f1,f2\n1,5\n2,6\n", 1, "dominated or repeated: 1 point"),
         ("1,9\nf1,f2\n1,5\n", 1, "above this header"),
         ("f1,f2\n1,5\nf1,f2\n2,6\n", 2, "a new run begins"),

@@ -1,0 +1,215 @@
+"""Decides what each column of a table of results holds, and asks where that is open."""
+
+import re
+import shlex
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from statistics import median
+
+from flowfront.exchange.options import KEYS, OTHERS, UNREAD, VALUES, ImportOptions
+from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.formats.numerals import is_number, parse_number
+from flowfront_solvers.formats.sheets import Row, Sheet
+from flowfront_solvers.formats.words import folded, has
+
+_SPELLINGS = {
+    "label": ("label", "algorithm", "solver", "method"),
+    "instance": ("instance", "problem"),
+    "seed": ("seed", "run", "set", "runid", "trial", "rep", "replication", "repetition"),
+}
+_NUMBERED = re.compile(r"(f|obj|objective|values?|y|)(\d)")
+_VARIABLE = re.compile(r"(x|var|g|constr)\d+")
+# What papers print beside their solvers' columns.
+_NO_SOLVER = """n, m, size, jobs, machines, stages, best, known, bks, ub, lb, opt*, bound, gap, rpd,
+    arpd, mean, avg, average, median, min, max, worst, std, sd, time, cpu, sec*, s, ms, runtime,
+    value, result, score, iter*, eval*, gen*ion*"""
+_MOST_APART = 3  # the ratio of two solvers' usual values
+
+
+def names_objectives(cells: Sequence[str], options: ImportOptions) -> bool:
+    return bool(_objective_columns(cells, options)) and not all(map(is_number, filter(None, cells)))
+
+
+def _objective_columns(cells: Sequence[str], options: ImportOptions) -> list[int]:
+    """By their names, or numbered as in f1 and f2 with none to spare."""
+    names, wanted = list(map(folded, cells)), list(map(folded, options.objectives))
+    for spelt, sought in ((cells, options.objectives), (names, wanted)):
+        if len(set(sought)) == len(sought) and all(each and each in spelt for each in sought):
+            return [spelt.index(each) for each in sought]
+    series = defaultdict[str, dict[str, int]](dict)
+    for place, match in enumerate(map(_NUMBERED.fullmatch, names)):
+        if match:
+            series[match[1]].setdefault(match[2], place)
+    own = series.get("f") or next(iter(series.values()), {})
+    return [own[number] for number in sorted(own)] if len(own) == len(wanted) else []
+
+
+class Columns:
+    """`roles` has a role for each column, or None if nothing says what it holds."""
+
+    def __init__(
+        self, sheet: Sheet, header: Row | None, rows: list[Row], options: ImportOptions
+    ) -> None:
+        self._sheet, self._rows, self._options = sheet, rows, options
+        self._place = sheet.place((header or rows[0]).line)
+        self.headings = header.cells if header else [""] * len(rows[0].cells)
+        self._given = {
+            self._named(name): role for name, role in options.columns.items() if name[0] != "@"
+        }
+        self.roles: list[str | None] = [self._given.get(at) for at in range(len(self.headings))]
+        if not {*options.value_roles, VALUES} & {*self.roles}:
+            self._assign(
+                dict(
+                    zip(
+                        _objective_columns(self.headings, options),
+                        options.value_roles,
+                        strict=False,
+                    )
+                )
+            )
+        for key, spellings in _SPELLINGS.items():
+            found = [at for at in self.free if folded(self.headings[at]) in spellings]
+            if key not in self._given.values():  # a run is told by all that number runs
+                self._assign(dict.fromkeys(found if key == "seed" else found[:1], key))
+        for at in (at for at, role in enumerate(self.roles) if role and at not in self._given):
+            if self.headings.count(self.headings[at]) > 1:
+                raise self.question(
+                    f"two columns are '{self.headings[at]}'.", {at: str(self.roles[at])}
+                )
+        if not header and not self._given and len(self.free) == len(options.objectives):
+            self.roles = [*options.value_roles]
+        if rest := options.columns.get(OTHERS):
+            self._assign(dict.fromkeys(self.free, rest))
+        if VALUES not in self.roles and not {*options.value_roles} <= {*self.roles}:
+            self._find_values()
+        if VALUES in self.roles and len(options.objectives) > 1:
+            raise InputError(
+                f"{self._place}: a column for each solver can only hold one objective."
+            )
+
+    @property
+    def free(self) -> list[int]:
+        return self.of(None)
+
+    def of(self, role: str | None) -> list[int]:
+        return [at for at, own in enumerate(self.roles) if own == role]
+
+    def cells(self, at: int) -> list[str]:
+        return [cell for row in self._rows[:1000] for cell in row.cells[at : at + 1] if cell]
+
+    def is_variable(self, at: int) -> bool:
+        return bool(_VARIABLE.fullmatch(folded(self.headings[at])))
+
+    def likely_role(self, at: int) -> str:
+        """For a column that may tell runs apart."""
+        if not all(map(is_number, self.cells(at))):
+            return (
+                "instance"
+                if has("inst*, file, name", self.headings[at]) or "label" in self.roles
+                else "label"
+            )
+        return (
+            "instance" if has("n, m, size, jobs, machines, stages", self.headings[at]) else "seed"
+        )
+
+    def question(
+        self, text: str, *answers: Mapping[int, str], others: Iterable[str] = ()
+    ) -> InputError:
+        """A refusal with the options that would settle it, and how each column was understood."""
+        ways = [*(f"--columns {shlex.quote(self._option(each))}" for each in answers), *others]
+        names = dict(zip(self._options.value_roles, self._options.objectives, strict=True))
+        shown = [
+            f"{repr(heading) if heading else f'column {at + 1}'} ({names.get(role or '', role or '?')})"
+            for at, (heading, role) in enumerate(zip(self.headings[:60], self.roles, strict=False))
+        ]
+        return InputError(
+            f"{self._place}: {text} Give {' or '.join(ways)}.\n  columns: {', '.join(shown)}"
+        )
+
+    def _option(self, answer: Mapping[int, str]) -> str:
+        def name(at: int) -> str:
+            heading = self.headings[at]
+            is_clear = re.fullmatch(r"[^\W\d][^,]*", heading) and self.headings.count(heading) == 1
+            return heading if is_clear else f"#{at + 1}"
+
+        names = dict(zip(self._options.value_roles, self._options.objectives, strict=True))
+        names = {
+            role: own for role, own in names.items() if folded(own) not in (*KEYS, VALUES, UNREAD)
+        }
+        roles = {**self._options.columns} | {name(at): role for at, role in answer.items()}
+        return ",".join(f"{column}={names.get(role, role)}" for column, role in roles.items())
+
+    def _assign(self, roles: Mapping[int, str]) -> None:
+        for at, role in roles.items():
+            self.roles[at] = self.roles[at] or role
+
+    def _named(self, name: str) -> int:
+        numbers = [f"#{at + 1}" for at in range(len(self.headings))]
+        for spelt, sought in (
+            (numbers, name),
+            (self.headings, name),
+            ([*map(folded, self.headings)], folded(name)),
+        ):
+            if sought and sought in spelt:
+                return spelt.index(sought)
+        known = [heading or number for heading, number in zip(self.headings, numbers, strict=True)]
+        raise InputError(
+            f"{self._place}: there is no column '{name}'. {suggestion(name, known[:60])}"
+        )
+
+    def _find_values(self) -> None:
+        """No heading names the objectives. A paper's table has a column for each solver instead."""
+        options, count = self._options, len(self._options.objectives)
+        numeric = [
+            at for at in self.free if 2 * sum(map(is_number, self.cells(at))) > len(self.cells(at))
+        ]
+        texts = [at for at in self.free if at not in numeric and self.cells(at)]
+        if (
+            count == 1
+            and len(numeric) > 1
+            and all(self.headings[at] for at in numeric[1:])
+            and "label" not in self.roles
+        ):
+            named = [
+                at for at in numeric if self.headings[at] and not has(_NO_SOLVER, self.headings[at])
+            ]
+            sizes = {
+                at: median(
+                    abs(parse_number(cell, self._sheet.decimal or ".") or 0)
+                    for cell in self.cells(at)
+                )
+                for at in named
+            }
+            alike = [
+                at
+                for at in named
+                if max(sizes[at], median(sizes.values()))
+                <= _MOST_APART * min(sizes[at], median(sizes.values()))
+            ]
+            instances = {} if "instance" in self.roles else dict.fromkeys(texts[:1], "instance")
+            if alike == numeric and "instance" in self.roles:
+                return self._assign(dict.fromkeys(numeric, VALUES))
+            if named[1:]:
+                answers = (
+                    instances | {at: VALUES if at in each else UNREAD for at in numeric}
+                    for each in dict.fromkeys(map(tuple, (alike, named, numeric)))
+                    if each
+                )
+                raise self.question("its columns may each be a solver's.", *answers)
+        keys = [at for at in numeric if self._counts(at)][: max(len(numeric) - count, 0)]
+        values = [at for at in numeric if at not in keys and not self.is_variable(at)]
+        if len(values) < count:
+            raise InputError(
+                f"{self._place}: there are no columns of numbers for {' and '.join(options.objectives)}."
+            )
+        choices = dict.fromkeys(map(tuple, (values[:count], values[-count:])))
+        raise self.question(
+            f"nothing says which columns hold {' and '.join(options.objectives)}.",
+            *(dict(zip(each, options.value_roles, strict=True)) for each in choices),
+        )
+
+    def _counts(self, at: int) -> bool:
+        """As numbers of rows and of runs do."""
+        cells = self.cells(at)
+        numbers = [parse_number(cell, ".") or 0 for cell in cells]
+        return all(number % 1 == 0 for number in numbers) and max(numbers) <= len(self._rows)

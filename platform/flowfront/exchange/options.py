@@ -1,0 +1,77 @@
+"""What a user may say about files of results, where they leave it open."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.formats.words import folded
+from flowfront_solvers.shop.objectives import OBJECTIVES, parse_objectives
+
+KEYS = ("label", "instance", "seed")
+VALUES, UNREAD = "values", "none"  # a column that is headed by its solver or its run, and any other
+FILE, FOLDER, SHEET, OTHERS = "@file", "@folder", "@sheet", "@others"
+_CHOICES = {
+    "runs": ("rows", "blocks", "last", "file"),
+    "header": ("yes", "no"),
+    "missing": ("failed", "skip"),
+    "decimal": (".", ","),
+}
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    objectives: tuple[str, ...]
+    columns: Mapping[str, str]  # the role of a heading or a column's number, as `read_roles` gives
+    runs: str | None
+    header: str | None
+    missing: str | None
+    decimal: str | None
+    encoding: str | None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if (given := getattr(self, name)) not in (None, *choices):
+                raise InputError(f"--{name} is {' or '.join(choices)}, and not '{given}'.")
+
+    @property
+    def value_roles(self) -> list[str]:
+        """The objectives' roles. Their own names could be those of other roles."""
+        return [f"f{number}" for number in range(1, len(self.objectives) + 1)]
+
+
+def read_roles(given: str | Mapping[str, str] | None, objectives: Sequence[str]) -> dict[str, str]:
+    """From `Trial=seed,Cmax=makespan`. An objective's role is f1 or f2."""
+    numbered = {name: f"f{number}" for number, name in enumerate(objectives, 1)}
+    known = {role: role for role in (*numbered.values(), *KEYS, VALUES, UNREAD)}
+    known = {folded(name): role for name, role in numbered.items()} | known
+    items = (
+        given.split(",")
+        if isinstance(given, str)
+        else map("{0[0]}={0[1]}".format, (given or {}).items())
+    )
+    roles = {}
+    for column, _, role in (item.rpartition("=") for item in items):
+        if not column or folded(role) not in known:
+            raise InputError(
+                f"--columns takes COLUMN=ROLE, as in Trial=seed, and not '{column}{_}{role}'. "
+                f"{suggestion(role, [*KEYS, *objectives, VALUES, UNREAD])}"
+            )
+        roles[column.strip()] = known[folded(role)]
+    for name in roles.keys() & {FILE, FOLDER, SHEET, OTHERS}:
+        if roles[name] not in ((VALUES, UNREAD) if name == OTHERS else (*KEYS, UNREAD)):
+            raise InputError(f"--columns cannot make {name} the {roles[name]}.")
+    return roles
+
+
+def read_objectives(given: str | Sequence[str]) -> tuple[str, ...]:
+    """Any names will do, but one that is nearly a shop's objective is taken for that, or a slip."""
+    names = [str(each).strip() for each in (given.split(",") if isinstance(given, str) else given)]
+    near = [get_close_matches(name.lower(), OBJECTIVES, cutoff=0.8) for name in names]
+    names = [
+        parse_objectives([n.lower()])[0] if is_near else n
+        for n, is_near in zip(names, near, strict=True)
+    ]
+    if not all(names) or not len(set(names)) == len(names) <= 2:
+        raise InputError(f"Give one objective or two different ones, not '{','.join(names)}'.")
+    return tuple(names)
