@@ -4,6 +4,7 @@ import inspect
 import logging
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -36,11 +37,16 @@ class Campaign:
         memory: str | float | None = None,
         shard: str | None = None,
     ) -> None:
-        self.placement = Placement(workers, address, timeout, memory_bytes(memory))
+        placement = Placement(workers, address, timeout, memory_bytes(memory))
         self.shard = None if shard is None else Shard.named(shard)
         source = study if isinstance(study, Mapping) else os.fspath(study)
         location = None if store is None else os.fspath(store)
         self.study = load_study(source, quick=quick, store=location)
+        if workers is None and self.study.workers == 1:
+            _log.info("As under irace, one run goes at a time. For more, give --workers.")
+        self.placement = replace(
+            placement, workers=workers or self.study.workers, retries=self.study.retries
+        )
         self.dry_run, self.retry_failed, self.report = dry_run, retry_failed, report
         if not dry_run and _UPLOADED in self.study.store:
             _log.warning(

@@ -50,6 +50,7 @@ class Task:
     time_limit: TimeLimit | None = None
     is_training: bool = False
     is_capped: bool = False  # that limit lies below the study's cutoff
+    retries: int = 0  # the tries that are left, should it fail
 
     @property
     def cargo(self) -> tuple[str, ...]:

@@ -9,6 +9,10 @@ import flowfront_solvers
 from flowfront_solvers.errors import InputError
 
 
+class Rejected(InputError):
+    """The method says that it cannot work with these values, so another try is of no use."""
+
+
 class Interrupted(Exception):
     """The machine may have ended the run, so it gets another try. Its text follows "because"."""
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -168,6 +168,10 @@ class Method(ABC):
     @property
     def is_timed_with_start_up(self) -> bool:
         return self.kind in TIMED_WITH_START_UP
+
+    def claim(self, params: ParamValues, instance: StudyInstance) -> Hashable | None:
+        """What a run must have to itself. Two runs with the same claim never overlap."""
+        return None
 
     def imports(self) -> Collection[str]:
         """The libraries whose versions are stored with a run, beside those that it loads itself."""

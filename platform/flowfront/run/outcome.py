@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 class Status(Enum):
     OK = auto()
     FAILED = auto()
+    REJECTED = auto()  # the method rules these values out for good. The store calls it failed
     CAPPED = auto()  # cut short at a limit below the study's cutoff, so it has no result
     OVER_MEMORY = auto()  # its worker may still hold that memory. The store calls it failed
     INTERRUPTED = auto()  # perhaps by the machine, so it is tried again. The store never sees it

@@ -99,6 +99,8 @@ def load_study(
         folder=folder,
         text=document.text,
         place=place,
+        retries=keys.retries,
+        workers=document.workers,
     )
 
 

@@ -91,6 +91,8 @@ class Study:
     folder: Path  # relative paths and plug-in modules are looked for here
     text: str  # the study file, or a mapping's YAML
     place: Place
+    retries: int = 0  # further tries of a run that fails
+    workers: int | None = None  # runs at a time unless the user says, as an irace scenario sets it
 
     @property
     def objective_names(self) -> tuple[str, ...]:

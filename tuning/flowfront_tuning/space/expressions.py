@@ -30,15 +30,13 @@ _FUNCTIONS = ("c", "min", "max", "round", *_UNARY_FUNCTIONS)
 _TESTS = ("|", "&", "!", "==", "!=", "<", "<=", ">", ">=", "%in%", "is.na")
 _TRUTHS = {"TRUE": True, "FALSE": False, "true": True, "false": False}
 _MOST_TOKENS = 600
-_LONGEST_RANGE = 10_000
+_LONGEST_RANGE, _MOST_LISTED = 10_000, 100_000
 
 
 def parse_rule(text: str) -> Rule:
     """The rule that `text` states, such as `mode %in% c("a", "b") & size > 2`."""
     with _reading(text):
-        rule = _single(_Parser(text).whole())
-        _require_test(rule)
-    return rule
+        return _as_test(_single(_Parser(text).whole()))
 
 
 def parse_value(text: str) -> Rule:
@@ -69,12 +67,15 @@ def _single(rule: Rule) -> Rule:
     return rule
 
 
-def _require_test(rule: Rule) -> None:
+def _as_test(rule: Rule) -> Rule:
+    """A name that stands alone is true unless its value is 0 or false."""
+    if rule.operator == "name":
+        return Rule("as.logical", (rule,))
     if rule.operator not in _TESTS and not isinstance(rule.leaf, bool):
         raise TuningError("a comparison is needed, such as name == 1")
     if rule.operator in ("|", "&", "!"):
-        for operand in rule.operands:
-            _require_test(operand)
+        return Rule(rule.operator, tuple(map(_as_test, rule.operands)))
+    return rule
 
 
 class _Parser:
@@ -83,6 +84,7 @@ class _Parser:
         tokens = [(kind, match[kind]) for kind, match in found]
         if most_tokens and len(tokens) > most_tokens:
             raise TuningError("it is too long")
+        self._listed = 0
         short = {"&&": "&", "||": "|", "**": "^"}
         self._tokens = [("end", ""), *((kind, short.get(t, t)) for kind, t in reversed(tokens))]
 
@@ -99,6 +101,9 @@ class _Parser:
             right = self.expression(_BINDING[symbol] - 1 if symbol == "^" else _BINDING[symbol])
             if symbol == ":":
                 left = _range(left, right)
+                self._listed += len(left.operands)
+                if self._listed > _MOST_LISTED:
+                    raise TuningError(f"its ranges hold over {_MOST_LISTED:,} numbers")
             elif symbol == "%in%":
                 left = Rule(symbol, (left, *_members(right)))
             else:
@@ -146,6 +151,8 @@ class _Parser:
         self.expect(")")
         if function == "c":
             arguments = [member for argument in arguments for member in _members(argument)]
+            if len(arguments) == 1:  # in R, a value is a list of one
+                return arguments[0]
         return Rule(function, tuple(arguments))
 
     @staticmethod

@@ -11,7 +11,7 @@ from flowfront_tuning.space.bounds import Bounds, resolved
 from flowfront_tuning.space.domains import Choices, Interval
 from flowfront_tuning.space.expressions import parse_rule, parse_value, parse_values
 from flowfront_tuning.space.rules import Rule, as_number
-from flowfront_tuning.space.space import Parameter, Space
+from flowfront_tuning.space.space import Parameter, Space, require_size
 
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _BEFORE_COMMENT = re.compile(rf"(?:{_QUOTED}|[^#])*")
@@ -20,6 +20,7 @@ _PARAMETER = re.compile(
 )
 _VALUE = re.compile(rf"""\s*({_QUOTED}|[^\s,"][^,]*?)\s*(?:,\s*|$)""")
 _DIGITS = re.compile(r"digits\s*=\s*(\d{1,2})")
+_BRACKETS = re.compile(rf"(?<!\w)(?:{_QUOTED})|[()]")  # and the texts in which they do not count
 _DEFAULT_DIGITS = 4
 
 
@@ -56,9 +57,11 @@ def read_irace(text: str, forbidden: str = "", digits: int | None = None) -> Ira
                     raise TuningError(f"'{name}' is already declared on line {lines[name]}.")
                 declared[name], conditions[name] = domain, condition
                 switches[name], lines[name] = switch, number
+            require_size(len(declared), len(rules))
     for number, line in content_lines(forbidden):
         with located("forbidden", number):
             rules.append((parse_rule(line), "forbidden", number))
+            require_size(len(declared), len(rules))
     try:
         domains, bounds = resolved({n: _rounded(n, each, digits) for n, each in declared.items()})
         parameters = [Parameter(n, domains[n], conditions[n], bounds.get(n)) for n in domains]
@@ -105,11 +108,16 @@ def _parameter(line: str) -> tuple[str, str, Interval | Choices | Bounds, Rule |
 def closing_bracket(text: str) -> int | None:
     """Where the first bracket closes, if it does."""
     depth = 0
-    for match in re.finditer(rf"(?<!\w)(?:{_QUOTED})|[()]", text):
+    for match in _BRACKETS.finditer(text):
         depth += {"(": 1, ")": -1}.get(match[0], 0)
         if match[0] == ")" and not depth:
             return match.start()
     return None
+
+
+def open_brackets(text: str) -> int:
+    found = _BRACKETS.findall(text)
+    return found.count("(") - found.count(")")
 
 
 def _values(text: str) -> list[str]:

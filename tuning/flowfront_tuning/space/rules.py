@@ -73,6 +73,8 @@ class Rule:
         match self.operator:
             case "is.na":
                 return values[0] is None
+            case "as.logical":
+                return as_truth(values[0])
             case "%in%":
                 return any(same(values[0], value) for value in values[1:])
             case "among":  # which also tells false from 0, and a choice of null from no choice
@@ -109,6 +111,13 @@ def same(left: Any, right: Any) -> bool:
     if isinstance(other, bool):
         return text.lower() == str(other).lower()
     return other is not None and as_number(text) == other
+
+
+def as_truth(value: Any) -> bool | None:
+    """A number is true unless it is 0, and so is the text `true`."""
+    if (number := as_number(value)) is not None:
+        return number != 0
+    return {"true": True, "false": False}.get(str(value).lower())
 
 
 def as_number(value: Any) -> float | None:

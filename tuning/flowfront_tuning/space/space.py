@@ -12,9 +12,18 @@ from numpy.typing import NDArray
 from flowfront_tuning.errors import TuningError, suggestion
 from flowfront_tuning.space.bounds import Bounds
 from flowfront_tuning.space.domains import Choices, Floats, Interval
-from flowfront_tuning.space.rules import ARITHMETIC, ORDERINGS, Rule, as_number, identical
+from flowfront_tuning.space.rules import ARITHMETIC, ORDERINGS, Rule, as_number, as_truth, identical
 
 Params = dict[str, Any]
+
+MOST_PARAMETERS, MOST_RULES = 2000, 5000
+
+
+def require_size(parameters: int, rules: int) -> None:
+    if parameters > MOST_PARAMETERS or rules > MOST_RULES:
+        raise TuningError(
+            f"A space has at most {MOST_PARAMETERS:,} parameters and {MOST_RULES:,} forbidden rules."
+        )
 
 
 @dataclass(frozen=True)
@@ -52,9 +61,11 @@ class Space:
     def __init__(self, parameters: Sequence[Parameter], forbidden: Sequence[Rule] = ()) -> None:
         if not parameters:
             raise TuningError("There is no parameter to tune.")
+        require_size(len(parameters), len(forbidden))
         # Sorted, so that the order in which they are written does not change the outcome.
         self.parameters = tuple(sorted(parameters, key=lambda parameter: parameter.name))
         self.names = [parameter.name for parameter in self.parameters]
+        self._columns = {name: column for column, name in enumerate(self.names)}
         self.forbidden = tuple(forbidden)
         for parameter in self.parameters:
             if parameter.when:
@@ -72,7 +83,7 @@ class Space:
         self._bounded = [each for each in self.parents_first if each.bounds]
 
     def __getitem__(self, name: str) -> Parameter:
-        return self.parameters[self.names.index(name)]
+        return self.parameters[self._columns[name]]
 
     def active(self, values: Mapping[str, Any]) -> Params:
         """`values` without the parameters whose condition fails."""
@@ -130,7 +141,7 @@ class Space:
         columns = zip(self.parameters, units.T, strict=True)
         codes = np.column_stack([each.domain.from_unit(column) for each, column in columns])
         for each in self.parents_first:
-            column = self.names.index(each.name)
+            column = self._columns[each.name]
             if each.when:
                 codes[~self._holds(each.when, codes), column] = np.nan
             for row in np.flatnonzero(~np.isnan(codes[:, column])) if each.bounds else ():
@@ -154,10 +165,10 @@ class Space:
         if domain and domain.code(value) is None:
             value = domain.value(domain.from_unit(np.array([unit]))[0])
         code = parameter.domain.code(value)
-        return codes[self.names.index(parameter.name)] if code is None else code
+        return codes[self._columns[parameter.name]] if code is None else code
 
     def _holds(self, rule: Rule, codes: Floats) -> NDArray[np.bool_]:
-        columns = [self.names.index(name) for name in rule.names]
+        columns = [self._columns[name] for name in rule.names]
         parents = [self.parameters[column] for column in columns]
         rows = list(map(tuple, np.nan_to_num(codes[:, columns], nan=np.inf).tolist()))
         verdicts = {}
@@ -170,11 +181,15 @@ class Space:
     def _check(self, rule: Rule, *keys: str | int) -> None:
         """Refuse a rule that could never mean what its author intends."""
         for name in rule.names:
-            if name not in self.names:
+            if name not in self._columns:
                 hint = suggestion(name, self.names)
                 message = f"'{name}' is not a parameter of the space (text needs quotes). {hint}"
                 raise TuningError(message, *keys)
         for node in rule.walk():
+            if node.operator == "as.logical":
+                name = node.operands[0].leaf
+                if None in map(as_truth, getattr(self[name].domain, "values", ())):
+                    raise TuningError(f"'{name}' is text. Compare it, with == or %in%.", *keys)
             if node.operator not in ORDERINGS and node.operator not in ARITHMETIC:
                 continue
             for operand in node.operands:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
@@ -169,15 +170,21 @@ class Pool:
         if last.status is Status.INTERRUPTED:
             self._retry(member, [tasks[len(outcomes) - 1]], str(last.error))
             outcomes = outcomes[:-1]
+        finished = []
         for task, outcome in zip(tasks, outcomes, strict=False):
             self._backlog.finish(task, outcome.wall_seconds or 0.0)
+            if outcome.status is Status.FAILED and task.retries:
+                self._backlog.put_back([replace(task, retries=task.retries - 1)])
+                self._notify("A run that failed is tried again.")
+            else:
+                finished.append(outcome)
         if last.status in (Status.OVER_MEMORY, Status.INTERRUPTED):  # it may be next in line
             self._dismiss(member)
         else:
             self._set_idle(member)
         self._dispatch()
-        if outcomes:
-            self._send(Finished(outcomes))
+        if finished:
+            self._send(Finished(finished))
 
     def _lose(self, member: Member, cause: str, hung: bool = False) -> None:
         self._dismiss(member)

@@ -25,6 +25,7 @@ class Placement:
     address: str | None = None
     timeout: float | None = None
     memory: int | None = None  # the bytes that a run may take
+    retries: int = 0  # further tries of a run that fails
 
     def __post_init__(self) -> None:
         if self.address == "local":

@@ -11,6 +11,7 @@ from flowfront.execution.driver.broker_link import Link
 from flowfront.execution.driver.placement import Placement
 from flowfront.execution.driver.signals import endings_interrupt, uninterrupted
 from flowfront.execution.driver.tasks import Packer
+from flowfront.execution.driver.turns import Turns
 from flowfront.execution.messages import Fatal, Finished, Notice, PoolError, Workers
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.outcome import Outcome
@@ -39,10 +40,11 @@ class Runner:
     ) -> None:
         self.store, self.retry_failed = store, retry_failed
         self.workers = Workers()
-        self._placement = placement or Placement()
+        self._placement = placement = placement or Placement()
         self._files = files_of(store)
         self._recall = Recall(self._files)
-        self._packer = Packer(self._placement.timeout, self._placement.memory)
+        self._packer = Packer(placement.timeout, placement.memory, placement.retries)
+        self._turns = Turns()
         self._link: Link | None = None
         self._inbox: SimpleQueue[Any] = SimpleQueue()
         self._identities: dict[str, dict[str, Any]] = {}  # of runs under way
@@ -143,10 +145,14 @@ class Runner:
                 self._training = dict.fromkeys(self._training)
 
     def _start(self, run: Run, unsent: int) -> None:
+        self._identities[run.id] = run.identity()
+        if self._turns.admits(run):
+            self._send(run, unsent)
+
+    def _send(self, run: Run, unsent: int) -> None:
         if self._link is None:
             self._files.require_writable()
             self._link = Link(self._placement, self._arrived)
-        self._identities[run.id] = run.identity()
         for message in self._packer.messages(run, unsent):
             self._link.send(message)
 
@@ -184,6 +190,8 @@ class Runner:
             case Finished(outcomes):
                 for stored in outcomes:
                     del self._identities[stored.run_id]
+                    if following := self._turns.next_after(stored.run_id):
+                        self._send(following, unsent=0)
                     outcome = replace(stored, solutions=[])  # a long tuning could not keep them
                     if asked := self._asked.pop(outcome.run_id, 0):
                         self._known[outcome.run_id] = again = replace(outcome, reused=True)

@@ -10,8 +10,8 @@ from flowfront.study.run import Run
 
 
 class Packer:
-    def __init__(self, timeout: float | None, memory: int | None = None) -> None:
-        self._timeout, self._memory = timeout, memory
+    def __init__(self, timeout: float | None, memory: int | None = None, retries: int = 0) -> None:
+        self._timeout, self._memory, self._retries = timeout, memory, retries
         self._sent: set[str] = set()
 
     def messages(self, run: Run, unsent: int) -> Iterator[Cargo | Task]:
@@ -40,4 +40,5 @@ class Packer:
             time_limit=limit,
             is_training=run.training,
             is_capped=run.limit is not None,
+            retries=self._retries,
         )

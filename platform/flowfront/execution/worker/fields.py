@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront.methods.failures import Interrupted, explain
+from flowfront.methods.failures import Interrupted, Rejected, explain
 from flowfront.run.outcome import Status
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.result import Result
@@ -37,4 +37,5 @@ def fields_of(result: Result) -> Fields:
 def failure(error: BaseException) -> Fields:
     if isinstance(error, Interrupted):
         return {"status": Status.INTERRUPTED, "error": str(error)}
-    return {"status": Status.FAILED, "error": explain(error)[:_MOST_ERROR_CHARACTERS]}
+    status = Status.REJECTED if isinstance(error, Rejected) else Status.FAILED
+    return {"status": status, "error": explain(error)[:_MOST_ERROR_CHARACTERS]}

@@ -82,6 +82,12 @@ class Command:
         return not is_split and any(map(str.isspace, value))
 
 
+def configuration_id(params: Mapping[str, Any]) -> str:
+    """Target runners name their scratch files by it. A trial's number would not fix a run."""
+    digest = hashlib.sha256(json.dumps(params, sort_keys=True).encode()).hexdigest()
+    return str(1 + int(digest[:7], 16))
+
+
 def shell_words(text: str) -> list[str]:
     try:
         return shlex.split(text)

@@ -1,8 +1,6 @@
 """Runs an external program once."""
 
 import errno
-import hashlib
-import json
 import math
 import os
 import re
@@ -14,19 +12,19 @@ import tempfile
 import time
 import tty
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from flowfront.analysis.fronts import nondominated
-from flowfront.methods.failures import Interrupted, ending_in_words
+from flowfront.methods.failures import Interrupted, Rejected, ending_in_words
 from flowfront.methods.files.edits import Originals
 from flowfront.methods.files.named_files import names_in
 from flowfront.methods.memory import OverLimit
 from flowfront.methods.method import Call
-from flowfront.methods.program.command import IRACE, PLACEHOLDER, Command, as_text
+from flowfront.methods.program.command import IRACE, PLACEHOLDER, Command, as_text, configuration_id
 from flowfront.methods.program.printout import PrintedPoint, Printout, printout_for
 from flowfront.methods.timing import timed_result
 from flowfront.run.instances.interface import StudyInstance
@@ -93,7 +91,7 @@ def run_program(program: Command, call: Call) -> Result:
             "seconds": [as_text(call.budget.seconds)],
             "evaluations": [as_text(call.budget.evaluations)],
             "params": program.parameter_words(params),
-            "configurationID": [_configuration_id(params)],
+            "configurationID": [configuration_id(params)],
             "instanceID": [str(instance.number)],
         }
         if call.time_limit:
@@ -110,6 +108,8 @@ def run_program(program: Command, call: Call) -> Result:
         originals = Originals({folder / file.name: file for file in program.files})
         if not (in_place := os.path.isdir(folder) and originals.are_intact()):
             folder, arguments = _install(program, arguments, scratch / "program")
+        if program.output == IRACE:
+            arguments = _with_shell(arguments, folder)
         owed = 0.0 if program.time_limit else call.budget.seconds or 0.0
         limits = limit, owed, call.memory or math.inf, *stop
         ending = _supervise(arguments, folder, scratch, limits, printout)
@@ -119,6 +119,8 @@ def run_program(program: Command, call: Call) -> Result:
     _refuse_if_interrupted(ending, program, call)
     if in_place:
         originals.refuse_edits()
+    if printout.rejects and not ending.status:
+        raise Rejected("The target runner printed Inf, which rules its configuration out.")
     if call.time_limit:
         seconds = _time_to_solution(program, call.time_limit, ending, printout)
         return timed_result(call, seconds, ending.cpu_seconds)
@@ -177,10 +179,13 @@ def _time_to_solution(
     return measured
 
 
-def _configuration_id(params: Mapping[str, Any]) -> str:
-    """Target runners name their scratch files by it. A trial's number would not fix a run."""
-    digest = hashlib.sha256(json.dumps(params, sort_keys=True).encode()).hexdigest()
-    return str(1 + int(digest[:7], 16))
+def _with_shell(arguments: list[str], folder: Path) -> list[str]:
+    """irace starts its runner through a shell, which itself runs a script that has no #! line."""
+    with suppress(OSError), (folder / arguments[0]).open("rb") as file:
+        start = file.read(256)
+        if os.sep in arguments[0] and not start.startswith(b"#!") and b"\0" not in start:
+            return ["/bin/sh", *arguments]
+    return arguments
 
 
 def _seed_for(program: Command, instance: StudyInstance, seed: int) -> int:
@@ -263,7 +268,7 @@ def _supervise(
         raise Interrupted(f"the process that watched the program was ended {errors}".strip())
     how, status, wall_seconds = words[0].decode(), int(words[1]), time.monotonic() - start
     if how == "exited":  # otherwise the last line may be cut off in the middle of a number
-        printout.finish(wall_seconds)
+        printout.finish(wall_seconds, errors)
     times = float(words[2]), wall_seconds, float(words[4])
     return _Ending(how, status, *times, int(words[3]), words[5] == b"1", errors)
 

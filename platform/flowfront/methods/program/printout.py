@@ -15,6 +15,7 @@ MOST_LINE_BYTES = 2**22
 MOST_TRACE_ROWS = 100_000
 
 _NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_INFINITE = r"\+?(?i:inf(?:inity)?)"
 _MOST_CARRIED = 2**16  # characters in which a match over several lines may have begun
 # What shows that a group holds only a part of a number: the text before it, and that after it.
 _BEGUN = re.compile(r"(\d|\d\.|(?<![\w-])[-−–]|\d[eE][-+−]?|\b0[xX]|10\^[-+−]?)$")
@@ -46,6 +47,7 @@ class Printout:
         self.trace: list[tuple[float, ...]] = []  # wall seconds, then values
         self.last_ignored = ""
         self.last: PrintedPoint | None = None  # whether or not it is on the front
+        self.rejects = False  # the program says that these values can never work
 
     def feed(self, chunk: bytes, wall_seconds: float) -> None:
         *lines, rest = (self._pending + chunk).replace(b"\r", b"\n").split(b"\n")
@@ -59,8 +61,8 @@ class Printout:
             if text := line.strip("\ufeff \t"):
                 self._read(text, wall_seconds)
 
-    def finish(self, wall_seconds: float) -> None:
-        """Take a last line that has no line end."""
+    def finish(self, wall_seconds: float, errors: str = "") -> None:
+        """Take a last line that has no line end. `errors` is the end of standard error."""
         self.feed(b"\n", wall_seconds)
 
     def _read(self, line: str, wall_seconds: float) -> None:
@@ -99,17 +101,20 @@ class RunnerPrintout(Printout):
 
     def __init__(self, objectives: Sequence[str]) -> None:
         super().__init__(objectives)
-        self.expected = (
-            "a target runner prints a finite cost and perhaps a time; Inf rules a run out"
-        )
+        self.expected = "a target runner prints a finite cost and perhaps a time"
         self._words: list[str] = []
 
     def _read(self, line: str, wall_seconds: float) -> None:
         self._words = [*self._words, *line.split()][:3]
         self.last_ignored = line[:200]
 
-    def finish(self, wall_seconds: float) -> None:
+    def finish(self, wall_seconds: float, errors: str = "") -> None:
+        """irace reads both streams as one. Standard error counts here if it completes the two."""
         super().finish(wall_seconds)
+        both = [*self._words, *errors.split()]
+        if len(both) < 3 and all(re.fullmatch(f"{_NUMBER}|{_INFINITE}", word) for word in both):
+            self._words = both
+        self.rejects = bool(self._words and re.fullmatch(_INFINITE, self._words[0]))
         numbers = [float(word) for word in self._words if re.fullmatch(_NUMBER, word)]
         if 0 < len(numbers) == len(self._words) < 3 and all(map(math.isfinite, numbers)):
             self._add(PrintedPoint((numbers[0],), "", wall_seconds))

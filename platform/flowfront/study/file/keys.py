@@ -74,5 +74,6 @@ class StudyKeys(Block):
     best_known: str | None = key(None, "A table of your own values, by instance and objective.")
     strict: bool = key(False, "Count a run that is over budget or impossible as failed.")
     allowance: Seconds | None = key(None, "CPU seconds for start-up, on top of a run's budget.")
+    retries: int = key(0, "Further tries of a run that fails.", ge=0, le=100)
     store: str = key("results", "A folder, relative to this file, or s3://bucket/prefix.")
     quick: Any = key(None, "Keys that replace the study's under --quick.")

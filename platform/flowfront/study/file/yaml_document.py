@@ -32,6 +32,7 @@ class Document:
     data: Any
     place: Place
     text: str
+    workers: int | None = None  # how many runs at a time, if the file settles it
 
 
 def read_document(path: Path) -> Document:

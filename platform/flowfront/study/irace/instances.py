@@ -1,11 +1,16 @@
 """The instances of an irace scenario: a folder's files, or lines that need not name a file."""
 
 import os
+from collections.abc import Iterator, Sized
+from functools import cache
+from itertools import islice
 from pathlib import Path
 
 from flowfront.input.blocks import listed
 from flowfront.methods.program.command import as_text, shell_words
 from flowfront.run.instances.opaque import Listing, Opaque
+from flowfront.store.files.schema import MARKER
+from flowfront.study.file.limits import MOST_INSTANCES
 from flowfront.study.irace.settings import ScenarioSettings
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.decoding import read_text
@@ -28,12 +33,13 @@ def scenario_instances(settings: ScenarioSettings, runs_in: Path, training: bool
     if folder and not os.path.isdir(folder):
         raise settings.error(of_folder, f"There is no folder {folder}.")
     if given := listed(settings.get(inline)):
-        lines, folder = [(str(settings.error(inline, "")), as_text(each)) for each in given], None
+        place, folder = str(settings.error(inline, "")), None
+        lines = [(place, as_text(each)) for each in given]
     elif settings.text(of_file):
         lines = _lines(settings, of_file)
     elif root := folder or fallback:
-        names = sorted(str(each.relative_to(root)) for each in root.rglob("*") if each.is_file())
-        names = [name for name in names if "/." not in f"/{name}"]
+        names = sorted(islice(_files_in(root), MOST_INSTANCES + 1))
+        _require_few(names, settings, of_folder)
         if not names:
             raise settings.error(of_folder, f"There is no instance in {root}.")
         return [Opaque.of_file(Listing(n, line=n), root / n, k) for k, n in enumerate(names, 1)]
@@ -41,14 +47,35 @@ def scenario_instances(settings: ScenarioSettings, runs_in: Path, training: bool
         raise settings.error(of_folder, "Set trainInstancesDir or trainInstancesFile.")
     else:
         return []
+    _require_few(lines, settings, inline if given else of_file)
     found = [_instance(line, k, folder, runs_in, fallback) for k, (_, line) in enumerate(lines, 1)]
+    names_files, stems_in = any(each.file for each in found), cache(_stems_in)
     for (place, line), opaque in zip(lines, found, strict=True):
-        first = (folder or runs_in) / str(opaque.instance.words[0])
-        is_path = "/" in line.split()[0] or any(each.file for each in found)
-        # A runner may add an ending to the name, or take a folder.
-        if not opaque.file and is_path and not _begins_a_name(first):
-            raise InputError(f"{place}There is no file {os.path.normpath(first)}.")
+        if not opaque.file and (names_files or "/" in line.split()[0]):
+            first = (folder or runs_in) / str(opaque.instance.words[0])
+            if first.name not in stems_in(first.parent):
+                raise InputError(f"{place}There is no file {os.path.normpath(first)}.")
     return found
+
+
+def _require_few(listing: Sized, settings: ScenarioSettings, name: str) -> None:
+    if len(listing) > MOST_INSTANCES:
+        raise settings.error(name, f"There are over {MOST_INSTANCES:,} instances, the limit.")
+
+
+def _files_in(root: Path) -> Iterator[str]:
+    """Through links too, but not round a circle of them. Hidden files and stores are left out."""
+    above = {str(root): {os.path.realpath(root)}}
+    for folder, folders, files in os.walk(root, followlinks=True):
+        passed = above.pop(folder)
+        for name in list(folders):
+            real = os.path.realpath(path := os.path.join(folder, name))
+            if name.startswith(".") or real in passed or os.path.exists(f"{real}/{MARKER}"):
+                folders.remove(name)
+            else:
+                above[path] = passed | {real}
+        paths = (os.path.join(folder, name) for name in files if not name.startswith("."))
+        yield from (os.path.relpath(path, root) for path in paths if os.path.isfile(path))
 
 
 def _lines(settings: ScenarioSettings, name: str) -> list[tuple[str, str]]:
@@ -80,7 +107,7 @@ def _instance(
     return Opaque(Listing(line, tuple(words), " ".join(words)), number=number)
 
 
-def _begins_a_name(path: Path) -> bool:
-    return os.path.isdir(path.parent) and any(
-        name.startswith(f"{path.name}.") or name == path.name for name in os.listdir(path.parent)
-    )
+def _stems_in(folder: Path) -> set[str]:
+    """Its names, also without their endings, since a runner may add one or take a folder."""
+    names = os.listdir(folder) if os.path.isdir(folder) else []
+    return {name.rsplit(".", cut)[0] for name in names for cut in range(name.count(".") + 1)}

@@ -29,7 +29,8 @@ _ORIGINS = {
     "seed": "seed",
     "capping_digits": "boundDigits",
 }
-_LIMITS = {"cutoff": "boundMax", "penalty": "boundPar"}
+_MOST_PARALLEL = 1024
+_LIMITS = {"cutoff": "boundMax", "penalty": "boundPar", "retries": "targetRunnerRetries"}
 
 
 def is_scenario(path: Path) -> bool:
@@ -80,6 +81,8 @@ def read_scenario(path: Path) -> Document:
     tune = {key: value for key, value in tune.items() if value}
     tune |= {} if settings.number("seed") is None else {"seed": settings.number("seed")}
     data: dict[str, Any] = {"objectives": ["cost"], "tune": tune}
+    if retries := settings.number("targetRunnerRetries"):
+        data["retries"] = retries
     if capping:
         penalty = settings.number("boundPar")
         data |= {"objectives": ["runtime"], "cutoff": settings.number("boundMax")}
@@ -91,7 +94,15 @@ def read_scenario(path: Path) -> Document:
         ("tune", key): line for key, name in _ORIGINS.items() if (line := settings.line(name))
     }
     lines |= {(key,): line for key, name in _LIMITS.items() if (line := settings.line(name))}
-    return Document(data, Place(str(path), {(): 1, **lines}), settings.source)
+    place = Place(str(path), {(): 1, **lines})
+    return Document(data, place, settings.source, _workers(settings))
+
+
+def _workers(settings: ScenarioSettings) -> int | None:
+    """A runner may count on being alone. R code, such as `detectCores()`, stands for every core."""
+    if not settings.is_readable("parallel"):
+        return None
+    return min(max(int(settings.number("parallel") or 1), 1), _MOST_PARALLEL)
 
 
 def _is_capping(settings: ScenarioSettings) -> bool:

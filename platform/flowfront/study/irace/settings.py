@@ -13,7 +13,7 @@ from flowfront_tuning.space.rules import as_number
 
 HONOURED = (
     *("targetRunner", "targetRunnerLauncher", "targetRunnerLauncherArgs", "targetCmdline"),
-    *("targetRunnerTimeout", "execDir", "boundMax", "seed"),
+    *("targetRunnerTimeout", "execDir", "boundMax", "seed", "parallel", "targetRunnerRetries"),
     *("parameterFile", "forbiddenFile", "configurationsFile", "digits"),
     *("trainInstancesDir", "trainInstancesFile", "instances"),
     *("testInstancesDir", "testInstancesFile", "testInstances"),
@@ -31,8 +31,7 @@ _IGNORED = {
         *("cappingType", "cappingAfterFirstTest", "boundType", "boundAsTimeout"),
     ),
     "it tests the winner and the first configuration": ("testNbElites", "testIterationElites"),
-    "use --workers or --address": ("parallel", "mpi", "loadBalancing"),
-    "use --retry-failed": ("targetRunnerRetries",),
+    "use --address for a cluster": ("mpi", "loadBalancing"),
     "results go to the store, and the same command resumes": ("logFile", "recoveryFile"),
     "it has no use for them": ("debugLevel", "quiet", "targetRunnerData", "scenarioFile"),
 }
@@ -46,6 +45,8 @@ _REFUSED = {
     "parameters": "Put them in the parameterFile.",
     "initConfigurations": "Put them in the configurationsFile.",
 }
+_KNOWN = {*HONOURED, *_REFUSED, *(name for names in _IGNORED.values() for name in names)}
+_MOST_FILES = 100  # that a scenario reads, each time counted
 
 
 class ScenarioSettings:
@@ -53,31 +54,48 @@ class ScenarioSettings:
         self.folder = Path(os.path.abspath(path)).parent
         self._path, self._values = path, dict[str, Any]()
         self._places: dict[str, tuple[Path, int]] = {}
+        self._files = self._characters = 0
         self.source = self._read(path, depth=0)
 
     def _read(self, path: Path, depth: int) -> str:
         from flowfront_tuning.space.assignments import SOURCE, statements, value_of
 
         text, line = read_text(path, most_bytes=MOST_FILE_BYTES), 1
-        known = [*HONOURED, *_REFUSED, *(name for names in _IGNORED.values() for name in names)]
+        self._files, self._characters = self._files + 1, self._characters + len(text)
         try:
             for line, name, expression in statements(text):
-                if name in _REFUSED and expression.strip("\"'") not in ("", "0", "FALSE", "NULL"):
-                    raise TuningError(f"Flowfront does not honour '{name}'. {_REFUSED[name]}")
-                if name not in (*known, SOURCE) and not name.startswith("."):
-                    raise TuningError(
-                        f"irace has no setting '{name}'. {suggestion(name, HONOURED)}"
-                    )
-                value = value_of(expression, self._values)
                 if name != SOURCE:
-                    self._values[name], self._places[name] = value, (path, line)
+                    self._assign(name, expression)
+                    self._places[name] = path, line
                 elif depth == MOST_DEPTH:
                     raise TuningError("These files read each other in a circle.")
+                elif self._files >= _MOST_FILES or self._characters > MOST_FILE_BYTES:
+                    raise TuningError(
+                        f"A scenario reads at most {_MOST_FILES} files, of 1 MiB in all."
+                    )
                 else:
-                    self._read(path.parent / value, depth + 1)
+                    self._read(path.parent / value_of(expression, {}), depth + 1)
         except TuningError as error:
             raise InputError(f"{path}:{(*error.keys, line)[0]}: {error}") from None
         return text
+
+    def _assign(self, name: str, expression: str) -> None:
+        """R code that cannot be read is a fault only once a result depends on it."""
+        from flowfront_tuning.space.assignments import value_of
+
+        if name in _REFUSED and expression.strip("\"'") not in ("", "0", "FALSE", "NULL"):
+            raise TuningError(f"Flowfront does not honour '{name}'. {_REFUSED[name]}")
+        if name not in _KNOWN and not name.startswith("."):
+            raise TuningError(f"irace has no setting '{name}'. {suggestion(name, HONOURED)}")
+        try:
+            self._values[name] = value_of(expression, self._values)
+        except TuningError as error:
+            if name in HONOURED and name != "parallel":
+                raise
+            self._values[name] = error
+
+    def is_readable(self, name: str) -> bool:
+        return not isinstance(self.get(name), TuningError)
 
     def ignored(self) -> list[str]:
         """The settings that have no effect here, with the reason."""
