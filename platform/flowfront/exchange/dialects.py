@@ -52,14 +52,15 @@ def open_results(path: Path, options: ImportOptions) -> Opened:
         names |= {"instance": problem[1]} if problem else {}
         text = _moea_objectives(text, {key: int(n) for key, n in sizes.items()}, place, options)
     elif re.match(r"\s*(array\()?\[\s*\[\s*[^\s[]", text):  # as Python prints a list or an array
-        text = re.sub(
-            r"array\(|[][,)]",
-            " ",
-            re.sub(r"\] *, *\[", "\n", re.sub(r"\s*\n\s*(?![\s[])", " ", text)),
-        )
-    return Opened(
-        [numbers_sheet(text, place, options.decimal)], names.get("label"), names.get("instance")
-    )
+        text = _unbracketed(text)
+    sheet = numbers_sheet(text, place, options.decimal)
+    return Opened([sheet], names.get("label"), names.get("instance"))
+
+
+def _unbracketed(text: str) -> str:
+    """A line for each inner list, however the lines were wrapped."""
+    unwrapped = re.sub(r"(?<!\s)\s*\n\s*(?![\s[])", " ", text)
+    return re.sub(r"array\(|[][,)]", " ", re.sub(r"\] *, *\[", "\n", unwrapped))
 
 
 def _array(data: bytes, place: str) -> Sheet:
@@ -113,12 +114,9 @@ def _moea_objectives(text: str, sizes: dict[str, int], place: str, options: Impo
     for number, line in enumerate(text.split("\n"), 1):
         values = ["#"] if line.startswith(("#", "//")) else line.split()
         if len(values) == sizes.get("Variables", 0) + count + constraints > count:
-            if not all(
-                re.fullmatch(r"-.*|0\.?0*", each) for each in values[len(values) - constraints :]
-            ):
-                raise InputError(
-                    f"{place}:{number}: This solution violates a constraint. Remove it."
-                )
-            values = values[len(values) - constraints - count :][:count]
+            end = len(values) - constraints
+            if not all(re.fullmatch(r"-.*|0\.?0*", each) for each in values[end:]):
+                raise InputError(f"{place}:{number}: The point violates a constraint. Remove it.")
+            values = values[end - count : end]
         lines.append(" ".join(values))
     return "\n".join(lines)

@@ -4,6 +4,7 @@ import re
 import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from statistics import median
 
 from flowfront.exchange.options import KEYS, OTHERS, UNREAD, VALUES, ImportOptions
@@ -53,39 +54,20 @@ class Columns:
         self._sheet, self._rows, self._options = sheet, rows, options
         self._place = sheet.place((header or rows[0]).line)
         self.headings = header.cells if header else [""] * len(rows[0].cells)
-        self._given = {
-            self._named(name): role for name, role in options.columns.items() if name[0] != "@"
-        }
-        self.roles: list[str | None] = [self._given.get(at) for at in range(len(self.headings))]
-        if not {*options.value_roles, VALUES} & {*self.roles}:
-            self._assign(
-                dict(
-                    zip(
-                        _objective_columns(self.headings, options),
-                        options.value_roles,
-                        strict=False,
-                    )
-                )
-            )
-        for key, spellings in _SPELLINGS.items():
-            found = [at for at in self.free if folded(self.headings[at]) in spellings]
-            if key not in self._given.values():  # a run is told by all that number runs
-                self._assign(dict.fromkeys(found if key == "seed" else found[:1], key))
-        for at in (at for at, role in enumerate(self.roles) if role and at not in self._given):
-            if self.headings.count(self.headings[at]) > 1:
-                raise self.question(
-                    f"two columns are '{self.headings[at]}'.", {at: str(self.roles[at])}
-                )
-        if not header and not self._given and len(self.free) == len(options.objectives):
+        self._is_headed = header is not None
+        self._objectives = dict(zip(options.value_roles, options.objectives, strict=True))
+        named = {name: role for name, role in options.columns.items() if name[0] != "@"}
+        given = {self._named(name): role for name, role in named.items()}
+        self.roles: list[str | None] = [given.get(at) for at in range(len(self.headings))]
+        self._assign_by_headings(given)
+        if not header and not given and len(self.free) == len(options.objectives):
             self.roles = [*options.value_roles]
         if rest := options.columns.get(OTHERS):
             self._assign(dict.fromkeys(self.free, rest))
         if VALUES not in self.roles and not {*options.value_roles} <= {*self.roles}:
             self._find_values()
         if VALUES in self.roles and len(options.objectives) > 1:
-            raise InputError(
-                f"{self._place}: a column for each solver can only hold one objective."
-            )
+            raise InputError(f"{self._place}: a column for each solver holds only one objective.")
 
     @property
     def free(self) -> list[int]:
@@ -100,44 +82,53 @@ class Columns:
     def is_variable(self, at: int) -> bool:
         return bool(_VARIABLE.fullmatch(folded(self.headings[at])))
 
+    def name(self, at: int) -> str:
+        return f"'{self.headings[at]}'" if self.headings[at] else f"column {at + 1}"
+
+    @cached_property
+    def index(self) -> int | None:
+        """The column in which pandas numbers the rows."""
+        is_named = self._is_headed and self.headings[0] in ("", "Unnamed: 0", "index")
+        return 0 if is_named and 0 in self.free and all(map(str.isdecimal, self.cells(0))) else None
+
     def likely_role(self, at: int) -> str:
         """For a column that may tell runs apart."""
-        if not all(map(is_number, self.cells(at))):
-            return (
-                "instance"
-                if has("inst*, file, name", self.headings[at]) or "label" in self.roles
-                else "label"
-            )
-        return (
-            "instance" if has("n, m, size, jobs, machines, stages", self.headings[at]) else "seed"
-        )
+        heading = self.headings[at]
+        if all(map(is_number, self.cells(at))):
+            return "instance" if has("n, m, size, jobs, machines, stages", heading) else "seed"
+        return "instance" if has("inst*, file, name", heading) or "label" in self.roles else "label"
 
     def question(
         self, text: str, *answers: Mapping[int, str], others: Iterable[str] = ()
     ) -> InputError:
         """A refusal with the options that would settle it, and how each column was understood."""
         ways = [*(f"--columns {shlex.quote(self._option(each))}" for each in answers), *others]
-        names = dict(zip(self._options.value_roles, self._options.objectives, strict=True))
-        shown = [
-            f"{repr(heading) if heading else f'column {at + 1}'} ({names.get(role or '', role or '?')})"
-            for at, (heading, role) in enumerate(zip(self.headings[:60], self.roles, strict=False))
-        ]
-        return InputError(
-            f"{self._place}: {text} Give {' or '.join(ways)}.\n  columns: {', '.join(shown)}"
-        )
+        roles = [self._objectives.get(role, role) if role else "?" for role in self.roles[:60]]
+        shown = ", ".join(f"{self.name(at)} ({role})" for at, role in enumerate(roles))
+        return InputError(f"{self._place}: {text} Give {' or '.join(ways)}.\n  columns: {shown}")
 
     def _option(self, answer: Mapping[int, str]) -> str:
-        def name(at: int) -> str:
+        def typed(at: int) -> str:
             heading = self.headings[at]
             is_clear = re.fullmatch(r"[^\W\d][^,]*", heading) and self.headings.count(heading) == 1
             return heading if is_clear else f"#{at + 1}"
 
-        names = dict(zip(self._options.value_roles, self._options.objectives, strict=True))
-        names = {
-            role: own for role, own in names.items() if folded(own) not in (*KEYS, VALUES, UNREAD)
-        }
-        roles = {**self._options.columns} | {name(at): role for at, role in answer.items()}
+        taken = (*KEYS, VALUES, UNREAD)
+        names = {role: own for role, own in self._objectives.items() if folded(own) not in taken}
+        roles = {**self._options.columns} | {typed(at): role for at, role in answer.items()}
         return ",".join(f"{column}={names.get(role, role)}" for column, role in roles.items())
+
+    def _assign_by_headings(self, given: Mapping[int, str]) -> None:
+        if not {*self._objectives, VALUES} & {*self.roles}:
+            found = _objective_columns(self.headings, self._options)
+            self._assign(dict(zip(found, self._objectives, strict=False)))
+        for key, spellings in _SPELLINGS.items():
+            found = [at for at in self.free if folded(self.headings[at]) in spellings]
+            if key not in given.values():  # a run is told by all that number runs
+                self._assign(dict.fromkeys(found if key == "seed" else found[:1], key))
+        for at, role in enumerate(self.roles):
+            if role and at not in given and self.headings.count(self.headings[at]) > 1:
+                raise self.question(f"two columns are {self.name(at)}.", {at: role})
 
     def _assign(self, roles: Mapping[int, str]) -> None:
         for at, role in roles.items():
@@ -145,68 +136,54 @@ class Columns:
 
     def _named(self, name: str) -> int:
         numbers = [f"#{at + 1}" for at in range(len(self.headings))]
-        for spelt, sought in (
-            (numbers, name),
-            (self.headings, name),
-            ([*map(folded, self.headings)], folded(name)),
-        ):
+        loosely = [*map(folded, self.headings)], folded(name)
+        for spelt, sought in ((numbers, name), (self.headings, name), loosely):
             if sought and sought in spelt:
                 return spelt.index(sought)
         known = [heading or number for heading, number in zip(self.headings, numbers, strict=True)]
-        raise InputError(
-            f"{self._place}: there is no column '{name}'. {suggestion(name, known[:60])}"
-        )
+        hint = suggestion(name, known[:60])
+        raise InputError(f"{self._place}: there is no column '{name}'. {hint}")
 
     def _find_values(self) -> None:
-        """No heading names the objectives. A paper's table has a column for each solver instead."""
-        options, count = self._options, len(self._options.objectives)
-        numeric = [
-            at for at in self.free if 2 * sum(map(is_number, self.cells(at))) > len(self.cells(at))
-        ]
-        texts = [at for at in self.free if at not in numeric and self.cells(at)]
-        if (
-            count == 1
-            and len(numeric) > 1
-            and all(self.headings[at] for at in numeric[1:])
-            and "label" not in self.roles
-        ):
-            named = [
-                at for at in numeric if self.headings[at] and not has(_NO_SOLVER, self.headings[at])
-            ]
-            sizes = {
-                at: median(
-                    abs(parse_number(cell, self._sheet.decimal or ".") or 0)
-                    for cell in self.cells(at)
-                )
-                for at in named
-            }
-            alike = [
-                at
-                for at in named
-                if max(sizes[at], median(sizes.values()))
-                <= _MOST_APART * min(sizes[at], median(sizes.values()))
-            ]
-            instances = {} if "instance" in self.roles else dict.fromkeys(texts[:1], "instance")
-            if alike == numeric and "instance" in self.roles:
-                return self._assign(dict.fromkeys(numeric, VALUES))
-            if named[1:]:
-                answers = (
-                    instances | {at: VALUES if at in each else UNREAD for at in numeric}
-                    for each in dict.fromkeys(map(tuple, (alike, named, numeric)))
-                    if each
-                )
-                raise self.question("its columns may each be a solver's.", *answers)
+        """No heading names the objectives."""
+        count, wanted = len(self._objectives), " and ".join(self._options.objectives)
+        numeric = [at for at in self.free if self._is_numeric(at)]
+        is_wide = len(numeric) > 1 and all(self.headings[at] for at in numeric[1:])
+        if count == 1 and is_wide and "label" not in self.roles and self._find_solvers(numeric):
+            return
         keys = [at for at in numeric if self._counts(at)][: max(len(numeric) - count, 0)]
         values = [at for at in numeric if at not in keys and not self.is_variable(at)]
         if len(values) < count:
-            raise InputError(
-                f"{self._place}: there are no columns of numbers for {' and '.join(options.objectives)}."
-            )
+            raise InputError(f"{self._place}: there are no columns of numbers for {wanted}.")
         choices = dict.fromkeys(map(tuple, (values[:count], values[-count:])))
-        raise self.question(
-            f"nothing says which columns hold {' and '.join(options.objectives)}.",
-            *(dict(zip(each, options.value_roles, strict=True)) for each in choices),
-        )
+        answers = (dict(zip(each, self._objectives, strict=True)) for each in choices)
+        raise self.question(f"nothing says which columns hold {wanted}.", *answers)
+
+    def _find_solvers(self, numeric: list[int]) -> bool:
+        """Whether each of these columns is a solver's, as in a paper's table."""
+        headings = self.headings
+        named = [at for at in numeric if headings[at] and not has(_NO_SOLVER, headings[at])]
+        sizes = {at: self._usual_size(at) for at in named}
+        usual = median(sizes.values() or [0])
+        alike = [at for at in named if usual / _MOST_APART <= sizes[at] <= usual * _MOST_APART]
+        if alike == numeric and "instance" in self.roles:
+            self._assign(dict.fromkeys(numeric, VALUES))
+            return True
+        if len(named) < 2:
+            return False
+        texts = [at for at in self.free if at not in numeric and self.cells(at)]
+        instance = {} if "instance" in self.roles else dict.fromkeys(texts[:1], "instance")
+        choices = filter(None, dict.fromkeys(map(tuple, (alike, named, numeric))))
+        answers = [{at: VALUES if at in each else UNREAD for at in numeric} for each in choices]
+        text = "its columns may each be a solver's."
+        raise self.question(text, *(instance | each for each in answers))
+
+    def _is_numeric(self, at: int) -> bool:
+        return 2 * sum(map(is_number, self.cells(at))) > len(self.cells(at))
+
+    def _usual_size(self, at: int) -> float:
+        decimal = self._sheet.decimal or "."
+        return median(abs(parse_number(cell, decimal) or 0) for cell in self.cells(at))
 
     def _counts(self, at: int) -> bool:
         """As numbers of rows and of runs do."""

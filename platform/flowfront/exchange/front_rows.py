@@ -45,11 +45,8 @@ def sort_rows(sheet: Sheet, options: ImportOptions, say: Callable[[str], None]) 
     blocks, seed, is_headed, previous = list[Block](), None, False, -1
     for row in rows:
         if run := RUN.fullmatch(" ".join(row.filled).strip("#/=-: ")):
-            seed = (
-                int(run[1])
-                if is_bare or len(row.filled) < len(header.filled) or not _has_number(row)
-                else None
-            )
+            is_point = header and len(row.filled) >= len(header.filled) and _has_number(row)
+            seed = None if is_point and not is_bare else int(run[1])
         if header and row.cells == header.cells and row.line >= start:
             is_headed = True
         elif row.line < start or (run and seed is not None):
@@ -68,28 +65,18 @@ def _header(sheet: Sheet, rows: list[Row], options: ImportOptions) -> Row | None
     numeric = [row for row in rows[:1000] if _has_number(row)]
     width = Counter(len(row.cells) for row in numeric).most_common(1)[0][0] if numeric else 0
     for row in rows:
-        fits = not row.cells[0].startswith("#") or len(_uncommented(row).cells) == width
-        if (
-            fits
-            and not is_number(row.cells[-1])
-            and names_objectives(_uncommented(row).cells, options)
-        ):
+        headings = _uncommented(row).cells
+        fits = not row.cells[0].startswith("#") or len(headings) == width
+        if fits and not is_number(row.cells[-1]) and names_objectives(headings, options):
             return row
     top = [row for row in rows[:_MOST_TITLE_ROWS] if not row.cells[0].startswith(("#", "//"))]
     first = next((row.line for row in numeric if len(row.cells) == width), 0)
-    wordy = [
-        row for row in top if row.line < first and not _has_number(row) and len(row.cells) >= width
-    ]
-    if headed := [row for row in wordy if not RUN.fullmatch(row.cells[0])]:
-        return headed[-1]
-    return next(
-        (
-            row
-            for row in top
-            if row.line == first and _numbers_columns(sheet, row, numeric, options)
-        ),
-        None,
-    )
+    for row in reversed(top):
+        is_wordy = not _has_number(row) and not RUN.fullmatch(row.cells[0])
+        if row.line < first and is_wordy and len(row.cells) >= width:
+            return row
+    leading = next((row for row in top if row.line == first), None)
+    return leading if leading and _numbers_columns(sheet, leading, numeric, options) else None
 
 
 def _numbers_columns(sheet: Sheet, row: Row, numeric: list[Row], options: ImportOptions) -> bool:
@@ -106,14 +93,14 @@ def _numbers_columns(sheet: Sheet, row: Row, numeric: list[Row], options: Import
         return True
     if would_dominate or (others and sheet.separator in ("commas", "semicolons", None)):
         raise InputError(
-            f"{sheet.place(row.line)}: {','.join(row.cells[:9])} could be pandas' header or a point. "
-            "Give --header yes or --header no."
+            f"{sheet.place(row.line)}: {','.join(row.cells[:9])} could be pandas' header or a "
+            "point. Give --header yes or --header no."
         )
     return False
 
 
 def _is_comment(row: Row, header: Row | None, names: set[str]) -> bool:
-    """A solver may be called '# ants=10'. A row that is commented out repeats a name or a number."""
+    """A solver may be called '# ants=10'. A row that is commented out repeats a name."""
     first = row.cells[0]
     if not first.startswith(("#", "//")):
         return False

@@ -45,16 +45,16 @@ def read_roles(given: str | Mapping[str, str] | None, objectives: Sequence[str])
     numbered = {name: f"f{number}" for number, name in enumerate(objectives, 1)}
     known = {role: role for role in (*numbered.values(), *KEYS, VALUES, UNREAD)}
     known = {folded(name): role for name, role in numbered.items()} | known
-    items = (
-        given.split(",")
-        if isinstance(given, str)
-        else map("{0[0]}={0[1]}".format, (given or {}).items())
-    )
+    if isinstance(given, Mapping):
+        items = [f"{column}={role}" for column, role in given.items()]
+    else:
+        items = given.split(",") if given else []
     roles = {}
-    for column, _, role in (item.rpartition("=") for item in items):
+    for item in items:
+        column, _, role = item.rpartition("=")
         if not column or folded(role) not in known:
             raise InputError(
-                f"--columns takes COLUMN=ROLE, as in Trial=seed, and not '{column}{_}{role}'. "
+                f"--columns takes COLUMN=ROLE, as in Trial=seed, and not '{item}'. "
                 f"{suggestion(role, [*KEYS, *objectives, VALUES, UNREAD])}"
             )
         roles[column.strip()] = known[folded(role)]
@@ -67,11 +67,9 @@ def read_roles(given: str | Mapping[str, str] | None, objectives: Sequence[str])
 def read_objectives(given: str | Sequence[str]) -> tuple[str, ...]:
     """Any names will do, but one that is nearly a shop's objective is taken for that, or a slip."""
     names = [str(each).strip() for each in (given.split(",") if isinstance(given, str) else given)]
-    near = [get_close_matches(name.lower(), OBJECTIVES, cutoff=0.8) for name in names]
-    names = [
-        parse_objectives([n.lower()])[0] if is_near else n
-        for n, is_near in zip(names, near, strict=True)
-    ]
+    for at, name in enumerate(map(str.lower, names)):
+        if get_close_matches(name, OBJECTIVES, cutoff=0.8):
+            names[at] = parse_objectives([name])[0]
     if not all(names) or not len(set(names)) == len(names) <= 2:
         raise InputError(f"Give one objective or two different ones, not '{','.join(names)}'.")
     return tuple(names)

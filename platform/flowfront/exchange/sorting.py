@@ -73,8 +73,9 @@ class Sorter:
             owner = REFERENCE if self.reference else self.label or point.label or origin.label
             if not owner or not owner.strip():
                 raise InputError(
-                    f"{path} names no solver. Give --label NAME, or --reference. If the name of each "
-                    f"file or its folder is that, give --columns {FILE}=label or --columns {FOLDER}=label."
+                    f"{path} names no solver. Give --label NAME, or --reference. If the file or "
+                    f"its folder is named after it, give --columns {FILE}=label or "
+                    f"--columns {FOLDER}=label."
                 )
             place = owner, names[self.instance or point.instance]
             run = origin.run if path_gives_run else point.run
@@ -88,9 +89,8 @@ class Sorter:
         """By solver and instance, then by seed. A failed run has None."""
         self._check_guesses()
         fronts = {place: self._by_seed(place, runs) for place, runs in self._runs.items()}
-        read = sum(
-            len([*filter(None, each)]) for runs in self._runs.values() for each in runs.values()
-        )
+        listed = (points for runs in self._runs.values() for points in runs.values())
+        read = sum(point is not None for points in listed for point in points)
         if dropped := read - sum(map(point_count, fronts.values())):
             self.notes.append(f"Left out as dominated or repeated: {plural(dropped, 'point')}.")
         new = list(dict.fromkeys(name for _, name in fronts if name not in self.known))

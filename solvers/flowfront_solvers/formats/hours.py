@@ -29,8 +29,8 @@ _GROUPS = {
 }
 _THROUGH = ("-", "to", "through", "thru", "bis", "a", "au", "al")
 _EVERY = "every, all"  # day, unless some are named
-_FILLERS = """and, und, et, y, e, en, from, von, de, van, da, dalle, alle, tot, until, till, on, h, hrs,
-    uhr, uur, day, days, week, с, до, по"""
+_FILLERS = """and, und, et, y, e, en, from, von, de, van, da, dalle, alle, tot, until, till, on, h,
+    hrs, uhr, uur, day, days, week, с, до, по"""
 _TOKEN = re.compile(rf"{TIME_OF_DAY}|\d+(?:\.\d\d)?|[^\W\d]+|[-–—]", re.IGNORECASE)
 _DAY = 86400
 _EXAMPLE = "'Mon-Fri 6:00-14:00; Sat 6:00-12:00'"

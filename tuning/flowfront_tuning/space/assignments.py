@@ -47,8 +47,8 @@ def value_of(expression: str, earlier: Mapping[str, Any]) -> Any:
         for name in rule.names:
             if name not in known:
                 raise TuningError(f"'{name}' has no value here. Text needs quotes.")
-            if isinstance(known[name], TuningError):
-                raise known[name]
+            if isinstance(error := known[name], TuningError):
+                raise error
         value = rule.value(known)
         values += value if isinstance(value, list) else [value]
         if len(values) > _MOST_VALUES:

@@ -22,7 +22,8 @@ MOST_PARAMETERS, MOST_RULES = 2000, 5000
 def require_size(parameters: int, rules: int) -> None:
     if parameters > MOST_PARAMETERS or rules > MOST_RULES:
         raise TuningError(
-            f"A space has at most {MOST_PARAMETERS:,} parameters and {MOST_RULES:,} forbidden rules."
+            f"A space has at most {MOST_PARAMETERS:,} parameters and {MOST_RULES:,} rules that "
+            "forbid."
         )
 
 

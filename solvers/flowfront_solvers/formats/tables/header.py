@@ -1,6 +1,6 @@
 """Finds a table's header, which may take two rows and have a row of units below."""
 
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from statistics import median
 from typing import NamedTuple
 
@@ -108,9 +108,7 @@ def _is_upper(upper: Row, lower: Row) -> bool:
     """A row that spans several headings of the next, or fills its gaps."""
     if upper.line + 1 != lower.line or any(map(is_time, upper.filled)):
         return False
-    spans = any(
-        cell and not after for cell, after in zip(upper.cells[1:], upper.cells[2:], strict=False)
-    )
+    spans = any(cell and not after for cell, after in pairwise(upper.cells[1:]))
     parts = sum(map(_is_part, lower.cells)) > 1 and len(upper.filled) > 1
     return len(upper.cells) == len(lower.cells) and (spans or parts)
 
@@ -148,9 +146,8 @@ def _under(group: str, heading: str) -> str:
         return heading
     if part_of(group)[1] or (role_of(group) in ("fact", "total") and not measure.unit):
         heading = f"{heading} {name}"
-    unit = "/".join(
-        filter(None, [measure.unit, measure.per and f"{measure.amount:g} {measure.per}"])
-    )
+    per = measure.per and f"{measure.amount:g} {measure.per}"
+    unit = "/".join(filter(None, [measure.unit, per]))
     if measure.inverse:
         unit = f"{measure.per}/{measure.unit}"
     stated = split_measure(heading)[1].unit

@@ -71,9 +71,8 @@ def split_measure(heading: str) -> tuple[str, Measure]:
     """'Paint (min)' and 'paint_min' name the stage Paint and the unit minutes."""
     # A single letter is too often part of a name, as in 'Line D'.
     endings = filter(None, (each.fullmatch(heading[:200]) for each in (_RATIO_ENDING, _ENDING)))
-    splits = [
-        (heading[: m.start()] + heading[m.end() :], m[1]) for m in BRACKETS.finditer(heading[:300])
-    ]
+    bracketed = BRACKETS.finditer(heading[:300])
+    splits = [(heading[: each.start()] + heading[each.end() :], each[1]) for each in bracketed]
     splits += [(each[1] or each[3], each[2] or each[4]) for each in endings]
     first, _, rest = heading.partition(" ")
     leads = rest and first.lower() != "std" and not without(_GENERIC, rest)  # 'Hours planned'
@@ -171,10 +170,8 @@ def _described(name: str) -> str | None:
     own = without(f"{words.NUMBERS}, de, di, description, grp, group", name)
     if is_one_of(_PLACES, own) and not _NUMBERED.search(name):
         return "stage"
-    last_decides, is_stage = (
-        not (has("to", name) or has("cor, n, of, so", name[-5:])),
-        _is_staged(name),
-    )
+    last_decides = not (has("to", name) or has("cor, n, of, so", name[-5:]))
+    is_stage = _is_staged(name)
     for role, listed in _KINDS.items():
         if (last_decides and ends_with(listed, name)) or (has(listed, name) and not is_stage):
             return role

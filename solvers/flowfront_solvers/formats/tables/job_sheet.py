@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -41,9 +41,8 @@ def _merit(sheet: Sheet) -> int:
     """Whether it has a header, with a column that names jobs, and several that may be stages."""
     headings = header.cells if (header := read_header(sheet)) else []
     roles = [role_of(heading) for heading in headings if heading]
-    return (
-        bool(header) + any(has(words.THINGS, each) for each in headings) + (roles.count(None) > 1)
-    )
+    names_jobs = any(has(words.THINGS, each) for each in headings)
+    return bool(header) + names_jobs + (roles.count(None) > 1)
 
 
 def by_jobs(sheet: Sheet, options: Options) -> Sheet:
@@ -51,11 +50,8 @@ def by_jobs(sheet: Sheet, options: Options) -> Sheet:
     rows = [row for row in sheet.rows if not header or row.line >= header.line]
     if options.rows == "stages":
         turned = zip_longest(*(row.cells for row in rows), fillvalue="")
-        return replace(
-            sheet,
-            rows=[Row(n, list(c)) for n, c in enumerate(turned, 1) if any(c)],
-            hidden=frozenset(),
-        )
+        rows = [Row(line, list(cells)) for line, cells in enumerate(turned, 1) if any(cells)]
+        return replace(sheet, rows=rows, hidden=frozenset())
     if options.rows or options.columns or options.roles or not (header and rows[1:]):
         return sheet
     (corner, *across), down = header.cells, [row.cells[0] for row in rows[1:] if row.cells[0]]
@@ -66,24 +62,25 @@ def by_jobs(sheet: Sheet, options: Options) -> Sheet:
     is_plain = all(map(is_time, cells)) and not any(map(role_of, across))
     if _are_jobs(across) or (is_plain and (_are_stages(down) or role_of(corner) == "stage")):
         raise InputError(
-            f"{sheet.place(header.line)}: The table suggests a row per stage, and a column per job. "
+            f"{sheet.place(header.line)}: The table suggests a row per stage and a column per job. "
             "If so give --rows stages, and otherwise --rows jobs."
         )
     return sheet
 
 
 def _are_stages(names: list[str]) -> bool:
-    def is_stage(name: str) -> bool:
-        stem = re.sub(r"\d+$", "", name)
-        return has(words.WORK, name) or (
-            stem != name and is_one_of(f"m, s, {', '.join(words.PLACES)}", stem)
-        )
-
-    return 2 * sum(map(is_stage, names[:99])) > len(names[:99])
+    places = f"m, s, {', '.join(words.PLACES)}"
+    return _most(names, lambda name: has(words.WORK, name) or _is_numbered(name, r"\d+", places))
 
 
 def _are_jobs(names: list[str]) -> bool:
-    stems = [re.fullmatch(r"(\D+?)\W*(\d+|\b[A-Z])", name) for name in names[:99]]
-    return 2 * sum(bool(stem and is_one_of(f"j, {words.THINGS}", stem[1])) for stem in stems) > len(
-        stems
-    )
+    return _most(names, lambda name: _is_numbered(name, r"\d+|\b[A-Z]", f"j, {words.THINGS}"))
+
+
+def _is_numbered(name: str, number: str, kinds: str) -> bool:
+    stem = re.fullmatch(rf"(\D+?)\W*({number})", name[:50])
+    return bool(stem and is_one_of(kinds, stem[1]))
+
+
+def _most(names: list[str], holds: Callable[[str], bool]) -> bool:
+    return 2 * sum(map(holds, names[:99])) > len(names[:99])

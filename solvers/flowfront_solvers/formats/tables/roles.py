@@ -101,13 +101,11 @@ def _only(columns: Columns, role: str) -> Column | None:
         raise columns.question(f"{both}. Give {ways}.", *found)
     for column in found:
         if has(words.WEEK, column.heading) and not column.dated:
-            raise columns.question(
-                f"{column.label} holds weeks. Write dates, or give {ways}.", column
-            )
+            text = f"{column.label} holds weeks. Write dates, or give {ways}."
+            raise columns.question(text, column)
         if has(words.MASS, column.heading) and max(column.numbers, default=0) > _HEAVIEST:
-            raise columns.question(
-                f"{column.label} could be a priority or a mass. Give {ways}.", column
-            )
+            text = f"{column.label} could be a priority or a mass. Give {ways}."
+            raise columns.question(text, column)
     return found[0] if found else None
 
 
@@ -130,9 +128,8 @@ def _name(columns: Columns, role: str) -> Column | None:
     """The first that is headed so, or else a first column that does not hold times."""
     first, cells = columns.present[0], columns.present[0].cells
     is_long = all(re.search(r"(?<!\d)[1-9]\d{3}", cell) for cell in cells)
-    named = [
-        c for c in columns.suggesting(role) if c.is_numbering or not (c.numbers and c.is_two_faced)
-    ]
+    named = columns.suggesting(role)
+    named = [c for c in named if c.is_numbering or not (c.numbers and c.is_two_faced)]
     if named or first not in columns.suggesting(None, "fact", "family", "stage", role):
         return min(named, key=_as_name, default=None)
     is_text = 2 * sum(map(is_meant_as_time, cells)) < len(cells)
@@ -179,9 +176,7 @@ def _stage(columns: Columns, role: str) -> Column | None:
     if len(works) == 1 or len(shared) == len(lengths) == 1:
         return (works or shared)[0]
     ways = " or ".join(columns.option(role, [each]) for each in works or shared)
-    text = (
-        f"Jobs come back in several rows. If each is an operation, give {ways}, else --stage none."
-    )
+    text = f"Jobs come back in several rows. If each is an operation give {ways}, or --stage none."
     raise columns.question(text, *shared)
 
 

@@ -38,12 +38,10 @@ def sort_rows(sheet: Sheet, header: Header | None, options: Options) -> Body:
     headings = [row.cells for row in header.rows] if header else []
     for row in sheet.rows:
         first, set_apart, previous_line = row.filled[0], row.line > previous_line + 1, row.line
-        is_above = (
-            row.line < header.line if header else not (body.rows or any(map(is_time, row.cells)))
-        )
+        is_untimed = not (header or body.rows or any(map(is_time, row.cells)))
         if row.cells in headings:
             continue
-        if is_above:
+        if is_untimed or (header and row.line < header.line):
             body.passed.append(f"the title {shown(first)}")
             body.notes += row.filled
         elif row.line in sheet.hidden and options.hidden == "skip":
@@ -84,21 +82,21 @@ def _is_remark(row: Row, header: Header | None, set_apart: bool) -> bool:
 def drop_sums(sheet: Sheet, body: Body, columns: Columns, options: Options) -> None:
     """Of a table with a row per job. A sum is of the jobs since the last sum, or of all."""
     table = np.array([[size_of(c.at(row), c.decimal) for c in columns.times] for row in body.rows])
-    sums, kept, doubts = _Sums(table, body.rows, columns), [], []
+    sums, kept = _Sums(table, body.rows, columns), []
     for row, times in zip(body.rows, table, strict=True):
         is_heading = len(row.filled) == 1 and not times.any() and len(columns.roles) > 1
-        verdict = is_heading or is_total(row) or (options.sums != "keep" and sums.judge(row, times))
-        doubts += [row] * (verdict is None)
-        sums.advance(times, is_job=verdict is False)
-        if verdict is False:
+        is_plain = is_heading or is_total(row)
+        is_sum = is_plain or (options.sums != "keep" and sums.judge(row, times))
+        if is_sum is None and options.sums is None:
+            raise InputError(
+                f"{sheet.place(row.line)}: {shown(row.filled[0])} could be a job, or sum up other "
+                "rows. Give --sums skip or --sums keep."
+            )
+        sums.advance(times, is_job=is_sum is False)
+        if is_sum is False:
             kept.append(row)
         else:
-            body.pass_over(row, "" if is_heading or is_total(row) else "a sum of other rows")
-    if doubts and options.sums is None:
-        raise InputError(
-            f"{sheet.place(doubts[0].line)}: {shown(doubts[0].filled[0])} could be a job, or sum up "
-            "other rows. Give --sums skip or --sums keep."
-        )
+            body.pass_over(row, "" if is_plain else "a sum of other rows")
     body.rows = kept
 
 
@@ -119,38 +117,38 @@ class _Sums:
     def judge(self, row: Row, times: Floats) -> bool | None:
         """Whether it sums up others. None is a doubt."""
         name, is_last = self._name.at(row) if self._name else "", row is self._rows[-1]
-        summed = (
-            self._in_block
-            if _equal(times, self._block)
-            else self._jobs * _equal(times, self._whole)
-        )
-        if not self._jobs and len(self._rows) > 3 and _equal(2 * times, self._all):
-            summed = len(self._rows) - 1
+        summed, is_alike = self._rows_summed(times), self._is_named_alike(name)
         tops = self._jobs > 0 and bool((times >= self._most).all())
-        shape = re.sub(r"\d+", "0", re.sub(r"[^\W\d]{3,}", "word", name)) if name[1:] else "x"
-        is_alike = bool(name) and (len(name) < 3 or ("0" in shape and shape in self._shapes))
-        self._shapes.add(shape)
         if any(has(words.TOTAL, cell) for cell in row.filled if not is_time(cell)):
-            return summed > 0 or (
-                tops and not is_alike and has(words.TOTAL, name or row.filled[0]) and None
-            )
-        if self._name and not name:
-            return summed > 1 or (
-                is_last and tops and len(self._name.cells) == self._jobs > 1 and None
-            )
-        if is_alike or np.count_nonzero(times) < 2:
+            is_sure = summed > 0
+            may_be = tops and not is_alike and has(words.TOTAL, name or row.filled[0])
+        elif self._name and not name:
+            is_sure = summed > 1
+            may_be = is_last and tops and len(self._name.cells) == self._jobs > 1
+        elif is_alike or np.count_nonzero(times) < 2:
             return False
-        is_apart = (is_last and summed > 2) or any(each.at(row) in BLANKS for each in self._dated)
-        if self._name and summed > 1 and is_apart and math.prod(times[times > 0]) >= _UNLIKELY:
-            return True
-        is_mean = (
-            self._jobs > 2
-            and _equal(times, self._whole / self._jobs)
-            and (times < self._most).any()
-        )
-        return (
-            summed > 2 - (is_last and bool(name)) or (is_last and bool(name) and is_mean)
-        ) and None
+        else:
+            is_apart = (is_last and summed > 2) or any(c.at(row) in BLANKS for c in self._dated)
+            is_no_chance = summed > 1 and math.prod(times[times > 0]) >= _UNLIKELY
+            is_sure = bool(name) and is_apart and is_no_chance
+            is_mean = self._jobs > 2 and _equal(times, self._whole / self._jobs)
+            is_mean = is_mean and bool((times < self._most).any())
+            may_be = summed > 2 or (is_last and bool(name) and (summed > 1 or is_mean))
+        return True if is_sure else None if may_be else False
+
+    def _rows_summed(self, times: Floats) -> int:
+        if not self._jobs and len(self._rows) > 3 and _equal(2 * times, self._all):
+            return len(self._rows) - 1
+        if _equal(times, self._block):
+            return self._in_block
+        return self._jobs if _equal(times, self._whole) else 0
+
+    def _is_named_alike(self, name: str) -> bool:
+        """As WO-12 is after WO-11, and as C is."""
+        shape = re.sub(r"\d+", "0", re.sub(r"[^\W\d]{3,}", "word", name))
+        is_alike = 0 < len(name) < 3 or ("0" in shape and shape in self._shapes)
+        self._shapes.add(shape if len(name) > 1 else "")
+        return is_alike
 
 
 def _equal(times: Floats, sums: Floats) -> bool:

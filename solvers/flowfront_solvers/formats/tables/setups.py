@@ -101,10 +101,8 @@ def _as_matrix(sheet: Sheet) -> Sheet:
         return sheet
     for row in (row for row in sheet.rows[at:] if len(row.filled) != 3):
         raise InputError(f"{sheet.place(row.line)}: Expected from, to and a time.")
-    line, times = (
-        sheet.rows[at].line,
-        {tuple(r.filled[:2]): r.filled[2] for r in sheet.rows[at + 1 :]},
-    )
+    line = sheet.rows[at].line
+    times = {tuple(row.filled[:2]): row.filled[2] for row in sheet.rows[at + 1 :]}
     names = list(dict.fromkeys(name for pair in times for name in pair))
     if len(names) ** 2 > MOST_CELLS:
         raise too_many_cells(sheet.label)
@@ -118,21 +116,23 @@ def _between_jobs(
 ) -> Floats:
     """[previous, next], with one more row for the setups of a machine's first job."""
     at, labels = _labels(sheet)
-    own = set(
-        map(folded, jobs or map(str, range("0" not in labels, len(rows) + ("0" not in labels))))
-    )
+    own = set(map(folded, jobs or _numbered(len(rows), labels)))
     is_of_jobs = set(map(folded, labels)) == own and "family" not in timer.reader.options.roles
     if not labels or is_of_jobs or not (family := _family(sheet, at, labels, rows, timer)):
         return _matrix(sheet, jobs, len(rows), timer.reader, unit)
     timer.reader.rules[f"changeovers go by {family.label}"] = None
     timer.columns.ignored.pop(family, None)
     with values.errors_at(sheet.label):
-        places = {
-            name: position(name, labels, "row for the family") for name in set(map(family.at, rows))
-        }
+        names = set(map(family.at, rows))
+        places = {name: position(name, labels, "row for the family") for name in names}
     order = [places[family.at(row)] for row in rows]
     matrix = _matrix(sheet, labels, len(labels), timer.reader, unit)
     return matrix[np.ix_([*order, len(labels)], order)] * (1 - np.eye(len(rows) + 1, len(rows)))
+
+
+def _numbered(count: int, labels: list[str]) -> list[str]:
+    """Jobs without names count from 1, unless the matrix has a job 0."""
+    return [str(job + ("0" not in labels)) for job in range(count)]
 
 
 def _labels(sheet: Sheet) -> tuple[int, list[str]]:
@@ -152,13 +152,10 @@ def _family(
 ) -> Column | None:
     """The column whose values head the matrix. Without one, numbers there may just be times."""
     columns, known = timer.columns, set(map(folded, labels))
-    if (named := columns.roles.get("family")) and (
-        "family" in timer.reader.options.roles or known & set(map(folded, named.distinct))
-    ):
+    named, is_given = columns.roles.get("family"), "family" in timer.reader.options.roles
+    if named and (is_given or known & set(map(folded, named.distinct))):
         return named
-    fitting = [
-        c for c in columns.ignored if c.cells and {folded(c.at(row)) for row in rows} <= known
-    ]
+    fitting = [c for c in columns.ignored if c.cells and {*map(folded, map(c.at, rows))} <= known]
     if len({tuple(each.cells) for each in fitting}) == 1:
         return fitting[0]
     has_title = len(sheet.rows[at].filled) > len(labels) and len(sheet.rows[at].filled[0]) > 3
@@ -178,7 +175,7 @@ def _matrix(
         labels = [cell for cell in header.cells[margin:] if cell]
         if len(header.cells) == count and len(rows[0].cells) == count + 1:
             labels = header.cells  # R and plain text leave out the corner.
-        jobs = jobs or [str(job + ("0" not in labels)) for job in range(count)]
+        jobs = jobs or _numbered(count, labels)
         afters = [_job(label, jobs, sheet, header) for label in labels]
         befores = [_job(row.cells[margin - 1], jobs, sheet, row) for row in rows]
     if sorted(afters) != [*range(count)] or sorted(befores) != [*range(max(count, len(rows)))]:

@@ -26,14 +26,12 @@ def group_steps(columns: Columns, chosen: bool) -> list[tuple[str, list[Column]]
     for setup in setups:
         if own := [c for c in steps if c not in setups and c.heading and stage[c] == stage[setup]]:
             steps[min(own, key=lambda run: abs(run.index - setup.index - 0.4))] += steps.pop(setup)
-        elif not chosen and (
-            len(setups) > 1 or (stage[setup] and has("setup, set up", setup.heading))
-        ):
-            raise columns.question(
-                f"{setup.label} is a setup, but no column has the run of that stage. Head them "
-                f"alike, as 'Saw setup' and 'Saw run', or give {columns.option('columns', columns.times)}.",
-                setup,
-            )
+            continue
+        is_plain = len(setups) > 1 or (stage[setup] and has("setup, set up", setup.heading))
+        if is_plain and not chosen:
+            text = f"{setup.label} is a setup, but no column has the run of that stage. Head them "
+            way = columns.option("columns", columns.times)
+            raise columns.question(f"{text}alike, as 'Saw setup' and 'Saw run', or give {way}.")
     return [(_stage_name(run, len(parts) > 1), parts[::-1]) for run, parts in steps.items()]
 
 
@@ -65,14 +63,11 @@ class Timer:
         """Some systems export a run per piece under the heading that others give the whole lot."""
         usual = {part_of(c.heading)[1]: median(c.numbers or [0]) for c in self.columns.times}
         is_short = 0 < usual.get(False, 0) < usual.get(True, 0) and not any(self.counts.values())
-        if (
-            is_short
-            and (count := self.columns.roles.get("quantity"))
-            and max(count.numbers or [0]) > 1
-        ):
+        count = self.columns.roles.get("quantity")
+        if is_short and count and max(count.numbers or [0]) > 1:
             raise self.columns.question(
-                f"The runs are shorter than the setups, and could be for each piece of {count.label}. "
-                "Give --times per-piece or --times per-job."
+                "The runs are shorter than the setups, and could be for each piece of "
+                f"{count.label}. Give --times per-piece or --times per-job."
             )
 
     def time(self, row: Row, parts: list[Column], order: Row | None = None) -> float | None:
@@ -108,11 +103,8 @@ class Timer:
 
     def _count_for(self, column: Column) -> Column | None:
         """The column by which this one's times are multiplied."""
-        options, per, quantity = (
-            self.reader.options,
-            column.measure.per,
-            self.columns.roles.get("quantity"),
-        )
+        options, per = self.reader.options, column.measure.per
+        quantity = self.columns.roles.get("quantity")
         is_noted = quantity and any(has(words.PER_PIECE, note) for note in self.notes[:200])
         implied = (options.times or is_noted) and not part_of(column.heading)[1]
         if options.times == "per-job" or not (per or implied):
@@ -130,15 +122,8 @@ class Timer:
 
     def _counted_in(self, unit: str, usual: Column | None) -> Column | None:
         others = [each for each in self.columns.present if each not in self.columns.times]
-        alike = [
-            c
-            for c in others
-            if other_measure(c.heading) == unit or has(f"{unit}, {unit}s", c.heading)
-        ]
-        return (
-            alike[0]
-            if len(alike) == 1
-            else None
-            if is_one_of(f"m, {words.MEASURES}", unit)
-            else usual
-        )
+        named = f"{unit}, {unit}s"
+        alike = [c for c in others if other_measure(c.heading) == unit or has(named, c.heading)]
+        if len(alike) == 1:
+            return alike[0]
+        return None if is_one_of(f"m, {words.MEASURES}", unit) else usual

@@ -21,17 +21,12 @@ def summary(
     def role(name: str, *remarks: str) -> list[str]:
         return [", ".join([roles[name].label, *filter(None, remarks)])] if name in roles else []
 
-    sheet, roles, dates, route = (
-        timer.sheet,
-        timer.columns.roles,
-        shop.get("due", []),
-        shop["route"],
-    )
+    sheet, roles = timer.sheet, timer.columns.roles
+    dates, route = shop.get("due", []), shop["route"]
     skips = [row.count(None) for row in shop["processing"]]
     jobs = shop.get("jobs") or [f"job {job}" for job in range(len(skips))]
-    steps = [
-        s + f" ({n} machines)" * (n > 1) for s, n in zip(stages, shop["machines"], strict=True)
-    ]
+    machines = zip(stages, shop["machines"], strict=True)
+    steps = [f"{name} ({count} machines)" if count > 1 else name for name, count in machines]
     hidden = _abridged([str(row.line) for row in body.rows if row.line in sheet.hidden], ", ")
     overdue, undated = sum((date or 0) < 0 for date in dates), dates.count(None)
     late = f"{overdue} overdue at the start" * bool(overdue)
@@ -62,12 +57,11 @@ def summary(
 def _times(timer: Timer, steps: int) -> list[str]:
     """Unless each stage simply has a column."""
     parts = {each: each.label for each in timer.counts}
-    for each, count in ((each, count) for each, count in timer.counts.items() if count):
-        parts[each] = (
-            f"{count.label} / {each.label}"
-            if each.measure.inverse
-            else f"{each.label} × {count.label}"
-        )
+    for each, count in timer.counts.items():
+        if count and each.measure.inverse:
+            parts[each] = f"{count.label} / {each.label}"
+        elif count:
+            parts[each] = f"{each.label} × {count.label}"
     if "stage" in timer.columns.roles:
         return [" + ".join(parts.values())]
     added = ["a stage's setup is added to its run"] * (len(parts) > steps)

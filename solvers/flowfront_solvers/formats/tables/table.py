@@ -70,9 +70,8 @@ def read_table(
 
     unused = [s for s in further if not is_further(s) or (holds_hours(s) and not options.start)]
     body.passed += [f"sheet '{each.title}'" for each in unused]
-    has_surprise = (
-        body.passed or timer.reader.rules or any(each.numbers for each in columns.ignored)
-    )
+    drops_numbers = any(each.numbers for each in columns.ignored)
+    has_surprise = body.passed or timer.reader.rules or drops_numbers
     say = explain or (_log.warning if has_surprise else _log.info)
     say(summary(header, body, timer, shop, stages, sources))
     return shop
@@ -123,10 +122,9 @@ def _work(
         times = [[timer.time(row, parts) for _, parts in steps] for row in rows]
         names = [name or str(number) for number, (name, _) in enumerate(steps, 1)]
         if row := body.machines:
-            counts = [
-                (name, c.at(row)) for name, step in zip(names, steps, strict=True) for c in step[1]
-            ]
-            listed = sheet.place(row.line), [item for item in counts if item[1]]
+            named = zip(names, steps, strict=True)
+            counts = [(name, c.at(row)) for name, (_, parts) in named for c in parts if c.at(row)]
+            listed = sheet.place(row.line), counts
     # A name that repeats is a stage that jobs come back to.
     first = {name.casefold(): name for name in reversed(names)}
     stages = [first[key] for key in dict.fromkeys(map(str.casefold, names))]
@@ -180,9 +178,8 @@ def _are_ranks(column: Column, timer: Timer) -> bool:
             return highs.pop()
         if re.search(r"\d", text) or has("rank*", text):
             ways = "--priorities ranks if 1 is the highest, or --priorities weights"
-            raise timer.columns.question(
-                f"{column.label} could count either way. Give {ways}.", column
-            )
+            text = f"{column.label} could count either way. Give {ways}."
+            raise timer.columns.question(text, column)
     return False
 
 

@@ -97,11 +97,11 @@ def _signs_against(
         return 3 * sum(bool(holds(each)) for each in others) >= 2 * len(others) > 2
 
     is_verb = is_one_of(words.PERHAPS_WORK, name) or ends_with("*ing", name)
+    is_count = is_plural(name) and not is_between and all(map(str.isdecimal, column.distinct))
     if is_described and not (is_between and column.is_two_faced and is_verb):
         yield "its heading may also describe a job", strength
-    elif is_plural(name) and not is_between and all(map(str.isdecimal, column.distinct)):
-        if not any(is_plural(each.heading) for each in others if not each.measure.unit):
-            yield "it may be a count", _FAIR
+    elif is_count and not any(is_plural(each.heading) for each in others if not each.measure.unit):
+        yield "it may be a count", _FAIR
     if most(lambda each: each.measure.unit) and not column.measure.unit:
         yield "the other times state a unit", strength
     plain = {*found, *columns.roles.values(), *columns.suggesting("due", "release", "weight")}
@@ -110,9 +110,10 @@ def _signs_against(
     if is_apart and not (is_between and is_work(name)):
         yield "it stands apart from the other times", _STRONG
     is_strange = not is_work(name) or (len(name) < 3 and most(lambda each: each.heading[3:]))
-    if is_strange and column.index - 1 in breaks and not (is_between or is_described):
-        if most(lambda each: is_work(each.heading) if is_apart else has(words.WORK, each.heading)):
-            yield "the others name kinds of work", _WEAK
+    follows_break = column.index - 1 in breaks and not (is_between or is_described)
+    are_works = most(lambda c: is_work(c.heading) if is_apart else has(words.WORK, c.heading))
+    if is_strange and follows_break and are_works:
+        yield "the others name kinds of work", _WEAK
     yield from _odd_values(column, others, is_strange or is_described)
 
 
@@ -135,9 +136,8 @@ def _odd_values(
 
 def _counts_up(column: Column) -> bool:
     start = int(column.numbers[0]) if column.numbers else 0
-    return len(column.cells) > 3 and column.cells == [
-        str(start + n) for n in range(len(column.cells))
-    ]
+    count = len(column.cells)
+    return count > 3 and column.cells == [str(start + step) for step in range(count)]
 
 
 def _sums_others(found: list[Column], rows: list[Row]) -> bool:

@@ -50,8 +50,8 @@ TOTAL = """total*, subtotal*, sub total, sum, overall, *summe, gesamt*, *ergebni
     всего, 合计, 小计, 总, 合計, 小計, 總, 합계, 소계"""
 # Lengths of time that are not work.
 SPANS = """real, leadtime, slack, late, lateness, shelf life, throughput, remaining, actual,
-    durchlauf*, lieferzeit, puffer*, liegezeit, wartezeit, delai, plazo, doorloop*, levertijd, 提前期,
-    リードタイム"""
+    durchlauf*, lieferzeit, puffer*, liegezeit, wartezeit, delai, plazo, doorloop*, levertijd,
+    提前期, リードタイム"""
 # These describe a job in one trade, and are a kind of work in another.
 PERHAPS_WORK = """lead, float, buffer, delay, age, transit, queue, move, floor, division, deposit,
     freight, dosage, dose, rating, power, radius, mesh, pitch, level, score, index, bay, bin, shift,
@@ -59,23 +59,22 @@ PERHAPS_WORK = """lead, float, buffer, delay, age, transit, queue, move, floor, 
     plant, route, drawing, invoice, material, stock, scrap, pressure, zip, surface, talla, colour,
     color, group, shade, grade, type, class, flavour, flavor, charge, count"""
 # Numbers that describe a job.
-FACTS = """project, contract, on hand, backlog, headcount, branch, forecast, budget, mileage, tonnage,
-    grammage, grammatur, gramaje, voltage, wattage, percentage, wastage, strength, usage, coverage,
-    capacity, tolerance, hardness, viscosity, finish code, price, cost, costs, value, revenue,
-    amount, margin, profit, discount, tax, vat, sales, fee, gross, length, width, height, depth,
-    thickness, diameter, dia, area, volume, density, gsm, pages, colours, colors, cavities, year,
-    month, rev, version, pos, customer, client, account, supplier, vendor, postcode, phone, site,
-    region, distance, dwg, status, yield, temperature, temp, speed, operators,
-    crew, workers, ral, ean, *preis, *kosten, *wert, betrag, umsatz, *lange, *breite, *hohe, *dicke,
-    *starke, *durchmesser, *flache, *kunde, kunden*, jahr, monat, werkstoff, zeichnung*, seiten,
-    prix, cout, montant, longueur, largeur, hauteur, epaisseur, diametre, annee, mois,
-    precio, coste, costo, importe, valor, largo, longitud, ancho, alto, espesor, diametro,
-    cliente, mes, ano, prezzo, importo, lunghezza, larghezza, altezza, spessore, preco, custo,
-    comprimento, largura, altura, espessura, prijs, bedrag, lengte, breedte, hoogte, dikte, klant,
-    cena, wartosc, dlugosc, szerokosc, grubosc, klient, delka, sirka, pris, langd, bredd, kund,
-    hinta, fiyat*, tutar, musteri, uzunluk, цена, стоимость, сумма, длина, ширина, толщина, диаметр,
-    клиент, заказчик, 单价, 价格, 金额, 长度, 宽度, 厚度, 客户, 単価, 金額, 長さ, 顧客, 단가, 금액,
-    고객"""
+FACTS = """project, contract, on hand, backlog, headcount, branch, forecast, budget, mileage,
+    tonnage, grammage, grammatur, gramaje, voltage, wattage, percentage, wastage, strength,
+    usage, coverage, capacity, tolerance, hardness, viscosity, finish code, price, cost, costs,
+    value, revenue, amount, margin, profit, discount, tax, vat, sales, fee, gross, length, width,
+    height, depth, thickness, diameter, dia, area, volume, density, gsm, pages, colours, colors,
+    cavities, year, month, rev, version, pos, customer, client, account, supplier, vendor,
+    postcode, phone, site, region, distance, dwg, status, yield, temperature, temp, speed,
+    operators, crew, workers, ral, ean, *preis, *kosten, *wert, betrag, umsatz, *lange, *breite,
+    *hohe, *dicke, *starke, *durchmesser, *flache, *kunde, kunden*, jahr, monat, werkstoff,
+    zeichnung*, seiten, prix, cout, montant, longueur, largeur, hauteur, epaisseur, diametre,
+    annee, mois, precio, coste, costo, importe, valor, largo, longitud, ancho, alto, espesor,
+    diametro, cliente, mes, ano, prezzo, importo, lunghezza, larghezza, altezza, spessore, preco,
+    custo, comprimento, largura, altura, espessura, prijs, bedrag, lengte, breedte, hoogte,
+    dikte, klant, cena, wartosc, dlugosc, szerokosc, grubosc, klient, delka, sirka, pris, langd,
+    bredd, kund, hinta, fiyat*, tutar, musteri, uzunluk, цена, стоимость, сумма, длина, ширина,
+    толщина, диаметр, клиент, заказчик, 单价, 价格, 金额, 长度, 宽度, 厚度, 客户, 単価, 金額, 長さ, 顧客, 단가, 금액, 고객"""
 # The columns of a table with a row per operation, the likeliest to name the stage first.
 PLACES = (
     """work cent*, workcent*, work ctr, wrk ctr, wc, arbeitsplatz*, poste, centre de charge,
@@ -136,11 +135,13 @@ WORK_ENDINGS = """*ing, *ung, *en, *age, *ion, *ura, *ure, *ado, *gem, *cao, *ag
     *ka, *ма, *ка, *ние"""
 # Values of a priority, by their weight, and of a date.
 LEVELS = {
-    4: "urgent*, rush, critical, hot, very high, highest, dringend, eilig, срочн*, 紧急, 加急, 至急, 긴급",
+    4: """urgent*, rush, critical, hot, very high, highest, dringend, eilig, срочн*, 紧急, 加急,
+    至急, 긴급""",
     3: "high, h, a, hoch, haute, alta, alto, hoog, wysoki, hog, yuksek, высок*, 高, 높음",
-    2: """medium, med, m, b, normal*, standard, mittel, moyenne, media, medio, normaal, sredni, orta,
-    средн*, обычн*, 中, 普通, 보통""",
-    1: "low, l, c, niedrig, gering, basse, baja, bajo, bassa, baixa, laag, niski, lag, dusuk, низк*, 低, 낮음",
+    2: """medium, med, m, b, normal*, standard, mittel, moyenne, media, medio, normaal, sredni,
+    orta, средн*, обычн*, 中, 普通, 보통""",
+    1: """low, l, c, niedrig, gering, basse, baja, bajo, bassa, baixa, laag, niski, lag, dusuk,
+    низк*, 低, 낮음""",
 }
 AT_ONCE = "asap, now, immediately, in stock, sofort, urgent, urgente, срочно"
 UNDATED = "tbd, tba, tbc, none, open, stock, offen"
