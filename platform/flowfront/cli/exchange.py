@@ -14,7 +14,7 @@ def import_(
     store: StoreArgument,
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="moocore's format, CSV, xlsx, or jMetal's folders."),
+        typer.Argument(metavar="FILE...", help="moocore's format, CSV, xlsx, or folders of them."),
     ],
     study: StudyOption = None,
     label: Annotated[
@@ -35,6 +35,10 @@ def import_(
         typer.Option(
             metavar="COLUMN=ROLE,...", help="What columns hold, as in Trial=seed,Cmax=f1."
         ),
+    ] = None,
+    names: Annotated[
+        str | None,
+        typer.Option(metavar="PATTERN", help="What paths hold, as in {instance}/{label}_{seed}."),
     ] = None,
     runs: Annotated[
         str | None,
@@ -65,6 +69,7 @@ def import_(
         instance=instance,
         objectives=objectives,
         columns=columns,
+        names=names,
         runs=runs,
         header=header,
         missing=missing,

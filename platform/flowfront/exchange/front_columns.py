@@ -3,21 +3,23 @@
 import re
 import shlex
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from statistics import median
 
 from flowfront.exchange.options import KEYS, OTHERS, UNREAD, VALUES, ImportOptions
+from flowfront.exchange.origins import are_solvers
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.sheets import Row, Sheet
-from flowfront_solvers.formats.words import folded, has
+from flowfront_solvers.formats.words import folded, has, is_one_of, without
 
 _SPELLINGS = {
-    "label": ("label", "algorithm", "solver", "method"),
-    "instance": ("instance", "problem"),
-    "seed": ("seed", "run", "set", "runid", "trial", "rep", "replication", "repetition"),
+    "label": "label, alg, algo, algorithm, solver, method, heuristic, optimiser, optimizer",
+    "instance": "instance, inst, problem, prob, dataset, data set, benchmark, case",
+    "seed": "seed, run, runid, set, trial, rep, repl, replicate, replication, repetition",
 }
+_FILLERS = "name, id, no, nr, number, index, random, test"  # as in 'Random seed' and 'Run no.'
 _NUMBERED = re.compile(r"(f|obj|objective|values?|y|)(\d)")
 _VARIABLE = re.compile(r"(x|var|g|constr)\d+")
 # What papers print beside their solvers' columns.
@@ -49,7 +51,12 @@ class Columns:
     """`roles` has a role for each column, or None if nothing says what it holds."""
 
     def __init__(
-        self, sheet: Sheet, header: Row | None, rows: list[Row], options: ImportOptions
+        self,
+        sheet: Sheet,
+        header: Row | None,
+        rows: list[Row],
+        options: ImportOptions,
+        groups: Sequence[str] = (),
     ) -> None:
         self._sheet, self._rows, self._options = sheet, rows, options
         self._place = sheet.place((header or rows[0]).line)
@@ -59,6 +66,7 @@ class Columns:
         named = {name: role for name, role in options.columns.items() if name[0] != "@"}
         given = {self._named(name): role for name, role in named.items()}
         self.roles: list[str | None] = [given.get(at) for at in range(len(self.headings))]
+        self._assign_groups(groups)
         self._assign_by_headings(given)
         if not header and not given and len(self.free) == len(options.objectives):
             self.roles = [*options.value_roles]
@@ -91,12 +99,14 @@ class Columns:
         is_named = self._is_headed and self.headings[0] in ("", "Unnamed: 0", "index")
         return 0 if is_named and 0 in self.free and all(map(str.isdecimal, self.cells(0))) else None
 
-    def likely_role(self, at: int) -> str:
+    def likely_role(self, at: int, taken: Collection[str | None]) -> str:
         """For a column that may tell runs apart."""
         heading = self.headings[at]
         if all(map(is_number, self.cells(at))):
             return "instance" if has("n, m, size, jobs, machines, stages", heading) else "seed"
-        return "instance" if has("inst*, file, name", heading) or "label" in self.roles else "label"
+        if are_solvers(self.cells(at)):
+            return "label"
+        return "instance" if has("inst*, file, name", heading) or "label" in taken else "label"
 
     def question(
         self, text: str, *answers: Mapping[int, str], others: Iterable[str] = ()
@@ -118,12 +128,26 @@ class Columns:
         roles = {**self._options.columns} | {typed(at): role for at, role in answer.items()}
         return ",".join(f"{column}={names.get(role, role)}" for column, role in roles.items())
 
+    def _core(self, at: int) -> str:
+        return without(_FILLERS, self.headings[at])
+
+    def _assign_groups(self, groups: Sequence[str]) -> None:
+        """In a paper's table, each solver's name stands above its objective and its time."""
+        wanted = [folded(name) for name in self._options.objectives]
+        own = [at for at in self.free if [folded(self.headings[at])] == wanted]
+        above = [[cell for cell in groups[: at + 1] if cell not in ("", "#MERGED")] for at in own]
+        names = [cells[-1] for cells in above if cells]
+        if len(set(names)) == len(own) > 1:
+            renamed = dict(zip(own, names, strict=True))
+            self.headings = [renamed.get(at, text) for at, text in enumerate(self.headings)]
+            self._assign(dict.fromkeys(own, VALUES))
+
     def _assign_by_headings(self, given: Mapping[int, str]) -> None:
         if not {*self._objectives, VALUES} & {*self.roles}:
             found = _objective_columns(self.headings, self._options)
             self._assign(dict(zip(found, self._objectives, strict=False)))
         for key, spellings in _SPELLINGS.items():
-            found = [at for at in self.free if folded(self.headings[at]) in spellings]
+            found = [at for at in self.free if is_one_of(spellings, self._core(at))]
             if key not in given.values():  # a run is told by all that number runs
                 self._assign(dict.fromkeys(found if key == "seed" else found[:1], key))
         for at, role in enumerate(self.roles):
@@ -166,8 +190,10 @@ class Columns:
         sizes = {at: self._usual_size(at) for at in named}
         usual = median(sizes.values() or [0])
         alike = [at for at in named if usual / _MOST_APART <= sizes[at] <= usual * _MOST_APART]
-        if alike == numeric and "instance" in self.roles:
-            self._assign(dict.fromkeys(numeric, VALUES))
+        others = [at for at in numeric if at not in alike]
+        are_facts = all(headings[at] and not without(_NO_SOLVER, headings[at]) for at in others)
+        if len(alike) > 1 and are_facts and "instance" in self.roles:
+            self._assign(dict.fromkeys(alike, VALUES))
             return True
         if len(named) < 2:
             return False

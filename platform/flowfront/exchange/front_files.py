@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flowfront.exchange.dialects import open_results
-from flowfront.exchange.front_columns import Columns
+from flowfront.exchange.front_columns import Columns, names_objectives
 from flowfront.exchange.front_rows import Block, Body, is_missing, sort_rows
 from flowfront.exchange.front_runs import Part, Run, Values, parts, require_whole_runs
-from flowfront.exchange.options import FILE, FOLDER, KEYS, SHEET, UNREAD, VALUES, ImportOptions
-from flowfront.exchange.origins import RUN, bare_name
+from flowfront.exchange.options import KEYS, SHEET, UNREAD, VALUES, ImportOptions
+from flowfront.exchange.origins import RUN, are_solvers
 from flowfront.output.spreadsheets import unguarded
 from flowfront.run.objective import objective_named
 from flowfront_solvers.errors import InputError
@@ -38,13 +38,10 @@ def read_points(path: Path, options: ImportOptions, say: Say) -> list[ReadPoint]
     """`say` hears of all in the file that is not used."""
     opened, points = open_results(path, options), list[ReadPoint]()
     stated = {"label": opened.label, "instance": opened.instance}
-    for sheet in _wanted_sheets(opened.sheets, options, say):
-        folder, file = path.absolute().parent.name, bare_name(path.name)
-        names = {FOLDER: folder, FILE: file, SHEET: sheet.title}
-        outer = {}
-        for key in KEYS:
-            given = [name for at, name in names.items() if name and options.columns.get(at) == key]
-            outer[key] = given or list(filter(None, [stated.get(key)]))
+    sheets, role = _wanted_sheets(opened.sheets, options, say)
+    for sheet in sheets:
+        names = stated | {role: sheet.title}
+        outer = {key: list(filter(None, [names.get(key)])) for key in KEYS}
         if opened.is_exported:
             header, *rows = sheet.rows
             body = Body(header, [Block(rows, None)] if rows else [], is_bare=False)
@@ -57,22 +54,32 @@ def read_points(path: Path, options: ImportOptions, say: Say) -> list[ReadPoint]
     return points
 
 
-def _wanted_sheets(sheets: list[Sheet], options: ImportOptions, say: Say) -> list[Sheet]:
+def _wanted_sheets(
+    sheets: list[Sheet], options: ImportOptions, say: Say
+) -> tuple[list[Sheet], str]:
+    """Those that are like the first with results, and the role of their titles."""
     numeric = [each for each in sheets if any(any(map(is_number, row.cells)) for row in each.rows)]
-    first, *others = numeric or sheets
-    if options.columns.get(SHEET, UNREAD) != UNREAD:
-        return [first, *others]
-    if SHEET not in options.columns and any(
-        len(each.rows[-1].cells) == len(first.rows[-1].cells) and each.rows[1:] for each in others
-    ):
-        ways = " or ".join(f"--columns {SHEET}={role}" for role in KEYS)
-        raise InputError(
-            f"{first.file} has several sheets like '{first.title}'. Say what their titles are with "
-            f"{ways}, or read only that one with --columns {SHEET}={UNREAD}."
-        )
-    if titles := ", ".join(str(each.title) for each in sheets if each is not first):
-        say(f"{first.file}: only the sheet {first.title} is read, and not {titles}.")
-    return [first]
+    headed = [s for s in numeric if any(names_objectives(r.cells, options) for r in s.rows[:50])]
+    first, *others = headed or numeric or sheets
+    role = options.columns.get(SHEET)
+    if not headed and not role:
+        width = len(first.rows[-1].cells) if others else 0
+        others = [each for each in others if len(each.rows[-1].cells) == width and each.rows[1:]]
+    if others and not role:
+        titles = [str(each.title) for each in (first, *others)]
+        are_runs = all(map(RUN.fullmatch, titles))
+        role = "seed" if are_runs else "label" if are_solvers(titles) else None
+        if not role:
+            ways = " or ".join(f"--columns {SHEET}={key}" for key in KEYS)
+            raise InputError(
+                f"{first.file} has several sheets like '{first.title}'. Say what their titles are "
+                f"with {ways}, or read only that one with --columns {SHEET}={UNREAD}."
+            )
+    wanted = [first] if role == UNREAD else [first, *others]
+    read = [each.title for each in wanted]
+    if unread := ", ".join(str(each.title) for each in sheets if each.title not in read):
+        say(f"{first.file}: only the sheet {', '.join(map(str, read))} is read, and not {unread}.")
+    return wanted, role or UNREAD
 
 
 @dataclass
@@ -80,12 +87,12 @@ class _Table:
     sheet: Sheet
     body: Body
     options: ImportOptions
-    outer: dict[str, list[str]]  # for each key, what the names of the file and its sheet give
+    outer: dict[str, list[str]]  # for each key, what the file's comments and its sheet's title give
     say: Say
 
     def __post_init__(self) -> None:
         rows = [row for block in self.body.blocks for row in block.rows]
-        self.columns = Columns(self.sheet, self.body.header, rows, self.options)
+        self.columns = Columns(self.sheet, self.body.header, rows, self.options, self.body.groups)
         roles = (*KEYS, VALUES, *self.options.value_roles)
         self._places = {role: self.columns.of(role) for role in roles}
         self._least = [objective_named(name).least_value for name in self.options.objectives]
@@ -128,7 +135,7 @@ class _Table:
         for heading, values in self._results(row):
             is_run = RUN.fullmatch(heading) or heading.isdecimal()
             labels, seeds = (label, [*seed, heading]) if is_run else ([*label, heading], seed)
-            told = [*map(_number, seeds)]
+            told = [*map(run_number, seeds)]
             told += [part.number] if part.number and (part.number > 1 or not seeds) else []
             run = told[0] if len(told) == 1 else tuple(told) or None
             name = " ".join(filter(None, labels))
@@ -168,7 +175,7 @@ class _Table:
         return InputError(f"{self.sheet.place(row.line)}: {text}")
 
 
-def _number(text: str) -> int | str:
+def run_number(text: str) -> int | str:
     """Read as digits, since a float would round a 63-bit seed."""
     match = re.fullmatch(r"(\d{1,19})([.,]0{1,2}|\.0+)?", text) or RUN.fullmatch(text)
     if not match and re.fullmatch(r"\d\.\d+e\+0\d", text) and float(text).is_integer():  # numpy's

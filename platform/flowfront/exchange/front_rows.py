@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from flowfront.exchange.front_columns import names_objectives
@@ -28,6 +28,7 @@ class Body(NamedTuple):
     header: Row | None
     blocks: list[Block]
     is_bare: bool  # as in moocore's format, where each block is a run
+    groups: Sequence[str] = ()  # the row above the header, where a cell may span several columns
 
 
 def is_missing(cell: str) -> bool:
@@ -51,6 +52,8 @@ def sort_rows(sheet: Sheet, options: ImportOptions, say: Callable[[str], None]) 
             is_headed = True
         elif row.line < start or (run and seed is not None):
             continue
+        elif not is_bare and _is_footnote(row, rows[-1], header):
+            say(f"{sheet.place(row.line)} is left out as a note.")
         elif not _is_comment(row, header, names):
             if row.line > previous + 1:
                 blocks.append(Block([], seed, is_headed))
@@ -58,7 +61,18 @@ def sort_rows(sheet: Sheet, options: ImportOptions, say: Callable[[str], None]) 
             seed, is_headed, previous = None, False, row.line
         elif not is_bare and _has_number(row):
             say(f"{sheet.place(row.line)} is left out as a comment.")
-    return Body(header and _uncommented(header), blocks, is_bare)
+    above = next((row.cells for row in rows if header and row.line == header.line - 1), [])
+    return Body(header and _with_corner(_uncommented(header), blocks), blocks, is_bare, above)
+
+
+def _with_corner(header: Row, blocks: list[Block]) -> Row:
+    """R's write.table numbers the rows, and gives that column no heading."""
+    rows = [row.cells for block in blocks for row in block.rows]
+    are_numbered = all(
+        len(cells) == len(header.cells) + 1 and cells[0] == str(number)
+        for number, cells in enumerate(rows, 1)
+    )
+    return Row(header.line, ["", *header.cells]) if are_numbered and len(rows) > 1 else header
 
 
 def _header(sheet: Sheet, rows: list[Row], options: ImportOptions) -> Row | None:
@@ -108,6 +122,13 @@ def _is_comment(row: Row, header: Row | None, names: set[str]) -> bool:
         return True
     rest = first.lstrip("#/ ")
     return not rest or rest in names or not any(map(is_number, row.cells[1:]))
+
+
+def _is_footnote(row: Row, last: Row, header: Row | None) -> bool:
+    """A sentence by itself, below the table."""
+    own = [cell for cell in row.filled if cell != "#MERGED"]
+    is_sentence = len(own) == 1 and len(own[0].split()) > 3 and len(last.filled) == len(row.filled)
+    return is_sentence and header is not None and len(header.filled) > 1
 
 
 def _has_number(row: Row) -> bool:

@@ -1,6 +1,7 @@
 """Tells where one run ends and the next begins, in a table that may not number its runs."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from flowfront.analysis.fronts import nondominated
 from flowfront.exchange.front_columns import Columns
 from flowfront.exchange.front_rows import Body
 from flowfront.exchange.options import KEYS
-from flowfront_solvers.formats.numerals import parse_number
+from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.sheets import Row
 from flowfront_solvers.formats.words import has
 
@@ -48,39 +49,68 @@ def parts(body: Body, columns: Columns, choice: str | None) -> Iterator[tuple[Ro
 
 def require_whole_runs(runs: list[Run], columns: Columns, objectives: int) -> None:
     """Rows that only an unread column tells apart may be those of several runs or solvers."""
-    for at in columns.free:
-        is_note = has("note*, comment*, remark*", columns.headings[at])
-        if is_note or columns.is_variable(at) or at == columns.index:
-            continue
-        if any(_may_split(run, at) for run in runs):
-            likely = columns.likely_role(at)
-            answers = [{at: role} for role in dict.fromkeys([likely, *KEYS])]
-            if likely == "instance":  # it adds to the name
-                answers[0] = dict.fromkeys([*columns.of("instance"), at], "instance")
-            raise columns.question(
-                f"the values of {columns.name(at)} split the rows, which would be one run.",
-                *answers,
-                others=["--runs file if they are"],
-            )
+    if likely := _splitting(runs, columns):
+        first = next(iter(likely))
+        answers = [likely | {first: role} for role in dict.fromkeys([likely[first], *KEYS])]
+        if "instance" in likely.values():  # it adds to the name
+            answers[0] = dict.fromkeys(columns.of("instance"), "instance") | likely
+        swapped = {"label": "instance", "instance": "label"}
+        if swapped.keys() <= {*likely.values()}:
+            answers[1:] = [{at: swapped.get(role, role) for at, role in likely.items()}]
+        names = " and ".join(map(columns.name, likely))
+        text = f"the values of {names} split the rows, which would be one run."
+        raise columns.question(text, *answers, others=["--runs file if they are"])
     if objectives == 1 and any(len({values for values, _ in run}) > 1 for run in runs):
         ways = [] if columns.of("seed") else ["--runs rows if each is a run's result"]
         ways.append("--runs file to take their best")
         raise columns.question("one run would have several values.", others=ways)
 
 
+def _splitting(runs: list[Run], columns: Columns) -> dict[int, str]:
+    """Each unread column that splits the runs further than those before it, with a likely role."""
+    likely: dict[int, str] = {}
+    for at in columns.free:
+        is_note = has("note*, comment*, remark*", columns.headings[at])
+        is_candidate = not (is_note or columns.is_variable(at) or at == columns.index)
+        if is_candidate and columns.of("seed") and _is_variable(runs, at):
+            continue
+        if is_candidate and any(_may_split(run, at) for run in runs):
+            likely[at] = columns.likely_role(at, [*columns.roles, *likely.values()])
+            finer = defaultdict[tuple[int, str], Run](list)
+            for number, run in enumerate(runs):
+                for values, row in run:
+                    finer[number, row.cells[at]].append((values, row))
+            runs = list(finer.values())
+    return likely
+
+
+def _is_variable(runs: list[Run], at: int) -> bool:
+    """A factor has the same levels in each run, and the fronts of its levels do not make one."""
+    levels = [frozenset(_distinct(run, at)) for run in runs]
+    is_numeric = all(is_number(cell) for cells in levels for cell in cells)
+    are_own = len(set(levels)) == len(levels) > 1
+    return is_numeric and are_own and not any(map(_loses_points, runs))
+
+
 def _may_split(run: Run, at: int) -> bool:
     """Measurements, solutions and numbers of points differ from row to row, and name no groups."""
-    distinct = {row.cells[at] for _, row in run if row.cells[at]}
+    distinct = _distinct(run, at)
     if len(distinct) < 2 or all(map(_is_solution, distinct)):
         return False
     numbers = [number for cell in distinct if (number := parse_number(cell, ".")) is not None]
     if len(numbers) < len(distinct) or 2 * len(distinct) <= len(run):
         return True
-    if any(number % 1 for number in numbers):
-        return False
+    are_whole = not any(number % 1 for number in numbers)
+    return are_whole and (len(distinct) < len(run) or _loses_points(run))
+
+
+def _distinct(run: Run, at: int) -> set[str]:
+    return {row.cells[at] for _, row in run if row.cells[at] not in ("", "NA", "nan", "NaN")}
+
+
+def _loses_points(run: Run) -> bool:
     points = {values for values, _ in run if values}
-    loses_points = bool(points) and len(nondominated(np.array([*points]))) < len(points)
-    return len(distinct) < len(run) or loses_points
+    return bool(points) and len(nondominated(np.array([*points]))) < len(points)
 
 
 def _is_solution(cell: str) -> bool:

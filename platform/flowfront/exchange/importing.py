@@ -1,6 +1,7 @@
 """Fronts from files, added to a study as a rival solver or as its reference."""
 
 import logging
+import shlex
 from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 
@@ -10,8 +11,9 @@ import pandas as pd
 from flowfront.analysis.flags import marks_of
 from flowfront.analysis.fronts import Floats
 from flowfront.exchange.front_files import read_points
-from flowfront.exchange.options import FILE, FOLDER, ImportOptions, read_objectives, read_roles
+from flowfront.exchange.options import ImportOptions, read_objectives, read_roles
 from flowfront.exchange.origins import files_in
+from flowfront.exchange.path_names import Pattern, implied_pattern
 from flowfront.exchange.sorting import REFERENCE, Place, Sorter, point_count
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
@@ -33,6 +35,7 @@ def import_fronts(
     instance: str | None = None,
     objectives: str | Sequence[str] | None = None,
     columns: str | Mapping[str, str] | None = None,
+    names: str | None = None,
     runs: str | None = None,
     header: str | None = None,
     missing: str | None = None,
@@ -41,13 +44,14 @@ def import_fronts(
 ) -> pd.DataFrame:
     """Import fronts as the runs of `label`, or as the `reference`. Returns what was stored.
 
-    A file's instance comes from its column, from `instance`, or from its path. A folder is read
-    as jMetal's. With `objectives`, the study and the store may be new. All files are read before
-    anything is stored, and what is left out or taken together is logged as a warning.
+    A file's instance comes from its column, from `instance`, or from its path. A folder stands for
+    the results below it. With `objectives`, the study and the store may be new. All files are read
+    before anything is stored, and what is left out or taken together is logged as a warning.
 
     Where a file could mean several things, the error names the argument that settles it. `columns`
-    gives roles, as in {"Trial": "seed"}. `runs` is rows, blocks, last or file. `header` is yes or
-    no. `missing` is failed or skip.
+    gives roles, as in {"Trial": "seed"}, and `names` those of a path's parts, as in
+    "{instance}/{label}_{seed}". `runs` is rows, blocks, last or file. `header` is yes or no.
+    `missing` is failed or skip.
     """
     if label is not None and reference:
         raise InputError("Fronts are either a rival (--label) or the --reference. Give one.")
@@ -62,10 +66,8 @@ def import_fronts(
     options = ImportOptions(measured, roles, runs, header, missing, decimal, encoding)
     planned = results is not None and not results.runs.imported.all()
     known = dict.fromkeys(results.instances.instance if results else ())
-    sorter = Sorter(label, instance, reference, known, planned, bool({FILE, FOLDER} & {*roles}))
-    named = [Path(files)] if isinstance(files, str | Path) else map(Path, files)
-    paths = sorter.wanted(files_in(named, sorter.notes.append))
-    sorter.add({path: read_points(path, options, sorter.notes.append) for path in paths})
+    sorter = Sorter(label, instance, reference, known, planned)
+    _read(files, Pattern(names) if names else None, options, sorter)
     if not (fronts := sorter.fronts()):
         raise InputError("There are no files to import.")
     owners = {owner for owner, _ in fronts}
@@ -84,6 +86,26 @@ def import_fronts(
         _log.warning("%s", printable(note))
     rows = [(*key, len(own), point_count(own)) for key, own in fronts.items()]
     return pd.DataFrame(rows, columns=["label", "instance", "runs", "points"])
+
+
+def _read(
+    files: str | Path | Sequence[str | Path],
+    pattern: Pattern | None,
+    options: ImportOptions,
+    sorter: Sorter,
+) -> None:
+    say = sorter.notes.append
+    named = [Path(files)] if isinstance(files, str | Path) else map(Path, files)
+    paths = files_in(named, say, every=pattern is not None)
+    paths = pattern.fitting(paths, say) if pattern else sorter.wanted(paths)
+    points = {path: read_points(path, options, say) for path in paths}
+    has_label = bool(sorter.label or sorter.reference)
+    # A swept study's instances are looked for in the paths, whatever else these hold.
+    has_instance = bool(sorter.instance or (has_label and (sorter.closed or sorter.reference)))
+    if not pattern and (pattern := implied_pattern(points, has_label, has_instance)):
+        say(f"The paths are read as with --names {shlex.quote(pattern.text)}.")
+    sorter.files_are_told = pattern is not None
+    sorter.add(pattern.named(points) if pattern else points)
 
 
 def _replaced(results: StudyResults, places: Container[tuple[str, str]]) -> list[str]:

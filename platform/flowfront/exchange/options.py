@@ -10,7 +10,7 @@ from flowfront_solvers.shop.objectives import OBJECTIVES, parse_objectives
 
 KEYS = ("label", "instance", "seed")
 VALUES, UNREAD = "values", "none"  # a column that is headed by its solver or its run, and any other
-FILE, FOLDER, SHEET, OTHERS = "@file", "@folder", "@sheet", "@others"
+SHEET, OTHERS = "@sheet", "@others"
 _CHOICES = {
     "runs": ("rows", "blocks", "last", "file"),
     "header": ("yes", "no"),
@@ -58,7 +58,7 @@ def read_roles(given: str | Mapping[str, str] | None, objectives: Sequence[str])
                 f"{suggestion(role, [*KEYS, *objectives, VALUES, UNREAD])}"
             )
         roles[column.strip()] = known[folded(role)]
-    for name in roles.keys() & {FILE, FOLDER, SHEET, OTHERS}:
+    for name in roles.keys() & {SHEET, OTHERS}:
         if roles[name] not in ((VALUES, UNREAD) if name == OTHERS else (*KEYS, UNREAD)):
             raise InputError(f"--columns cannot make {name} the {roles[name]}.")
     return roles

@@ -8,14 +8,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.formats.words import has, is_one_of
 
-_ENDINGS = re.compile(r"(\.(txt|dat|csv|tsv|xlsx|npy|set|rf|pf|ref|xz|gz|bz2))+$", re.IGNORECASE)
+_ENDINGS = re.compile(
+    r"(\.(txt|dat|csv|tsv|xlsx|npy|sets?|out|obj|rf|pf|ref|xz|gz|bz2))+$", re.IGNORECASE
+)
 _PACKED = re.compile(r"\.(xz|gz|bz2)$", re.IGNORECASE)
 # jMetal writes ALGORITHM/PROBLEM/FUN.0, FUN0.tsv or FUN.0.tsv.
 _FUN = re.compile(r"FUN[._]?(\d{0,9})")
 # jMetalPy's examples write FUN.ALGORITHM.PROBLEM.
 _NAMED_FUN = re.compile(r"FUN\.([^.]*[^.\d][^.]*)\.([^.]*[^.\d][^.]*)(?:\.(\d{1,9}))?")
 _NO_FRONT = re.compile(r"(VAR|TIME)([._].*|\d*)")
+_NO_RESULTS = "notes, readme, license, log, config, params, parameters, settings"
+_WELL_KNOWN = "*nsga*, *moea*, spea*, ibea, sms*, *mopso, smpso, gde3, paes, mocell, parego"
 RUN = re.compile(r"(?:run|seed|rep|trial)[ ._-]?(\d{1,9})", re.IGNORECASE)
 
 
@@ -27,28 +32,33 @@ class Origin(NamedTuple):
     in_own_folder: bool = False  # the folder gave the name
 
 
-def files_in(paths: Iterable[Path], say: Callable[[str], None]) -> list[Path]:
-    """Each file once. A folder stands for the FUN files below it, or for those of an export."""
+def files_in(paths: Iterable[Path], say: Callable[[str], None], every: bool = False) -> list[Path]:
+    """Each file once. A folder stands for the results below it, or for `every` file there."""
     found: dict[str, Path] = {}
     for path in paths:
-        below = _fronts_below(path, say) if path.is_dir() else [path]
+        below = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
+        if path.is_dir() and not every:
+            below = _fronts_among(below, path, say)
         for file in below:
             found.setdefault(os.path.realpath(file), file)
     return list(found.values())
 
 
-def _fronts_below(folder: Path, say: Callable[[str], None]) -> list[Path]:
-    every = sorted(filter(Path.is_file, folder.rglob("*")))
+def _fronts_among(every: list[Path], folder: Path, say: Callable[[str], None]) -> list[Path]:
+    """jMetal's FUN files, else those of an export, else pymoo's F, else all files of data."""
     named = {file: bare_name(file.name) for file in every}
     fronts = [f for f in every if _FUN.fullmatch(named[f]) or _NAMED_FUN.fullmatch(named[f])]
     # Below the runs of a problem there are only snapshots of them.
     problems = {file.parent for file in fronts if origin_of(file).run is not None}
     fronts = [file for file in fronts if problems.isdisjoint(file.parents[1:])]
     fronts = fronts or [file for file in every if file.suffix == ".txt" and _is_exported(file)]
+    data = [f for f in every if named[f] != f.name and not is_one_of(_NO_RESULTS, named[f])]
+    data = [file for file in data if not file.name.startswith((".", "~$"))]
+    fronts = fronts or [file for file in data if named[file] == "F"] or data
     if not fronts:
-        raise InputError(f"{folder} is a folder without jMetal's FUN files. Name files in it.")
+        raise InputError(f"{folder} has no FUN, CSV or text files. Name files in it.")
     if others := sorted(f for f in set(every) - set(fronts) if not _NO_FRONT.fullmatch(named[f])):
-        say(f"Only runs' FUN files are read. Left out: {others[0]}, {len(others)} in all.")
+        say(f"Not all files hold runs' fronts. Left out: {others[0]}, {len(others)} in all.")
     return fronts
 
 
@@ -89,6 +99,11 @@ def no_such_instance(path: Path, name: str, known: Collection[str], from_path: b
     way_out = " Name the file after its instance, or give --instance." if from_path else ""
     hint = suggestion(name, list(known)[:30])
     return InputError(f"{path}: the study has no instance '{name}'. {hint}{way_out}")
+
+
+def are_solvers(names: Iterable[str]) -> bool:
+    """Whether one of them is an algorithm that no instance would be named after."""
+    return any(has(_WELL_KNOWN, name) for name in set(names))
 
 
 def bare_name(name: str) -> str:

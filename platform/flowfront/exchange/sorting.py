@@ -9,7 +9,6 @@ import numpy as np
 
 from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.exchange.front_files import ReadPoint
-from flowfront.exchange.options import FILE, FOLDER
 from flowfront.exchange.origins import RUN, Origin, known_instance, no_such_instance, origin_of
 from flowfront.output.amounts import first_few, plural
 from flowfront_solvers.errors import InputError, suggestion
@@ -26,7 +25,7 @@ class Sorter:
     reference: bool
     known: Collection[str]  # the study's instances
     closed: bool  # the study was swept, so no other instance can be added
-    files_are_told: bool  # the user has said what their names stand for
+    files_are_told: bool = False  # it is known what their names stand for
     notes: list[str] = field(default_factory=list)
     _runs: dict[Place, Runs] = field(default_factory=lambda: defaultdict(dict))
     _guessed: dict[Place, dict[Path, Origin]] = field(default_factory=lambda: defaultdict(dict))
@@ -74,8 +73,7 @@ class Sorter:
             if not owner or not owner.strip():
                 raise InputError(
                     f"{path} names no solver. Give --label NAME, or --reference. If the file or "
-                    f"its folder is named after it, give --columns {FILE}=label or "
-                    f"--columns {FOLDER}=label."
+                    "its folder is named after it, give --names '{label}' or --names '{label}/*'."
                 )
             place = owner, names[self.instance or point.instance]
             run = origin.run if path_gives_run else point.run
@@ -168,7 +166,7 @@ class Sorter:
         are_runs = all(RUN.search(str(path)) for path in (first, *others))
         is_told = self.instance or place in self._guessed or self.files_are_told or are_runs
         if others and not is_told:
-            ways = " or ".join(f"--columns {FILE}={role}" for role in ("instance", "seed", "label"))
+            ways = " or ".join(f"--names '{{{role}}}'" for role in ("instance", "seed", "label"))
             raise InputError(
                 f"{first} and {others[0]} both have runs of {place[0]} on '{place[1]}'. Say what "
                 f"tells the files apart: {ways}."

@@ -23,6 +23,7 @@ from flowfront_solvers.formats.workbook import is_workbook, workbook_sheets
 
 MOST_COLUMNS = 16_384  # as in a spreadsheet
 _ENDS_IN_NUMBER = r" [-+]?([0-9]*[.,]?[0-9]+|[0-9]+\.)([eE][-+]?[0-9]+)?$"
+_WORD = re.compile(r'"([^"]*)"(?!\S)|\S+')  # R quotes text, which may then hold blanks
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 
@@ -86,7 +87,9 @@ def _comma_separates(lines: list[str]) -> bool:
 def _records(text: str, separator: str, place: str) -> Iterator[tuple[int, list[str]]]:
     if separator == " ":
         for number, line in enumerate(text.split("\n"), start=1):
-            yield number, line.split(maxsplit=MOST_COLUMNS)
+            words = islice(_WORD.finditer(line), MOST_COLUMNS + 1) if '"' in line else ()
+            unquoted = [word[0] if word[1] is None else word[1] for word in words]
+            yield number, unquoted or line.split(maxsplit=MOST_COLUMNS)
         return
     if '"' in text:
         # Strict reading catches an unclosed quote, which would swallow rows, but allows no padding.

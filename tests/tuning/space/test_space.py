@@ -83,7 +83,7 @@ def test_rules_follow_r(text, holds):
         ("n == ", "ends too early"),
         ("n[1] == 2", r"'\[' is not supported"),
         ("n == c(1, 2)", "only supported after %in%"),
-        ("n & m == 1", "a comparison is needed"),
+        ("(n + 1) & m == 1", "a comparison is needed"),
         ("n %in% 1:1e9", "a range needs"),
         ("(" * 5000, "too long"),
     ],

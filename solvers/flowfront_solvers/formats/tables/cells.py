@@ -16,7 +16,7 @@ from flowfront_solvers.shop.calendar import SECONDS, Calendar
 from flowfront_solvers.shop.values import shown
 
 # What people write for "does not apply".
-BLANKS = frozenset(("", "-", "--", "–", "—", "n/a", "N/A", "NA", "n.a.", "null", "NULL", "skip"))
+BLANKS = frozenset(("", *"-–—/", "--", "n/a", "N/A", "NA", "n.a.", "null", "NULL", "skip"))
 # Most cells are like this, and mean the same in any convention.
 _PLAIN = re.compile(r"[0-9]{1,16}(\.[0-9]{1,2})?")
 
@@ -29,7 +29,7 @@ def size_of(cell: str, decimal: str | None) -> float:
     """Good enough to see whether it is a sum of others."""
     if cell.isdecimal() and len(cell) < 20:
         return float(cell)
-    return parse_number(cell, decimal or ".") or clock_seconds(cell) or 0.0
+    return parse_number(cell, decimal or ".") or clock_seconds(cell) or spelt_seconds(cell) or 0.0
 
 
 def is_meant_as_time(cell: str) -> bool:

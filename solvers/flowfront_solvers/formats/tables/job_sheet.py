@@ -13,7 +13,7 @@ from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import BLANKS, is_time
 from flowfront_solvers.formats.tables.equipment import holds_machines
 from flowfront_solvers.formats.tables.header import read_header
-from flowfront_solvers.formats.tables.headings import role_of
+from flowfront_solvers.formats.tables.headings import role_of, split_measure
 from flowfront_solvers.formats.tables.setups import holds_setups
 from flowfront_solvers.formats.tables.working_hours import holds_hours
 from flowfront_solvers.formats.words import has, is_one_of
@@ -38,20 +38,19 @@ def job_sheet(sheets: Sequence[Sheet], options: Options) -> Sheet:
 
 
 def _merit(sheet: Sheet) -> int:
-    """Whether it has a header, with a column that names jobs, and several that may be stages."""
+    """A header, a column that names jobs, several that may be stages, units."""
     headings = header.cells if (header := read_header(sheet)) else []
     roles = [role_of(heading) for heading in headings if heading]
     names_jobs = any(has(words.THINGS, each) for each in headings)
-    return bool(header) + names_jobs + (roles.count(None) > 1)
+    has_units = any(split_measure(each)[1].unit for each in headings)
+    return bool(header) + names_jobs + (roles.count(None) > 1) + has_units
 
 
 def by_jobs(sheet: Sheet, options: Options) -> Sheet:
     header = read_header(sheet)
     rows = [row for row in sheet.rows if not header or row.line >= header.line]
     if options.rows == "stages":
-        turned = zip_longest(*(row.cells for row in rows), fillvalue="")
-        rows = [Row(line, list(cells)) for line, cells in enumerate(turned, 1) if any(cells)]
-        return replace(sheet, rows=rows, hidden=frozenset())
+        return _turned(sheet, rows)
     if options.rows or options.columns or options.roles or not (header and rows[1:]):
         return sheet
     (corner, *across), down = header.cells, [row.cells[0] for row in rows[1:] if row.cells[0]]
@@ -60,12 +59,21 @@ def by_jobs(sheet: Sheet, options: Options) -> Sheet:
         return sheet
     cells = (cell for row in rows[1:9] for cell in row.cells[1:] if cell not in BLANKS)
     is_plain = all(map(is_time, cells)) and not any(map(role_of, across))
-    if _are_jobs(across) or (is_plain and (_are_stages(down) or role_of(corner) == "stage")):
+    jobs_across, stages_down = _are_jobs(across), _are_stages(down) or role_of(corner) == "stage"
+    if jobs_across and stages_down:
+        return _turned(sheet, rows)
+    if jobs_across or (is_plain and stages_down):
         raise InputError(
             f"{sheet.place(header.line)}: The table suggests a row per stage and a column per job. "
             "If so give --rows stages, and otherwise --rows jobs."
         )
     return sheet
+
+
+def _turned(sheet: Sheet, rows: list[Row]) -> Sheet:
+    columns = enumerate(zip_longest(*(row.cells for row in rows), fillvalue=""), 1)
+    turned = [Row(number, list(cells)) for number, cells in columns if any(cells)]
+    return replace(sheet, rows=turned, hidden=frozenset())
 
 
 def _are_stages(names: list[str]) -> bool:

@@ -64,7 +64,9 @@ def _rows_by_job(sheet: Sheet, body: Body, columns: Columns, named: bool) -> dic
     """A row without a name goes on with the job above. An order's items are jobs of their own."""
     name, stage = columns.roles.get("name"), columns.roles["stage"]
     if name is None or (not named and is_one_of(words.SEQUENCE, name.heading)):
-        raise InputError(f"{sheet.label}: No column says whose operation a row is. Give --name.")
+        shared = [c for c in columns.ignored if 1 < len(c.distinct) < len(c.cells)][:3]
+        ways = " or ".join(columns.option("name", [each]) for each in shared) or "--name"
+        raise columns.question(f"No column says whose operation a row is. Give {ways}.", *shared)
     items = list(filter(_names_items, columns.ignored))
     orders: dict[str, dict[tuple[str, ...], list[Row]]] = {}
     order, item = "", ("",) * len(items)

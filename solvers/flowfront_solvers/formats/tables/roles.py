@@ -98,6 +98,8 @@ def _only(columns: Columns, role: str) -> Column | None:
     ways = " or ".join([*(columns.option(role, [each]) for each in found), f"--{role} none"])
     if len(found) > 1:
         both = f"{found[0].label} and {found[1].label} both head a {role} column"
+        if role == "due" and not columns.suggesting("release") and "release" not in columns.roles:
+            ways += f", and perhaps {columns.option('release', found[:1])}"
         raise columns.question(f"{both}. Give {ways}.", *found)
     for column in found:
         if has(words.WEEK, column.heading) and not column.dated:

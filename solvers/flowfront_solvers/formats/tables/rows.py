@@ -72,6 +72,8 @@ def is_total(row: Row) -> bool:
 def _is_remark(row: Row, header: Header | None, set_apart: bool) -> bool:
     """A ruled line or a note. A lone text is a job without work if it stands with the others."""
     first, *others = row.filled
+    if all(re.match(r"[^\W\d_][^\d:：]*(: |:$|：)", cell) for cell in row.filled):  # Checked by: me
+        return True
     if others or first[0].isdigit() or is_time(first):
         return not "".join(row.cells).strip("-=_")
     is_short = header is not None and len(row.cells) < len(header.cells)

@@ -1,10 +1,7 @@
 """A shop from a table with a row per job or per operation."""
 
 import logging
-import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 from flowfront_solvers.errors import InputError
@@ -13,26 +10,23 @@ from flowfront_solvers.formats.dates import date_order
 from flowfront_solvers.formats.decoding import Explain
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheets import Row, Sheet
-from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, Moments
-from flowfront_solvers.formats.tables.column import Column, Columns
+from flowfront_solvers.formats.tables.cells import CellReader
+from flowfront_solvers.formats.tables.column import Columns
 from flowfront_solvers.formats.tables.equipment import read_machines
 from flowfront_solvers.formats.tables.header import Header, read_header
+from flowfront_solvers.formats.tables.job_data import read_job_data
 from flowfront_solvers.formats.tables.job_sheet import by_jobs, is_further, job_sheet
 from flowfront_solvers.formats.tables.operations import read_operations
 from flowfront_solvers.formats.tables.roles import assign_roles, find_columns
 from flowfront_solvers.formats.tables.rows import Body, drop_sums, is_total, sort_rows
 from flowfront_solvers.formats.tables.setups import read_setups
 from flowfront_solvers.formats.tables.steps import Timer, group_steps
-from flowfront_solvers.formats.tables.summary import RANKS, summary
-from flowfront_solvers.formats.tables.vocabulary import LEVELS, PRIORITY
+from flowfront_solvers.formats.tables.summary import summary
 from flowfront_solvers.formats.tables.working_hours import holds_hours, read_calendar
-from flowfront_solvers.formats.words import has
 from flowfront_solvers.shop import limits
-from flowfront_solvers.shop.values import errors_at, shown
+from flowfront_solvers.shop.values import errors_at
 
 _log = logging.getLogger("flowfront")
-
-_DAY_NUMBERS = range(42_005, 49_310)  # the years 2015 to 2034
 
 
 def read_table(
@@ -44,7 +38,7 @@ def read_table(
     """
     sheet = job_sheet(sheets, options)
     further = [other for other in sheets if other is not sheet]
-    sheet = by_jobs(sheet, options)
+    as_written, sheet = sheet, by_jobs(sheet, options)
     header = read_header(sheet)
     body = sort_rows(sheet, header, options)
     rows = [row for row in body.rows if not is_total(row)] or body.rows
@@ -64,8 +58,10 @@ def read_table(
     order = options.dates or date_order(cell for column in dated for cell in column.distinct)
     calendar = read_calendar(further, options, unit, order, sheet.label)
     timer = Timer(sheet, columns, CellReader(options, unit, calendar, order), body.notes)
+    if sheet is not as_written:
+        timer.reader.rules["each column is a job, and counts as a line here"] = None
     rows, shop, stages = _work(body, timer, further)
-    shop |= _jobs(rows, timer, shop)
+    shop |= read_job_data(rows, timer, shop)
     sources = read_setups(shop, stages, further, rows, timer)
 
     unused = [s for s in further if not is_further(s) or (holds_hours(s) and not options.start)]
@@ -136,62 +132,3 @@ def _work(
         "machines": read_machines(stages, further, listed, options, sheet.label),
     }
     return rows, shop, stages
-
-
-def _jobs(rows: list[Row], timer: Timer, shop: dict[str, Any]) -> dict[str, Any]:
-    sheet, roles, reader = timer.sheet, timer.columns.roles, timer.reader
-
-    def read(column: Column, convert: Callable[[str], float | None]) -> Iterator[float | None]:
-        for row in rows:
-            with errors_at(f"{sheet.place(row.line)}: {column.label}"):
-                yield None if (cell := column.at(row)) in BLANKS else convert(cell)
-
-    keys: dict[str, Any] = {"calendar": reader.calendar} if reader.calendar else {}
-    if name := roles.get("name"):
-        keys["jobs"] = [name.at(row) or f"line {row.line}" for row in rows]
-    if weight := roles.get("weight"):
-        weights = list(read(weight, partial(reader.weight, sheet)))
-        if _are_ranks(weight, timer):
-            reader.rules[RANKS], greatest = None, max(each or 0 for each in weights)
-            weights = [None if each is None else greatest + 1 - each for each in weights]
-        keys["weight"] = [1 if each is None else each for each in weights]
-    for role in (role for role in ("due", "release") if role in roles):
-        moments = Moments(reader, sheet, roles[role].distinct, roles[role].measure.unit, role)
-        _refuse_day_numbers(roles[role], shop, sheet, reader.options)
-        times = list(read(roles[role], moments.time))
-        keys[role] = times if role == "due" else [max(time or 0, 0) for time in times]
-        if role == "due" and reader.calendar:
-            written = tuple(moments.written.get(roles[role].at(row)) for row in rows)
-            keys["calendar"] = replace(reader.calendar, due=written)
-    return keys
-
-
-def _are_ranks(column: Column, timer: Timer) -> bool:
-    """A legend, in the heading or in a note, may say that 1 is the highest."""
-    if timer.reader.options.priorities or not column.numbers:
-        return timer.reader.options.priorities == "ranks"
-    for text in (column.heading, *(each for each in timer.notes[:200] if has(PRIORITY, each))):
-        said = re.findall(r"(\d+) ?(?:[=:-]|is)? ?(?:the )?([^\W\d]+)", text[:300])
-        highs = {number == "1" for number, word in said if has(f"{LEVELS[4]}, {LEVELS[3]}", word)}
-        highs |= {number not in "01" for number, word in said if has(f"{LEVELS[1]}, lowest", word)}
-        if len(highs) == 1:
-            return highs.pop()
-        if re.search(r"\d", text) or has("rank*", text):
-            ways = "--priorities ranks if 1 is the highest, or --priorities weights"
-            text = f"{column.label} could count either way. Give {ways}."
-            raise timer.columns.question(text, column)
-    return False
-
-
-def _refuse_day_numbers(
-    column: Column, shop: dict[str, Any], sheet: Sheet, options: Options
-) -> None:
-    """A spreadsheet's date that lost its format is a number of days since 1900."""
-    if column.numbers and all(int(number) in _DAY_NUMBERS for number in column.numbers):
-        work = sum(time or 0 for times in shop["processing"] for time in times)
-        if options.start or 10 * work < _DAY_NUMBERS.start:
-            raise InputError(
-                f"{sheet.label}: {column.label}: {shown(column.numbers[0])} and the others look "
-                "like a spreadsheet's day numbers. Format the cells as dates, or write them in the "
-                "unit of the times."
-            )

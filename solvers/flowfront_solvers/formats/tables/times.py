@@ -142,4 +142,5 @@ def _counts_up(column: Column) -> bool:
 
 def _sums_others(found: list[Column], rows: list[Row]) -> bool:
     table = ([size_of(each.at(row), each.decimal) for each in found] for row in rows)
-    return len(found[-1].distinct) > 2 and all(abs(sum(row) - 2 * row[-1]) < 1e-6 for row in table)
+    sums = [row[-1] if abs(sum(row) - 2 * row[-1]) < 1e-6 else None for row in table]
+    return None not in sums and len(set(sums)) > 2

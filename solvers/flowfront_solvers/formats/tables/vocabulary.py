@@ -74,7 +74,8 @@ FACTS = """project, contract, on hand, backlog, headcount, branch, forecast, bud
     custo, comprimento, largura, altura, espessura, prijs, bedrag, lengte, breedte, hoogte,
     dikte, klant, cena, wartosc, dlugosc, szerokosc, grubosc, klient, delka, sirka, pris, langd,
     bredd, kund, hinta, fiyat*, tutar, musteri, uzunluk, цена, стоимость, сумма, длина, ширина,
-    толщина, диаметр, клиент, заказчик, 单价, 价格, 金额, 长度, 宽度, 厚度, 客户, 単価, 金額, 長さ, 顧客, 단가, 금액, 고객"""
+    толщина, диаметр, клиент, заказчик, 单价, 价格, 金额, 长度, 宽度, 厚度, 客户,
+    単価, 金額, 長さ, 顧客, 단가, 금액, 고객"""
 # The columns of a table with a row per operation, the likeliest to name the stage first.
 PLACES = (
     """work cent*, workcent*, work ctr, wrk ctr, wc, arbeitsplatz*, poste, centre de charge,

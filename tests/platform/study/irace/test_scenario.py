@@ -71,7 +71,7 @@ def warnings(caplog):
 def test_a_scenario_is_tuned_as_it_is_and_resumes_after_a_move(tmp_path, warnings):
     summary = flowfront.tune(write(tmp_path / "first"), workers=2)
 
-    assert "testType (it races in its own way); parallel (use --workers" in warnings.text
+    assert "does not honour testType (it races in its own way)." in warnings.text
     assert summary.params["mode"] == "deep search" and summary.params["size"] in (11, 13)
     assert summary.defaults == {"mode": "plain", "size": 3}
     assert summary.trials.params[1] == '{"keep": 4, "mode": "deep search", "size": 30}'

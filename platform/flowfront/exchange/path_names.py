@@ -1,0 +1,168 @@
+"""Solvers, instances and seeds in the names of files and folders, as in nsga2_ta001_seed1.csv."""
+
+import os
+import re
+import shlex
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from flowfront.exchange.front_files import ReadPoint, run_number
+from flowfront.exchange.options import KEYS
+from flowfront.exchange.origins import RUN, are_solvers, bare_name, origin_of
+from flowfront.output.amounts import first_few
+from flowfront_solvers.errors import InputError
+
+Points = dict[Path, list[ReadPoint]]
+Field = tuple[str, ...]  # one part of a path, in each of the files
+
+_WILDCARD = re.compile(r"(\{[^{}]*\}|\*)")
+_MOST_WILDCARDS = 12
+_EXAMPLE = "--names '{instance}/{label}_{seed}'"
+
+
+class Pattern:
+    """The end of a path, in which {label}, {instance}, {seed} and * stand for any text."""
+
+    def __init__(self, text: str) -> None:
+        self.text, pieces = text, _WILDCARD.split(text)
+        self._keys = [each.strip("{}") for each in pieces[1::2] if each != "*"]
+        if set(self._keys) - set(KEYS) or len(pieces) > 2 * _MOST_WILDCARDS + 1:
+            raise InputError(
+                f"--names takes up to {_MOST_WILDCARDS} of {{label}}, {{instance}}, {{seed}} and "
+                f"*, as in {_EXAMPLE}, and not '{text}'."
+            )
+        # Each ends where the text after it first stands, so that no name takes long to match.
+        self._regex = re.escape(pieces[0])
+        for at in range(1, len(pieces), 2):
+            wildcard = "[^/]*?" if pieces[at] == "*" else "([^/]+?)"
+            end = "$" * (at + 2 == len(pieces))
+            self._regex += f"(?>{wildcard}{re.escape(pieces[at + 1])}{end})"
+
+    def names(self, path: Path) -> dict[str, str] | None:
+        """By key. Parts with the same key are joined, and the file's ending may be left out."""
+        end = "/".join(Path(os.path.abspath(path)).parts[-1 - self.text.count("/") :])
+        match = re.fullmatch(self._regex, bare_name(end)) or re.fullmatch(self._regex, end)
+        if not match:
+            return None
+        found = list(dict.fromkeys(zip(self._keys, match.groups(), strict=True)))
+        return {key: "_".join(text for own, text in found if own == key) for key in self._keys}
+
+    def fitting(self, paths: Sequence[Path], say: Callable[[str], None]) -> list[Path]:
+        fitting = [path for path in paths if self.names(path) is not None]
+        if paths and not fitting:
+            raise InputError(f"No file fits --names '{self.text}'. The first is {paths[0]}.")
+        if others := sorted(map(str, set(paths) - set(fitting))):
+            say(f"Left out, since they do not fit --names: {first_few(others)}.")
+        return fitting
+
+    def named(self, files: Points) -> Points:
+        return {path: _named(points, self.names(path) or {}) for path, points in files.items()}
+
+
+def _named(points: list[ReadPoint], names: Mapping[str, str]) -> list[ReadPoint]:
+    """What a file says itself is added to what its name says."""
+
+    def joined(key: str, own: str | None) -> str | None:
+        return "_".join(filter(None, dict.fromkeys([names.get(key), own]))) or None
+
+    seed = run_number(names["seed"]) if "seed" in names else None
+    is_one_run = len({point.run for point in points}) == 1
+    named = []
+    for point in points:
+        label, instance = joined("label", point.label), joined("instance", point.instance)
+        if seed is not None:
+            point = point._replace(run=seed if is_one_run else (seed, point.run), numbered=True)
+        named.append(point._replace(label=label, instance=instance))
+    return named
+
+
+def implied_pattern(files: Points, has_label: bool, has_instance: bool) -> Pattern | None:
+    """What the paths must mean, where neither an option nor the files give solver or instance.
+
+    A part such as seed1 is the seed. The others are told by what is missing, or else asked about.
+    """
+    if len(files) < 2:
+        return None
+    points, origins = [p for own in files.values() for p in own], list(map(origin_of, files))
+    has_label = has_label or all(each.label for each in origins) or all(p.label for p in points)
+    has_instance = has_instance or all(point.instance for point in points)
+    parts = _Parts(list(files), stated=tuple(own[0].instance for own in files.values()))
+    stem_has_seed = parts.roles and not any(each.in_own_folder for each in origins)
+    if has_label and (has_instance or not stem_has_seed):
+        return None
+    missing = ["label"] * (not has_label) + ["instance"] * (not has_instance)
+    parts.number_runs(spare=len(parts.free) > len(missing) or missing == ["label"])
+    if len(parts.free) < len(missing) and not has_instance and parts.name_only_instance():
+        missing.remove("instance")
+    if len(parts.free) < len(missing):
+        return None
+    if len(missing) < 2:
+        return parts.pattern({at: key for at in parts.free for key in missing})
+    solvers = [at for at in parts.free if are_solvers(parts.fields[at])]
+    instance = dict.fromkeys(parts.free, "instance")
+    patterns = [parts.pattern(instance | {at: "label"}) for at in solvers or parts.free]
+    if len(patterns) == 1 and len(parts.free) == 2:
+        return patterns[0]
+    ways = " or ".join(f"--names {shlex.quote(each.text)}" for each in patterns)
+    raise InputError(
+        f"{next(iter(files))}: nothing says which part of this path is the solver, and which is "
+        f"the instance. Give {ways}."
+    )
+
+
+class _Parts:
+    """Those of several paths. `free` has the places of those that vary and have no role yet."""
+
+    def __init__(self, paths: Sequence[Path], stated: tuple[str | None, ...]) -> None:
+        self.fields, self._separators = _fields(paths)
+        seeds = [at for at, field in enumerate(self.fields) if all(map(RUN.fullmatch, field))]
+        self.roles = dict.fromkeys(seeds, "seed")
+        others = {at: f for at, f in enumerate(self.fields) if at not in seeds and f != stated}
+        self.free = _varying(others)
+
+    def number_runs(self, spare: bool) -> None:
+        if spare and self.free and not self.roles and _counts_runs(self.fields[self.free[-1]]):
+            self.roles[self.free.pop()] = "seed"
+
+    def name_only_instance(self) -> bool:
+        """By what the names of all files share, if they do."""
+        in_stem = list(enumerate(self.fields))[self._separators.count("/") :]
+        shared = [at for at, field in in_stem if len(set(field)) == 1 and not are_solvers(field)]
+        self.roles = dict.fromkeys(shared, "instance") | self.roles
+        return "instance" in self.roles.values()
+
+    def pattern(self, more: Mapping[int, str]) -> Pattern:
+        marks = {at: f"{{{role}}}" for at, role in {**self.roles, **more}.items()}
+        separators = enumerate(self._separators)
+        return Pattern("".join(marks.get(at, "*") + after for at, after in separators))
+
+
+def _fields(paths: Sequence[Path]) -> tuple[list[Field], list[str]]:
+    """The parts below the paths' common folder, and what follows each, if they are as deep."""
+    whole = [Path(os.path.abspath(path)) for path in paths]
+    common = os.path.commonpath([path.parent for path in whole])
+    folders = [path.parent.relative_to(common).parts for path in whole]
+    if len(set(map(len, folders))) > 1:
+        return [], []
+    stems = [[bare_name(path.name)] for path in whole]
+    split = [re.split(r"(?<!seed)(?<!run)_", stem, flags=re.IGNORECASE) for [stem] in stems]
+    counts = set(map(len, split))
+    if len(counts) == 1 and len(folders[0]) + min(counts) <= _MOST_WILDCARDS:
+        stems = split if all(map(all, split)) else stems
+    separators = ["/"] * len(folders[0]) + ["_"] * (len(stems[0]) - 1) + [""]
+    return [*zip(*folders, strict=True), *zip(*stems, strict=True)], separators
+
+
+def _varying(fields: Mapping[int, Field]) -> list[int]:
+    """Of those that split the files alike, as a folder and a prefix may, only the first."""
+    first: dict[tuple[int, ...], int] = {}
+    for at, field in fields.items():
+        numbers = {value: number for number, value in enumerate(dict.fromkeys(field))}
+        if len(numbers) > 1:
+            first.setdefault(tuple(numbers[value] for value in field), at)
+    return list(first.values())
+
+
+def _counts_runs(field: Field) -> bool:
+    numbers = {int(each) if each.isdecimal() else -1 for each in field}
+    return min(numbers) in (0, 1) and max(numbers) - min(numbers) < len(numbers)
