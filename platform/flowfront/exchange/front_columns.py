@@ -15,18 +15,23 @@ from flowfront_solvers.formats.sheets import Row, Sheet
 from flowfront_solvers.formats.words import folded, has, is_one_of, without
 
 _SPELLINGS = {
-    "label": "label, alg, algo, algorithm, solver, method, heuristic, optimiser, optimizer",
-    "instance": "instance, inst, problem, prob, dataset, data set, benchmark, case",
-    "seed": "seed, run, runid, set, trial, rep, repl, replicate, replication, repetition",
+    "label": "label, alg, algo, algorit*, solver, method, methode, heuristic, optimi*er",
+    "instance": "instance, inst, problem, probleme, prob, dataset, data set, benchmark, case",
+    "seed": "*seed, run, runid, set, trial, rep, repl, replicate, replication, repetition",
 }
-_FILLERS = "name, id, no, nr, number, index, random, test"  # as in 'Random seed' and 'Run no.'
+_FILLERS = "name, id, no, nr, number, index, rng, random, test"  # as in 'Random seed' and 'Run no.'
 _NUMBERED = re.compile(r"(f|obj|objective|values?|y|)(\d)")
 _VARIABLE = re.compile(r"(x|var|g|constr)\d+")
 # What papers print beside their solvers' columns.
 _NO_SOLVER = """n, m, size, jobs, machines, stages, best, known, bks, ub, lb, opt*, bound, gap, rpd,
     arpd, mean, avg, average, median, min, max, worst, std, sd, time, cpu, sec*, s, ms, runtime,
     value, result, score, iter*, eval*, gen*ion*"""
+_NO_VALUE = re.compile(r"|[-–—]+|n/?a|nan|null|none|[-+]?inf(inity)?", re.IGNORECASE)
 _MOST_APART = 3  # the ratio of two solvers' usual values
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_NO_VALUE.fullmatch(cell))
 
 
 def names_objectives(cells: Sequence[str], options: ImportOptions) -> bool:
@@ -45,6 +50,11 @@ def _objective_columns(cells: Sequence[str], options: ImportOptions) -> list[int
             series[match[1]].setdefault(match[2], place)
     own = series.get("f") or next(iter(series.values()), {})
     return [own[number] for number in sorted(own)] if len(own) == len(wanted) else []
+
+
+def _is_spelt(spellings: str, heading: str) -> bool:
+    heading = heading.replace("random_state", "seed")  # scikit-learn's name for it
+    return is_one_of(spellings, without(_FILLERS, heading))
 
 
 class Columns:
@@ -128,9 +138,6 @@ class Columns:
         roles = {**self._options.columns} | {typed(at): role for at, role in answer.items()}
         return ",".join(f"{column}={names.get(role, role)}" for column, role in roles.items())
 
-    def _core(self, at: int) -> str:
-        return without(_FILLERS, self.headings[at])
-
     def _assign_groups(self, groups: Sequence[str]) -> None:
         """In a paper's table, each solver's name stands above its objective and its time."""
         wanted = [folded(name) for name in self._options.objectives]
@@ -147,7 +154,7 @@ class Columns:
             found = _objective_columns(self.headings, self._options)
             self._assign(dict(zip(found, self._objectives, strict=False)))
         for key, spellings in _SPELLINGS.items():
-            found = [at for at in self.free if is_one_of(spellings, self._core(at))]
+            found = [at for at in self.free if _is_spelt(spellings, self.headings[at])]
             if key not in given.values():  # a run is told by all that number runs
                 self._assign(dict.fromkeys(found if key == "seed" else found[:1], key))
         for at, role in enumerate(self.roles):
@@ -205,11 +212,13 @@ class Columns:
         raise self.question(text, *(instance | each for each in answers))
 
     def _is_numeric(self, at: int) -> bool:
-        return 2 * sum(map(is_number, self.cells(at))) > len(self.cells(at))
+        cells = [cell for cell in self.cells(at) if not is_missing(cell)]
+        return 2 * sum(map(is_number, cells)) > len(cells)
 
     def _usual_size(self, at: int) -> float:
         decimal = self._sheet.decimal or "."
-        return median(abs(parse_number(cell, decimal) or 0) for cell in self.cells(at))
+        cells = filter(is_number, self.cells(at))
+        return median(abs(parse_number(cell, decimal) or 0) for cell in cells)
 
     def _counts(self, at: int) -> bool:
         """As numbers of rows and of runs do."""

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flowfront.exchange.dialects import open_results
-from flowfront.exchange.front_columns import Columns, names_objectives
-from flowfront.exchange.front_rows import Block, Body, is_missing, sort_rows
+from flowfront.exchange.front_columns import Columns, is_missing, names_objectives
+from flowfront.exchange.front_rows import Block, Body, sort_rows
 from flowfront.exchange.front_runs import Part, Run, Values, parts, require_whole_runs
 from flowfront.exchange.options import KEYS, SHEET, UNREAD, VALUES, ImportOptions
 from flowfront.exchange.origins import RUN, are_solvers

@@ -1,6 +1,5 @@
 """Tells a sheet's header from its titles, its comments and its rows of points."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -13,7 +12,6 @@ from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.sheets import Row, Sheet
 
 _MOST_TITLE_ROWS = 50
-_NO_VALUE = re.compile(r"|[-–—]+|n/?a|nan|null|none|[-+]?inf(inity)?", re.IGNORECASE)
 
 
 class Block(NamedTuple):
@@ -29,10 +27,6 @@ class Body(NamedTuple):
     blocks: list[Block]
     is_bare: bool  # as in moocore's format, where each block is a run
     groups: Sequence[str] = ()  # the row above the header, where a cell may span several columns
-
-
-def is_missing(cell: str) -> bool:
-    return bool(_NO_VALUE.fullmatch(cell))
 
 
 def sort_rows(sheet: Sheet, options: ImportOptions, say: Callable[[str], None]) -> Body:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowfront.analysis.fronts import nondominated
-from flowfront.exchange.front_columns import Columns
+from flowfront.exchange.front_columns import Columns, is_missing
 from flowfront.exchange.front_rows import Body
 from flowfront.exchange.options import KEYS
 from flowfront_solvers.formats.numerals import is_number, parse_number
@@ -105,7 +105,7 @@ def _may_split(run: Run, at: int) -> bool:
 
 
 def _distinct(run: Run, at: int) -> set[str]:
-    return {row.cells[at] for _, row in run if row.cells[at] not in ("", "NA", "nan", "NaN")}
+    return {row.cells[at] for _, row in run if not is_missing(row.cells[at])}
 
 
 def _loses_points(run: Run) -> bool:

@@ -16,6 +16,7 @@ Points = dict[Path, list[ReadPoint]]
 Field = tuple[str, ...]  # one part of a path, in each of the files
 
 _WILDCARD = re.compile(r"(\{[^{}]*\}|\*)")
+_COUNTER = r"[sSrR]?(\d{1,9})"
 _MOST_WILDCARDS = 12
 _EXAMPLE = "--names '{instance}/{label}_{seed}'"
 
@@ -65,7 +66,8 @@ def _named(points: list[ReadPoint], names: Mapping[str, str]) -> list[ReadPoint]
     def joined(key: str, own: str | None) -> str | None:
         return "_".join(filter(None, dict.fromkeys([names.get(key), own]))) or None
 
-    seed = run_number(names["seed"]) if "seed" in names else None
+    counter = re.fullmatch(_COUNTER, names.get("seed", ""))
+    seed = run_number(counter[1] if counter else names["seed"]) if "seed" in names else None
     is_one_run = len({point.run for point in points}) == 1
     named = []
     for point in points:
@@ -81,32 +83,32 @@ def implied_pattern(files: Points, has_label: bool, has_instance: bool) -> Patte
 
     A part such as seed1 is the seed. The others are told by what is missing, or else asked about.
     """
-    if len(files) < 2:
+    if not files:
         return None
     points, origins = [p for own in files.values() for p in own], list(map(origin_of, files))
     has_label = has_label or all(each.label for each in origins) or all(p.label for p in points)
     has_instance = has_instance or all(point.instance for point in points)
     parts = _Parts(list(files), stated=tuple(own[0].instance for own in files.values()))
-    stem_has_seed = parts.roles and not any(each.in_own_folder for each in origins)
+    stem_has_seed = (
+        len(files) > 1 and parts.roles and not any(each.in_own_folder for each in origins)
+    )
     if has_label and (has_instance or not stem_has_seed):
         return None
     missing = ["label"] * (not has_label) + ["instance"] * (not has_instance)
     parts.number_runs(spare=len(parts.free) > len(missing) or missing == ["label"])
-    if len(parts.free) < len(missing) and not has_instance and parts.name_only_instance():
+    varies = any(are_solvers(parts.fields[at]) for at in parts.free)
+    if not has_label and not varies and parts.name_by_shared("label"):
+        missing.remove("label")
+    if len(parts.free) < len(missing) and not has_instance and parts.name_by_shared("instance"):
         missing.remove("instance")
     if len(parts.free) < len(missing):
         return None
-    if len(missing) < 2:
-        return parts.pattern({at: key for at in parts.free for key in missing})
-    solvers = [at for at in parts.free if are_solvers(parts.fields[at])]
-    instance = dict.fromkeys(parts.free, "instance")
-    patterns = [parts.pattern(instance | {at: "label"}) for at in solvers or parts.free]
-    if len(patterns) == 1 and len(parts.free) == 2:
+    if len(patterns := parts.readings(missing)) == 1:
         return patterns[0]
     ways = " or ".join(f"--names {shlex.quote(each.text)}" for each in patterns)
     raise InputError(
-        f"{next(iter(files))}: nothing says which part of this path is the solver, and which is "
-        f"the instance. Give {ways}."
+        f"{next(iter(files))}: nothing says which part of this path is the solver, the instance or "
+        f"the seed. Give {ways}."
     )
 
 
@@ -124,12 +126,27 @@ class _Parts:
         if spare and self.free and not self.roles and _counts_runs(self.fields[self.free[-1]]):
             self.roles[self.free.pop()] = "seed"
 
-    def name_only_instance(self) -> bool:
-        """By what the names of all files share, if they do."""
+    def name_by_shared(self, key: str) -> bool:
+        """By what the names of all files share. Only a well-known solver is told that way."""
         in_stem = list(enumerate(self.fields))[self._separators.count("/") :]
-        shared = [at for at, field in in_stem if len(set(field)) == 1 and not are_solvers(field)]
-        self.roles = dict.fromkeys(shared, "instance") | self.roles
-        return "instance" in self.roles.values()
+        shared = {at: field for at, field in in_stem if len(set(field)) == 1}
+        own = [at for at, field in shared.items() if are_solvers(field) == (key == "label")]
+        self.roles = dict.fromkeys(own, key) | self.roles
+        return key in self.roles.values()
+
+    def readings(self, missing: list[str]) -> list[Pattern]:
+        """The likely ways to give the free parts the missing roles. What is left may be a seed."""
+        if not missing:
+            ways = [dict.fromkeys(self.free, key) for key in ("seed", "label", "instance")]
+        elif len(missing) == 1:
+            ways = [dict.fromkeys(self.free, missing[0])]
+        else:
+            solvers = [at for at in self.free if are_solvers(self.fields[at])] or self.free
+            ways = [dict.fromkeys(self.free, "instance") | {at: "label"} for at in solvers]
+        if missing and len(self.free) > len(missing):
+            ways += [way | {self.free[-1]: key} for way in ways for key in ("seed", "label")]
+        patterns = {each.text: each for each in map(self.pattern, ways)}
+        return list(patterns.values())[:6]
 
     def pattern(self, more: Mapping[int, str]) -> Pattern:
         marks = {at: f"{{{role}}}" for at, role in {**self.roles, **more}.items()}
@@ -164,5 +181,7 @@ def _varying(fields: Mapping[int, Field]) -> list[int]:
 
 
 def _counts_runs(field: Field) -> bool:
-    numbers = {int(each) if each.isdecimal() else -1 for each in field}
+    """As 1, 2, 3 and S1, S2, S3 do."""
+    matches = (re.fullmatch(_COUNTER, each) for each in field)
+    numbers = {int(each[1]) if each else -1 for each in matches}
     return min(numbers) in (0, 1) and max(numbers) - min(numbers) < len(numbers)

@@ -22,7 +22,7 @@ from flowfront_solvers.formats.sheets import (
 from flowfront_solvers.formats.workbook import is_workbook, workbook_sheets
 
 MOST_COLUMNS = 16_384  # as in a spreadsheet
-_ENDS_IN_NUMBER = r" [-+]?([0-9]*[.,]?[0-9]+|[0-9]+\.)([eE][-+]?[0-9]+)?$"
+_NUMBER = r" [-+]?([0-9]*[.,]?[0-9]+|[0-9]+\.)([eE][-+]?[0-9]+)?"  # after a blank
 _WORD = re.compile(r'"([^"]*)"(?!\S)|\S+')  # R quotes text, which may then hold blanks
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
@@ -71,7 +71,8 @@ def _separator(text: str, spaces: bool) -> str:
             counts[mark] = 0
     if spaces:
         # Blanks within names are common, so they count only next to a number that stands alone.
-        counts[" "] = sum(bool(re.search(_ENDS_IN_NUMBER, line)) for line in lines)
+        number = _NUMBER + ("$" if any(counts.values()) else "( |$)")
+        counts[" "] = sum(bool(re.search(number, line)) for line in lines)
         if counts[" "] >= counts[","] and not _comma_separates(lines):
             counts[","] = 0
     most = max(counts.values())

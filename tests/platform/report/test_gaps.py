@@ -53,7 +53,11 @@ def test_two_objectives_have_a_gap_each(tmp_path):
 
 @pytest.mark.parametrize(
     "table",
-    ["instance,makespan\nta001,1500\nother,1", "Instance;Objective;Value\nta001;makespan;1500"],
+    [
+        "instance,makespan\nta001,1500\nother,1",
+        "Instance;Objective;Value\nta001;makespan;1500",
+        "Best values of 2026,\n\ninstance,makespan\nta001,1500",
+    ],
 )
 def test_own_values_come_first_and_only_a_checked_schedule_is_a_record(table, tmp_path, capfd):
     (tmp_path / "own.csv").write_text(table)

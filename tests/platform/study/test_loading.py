@@ -257,3 +257,12 @@ def test_a_change_to_a_program_on_the_path_changes_its_version(tmp_path, monkeyp
         (tmp_path / "mine").chmod(0o755)
         versions.add(small(solvers=[{"command": ["mine"]}]).entries[0].version)
     assert len(versions) == 2
+
+
+def test_the_encoding_that_a_study_was_taken_for_is_said(tmp_path, caplog):
+    text = "objectives: makespan\ninstances: ta001\nbudget: {evaluations: 9}\n"
+    (file := tmp_path / "s.yaml").write_bytes(
+        f"{text}solvers: [{{solver: ig, label: 贪心}}]".encode("gbk")
+    )
+    assert load_study(file).entries[0].label == "贪心"
+    assert "was read as gb18030" in caplog.text

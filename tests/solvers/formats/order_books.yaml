@@ -701,7 +701,6 @@ pharma two row header:
     - [B27013, Metformin 850, 1, 6, 2.5, 8, 1, 4, 2027-03-12, Low]
   shop: {processing: [[300,480,null],[390,540,240],[420,630,300]], due: [5400,11160,15480], weight: [3,2,1]}
 brewery rates:
-  refused without: {due: Truck leaves}
   dated: true
   text: |
     Run,Beer,ABV %,Bottles,Filler (bottles/h),Labeller (bottles/h),Packer (bottles/h),Truck leaves

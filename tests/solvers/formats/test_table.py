@@ -135,7 +135,7 @@ def test_other_ordinary_tables(saved, text, expected):
         ("Job,Cut (min),Dry (h)\nA,1,2\n", "in different units"),
         ("Job,Cut,Weld,Gizmo\nA,1,2,900\n", "'Gizmo' may not be a stage"),
         ("Job,Machine,Time\nA,x,5\nA,y,6\nB,y,1\nB,x,1\n", "csv:4: Job B takes"),
-        ("Machine,Gate,Rail\nCut,1,5\n", "suggests a row per stage"),
+        ("Machine,Gate,Rail\nHobart,1,5\n", "suggests a row per stage"),
         ("Lfd,Cut\n1,5\n2,5\n3,5\n4,5\n", "could hold job numbers or times"),
         ("0,1,2\n5,6,7\n", "could be headings"),
         ('Job,Cut\n"A,1\nB,2\n', "csv:2: The row cannot be split"),

@@ -82,6 +82,9 @@ class Column:
         is_told = self.says_time or has(known, without(words.PERHAPS_WORK, name))
         return ends_with(words.PERHAPS_WORK, name) and not is_told
 
+    def is_between(self, others: list["Column"]) -> bool:
+        return bool(others) and others[0].index < self.index < others[-1].index
+
     def at(self, row: Row) -> str:
         return row.cells[self.index] if self.index < len(row.cells) else ""
 

@@ -35,6 +35,7 @@ _KINDS = {
     "name": f"{words.THINGS}, {words.NUMBERS}, {words.SEQUENCE}",
 }
 BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
+_CLOCK = re.compile(r"\b(hh?:mm|mm?:ss)", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\d| [A-F])$")
 _PER = re.compile(
     r"(.+?) ?(?:/| per | je | pro | par | por ) ?([0-9][0-9,.]*)? ?(.*)", re.IGNORECASE
@@ -95,7 +96,7 @@ def other_measure(heading: str) -> str | None:
     """A unit that is not of time, as in 'Length (mm)', 'Net kg' or 'Price €'."""
     if sign := re.search("[€$£¥₽₹%°²³Ø⌀]", heading):
         return sign[0]
-    if split_measure(heading)[1].unit:
+    if split_measure(heading)[1].unit or _CLOCK.search(heading):
         return None
     last = spaced(heading).rpartition(" ")[2]
     # 'M2' is a machine, 'Area m2' is not. In brackets, a capital tells one machine from another.
@@ -107,6 +108,11 @@ def other_measure(heading: str) -> str | None:
             if text == "m" or is_one_of(f"{words.MEASURES}, {words.PIECE}", text):
                 return text
     return None
+
+
+def counts_seconds(heading: str) -> bool:
+    """Under 'mm:ss', 1:30 is a minute and a half."""
+    return bool((clock := _CLOCK.search(heading)) and clock[1][0] in "mM")
 
 
 def is_work(heading: str) -> bool:

@@ -14,8 +14,9 @@ from flowfront_solvers.formats.tables.cells import BLANKS, Moments
 from flowfront_solvers.formats.tables.column import Column
 from flowfront_solvers.formats.tables.steps import Timer
 from flowfront_solvers.formats.tables.summary import RANKS
-from flowfront_solvers.formats.tables.vocabulary import LEVELS, PAST, PRIORITY
+from flowfront_solvers.formats.tables.vocabulary import LEVELS, PAST, PRIORITY, RECEIVED
 from flowfront_solvers.formats.words import has
+from flowfront_solvers.shop.calendar import SECONDS
 from flowfront_solvers.shop.values import errors_at, shown
 
 Numbers = list[float | None]  # one for each job
@@ -31,6 +32,8 @@ def read_job_data(rows: list[Row], timer: Timer, shop: dict[str, Any]) -> dict[s
             with errors_at(f"{sheet.place(row.line)}: {column.label}"):
                 yield None if (cell := column.at(row)) in BLANKS else convert(cell)
 
+    if reader.options.start:
+        _assign_other_dates(timer)
     keys: dict[str, Any] = {"calendar": reader.calendar} if reader.calendar else {}
     if name := roles.get("name"):
         keys["jobs"] = [name.at(row) or f"line {row.line}" for row in rows]
@@ -48,26 +51,46 @@ def read_job_data(rows: list[Row], timer: Timer, shop: dict[str, Any]) -> dict[s
             reader.rules[RANKS], greatest = None, max(each or 0 for each in weights)
             weights = [None if each is None else greatest + 1 - each for each in weights]
         keys["weight"] = [1 if each is None else each for each in weights]
-    if "due" in keys and "release" not in keys and not {"due", "release"} & {*reader.options.roles}:
-        _refuse_unknown_dates(rows, keys["due"], timer)
     return keys
 
 
-def _refuse_unknown_dates(rows: list[Row], due: Numbers, timer: Timer) -> None:
-    """Dates between the start and the due dates may be those of release."""
-    columns = timer.columns
-    for column in columns.ignored:
-        if not column.dated or column.suggested != "fact" or has(PAST, column.heading):
-            continue
-        reader = replace(timer.reader, rules={})
-        moments = Moments(reader, timer.sheet, column.distinct, None, "release")
-        try:
-            times = [0 if c in BLANKS else moments.time(c) or 0 for c in map(column.at, rows)]
-        except InputError:
-            continue
-        if max(times) > 0 and all(d is None or t < d for t, d in zip(times, due, strict=True)):
-            ways = f"{columns.option('release', [column])} or --release none"
-            raise columns.question(f"{column.label} may hold release dates. Give {ways}.", column)
+def _assign_other_dates(timer: Timer) -> None:
+    """Those whose headings say neither that they are due dates nor that they are release dates."""
+    columns, given = timer.columns, timer.reader.options.roles
+    roles, dated = columns.roles, [c for c in columns.ignored if c.dated and c.suggested == "fact"]
+    for column in dated if "release" not in given else ():
+        if has(RECEIVED, column.heading):  # mostly in the past, where it does no harm
+            roles.setdefault("release", column)
+    unknown = [each for each in dated if not has(PAST, each.heading)]
+    if unknown and "due" not in {*roles, *given}:
+        last, times = unknown[-1], _moments(unknown[-1], timer)
+        # No plan begins with days in which no job is ready.
+        day = SECONDS["days"] / SECONDS[timer.reader.unit or "days"]
+        earliest = 0 if "release" in roles else day
+        is_due = last.index > columns.times[-1].index and min(times, default=0) > earliest
+        if len(unknown) > 1 or not is_due:
+            due, release = (columns.option(role, [last]) for role in ("due", "release"))
+            text = f"{last.label} holds dates. Give {due}, or --due none and perhaps {release}."
+            raise columns.question(text, *unknown)
+        roles["due"] = last
+        timer.reader.rules[f"{last.label} has due dates, unless --due none"] = None
+    elif "due" in roles and not ("release" in roles or {"due", "release"} & {*given}):
+        latest = max(_moments(roles["due"], timer), default=0)
+        for column in unknown:
+            if 0 < max(_moments(column, timer), default=0) < latest:
+                ways = f"{columns.option('release', [column])} or --release none"
+                text = f"{column.label} may hold release dates. Give {ways}."
+                raise columns.question(text, column)
+    columns.ignored = {c: why for c, why in columns.ignored.items() if c not in roles.values()}
+
+
+def _moments(column: Column, timer: Timer) -> list[float]:
+    """Empty if they cannot be read."""
+    moments = Moments(replace(timer.reader, rules={}), timer.sheet, column.distinct, None, "")
+    try:
+        return [time for time in map(moments.time, column.distinct) if time is not None]
+    except InputError:
+        return []
 
 
 def _are_ranks(column: Column, values: Numbers, due: Numbers, timer: Timer) -> bool:
@@ -76,7 +99,7 @@ def _are_ranks(column: Column, values: Numbers, due: Numbers, timer: Timer) -> b
         return timer.reader.options.priorities == "ranks"
     in_doubt = has(PRIORITY, column.heading) and _look_like_ranks(values, due)
     for text in (column.heading, *(each for each in timer.notes[:200] if has(PRIORITY, each))):
-        said = re.findall(r"(\d+) ?(?:[=:-]|is)? ?(?:the )?([^\W\d]+)", text[:300])
+        said = re.findall(r"(\d+) ?(?:[=:-]|is)? ?([^\W\d]+(?: [^\W\d]+)?)", text[:300])
         highs = {number == "1" for number, word in said if has(f"{LEVELS[4]}, {LEVELS[3]}", word)}
         highs |= {number not in "01" for number, word in said if has(f"{LEVELS[1]}, lowest", word)}
         if len(highs) == 1:

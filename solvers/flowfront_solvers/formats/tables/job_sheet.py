@@ -13,7 +13,7 @@ from flowfront_solvers.formats.tables import vocabulary as words
 from flowfront_solvers.formats.tables.cells import BLANKS, is_time
 from flowfront_solvers.formats.tables.equipment import holds_machines
 from flowfront_solvers.formats.tables.header import read_header
-from flowfront_solvers.formats.tables.headings import role_of, split_measure
+from flowfront_solvers.formats.tables.headings import plain_role, role_of, split_measure
 from flowfront_solvers.formats.tables.setups import holds_setups
 from flowfront_solvers.formats.tables.working_hours import holds_hours
 from flowfront_solvers.formats.words import has, is_one_of
@@ -30,11 +30,13 @@ def job_sheet(sheets: Sequence[Sheet], options: Options) -> Sheet:
     plain = [sheet for sheet in sheets if not is_further(sheet)] or sheets
     timed = [sheet for sheet in plain if any(any(map(is_time, row.cells)) for row in sheet.rows)]
     found = [sheet for sheet in timed if role_of(sheet.title or "") == "name"] or timed or plain[:1]
-    if rivals := [sheet for sheet in found[1:] if _merit(sheet) >= _merit(found[0])]:
-        ranked = sorted([found[0], *rivals], key=_merit, reverse=True)
-        ways = " or ".join(f"--sheet {shlex.quote(str(sheet.title))}" for sheet in ranked[:9])
-        raise InputError(f"{sheets[0].file}: Several sheets could list the jobs. Give {ways}.")
-    return found[0]
+    best, *others = sorted(found, key=_merit, reverse=True)
+    lead = _merit(best) - _merit(others[0]) if others else 1
+    if others and lead < (1 if best is found[0] else 2):
+        ways = (f"--sheet {shlex.quote(str(sheet.title))}" for sheet in (best, *others[:8]))
+        text = f"Several sheets could list the jobs. Give {' or '.join(ways)}."
+        raise InputError(f"{best.file}: {text}")
+    return best
 
 
 def _merit(sheet: Sheet) -> int:
@@ -58,11 +60,11 @@ def by_jobs(sheet: Sheet, options: Options) -> Sheet:
     if _are_stages(across) or len(set(down)) < len(down) or (says_jobs and not _are_jobs(across)):
         return sheet
     cells = (cell for row in rows[1:9] for cell in row.cells[1:] if cell not in BLANKS)
-    is_plain = all(map(is_time, cells)) and not any(map(role_of, across))
-    jobs_across, stages_down = _are_jobs(across), _are_stages(down) or role_of(corner) == "stage"
-    if jobs_across and stages_down:
+    is_plain = all(map(is_time, cells)) and not any(map(plain_role, across))
+    signs = _are_jobs(across), is_plain and role_of(corner) == "stage", _are_stages(down)
+    if sum(signs) > 1:
         return _turned(sheet, rows)
-    if jobs_across or (is_plain and stages_down):
+    if any(signs[:2]) or (signs[2] and is_plain and not any(map(role_of, across))):
         raise InputError(
             f"{sheet.place(header.line)}: The table suggests a row per stage and a column per job. "
             "If so give --rows stages, and otherwise --rows jobs."

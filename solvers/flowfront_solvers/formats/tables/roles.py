@@ -59,15 +59,6 @@ def assign_roles(columns: Columns, rows: list[Row], options: Options) -> None:
     elif not options.columns:
         choose_stage_times(columns, rows)
     settle(*(role for role in ROLES if role not in columns.roles and role not in ("name", "stage")))
-    dated = [each for each in columns.suggesting("fact") if each.dated and options.start]
-    for column in dated if "release" not in options.roles else ():
-        if has(words.RECEIVED, column.heading):  # mostly in the past, where it does no harm
-            columns.roles.setdefault("release", column)
-    unknown = [each for each in dated if not has(words.PAST, each.heading)]
-    if unknown and "due" not in {*columns.roles, *options.roles}:
-        due, release = (columns.option(role, unknown[-1:]) for role in ("due", "release"))
-        text = f"{unknown[-1].label} holds dates. Give {due}, or --due none and perhaps {release}."
-        raise columns.question(text, *unknown)
     if not any(column.cells for column in columns.times):
         raise columns.question("No column holds times. Name them with --columns, in their order.")
     used = {*columns.roles.values(), *columns.times}
@@ -130,8 +121,10 @@ def _name(columns: Columns, role: str) -> Column | None:
     """The first that is headed so, or else a first column that does not hold times."""
     first, cells = columns.present[0], columns.present[0].cells
     is_long = all(re.search(r"(?<!\d)[1-9]\d{3}", cell) for cell in cells)
-    named = columns.suggesting(role)
-    named = [c for c in named if c.is_numbering or not (c.numbers and c.is_two_faced)]
+    timed = [each for each in columns.suggesting(None) if each.numbers and is_work(each.heading)]
+    doubtful = [c for c in columns.suggesting(role) if c.is_two_faced or c.is_between(timed)]
+    doubtful = [each for each in doubtful if each.numbers and not each.is_numbering]
+    named = [each for each in columns.suggesting(role) if each not in doubtful]
     if named or first not in columns.suggesting(None, "fact", "family", "stage", role):
         return min(named, key=_as_name, default=None)
     is_text = 2 * sum(map(is_meant_as_time, cells)) < len(cells)

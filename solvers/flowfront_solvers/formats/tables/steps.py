@@ -11,6 +11,7 @@ from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, tidy
 from flowfront_solvers.formats.tables.column import Column, Columns
 from flowfront_solvers.formats.tables.headings import (
     bare_name,
+    counts_seconds,
     other_measure,
     part_of,
     split_measure,
@@ -85,6 +86,8 @@ class Timer:
 
     def _part(self, row: Row, column: Column, cell: str, order: Row) -> float:
         sheet, reader, measure = self.sheet, self.reader, column.measure
+        if cell.count(":") == 1 and counts_seconds(column.heading):
+            cell = f"0:{cell.zfill(5)}"
         if listing := self._units[column]:
             if not (unit := unit_named(listing.at(row))):
                 raise InputError(f"{listing.label} is empty beside a time.")
@@ -114,15 +117,17 @@ class Timer:
         if quantity:
             self.columns.ignored.pop(quantity, None)
         elif "/" in column.heading or not has("cycle", column.heading):
+            counts = [each for each in self.columns.ignored if each.numbers][-3:]
+            ways = "".join(f"{self.columns.option('quantity', [each])} or " for each in counts)
             raise self.columns.question(
                 f"{column.label} counts per {per or 'piece'}, but no column has that quantity. "
-                "Name one with --quantity, or give --times per-job."
+                f"Give {ways or '--quantity, or '}--times per-job."
             )
         return quantity
 
     def _counted_in(self, unit: str, usual: Column | None) -> Column | None:
         others = [each for each in self.columns.present if each not in self.columns.times]
-        named = f"{unit}, {unit}s"
+        named = f"{unit}, {unit}s, {unit}es"
         alike = [c for c in others if other_measure(c.heading) == unit or has(named, c.heading)]
         if len(alike) == 1:
             return alike[0]

@@ -38,7 +38,11 @@ def choose_operation_times(columns: Columns) -> None:
     if any(not part_of(each.heading)[1] for each in generic):
         found = [each for each in found if each in generic or each.measure.unit]
     else:
-        found = [each for each in columns.suggesting("total") if each.says_time][:1] or found
+        total = [each for each in columns.suggesting("total") if each.says_time][:1]
+        if total and generic and has(words.RUN, total[0].heading):
+            ways = " or ".join(columns.option("columns", c) for c in (generic + total, total))
+            raise columns.question(f"{total[0].label} may include the setup or not. Give {ways}.")
+        found = total or found
     columns.times, setups = found, [each for each in found if part_of(each.heading)[1]]
     if len(runs := [each for each in found if each not in setups]) > 1:
         ways = " or ".join(columns.option("columns", [*setups, run]) for run in runs[:9])
@@ -64,19 +68,17 @@ def choose_stage_times(columns: Columns, rows: list[Row]) -> None:
         raise columns.question(f"{' '.join(islice(doubts, 9))} Give {ways}.", *doubted)
 
 
-def _is_between(column: Column, core: list[Column]) -> bool:
-    return bool(core) and core[0].index < column.index < core[-1].index
-
-
 def _may_be_stage(column: Column, core: list[Column]) -> bool:
     """Although its heading describes a job."""
     if not column.numbers or column.dated or other_measure(column.heading):
         return False
     if is_one_of("release, arrival", bare_name(column.heading)):  # as from a mould
         is_next = core and column.index == core[-1].index + 1 and 0 not in column.numbers
-        return bool(is_next) or _is_between(column, core)
-    is_plain = plain_role(column.heading) or ends_with(words.NUMBERS, column.heading)
-    return not is_plain and (column.is_two_faced or _is_between(column, core))
+        return bool(is_next) or column.is_between(core)
+    is_plain = plain_role(column.heading) not in (None, "name") or column.is_numbering
+    if is_plain or ends_with(words.NUMBERS, column.heading) or column.heading.endswith("#"):
+        return False
+    return column.is_between(core) or (column.is_two_faced and not plain_role(column.heading))
 
 
 def _signs_against(
@@ -90,7 +92,7 @@ def _signs_against(
     is_named = column.says_time or is_numbered or (has(words.WORK, name) and not is_plural(name))
     if not (heading and column.cells) or (is_named and not is_described):
         return
-    others, is_between = [c for c in core[:50] if c is not column], _is_between(column, core)
+    others, is_between = [c for c in core[:50] if c is not column], column.is_between(core)
     strength = _WEAK if is_between else _FAIR
 
     def most(holds: Callable[[Column], object]) -> bool:
@@ -103,7 +105,9 @@ def _signs_against(
     elif is_count and not any(is_plural(each.heading) for each in others if not each.measure.unit):
         yield "it may be a count", _FAIR
     if most(lambda each: each.measure.unit) and not column.measure.unit:
-        yield "the other times state a unit", strength
+        with_unit = [each.index for each in others if each.measure.unit]
+        is_before = len(with_unit) > 2 and column.index < with_unit[0] and not is_work(name)
+        yield "the other times state a unit", _SURE if is_before and not is_verb else strength
     plain = {*found, *columns.roles.values(), *columns.suggesting("due", "release", "weight")}
     breaks = [each.index for each in columns.present if each.cells and each not in plain]
     is_apart = most(lambda each: bisect(breaks, each.index) != bisect(breaks, column.index))
