@@ -155,8 +155,11 @@ class Columns:
             self._assign(dict(zip(found, self._objectives, strict=False)))
         for key, spellings in _SPELLINGS.items():
             found = [at for at in self.free if _is_spelt(spellings, self.headings[at])]
-            if key not in given.values():  # a run is told by all that number runs
-                self._assign(dict.fromkeys(found if key == "seed" else found[:1], key))
+            found.sort(key=lambda at: folded(self.headings[at]) != key)
+            # Beside a seed, a run or a set tells runs apart, but a trial may number points.
+            further = [at for at in found if _is_spelt("run, runid, set", self.headings[at])]
+            if key not in given.values():
+                self._assign(dict.fromkeys(found[:1] + further, key))
         for at, role in enumerate(self.roles):
             if role and at not in given and self.headings.count(self.headings[at]) > 1:
                 raise self.question(f"two columns are {self.name(at)}.", {at: role})

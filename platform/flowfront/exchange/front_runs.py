@@ -52,8 +52,8 @@ def require_whole_runs(runs: list[Run], columns: Columns, objectives: int) -> No
     if likely := _splitting(runs, columns):
         first = next(iter(likely))
         answers = [likely | {first: role} for role in dict.fromkeys([likely[first], *KEYS])]
-        if "instance" in likely.values():  # it adds to the name
-            answers[0] = dict.fromkeys(columns.of("instance"), "instance") | likely
+        # A further column of a key adds to what that key has.
+        answers[0] = {at: key for key in likely.values() for at in columns.of(key)} | likely
         swapped = {"label": "instance", "instance": "label"}
         if swapped.keys() <= {*likely.values()}:
             answers[1:] = [{at: swapped.get(role, role) for at, role in likely.items()}]

@@ -96,7 +96,7 @@ def _read(
 ) -> None:
     say = sorter.notes.append
     named = [Path(files)] if isinstance(files, str | Path) else map(Path, files)
-    paths = files_in(named, say, every=pattern is not None)
+    paths = files_in(named, say, every=bool(pattern and Path(pattern.text).suffix))
     paths = pattern.fitting(paths, say) if pattern else sorter.wanted(paths)
     points = {path: read_points(path, options, say) for path in paths}
     has_label = bool(sorter.label or sorter.reference)

@@ -67,9 +67,10 @@ def read_roles(given: str | Mapping[str, str] | None, objectives: Sequence[str])
 def read_objectives(given: str | Sequence[str]) -> tuple[str, ...]:
     """Any names will do, but one that is nearly a shop's objective is taken for that, or a slip."""
     names = [str(each).strip() for each in (given.split(",") if isinstance(given, str) else given)]
-    for at, name in enumerate(map(str.lower, names)):
-        if get_close_matches(name, OBJECTIVES, cutoff=0.8):
-            names[at] = parse_objectives([name])[0]
+    built_in = {folded(name): name for name in OBJECTIVES}
+    for at, name in enumerate(names):
+        if get_close_matches(name.lower(), OBJECTIVES, cutoff=0.8):
+            names[at] = built_in.get(folded(name)) or parse_objectives([name.lower()])[0]
     if not all(names) or not len(set(names)) == len(names) <= 2:
         raise InputError(f"Give one objective or two different ones, not '{','.join(names)}'.")
     return tuple(names)

@@ -54,7 +54,7 @@ def _fronts_among(every: list[Path], folder: Path, say: Callable[[str], None]) -
     fronts = fronts or [file for file in every if file.suffix == ".txt" and _is_exported(file)]
     data = [f for f in every if named[f] != f.name and not is_one_of(_NO_RESULTS, named[f])]
     data = [file for file in data if not file.name.startswith((".", "~$"))]
-    fronts = fronts or [file for file in data if named[file] == "F"] or data
+    fronts = fronts or [file for file in data if re.fullmatch(r"(.*[._-])?F", named[file])] or data
     if not fronts:
         raise InputError(f"{folder} has no FUN, CSV or text files. Name files in it.")
     if others := sorted(f for f in set(every) - set(fronts) if not _NO_FRONT.fullmatch(named[f])):

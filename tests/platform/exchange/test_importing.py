@@ -111,6 +111,12 @@ def test_variables_beside_a_seed_split_nothing():
     assert [len(front) for front in imported(write(text, "a.csv"), **NAMED).values()] == [3, 2]
 
 
+def test_the_trials_of_one_seed_are_points_of_one_run():
+    text = "trial,seed,f1,WeightedTardiness\n3,7,1,9\n8,7,9,1\n5,2,2,2\n"
+    runs = imported(write(text, "a.csv"), "f1,WeightedTardiness", **NAMED)
+    assert runs == {("X", "p1", 2): [(2, 2)], ("X", "p1", 7): [(1, 9), (9, 1)]}
+
+
 def test_what_numpy_pandas_and_r_write():
     front = np.array([[0.1, 1e-22], [0.75, -5.0]])
     np.save("array.npy", front)
@@ -138,6 +144,7 @@ def test_a_papers_table_with_each_solver_above_its_columns():
         ("out/{0}_{1}_seed{2}.csv", ("nsga2", "mine"), imported),
         ("out/{1}/{0}/seed_{2}/F.txt", ("nsga2", "mine"), imported),
         ("out/{0}/{0}_{1}_M2_S{2}.set", ("nsga2", "mine"), imported),
+        ("out/{0}/{1}/seed_{2}.csv", ("ours", "theirs"), answered),
         ("out/{0}_{1}_run{2}.txt", ("ours", "theirs"), answered),
     ],
 )

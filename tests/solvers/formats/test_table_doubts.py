@@ -78,7 +78,7 @@ def test_a_row_of_sums_is_told_by_its_values_or_asked_about(saved):
 
 
 def test_times_with_their_own_units_are_not_taken_for_a_sum(saved):
-    text = "Job,Strip,Paint,Valet\nA,1h,2h,30m\nB,45m,1h,20m\nC,2h,1h,10m\n"
+    text = "Job,Strip,Paint,Valet,Paid\nA,1h,2h,30m,Y\nB,45m,1h,20m,N\nC,2h,1h,10m,PO\n"
     assert read_instance(saved(text), **DATED).to_dict()["processing"][0] == [60, 120, 30]
 
 
@@ -98,7 +98,7 @@ def test_priority_one_counts_most_where_the_table_says_or_suggests_so(saved):
 def test_dates_under_an_unknown_heading(saved):
     late = "Job,Cut,Van leaves\nA,4,2027-03-03\nB,6,2027-03-04\n"
     assert read_instance(saved(late), **DATED).to_dict()["due"] == [2520, 3960]
-    with pytest.raises(InputError, match="--due 'Van leaves', or --due none"):
+    with pytest.raises(InputError, match="--due 'Van leaves' or --due none"):
         read_instance(saved(late.replace("03-03", "03-01")), **DATED)
     both = "Job,Cut,Car in,Due\nA,4,2027-02-26,2027-03-04\nB,6,2027-03-02,2027-03-05\n"
     assert answered(saved(both), 0, **DATED).to_dict()["release"] == [0, 1080]

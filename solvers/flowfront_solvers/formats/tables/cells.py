@@ -22,7 +22,9 @@ _PLAIN = re.compile(r"[0-9]{1,16}(\.[0-9]{1,2})?")
 
 
 def is_time(cell: str) -> bool:
-    return is_number(cell) or clock_seconds(cell) is not None
+    if is_number(cell) or clock_seconds(cell) is not None:
+        return True
+    return cell[:1].isdigit() and spelt_seconds(cell) is not None
 
 
 def size_of(cell: str, decimal: str | None) -> float:

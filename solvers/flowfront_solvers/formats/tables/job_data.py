@@ -69,8 +69,8 @@ def _assign_other_dates(timer: Timer) -> None:
         earliest = 0 if "release" in roles else day
         is_due = last.index > columns.times[-1].index and min(times, default=0) > earliest
         if len(unknown) > 1 or not is_due:
-            due, release = (columns.option(role, [last]) for role in ("due", "release"))
-            text = f"{last.label} holds dates. Give {due}, or --due none and perhaps {release}."
+            due, release = columns.option("due", [last]), columns.option("release", unknown[:1])
+            text = f"{last.label} holds dates. Give {due} or --due none, and perhaps {release}."
             raise columns.question(text, *unknown)
         roles["due"] = last
         timer.reader.rules[f"{last.label} has due dates, unless --due none"] = None

@@ -64,8 +64,10 @@ def choose_stage_times(columns: Columns, rows: list[Row]) -> None:
     if doubted := [each for each in columns.times if signs[each]]:
         doubts = (f"{c.label} may not be a stage, since {' and '.join(signs[c])}." for c in doubted)
         choices = [each for each in columns.times if not signs[each]], columns.times
-        ways = " or ".join(columns.option("columns", each) for each in choices if each)
-        raise columns.question(f"{' '.join(islice(doubts, 9))} Give {ways}.", *doubted)
+        ways = [columns.option("columns", each) for each in choices if each]
+        for role, listed in (("release", words.RELEASE), ("due", words.DELIVERY)):
+            ways += [columns.option(role, [c]) for c in doubted if has(listed, c.heading)]
+        raise columns.question(f"{' '.join(islice(doubts, 9))} Give {' or '.join(ways)}.", *doubted)
 
 
 def _may_be_stage(column: Column, core: list[Column]) -> bool:
@@ -116,7 +118,7 @@ def _signs_against(
     is_strange = not is_work(name) or (len(name) < 3 and most(lambda each: each.heading[3:]))
     follows_break = column.index - 1 in breaks and not (is_between or is_described)
     are_works = most(lambda c: is_work(c.heading) if is_apart else has(words.WORK, c.heading))
-    if is_strange and follows_break and are_works:
+    if is_strange and follows_break and are_works and (is_apart or name.endswith("s")):
         yield "the others name kinds of work", _WEAK
     yield from _odd_values(column, others, is_strange or is_described)
 
