@@ -128,3 +128,22 @@ def test_words_around_a_benchmarks_numbers(name):
 def test_a_dropped_time_zone_is_said(saved, caplog):
     read_instance(saved("Job,Cut,Due\nA,4,2027-03-02T10:00:00Z\n"), **DATED)
     assert "the zone Z is dropped" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job,Cut,Weld,Paint\nA,4,/,2\nB,6,3,5\nMade by: Li,,Checked by: Wang,\n",
+        "Job,Horma,Cut (min),Weld (min),Paint (min)\nA,41,4,,2\nB,38,6,3,5\n",
+        "Station,Gate,Rail\nCut,4,6\nWeld,,3\nPaint,2,5\n",
+    ],
+    ids=["signatures", "no unit before those with one", "a row per stage"],
+)
+def test_what_its_form_makes_certain_is_read(saved, text):
+    assert read_instance(saved(text)).to_dict()["processing"] == [[4, None, 2], [6, 3, 5]]
+
+
+def test_a_total_of_processing_may_lack_the_setup(saved):
+    text = "Order,Work centre,Setup,Total processing time\nA,Saw,5,40\nA,Weld,2,30\nB,Saw,5,10\n"
+    assert answered(saved(text), 0).to_dict()["processing"] == [[45, 32], [15, None]]
+    assert answered(saved(text), 1).to_dict()["processing"] == [[40, 30], [10, None]]
