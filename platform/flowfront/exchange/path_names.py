@@ -92,19 +92,17 @@ def implied_pattern(files: Points, has_label: bool, has_instance: bool) -> Patte
     stem_has_seed = (
         len(files) > 1 and parts.roles and not any(each.in_own_folder for each in origins)
     )
-    if has_label and (has_instance or not stem_has_seed):
+    if has_label and (not stem_has_seed or (has_instance and parts.free)):
         return None
     missing = ["label"] * (not has_label) + ["instance"] * (not has_instance)
-    parts.number_runs(spare=len(parts.free) > len(missing) or missing == ["label"])
-    varies = any(are_solvers(parts.fields[at]) for at in parts.free)
-    if not has_label and not varies and parts.name_by_shared("label"):
-        missing.remove("label")
-    if len(parts.free) < len(missing) and not has_instance and parts.name_by_shared("instance"):
-        missing.remove("instance")
-    if len(parts.free) < len(missing):
-        return None
-    if len(patterns := parts.readings(missing)) == 1:
-        return patterns[0]
+    patterns = parts.readings(missing)
+    if parts.ends_in_counter():
+        # Where no other part is left for the instance, the numbers may as well be those.
+        may_be_instances = not has_instance and len(parts.free) <= len(missing)
+        parts.roles[parts.free.pop()] = "seed"
+        patterns = parts.readings(missing) + (patterns if may_be_instances else [])
+    if len(patterns) < 2:
+        return next(iter(patterns), None)
     ways = " or ".join(f"--names {shlex.quote(each.text)}" for each in patterns)
     raise InputError(
         f"{next(iter(files))}: nothing says which part of this path is the solver, the instance or "
@@ -122,36 +120,37 @@ class _Parts:
         others = {at: f for at, f in enumerate(self.fields) if at not in seeds and f != stated}
         self.free = _varying(others)
 
-    def number_runs(self, spare: bool) -> None:
-        if spare and self.free and not self.roles and _counts_runs(self.fields[self.free[-1]]):
-            self.roles[self.free.pop()] = "seed"
-
-    def name_by_shared(self, key: str) -> bool:
-        """By what the names of all files share. Only a well-known solver is told that way."""
-        in_stem = list(enumerate(self.fields))[self._separators.count("/") :]
-        shared = {at: field for at, field in in_stem if len(set(field)) == 1}
-        own = [at for at, field in shared.items() if are_solvers(field) == (key == "label")]
-        self.roles = dict.fromkeys(own, key) | self.roles
-        return key in self.roles.values()
+    def ends_in_counter(self) -> bool:
+        return bool(self.free) and not self.roles and _counts_runs(self.fields[self.free[-1]])
 
     def readings(self, missing: list[str]) -> list[Pattern]:
         """The likely ways to give the free parts the missing roles. What is left may be a seed."""
-        if not missing:
-            ways = [dict.fromkeys(self.free, key) for key in ("seed", "label", "instance")]
-        elif len(missing) == 1:
-            ways = [dict.fromkeys(self.free, missing[0])]
+        solvers = [at for at in self.free if are_solvers(self.fields[at])]
+        shared = self._shared("label") if "label" in missing and not solvers else {}
+        if "instance" in missing and len(self.free) + bool(shared) < len(missing):
+            shared |= self._shared("instance")
+        missing = [key for key in missing if key not in shared.values()]
+        if len(self.free) < len(missing):
+            return []
+        if len(missing) < 2:
+            ways = [dict.fromkeys(self.free, key) for key in missing or reversed(KEYS)]
         else:
-            solvers = [at for at in self.free if are_solvers(self.fields[at])] or self.free
-            ways = [dict.fromkeys(self.free, "instance") | {at: "label"} for at in solvers]
+            instance = dict.fromkeys(self.free, "instance")
+            ways = [instance | {at: "label"} for at in solvers or self.free]
         if missing and len(self.free) > len(missing):
             ways += [way | {self.free[-1]: key} for way in ways for key in ("seed", "label")]
-        patterns = {each.text: each for each in map(self.pattern, ways)}
-        return list(patterns.values())[:6]
+        texts = dict.fromkeys(self._pattern(shared | self.roles | way) for way in ways)
+        return list(map(Pattern, texts))[:6]
 
-    def pattern(self, more: Mapping[int, str]) -> Pattern:
-        marks = {at: f"{{{role}}}" for at, role in {**self.roles, **more}.items()}
-        separators = enumerate(self._separators)
-        return Pattern("".join(marks.get(at, "*") + after for at, after in separators))
+    def _shared(self, key: str) -> dict[int, str]:
+        """The parts that the names of all files share. Only a well-known solver is told so."""
+        in_stem = list(enumerate(self.fields))[self._separators.count("/") :]
+        alike = {at: own for at, own in in_stem if len(set(own)) == 1 and at not in self.roles}
+        return {at: key for at, own in alike.items() if are_solvers(own) == (key == "label")}
+
+    def _pattern(self, roles: Mapping[int, str]) -> str:
+        marks = {at: f"{{{role}}}" for at, role in roles.items()}
+        return "".join(marks.get(at, "*") + after for at, after in enumerate(self._separators))
 
 
 def _fields(paths: Sequence[Path]) -> tuple[list[Field], list[str]]:

@@ -155,6 +155,14 @@ def test_paths_give_solver_instance_and_seed(form, solvers, read):
     assert read("out") == {run: [(1, 9), (9, 1)] for run in runs}
 
 
+def test_numbers_in_paths_are_seeds_if_they_cannot_be_instances():
+    write(FRONT, *(f"out/{solver}_p_{k}.txt" for solver in ("nsga2", "mine") for k in (1, 2)))
+    right = {(solver, "p", k) for solver in ("nsga2", "mine") for k in (1, 2)}
+    assert set(imported("out", instance="p")) == set(answered("out")) == right
+    write(FRONT, "own/front_seed7.txt", "own/front_seed42.txt")
+    assert set(imported("own", **NAMED)) == {("X", "p1", 7), ("X", "p1", 42)}
+
+
 def test_a_pattern_picks_files_and_names_the_others(caplog):
     write(FRONT, "out/p-ga.front", "out/q-ga.front", "out/p-ga.vars")
     assert set(imported("out", names="{instance}-{label}.front")) == {("ga", n, 1) for n in "pq"}
