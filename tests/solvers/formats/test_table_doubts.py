@@ -90,6 +90,8 @@ def test_a_heading_may_say_how_its_clock_times_are_written(saved, form, minutes)
 
 def test_priority_one_counts_most_where_the_table_says_or_suggests_so(saved):
     assert read_instance(FOLDER / "first-priority.csv").to_dict()["weight"] == [3, 1, 2]
+    german = "Auftrag,Sägen,Prio (1 = höchste)\nA,4,1\nB,6,2\n"
+    assert read_instance(saved(german)).to_dict()["weight"] == [2, 1]
     text = "Job,Cut,Due,Priority\nA,4,{},1\nB,6,20,2\nC,5,{},3\n"
     assert answered(saved(text.format(10, 30)), 0).to_dict()["weight"] == [3, 2, 1]
     assert read_instance(saved(text.format(30, 10))).to_dict()["weight"] == [1, 2, 3]
@@ -136,8 +138,10 @@ def test_a_dropped_time_zone_is_said(saved, caplog):
         "Job,Cut,Weld,Paint\nA,4,/,2\nB,6,3,5\nMade by: Li,,Checked by: Wang,\n",
         "Job,Horma,Cut (min),Weld (min),Paint (min)\nA,41,4,,2\nB,38,6,3,5\n",
         "Station,Gate,Rail\nCut,4,6\nWeld,,3\nPaint,2,5\n",
+        "OP,Operation,Time\n4871,Cut,4\n4871,Paint,2\n4875,Cut,6\n4875,Weld,3\n4875,Paint,5\n",
+        "Job,Print setup,Print run,Cut,Glue\nA,1,3,,2\nB,2,4,3,5\n",
     ],
-    ids=["signatures", "no unit before those with one", "a row per stage"],
+    ids=["signatures", "no unit", "a row per stage", "long numbers", "a run beside its setup"],
 )
 def test_what_its_form_makes_certain_is_read(saved, text):
     assert read_instance(saved(text)).to_dict()["processing"] == [[4, None, 2], [6, 3, 5]]

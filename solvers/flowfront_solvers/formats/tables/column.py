@@ -65,6 +65,8 @@ class Column:
         if self.of_day and (role := role_of(self.heading, True)) in ("due", "release"):
             return role
         role = role_of(self.heading, self.dated)
+        if role == "stage" and self.is_numbering and has(words.PLACES[2], self.heading):
+            return "name"  # an 'OP' 4871 is a production order, and no operation
         return "name" if role == "quantity" and not self.holds_times else role
 
     @cached_property

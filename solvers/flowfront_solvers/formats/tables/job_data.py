@@ -21,6 +21,10 @@ from flowfront_solvers.shop.values import errors_at, shown
 
 Numbers = list[float | None]  # one for each job
 
+# The levels' longer words, with any ending that a superlative may have.
+_HIGHEST, _LOWEST = (
+    re.sub(r"(\w{3})(,|$)", r"\1*\2", listed) for listed in (f"{LEVELS[4]}, {LEVELS[3]}", LEVELS[1])
+)
 _DAY_NUMBERS = range(42_005, 49_310)  # the years 2015 to 2034
 
 
@@ -100,8 +104,8 @@ def _are_ranks(column: Column, values: Numbers, due: Numbers, timer: Timer) -> b
     in_doubt = has(PRIORITY, column.heading) and _look_like_ranks(values, due)
     for text in (column.heading, *(each for each in timer.notes[:200] if has(PRIORITY, each))):
         said = re.findall(r"(\d+) ?(?:[=:-]|is)? ?([^\W\d]+(?: [^\W\d]+)?)", text[:300])
-        highs = {number == "1" for number, word in said if has(f"{LEVELS[4]}, {LEVELS[3]}", word)}
-        highs |= {number not in "01" for number, word in said if has(f"{LEVELS[1]}, lowest", word)}
+        highs = {number == "1" for number, word in said if has(_HIGHEST, word)}
+        highs |= {number not in "01" for number, word in said if has(_LOWEST, word)}
         if len(highs) == 1:
             return highs.pop()
         in_doubt = in_doubt or bool(re.search(r"\d", text)) or has("rank*", text)

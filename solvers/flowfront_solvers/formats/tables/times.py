@@ -92,7 +92,9 @@ def _signs_against(
         yield "it counts up, so it could hold job numbers or times", _WEAK
     is_described = column.suggested not in (None, "stage") or column.is_two_faced
     is_named = column.says_time or is_numbered or (has(words.WORK, name) and not is_plural(name))
-    if not (heading and column.cells) or (is_named and not is_described):
+    parts = [part_of(each.heading) for each in found[:100] if is_described and each is not column]
+    is_run = {is_setup for stage, is_setup in parts if stage == part_of(heading)[0]} == {True}
+    if not (heading and column.cells) or (is_named and not is_described) or is_run:
         return
     others, is_between = [c for c in core[:50] if c is not column], column.is_between(core)
     strength = _WEAK if is_between else _FAIR
