@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from statistics import median
@@ -141,13 +141,15 @@ class Columns:
     def _assign_groups(self, groups: Sequence[str]) -> None:
         """In a paper's table, each solver's name stands above its objective and its time."""
         wanted = [folded(name) for name in self._options.objectives]
-        own = [at for at in self.free if [folded(self.headings[at])] == wanted]
+        own = self.of(VALUES) or [at for at in self.free if [folded(self.headings[at])] == wanted]
         above = [[cell for cell in groups[: at + 1] if cell not in ("", "#MERGED")] for at in own]
         names = [cells[-1] for cells in above if cells]
-        if len(set(names)) == len(own) > 1:
+        if len(set(names)) == len(own) > 1 == len({self.headings[at] for at in own}):
             renamed = dict(zip(own, names, strict=True))
             self.headings = [renamed.get(at, text) for at, text in enumerate(self.headings)]
             self._assign(dict.fromkeys(own, VALUES))
+        if len(groups) > 2 and not self.headings[0]:
+            self.headings = [groups[0], *self.headings[1:]]
 
     def _assign_by_headings(self, given: Mapping[int, str]) -> None:
         if not {*self._objectives, VALUES} & {*self.roles}:
@@ -196,6 +198,10 @@ class Columns:
     def _find_solvers(self, numeric: list[int]) -> bool:
         """Whether each of these columns is a solver's, as in a paper's table."""
         headings = self.headings
+        counts = Counter(headings[at] for at in numeric)
+        if twice := [name for name, count in counts.items() if count > 1]:
+            ways = ({at: VALUES for at in numeric if headings[at] == name} for name in twice[:9])
+            raise self.question("its headings repeat, as if under each solver's name.", *ways)
         named = [at for at in numeric if headings[at] and not has(_NO_SOLVER, headings[at])]
         sizes = {at: self._usual_size(at) for at in named}
         usual = median(sizes.values() or [0])

@@ -12,18 +12,20 @@ from flowfront.exchange.dialects import open_results
 from flowfront.exchange.front_columns import Columns, is_missing, names_objectives
 from flowfront.exchange.front_rows import Block, Body, sort_rows
 from flowfront.exchange.front_runs import Part, Run, Values, parts, require_whole_runs
-from flowfront.exchange.options import KEYS, SHEET, UNREAD, VALUES, ImportOptions
+from flowfront.exchange.options import KEYS, LAST, SHEET, UNREAD, VALUES, ImportOptions
 from flowfront.exchange.origins import RUN, are_solvers
 from flowfront.output.spreadsheets import unguarded
 from flowfront.run.objective import objective_named
 from flowfront_solvers.errors import InputError
-from flowfront_solvers.formats.numerals import is_number
+from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.sheets import Row, Sheet
-from flowfront_solvers.formats.words import is_one_of
+from flowfront_solvers.formats.words import has, without
 
 Say = Callable[[str], None]
 
-_SUMMARY = "average, avg, mean, median, total, sum"  # in place of an instance, in a paper's table
+# In place of a seed, or of an instance in a paper's table.
+_SUMMARY = """average, avg, mean, median, total, sum, std, sd, stdev, dev, standard deviation, min,
+    max, best, worst, wins, rank, overall"""
 
 
 class ReadPoint(NamedTuple):
@@ -32,6 +34,10 @@ class ReadPoint(NamedTuple):
     run: object  # its own number if it has one. None where the file does not tell runs apart
     values: Values
     numbered: bool = False  # the file gave the run its number
+
+    @property
+    def origin(self) -> tuple[object, ...]:
+        return self.label, self.instance, self.run
 
 
 def read_points(path: Path, options: ImportOptions, say: Say) -> list[ReadPoint]:
@@ -107,12 +113,14 @@ class _Table:
             row.cells.extend([""] * (width - count))
 
     def points(self) -> list[ReadPoint]:
-        points, runs = [], defaultdict[object, Run](list)
-        for row, part in parts(self.body, self.columns, self.options.runs):
-            for point in self._of_row(row, part):
-                points.append(point)
-                runs[point.label, point.instance, point.run].append((point.values, row))
-        if not self.options.runs:
+        listed = parts(self.body, self.columns, self.options.runs)
+        found = [(point, row) for row, part in listed for point in self._of_row(row, part)]
+        for at in self.columns.of(LAST):
+            found = self._latest(found, at)
+        runs = defaultdict[object, Run](list)
+        for point, row in found:
+            runs[point.origin].append((point.values, row))
+        if self.options.runs in (None, "last"):
             several = [run for run in runs.values() if len(run) > 1]
             require_whole_runs(several, self.columns, len(self.options.objectives))
         headed = [block for block in self.body.blocks if block.is_headed]
@@ -121,11 +129,23 @@ class _Table:
             self.say(f"{place}: the header is repeated, and a new run begins.")
         if unread := [name for at in self.columns.free if (name := self.columns.headings[at])]:
             self.say(f"{self.sheet.label}: these columns are not read: {', '.join(unread[:30])}.")
-        return points
+        return [point for point, _ in found]
+
+    def _latest(self, found: list[tuple[ReadPoint, Row]], at: int) -> list[tuple[ReadPoint, Row]]:
+        """The rows of each run that have its greatest number in this column."""
+        times, latest = [], dict[object, float]()
+        for point, row in found:
+            if (time := parse_number(row.cells[at], self.sheet.decimal or ".")) is None:
+                raise self._error(row, f"{self.columns.name(at)} must hold a number.")
+            times.append(time)
+            latest[point.origin] = max(time, latest.get(point.origin, time))
+        pairs = zip(found, times, strict=True)
+        return [(point, row) for (point, row), time in pairs if time == latest[point.origin]]
 
     def _of_row(self, row: Row, part: Part) -> Iterator[ReadPoint]:
         places = self._places
-        if places[VALUES] and any(is_one_of(_SUMMARY, row.cells[at]) for at in places["instance"]):
+        titled = places["seed"] + (places["instance"] if places[VALUES] else [])
+        if any(_is_summary(row.cells[at]) for at in titled):
             self.say(f"{self.sheet.place(row.line)} is left out as a summary.")
             return
         label, instance, seed = (
@@ -173,6 +193,10 @@ class _Table:
 
     def _error(self, row: Row, text: str) -> InputError:
         return InputError(f"{self.sheet.place(row.line)}: {text}")
+
+
+def _is_summary(title: str) -> bool:
+    return not title.isdecimal() and has(_SUMMARY, title) and not without(_SUMMARY, title)
 
 
 def run_number(text: str) -> int | str:

@@ -10,7 +10,7 @@ import numpy as np
 from flowfront.analysis.fronts import nondominated
 from flowfront.exchange.front_columns import Columns, is_missing
 from flowfront.exchange.front_rows import Body
-from flowfront.exchange.options import KEYS
+from flowfront.exchange.options import KEYS, LAST
 from flowfront_solvers.formats.numerals import is_number, parse_number
 from flowfront_solvers.formats.sheets import Row
 from flowfront_solvers.formats.words import has
@@ -51,12 +51,16 @@ def require_whole_runs(runs: list[Run], columns: Columns, objectives: int) -> No
     """Rows that only an unread column tells apart may be those of several runs or solvers."""
     if likely := _splitting(runs, columns):
         first = next(iter(likely))
-        answers = [likely | {first: role} for role in dict.fromkeys([likely[first], *KEYS])]
-        # A further column of a key adds to what that key has.
-        answers[0] = {at: key for key in likely.values() for at in columns.of(key)} | likely
+        roles = [likely[first], *KEYS, *[LAST] * (likely[first] == "seed")]
+        answers = [likely | {first: role} for role in dict.fromkeys(roles)]
         swapped = {"label": "instance", "instance": "label"}
         if swapped.keys() <= {*likely.values()}:
             answers[1:] = [{at: swapped.get(role, role) for at, role in likely.items()}]
+        # A further column of a key adds to what that key has.
+        answers = [
+            {at: key for key in answer.values() for at in columns.of(key)} | answer
+            for answer in answers
+        ]
         names = " and ".join(map(columns.name, likely))
         text = f"the values of {names} split the rows, which would be one run."
         raise columns.question(text, *answers, others=["--runs file if they are"])

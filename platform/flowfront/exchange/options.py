@@ -10,6 +10,7 @@ from flowfront_solvers.shop.objectives import OBJECTIVES, parse_objectives
 
 KEYS = ("label", "instance", "seed")
 VALUES, UNREAD = "values", "none"  # a column that is headed by its solver or its run, and any other
+LAST = "last"  # a column of generations, of which only each run's greatest counts
 SHEET, OTHERS = "@sheet", "@others"
 _CHOICES = {
     "runs": ("rows", "blocks", "last", "file"),
@@ -43,7 +44,7 @@ class ImportOptions:
 def read_roles(given: str | Mapping[str, str] | None, objectives: Sequence[str]) -> dict[str, str]:
     """From `Trial=seed,Cmax=makespan`. An objective's role is f1 or f2."""
     numbered = {name: f"f{number}" for number, name in enumerate(objectives, 1)}
-    known = {role: role for role in (*numbered.values(), *KEYS, VALUES, UNREAD)}
+    known = {role: role for role in (*numbered.values(), *KEYS, VALUES, LAST, UNREAD)}
     known = {folded(name): role for name, role in numbered.items()} | known
     if isinstance(given, Mapping):
         items = [f"{column}={role}" for column, role in given.items()]
@@ -55,7 +56,7 @@ def read_roles(given: str | Mapping[str, str] | None, objectives: Sequence[str])
         if not column or folded(role) not in known:
             raise InputError(
                 f"--columns takes COLUMN=ROLE, as in Trial=seed, and not '{item}'. "
-                f"{suggestion(role, [*KEYS, *objectives, VALUES, UNREAD])}"
+                f"{suggestion(role, [*KEYS, *objectives, VALUES, LAST, UNREAD])}"
             )
         roles[column.strip()] = known[folded(role)]
     for name in roles.keys() & {SHEET, OTHERS}:

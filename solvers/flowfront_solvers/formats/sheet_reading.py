@@ -15,7 +15,6 @@ from flowfront_solvers.formats.sheets import (
     Row,
     Sheet,
     clean,
-    sheet_titled,
     shown_decimal,
     too_many_cells,
 )
@@ -108,18 +107,11 @@ def _records(text: str, separator: str, place: str) -> Iterator[tuple[int, list[
         ) from None
 
 
-def read_sheet(
-    path: str | Path,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    *,
-    spaces: bool = False,
-    decimal: str | None = None,
-) -> Sheet:
-    """A delimited text file, or the first or named sheet of a workbook."""
+def read_sheets(
+    path: str | Path, encoding: str | None = None, decimal: str | None = None
+) -> list[Sheet]:
+    """Those of a workbook, or the one of a text file, which blanks may separate."""
     data, place = read_bytes(path), str(path)
-    if not is_workbook(data):
-        text = decode(data, place, encoding=encoding)
-        return text_sheet(text, place, spaces=spaces, decimal=decimal)
-    sheets = workbook_sheets(data, place, decimal)
-    return sheets[0] if sheet is None else sheet_titled(sheets, sheet)
+    if is_workbook(data):
+        return workbook_sheets(data, place, decimal)
+    return [text_sheet(decode(data, place, encoding=encoding), place, spaces=True, decimal=decimal)]

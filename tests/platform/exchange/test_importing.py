@@ -106,6 +106,24 @@ def test_one_question_settles_all_unread_columns_that_split_the_rows():
     assert runs == {(a, p, k): [(k, 9 - k)] for a in ("ga", "sa") for p in "pq" for k in (1, 2)}
 
 
+def test_a_further_column_adds_to_its_key_or_picks_the_last_generation():
+    files = write("algorithm,seed,gen,cost\nGA,1,10,5\nGA,1,20,7\nSA,1,10,9\n", "a.csv")
+    with pytest.raises(flowfront.InputError, match=r"algorithm=label,gen=label .* gen=last"):
+        imported(files, "cost", instance="p", runs="last")
+    runs = imported(files, "cost", instance="p", columns="gen=last")
+    assert runs == {("GA", "p", 1): [7], ("SA", "p", 1): [9]}
+
+
+def test_rows_of_statistics_are_neither_runs_nor_instances(caplog):
+    files = write("seed,cost\n1,100\n2,104\nMean,102\nStd,2.83\n", "long.csv")
+    assert imported(files, "cost", **NAMED) == {("X", "p1", 1): [100], ("X", "p1", 2): [104]}
+    assert "long.csv:5 is left out as a summary" in caplog.text
+    files = write(
+        "Instance,GA,,SA,\n,best,avg,best,avg\np,10,11,12,13\n#best,1,1,0,0\n", "wide.csv"
+    )
+    assert answered(files, "cost") == {("GA", "p", 1): [10], ("SA", "p", 1): [12]}
+
+
 def test_variables_beside_a_seed_split_nothing():
     text = "seed,layers,f1,f2\n1,4,1,9\n1,4,2,8\n1,7,9,1\n2,3,1,8\n2,5,8,1\n"
     assert [len(front) for front in imported(write(text, "a.csv"), **NAMED).values()] == [3, 2]

@@ -6,7 +6,7 @@ import pytest
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.reading import read_instance
-from flowfront_solvers.formats.sheet_reading import read_sheet
+from flowfront_solvers.formats.sheet_reading import read_sheets
 
 CLEAN = "Job,Fräsen,Paint,Due date,Weight\nGear box,1.5,3,1200,2\nB,4,,12,1\nC,2,0,7,3\n"
 ROWS = [
@@ -265,6 +265,6 @@ def test_a_table_of_2000_jobs_and_100_stages(saved):
 
 
 def test_a_plain_sheet_keeps_its_line_numbers(saved):
-    sheet = read_sheet(saved("f1;f2\n\n1,5;2\n"))
+    [sheet] = read_sheets(saved("f1;f2\n\n1,5;2\n"))
     assert sheet.rows == [(1, ["f1", "f2"]), (3, ["1,5", "2"])]
     assert [sheet.number(text) for text in ("1,5", "f1", "nan", "1e999")] == [1.5, None, None, None]

@@ -151,3 +151,16 @@ def test_a_total_of_processing_may_lack_the_setup(saved):
     text = "Order,Work centre,Setup,Total processing time\nA,Saw,5,40\nA,Weld,2,30\nB,Saw,5,10\n"
     assert answered(saved(text), 0).to_dict()["processing"] == [[45, 32], [15, None]]
     assert answered(saved(text), 1).to_dict()["processing"] == [[40, 30], [10, None]]
+
+
+def test_the_titles_of_a_workbook_of_setups_say_whose_they_are(saved):
+    def matrix(time):
+        return [[None, "A", "B"], ["A", 0, time], ["B", time, 0]]
+
+    orders = saved("Order,Cut,Paint\nA,10,10\nB,10,10\n")
+    sheets = {"Notes": [["Ask Li"]], "Setup Paint": matrix(30), "Setup Cut": matrix(1)}
+    book = saved(sheets, "setups.xlsx")
+    assert makespan(read_instance(orders, setups=str(book))) == 61
+    assert makespan(read_instance(orders, setups=f"Cut={book}")) == 31
+    book = saved({"Setup Paint": matrix(30)}, "setups.xlsx")
+    assert makespan(read_instance(orders, setups=str(book))) == 60

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.packed_file import PackedFile
 
 PLACEHOLDERS = (
@@ -86,6 +87,11 @@ def configuration_id(params: Mapping[str, Any]) -> str:
     """Target runners name their scratch files by it. A trial's number would not fix a run."""
     digest = hashlib.sha256(json.dumps(params, sort_keys=True).encode()).hexdigest()
     return str(1 + int(digest[:7], 16))
+
+
+def instance_id(instance: StudyInstance) -> str:
+    """Target runners keep files by it too, so no two instances may share one."""
+    return instance.listed_as or str(1 + int(instance.digest[:7], 16))
 
 
 def shell_words(text: str) -> list[str]:

@@ -24,7 +24,14 @@ from flowfront.methods.files.edits import Originals
 from flowfront.methods.files.named_files import names_in
 from flowfront.methods.memory import OverLimit
 from flowfront.methods.method import Call
-from flowfront.methods.program.command import IRACE, PLACEHOLDER, Command, as_text, configuration_id
+from flowfront.methods.program.command import (
+    IRACE,
+    PLACEHOLDER,
+    Command,
+    as_text,
+    configuration_id,
+    instance_id,
+)
 from flowfront.methods.program.printout import PrintedPoint, Printout, printout_for
 from flowfront.methods.timing import timed_result
 from flowfront.run.instances.interface import StudyInstance
@@ -92,7 +99,7 @@ def run_program(program: Command, call: Call) -> Result:
             "evaluations": [as_text(call.budget.evaluations)],
             "params": program.parameter_words(params),
             "configurationID": [configuration_id(params)],
-            "instanceID": [str(instance.number)],
+            "instanceID": [instance_id(instance)],
         }
         if call.time_limit:
             values["cutoff"] = [as_text(call.time_limit.seconds)]

@@ -11,7 +11,7 @@ from flowfront.input.place import Place
 from flowfront.methods.files.named_files import files_named, names_in
 from flowfront.methods.files.packing import ParameterFiles, texts_among
 from flowfront.methods.method import Call, Method, ParamValues
-from flowfront.methods.program.command import IRACE, Command, configuration_id
+from flowfront.methods.program.command import IRACE, Command, configuration_id, instance_id
 from flowfront.methods.program.launch import run_program, shop_to_write, wall_limit
 from flowfront.methods.program.printout import printout_for
 from flowfront.run.instances.interface import StudyInstance
@@ -134,7 +134,7 @@ class Program(Command, Method):
 
     def claim(self, params: ParamValues, instance: StudyInstance) -> Hashable | None:
         """Many target runners name their scratch files by configuration and instance alone."""
-        return (configuration_id(params), instance.number) if self.output == IRACE else None
+        return (configuration_id(params), instance_id(instance)) if self.output == IRACE else None
 
     def run(self, call: Call) -> Result:
         return self.search(call)  # its supervisor measures and limits the memory

@@ -36,7 +36,7 @@ class StudyInstance(ABC):
     instance: Any  # what the user gave, which has a `name`
     file: Path | None = None  # the user's own, if the instance has it to itself
     packed: PackedFile | None = None  # that file, once it is to travel
-    number: int = 1  # its place in irace's list
+    listed_as: str = ""  # its id in an irace scenario
 
     has_scale: ClassVar[bool] = False  # whether values can be judged before any run has ended
 

@@ -35,10 +35,10 @@ class Opaque(StudyInstance):
     is_known_by_name: bool = False
 
     @classmethod
-    def of_file(cls, listing: Listing, path: Path, number: int = 1) -> Self:
+    def of_file(cls, listing: Listing, path: Path, listed_as: str = "") -> Self:
         with readable(), path.open("rb") as file:
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-        return cls(listing, path, number=number, sha256=sha256)
+        return cls(listing, path, listed_as=listed_as, sha256=sha256)
 
     @cached_property
     def digest(self) -> str:

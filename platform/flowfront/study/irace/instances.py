@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sized
 from functools import cache
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 
 from flowfront.input.blocks import listed
@@ -32,6 +32,7 @@ def scenario_instances(settings: ScenarioSettings, runs_in: Path, training: bool
         fallback = None
     if folder and not os.path.isdir(folder):
         raise settings.error(of_folder, f"There is no folder {folder}.")
+    ids = (f"{number}" if training else f"{number}t" for number in count(1))
     if given := listed(settings.get(inline)):
         place, folder = str(settings.error(inline, "")), None
         lines = [(place, as_text(each)) for each in given]
@@ -42,13 +43,13 @@ def scenario_instances(settings: ScenarioSettings, runs_in: Path, training: bool
         _require_few(names, settings, of_folder)
         if not names:
             raise settings.error(of_folder, f"There is no instance in {root}.")
-        return [Opaque.of_file(Listing(n, line=n), root / n, k) for k, n in enumerate(names, 1)]
+        return [Opaque.of_file(Listing(n, line=n), root / n, next(ids)) for n in names]
     elif training:
         raise settings.error(of_folder, "Set trainInstancesDir or trainInstancesFile.")
     else:
         return []
     _require_few(lines, settings, inline if given else of_file)
-    found = [_instance(line, k, folder, runs_in, fallback) for k, (_, line) in enumerate(lines, 1)]
+    found = [_instance(line, next(ids), folder, runs_in, fallback) for _, line in lines]
     names_files, stems_in = any(each.file for each in found), cache(_stems_in)
     for (place, line), opaque in zip(lines, found, strict=True):
         if not opaque.file and (names_files or "/" in line.split()[0]):
@@ -92,7 +93,7 @@ def _lines(settings: ScenarioSettings, name: str) -> list[tuple[str, str]]:
 
 
 def _instance(
-    line: str, number: int, folder: Path | None, runs_in: Path, fallback: Path | None
+    line: str, listed_as: str, folder: Path | None, runs_in: Path, fallback: Path | None
 ) -> Opaque:
     """As in irace, the folder goes before the line, and other paths start where programs run."""
     words = [line] if os.path.isfile((folder or runs_in) / line) else shell_words(line) or [""]
@@ -103,8 +104,8 @@ def _instance(
     for place, word in enumerate(words):
         if os.path.isfile(path := Path(os.path.abspath(runs_in / word))):
             marked = (*words[:place], None, *words[place + 1 :])
-            return Opaque.of_file(Listing(line, marked, line), path, number)
-    return Opaque(Listing(line, tuple(words), " ".join(words)), number=number)
+            return Opaque.of_file(Listing(line, marked, line), path, listed_as)
+    return Opaque(Listing(line, tuple(words), " ".join(words)), listed_as=listed_as)
 
 
 def _stems_in(folder: Path) -> set[str]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.options import Options
-from flowfront_solvers.formats.sheet_reading import read_sheet
+from flowfront_solvers.formats.sheet_reading import read_sheets
 from flowfront_solvers.formats.sheets import MOST_CELLS, Row, Sheet, too_many_cells
 from flowfront_solvers.formats.tables.cells import BLANKS, CellReader, is_time
 from flowfront_solvers.formats.tables.column import Column
@@ -53,13 +53,23 @@ def holds_setups(sheet: Sheet) -> bool:
 def _setup_sheets(
     stages: list[str], sheets: Sequence[Sheet], options: Options, place: str
 ) -> dict[int, Sheet]:
-    if options.setups:
-        with values.errors_at(f"{place}: setups"):
-            files = by_stage(option_items(options.setups), stages)
-        paths = {file: options.folder / os.path.expanduser(file) for file in files.values()}
-        keys: Any = {"encoding": options.encoding, "spaces": True, "decimal": options.decimal}
-        read = {file: read_sheet(path, **keys) for file, path in paths.items()}
-        return {stage: read[file] for stage, file in files.items()}
+    if not options.setups:
+        return _by_title(stages, sheets)
+    with values.errors_at(f"{place}: setups"):
+        files = by_stage(option_items(options.setups), stages)
+    found: dict[int, Sheet] = {}
+    for file in dict.fromkeys(files.values()):
+        path = options.folder / os.path.expanduser(file)
+        first, *others = book = read_sheets(path, options.encoding, options.decimal)
+        own = [stage for stage in files if files[stage] == file]
+        titled = _by_title(stages, book) if others or len(own) > 1 else {}
+        if titled and not titled.keys() & own:
+            raise InputError(f"{path}: No sheet is titled 'Setup' or 'Setup {stages[own[0]]}'.")
+        found |= {at: titled.get(at, first) for at in own if at in titled or not titled}
+    return found
+
+
+def _by_title(stages: list[str], sheets: Sequence[Sheet]) -> dict[int, Sheet]:
     own: dict[int | None, Sheet] = {}
     for sheet in filter(holds_setups, sheets):
         with values.errors_at(f"{sheet.label}: Title a setup sheet 'Setup' or 'Setup <stage>'"):

@@ -133,3 +133,12 @@ def test_an_infinite_cost_rules_a_configuration_out_without_a_retry(tune):
     calls = tune("targetRunnerRetries = 2", f"#!/bin/sh\n{LOG}{rejects}{COST}")
     rejected = [call[:4] for call in calls if call.rest[1] == "1"]
     assert favourite(calls) == "2" and len(set(rejected)) == len(rejected) > 0
+
+
+def test_test_instances_have_ids_of_their_own(tune, tmp_path):
+    (tmp_path / "unseen").mkdir()
+    for name in "xy":
+        (tmp_path / "unseen" / name).write_text(name)
+    calls = tune('testInstancesDir = "./unseen"')
+    ids = {os.path.basename(call.instance): call.instance_id for call in calls}
+    assert (ids["a"], ids["x"], ids["y"]) == ("1", "1t", "2t")
