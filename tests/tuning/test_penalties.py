@@ -49,6 +49,17 @@ def test_an_optimum_at_the_edge_of_a_penalty_is_approached_from_the_feasible_sid
     assert winner["a"] >= 0.4 and excess(winner) < 2
 
 
+def test_a_ragged_edge_does_not_drive_the_search_into_the_farthest_corner():
+    """Near the edge a run is good or infeasible by chance. The optimum is clear of it."""
+
+    def loss(request):
+        is_infeasible = request.params["a"] < 0.12 + 0.04 * noise(request)
+        return 1e9 if is_infeasible else 100 + excess(request.params) + 3 * noise(request) ** 2
+
+    winners = [tuner_for(BOWL, loss, seed=seed)[0].tune(300).winner.params for seed in range(8)]
+    assert max(map(excess, winners)) < 8
+
+
 class Timed(Function):
     """`loss` gives a run's seconds. They are cut short at its limit, and count as PAR10."""
 

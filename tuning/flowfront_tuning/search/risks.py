@@ -75,7 +75,11 @@ class PenaltyRisk:
         )
         process.fit(codes, risks[rows], noise, steps=1)
         means, variances = process.predict(codes)
-        self._free_risk = float((means + CONSTANTS.penalty_evidence * np.sqrt(variances)).min())
+        margins = CONSTANTS.penalty_evidence * np.sqrt(variances)
+        # Risks count from the usual one. Far from the penalties the model overshoots, and nothing
+        # is safer than never to meet one.
+        never = float(np.median(margins) - struck.mean())
+        self._free_risk = max(float((means + margins).min()), never)
         self._size = min(float(np.median(excess[excess > 0])), CONSTANTS.largest_penalty)
 
     def surcharge(self, codes: Floats) -> Floats:
