@@ -5,6 +5,7 @@ import pytest
 
 from flowfront_tuning.search.capping import Capping
 from flowfront_tuning.search.ledger import Observation
+from flowfront_tuning.search.risks import PenaltyRisk
 from tuning_targets import Function, noise, tuner_for
 
 BEST = {"a": 0.3, "b": 0.2, "c": 0.7, "d": 0.6}
@@ -49,15 +50,24 @@ def test_an_optimum_at_the_edge_of_a_penalty_is_approached_from_the_feasible_sid
     assert winner["a"] >= 0.4 and excess(winner) < 2
 
 
-def test_a_ragged_edge_does_not_drive_the_search_into_the_farthest_corner():
-    """Near the edge a run is good or infeasible by chance. The optimum is clear of it."""
-
-    def loss(request):
-        is_infeasible = request.params["a"] < 0.12 + 0.04 * noise(request)
-        return 1e9 if is_infeasible else 100 + excess(request.params) + 3 * noise(request) ** 2
-
-    winners = [tuner_for(BOWL, loss, seed=seed)[0].tune(300).winner.params for seed in range(8)]
-    assert max(map(excess, winners)) < 8
+def test_a_configuration_is_not_charged_for_being_less_far_from_penalties_than_another():
+    """Only a tenth of the space meets any, so all that lie well clear of it are equally safe."""
+    charged = []
+    for seed in range(6):
+        tuner, _ = tuner_for(BOWL, lambda request: 0, seed=seed)
+        ledger, points = tuner.ledger, np.random.default_rng(seed).random((200, 4))
+        pair = ledger.fresh_pair(0)
+        for point in points:
+            ledger.submit(ledger.enter(dict(zip(BEST, point, strict=True))), pair)
+        ledger.settle()
+        is_struck = (points[:, 0] < 0.2) & (points[:, 1] < 0.5)
+        risk = PenaltyRisk(ledger.space)
+        for _ in range(5):
+            risk.update(ledger.trials, ledger.runs(), 1e9 * is_struck, np.zeros(200))
+        charges = risk.surcharge(np.array([trial.codes for trial in ledger.trials[1:]]))
+        assert np.median(charges[is_struck]) > 10
+        charged.append(np.mean(charges[points[:, 0] > 0.5] > 0))
+    assert max(charged) < 0.1
 
 
 class Timed(Function):

@@ -189,6 +189,14 @@ def test_a_gain_that_does_not_carry_over_is_called_no_gain(tmp_path, pretend, lo
     assert loss != "flowtime" or comparison["gain"] == pytest.approx(-1)
 
 
+def test_defaults_that_always_crash_have_no_mean_and_give_no_gain(tmp_path, pretend):
+    pretend(lambda run: "it crashed" if run.entry.params["removed_jobs"] == 5 else planted(run))
+    comparison = flowfront.tune(study_of(tmp_path, runs=20)).comparison
+    assert comparison["verdict"] == "better" and comparison["tuned"] > 0
+    assert comparison["default"] is comparison["gain"] is None
+    assert "interval" not in comparison["text"] and "failed in 12" in comparison["text"]
+
+
 def test_unbeaten_defaults_and_overlapping_instances_are_said_plainly(tmp_path, pretend, caplog):
     pretend(lambda run: [[1, 2]])
     tuning._log.addHandler(caplog.handler)

@@ -35,11 +35,14 @@ def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[
     verdict = claims_of(comparison).standing(*titles)
     valued = with_values(runs, values, measure.higher_is_better, results.cutoff is not None)
     figures = _figures(setup, results, valued.loc[ours.index], measure)
+    # The failures' stand-ins rank a solver, but a mean of them alone is no measurement.
+    unmeasured = [] if results.cutoff else set(_LABELS) - set(ours.label[ours.status == "ok"])
+    if unmeasured:
+        figures |= dict.fromkeys([*unmeasured, "gain", "low", "high"])
     figures["verdict"] = "same" if unchanged else verdict
-    if unchanged:
-        sentences = [_SAME]
-    else:
-        sentences = [*_opening(verdict, comparison, titles), *_in_figures(figures, measure)]
+    sentences = [_SAME] if unchanged else _opening(verdict, comparison, titles)
+    if not (unchanged or unmeasured):
+        sentences += _in_figures(figures, measure)
     sentences += _cautions(setup, results, ours, comparison, figures["verdict"])
     return figures | {"indicator": comparison.indicator, "text": " ".join(sentences)}
 
@@ -88,7 +91,9 @@ def _opening(verdict: str, comparison: Comparison, titles: list[str]) -> list[st
     claims = claims_of(comparison)
     if verdict == "unclear":
         lead = ["No real gain is shown."] if claims.instances >= FEWEST_INSTANCES else []
-        return [*lead, claims.about(*titles)]
+        count = len(comparison.ranking)
+        among = [f"The tests allow for all {count} solvers."] if lead and count > 2 else []
+        return [*lead, claims.about(*titles), *among]
     if verdict == "better":
         return ["Tuned is better than the defaults."]
     return ["No gain: tuned is worse than the defaults on the test instances. Keep them."]
@@ -106,6 +111,8 @@ def _in_figures(figures: dict[str, Any], measure: Indicator) -> list[str]:
         f"{figures['low']:.3g} to {figures['high']:.3g} over {figures['pairs']} {figures['unit']}."
     )
     scope = ["That holds for these instances only."] if figures["unit"] == "seeds" else []
+    if figures["verdict"] != "unclear" and figures["low"] < 0 < figures["high"]:
+        scope.append("The verdict rests on ranks, and the size of the gain is uncertain.")
     return [means, interval, *scope]
 
 
