@@ -127,6 +127,7 @@ def is_plural(heading: str) -> bool:
     return bool(plural) and (name.endswith("ings") or not is_work(name[:-1]))
 
 
+@lru_cache(maxsize=2**15)
 def plain_role(heading: str) -> str | None:
     if heading in ("#", "№") or heading.startswith("Unnamed: 0"):
         return "name"
