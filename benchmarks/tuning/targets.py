@@ -47,7 +47,7 @@ class SolverTarget:
     def front(self, params, instance, seed):
         study, shop = self.setup.study, self._shops[instance]
         solver, objectives = self.setup.base.method.solver, study.objective_names
-        result = solve(shop.instance, solver, objectives, study.budget(shop), seed, params)
+        result = solve(shop.instance, solver, objectives, study.budgets[0](shop), seed, params)
         return np.array([point.values for point in result.front])
 
     def cost(self, params, instance, seed):

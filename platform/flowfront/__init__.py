@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from flowfront.campaign.tune import tune as tune
     from flowfront.exchange.exporting import export as export
     from flowfront.exchange.importing import import_fronts as import_fronts
-    from flowfront.report.evidence import compare as compare
+    from flowfront.publishing.archiving import archive as archive
+    from flowfront.report.comparing import compare as compare
     from flowfront.report.writing import write_report as write_report
     from flowfront.store.store import Store as Store
     from flowfront_solvers.errors import InputError as InputError
@@ -40,8 +41,9 @@ _MODULES = {
     "Search": "flowfront_solvers.interface",
     "Solver": "flowfront_solvers.solver",
     "Store": "flowfront.store.store",
+    "archive": "flowfront.publishing.archiving",
     "attainment_surface": "flowfront.analysis.attainment",
-    "compare": "flowfront.report.evidence",
+    "compare": "flowfront.report.comparing",
     "eaf_difference": "flowfront.analysis.attainment",
     "evaluate": "flowfront.api.one_instance",
     "export": "flowfront.exchange.exporting",

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from flowfront.analysis.decision import Objection
+from flowfront.analysis.decision import Objection, instances_needed
 from flowfront.analysis.ranking import Standings, flagged_solvers
 from flowfront.analysis.statistics import FEWEST_INSTANCES
 
@@ -20,6 +20,7 @@ class Claims:
     tested: Standings  # the same, unless the tests took other units
     pairs: pd.DataFrame  # as in `Comparison`
     other_scale: str
+    baseline: str | None = None  # if there is one, only its pairs are tested
 
     @property
     def instances(self) -> int:
@@ -35,6 +36,15 @@ class Claims:
         if pair is None or pd.isna(pair["better"]):
             return "unclear"
         return "better" if pair["better"] == one else "worse"
+
+    def covers(self, one: str, other: str) -> bool:
+        """Whether the tests are meant to set these two against each other."""
+        return self.baseline in (None, one, other)
+
+    def against_baseline(self, standing: str) -> list[str]:
+        """The solvers that are better, worse or unclear."""
+        others = [label for label in self.shown.means.columns if label != self.baseline]
+        return [each for each in others if self.standing(each, str(self.baseline)) == standing]
 
     def is_decided(self, flagged: Container[str]) -> bool:
         """Whether any difference is shown, and nothing speaks against the leader."""
@@ -65,6 +75,8 @@ class Claims:
             return f"Only {leader} can be ranked, so there is nothing to compare."
         if self.instances < FEWEST_INSTANCES:
             return f"{self._too_little()} The ranking only describes these runs."
+        if self.baseline is not None:
+            return self._on_baseline(self.baseline, flagged)
         if leader in flagged:
             return f"{leader} ranks first {basis}, but it has flagged runs, so there is no winner."
         own = pairs[pairs["first"] == leader]
@@ -89,6 +101,36 @@ class Claims:
             f"{leader} ranks first {basis}, but is not shown to beat any other solver. "
             f"{better} is significantly better than {worse}."
         )
+
+    def _on_baseline(self, baseline: str, flagged: Container[str]) -> str:
+        if self.pairs.empty:
+            return f"The baseline {baseline} has too few scored runs, so nothing is tested."
+        if self.instances < (needed := instances_needed(len(self.pairs))):
+            return (
+                f"Too little data to set {len(self.pairs)} solvers against the baseline "
+                f"{baseline}: that needs {needed} instances, and they share {self.instances}."
+            )
+        better, worse = self.against_baseline("better"), self.against_baseline("worse")
+        disputed = self.pairs[self.pairs.objection.notna()]
+        in_dispute = {*disputed["first"], *disputed.second}
+        level = [each for each in self.against_baseline("unclear") if each not in in_dispute]
+        findings = [
+            f"{_listed(labels)} {'is' if len(labels) == 1 else 'are'} {finding}"
+            for labels, finding in (
+                (better, "significantly better"),
+                (worse, "significantly worse"),
+                (level, "not significantly different"),
+            )
+            if labels
+        ]
+        found = "; ".join(findings) or "no solver is better or worse"
+        sentences = [f"Against the baseline {baseline}, {self.basis}: {found}."]
+        sentences += map(self._dispute, disputed.head(_MOST_NAMED).to_dict("records"))
+        if len(disputed) > _MOST_NAMED:
+            sentences.append(f"{len(disputed) - _MOST_NAMED} more pairs are in such dispute.")
+        if ahead := [each for each in self.pairs.better.dropna().unique() if each in flagged]:
+            sentences.append(f"The lead of {_listed(ahead)} rests on flagged runs.")
+        return " ".join(sentences)
 
     def _pair(self, one: str, other: str) -> dict[str, Any] | None:
         both = self.pairs["first"].isin([one, other]) & self.pairs.second.isin([one, other])

@@ -3,6 +3,7 @@
 The tests must find it ahead, and nothing else that can be said of the two may contradict them.
 """
 
+import math
 from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
@@ -31,8 +32,9 @@ class Objection(StrEnum):
 
 
 class Decision(NamedTuple):
-    """Each array has a value for each of `all_pairs`."""
+    """Each array has a value for each pair that was tested."""
 
+    pairs: tuple[Places, Places]  # in each, the solver that may be ahead comes first
     friedman_p: float
     post_hoc: str
     p_holm: Floats
@@ -66,7 +68,7 @@ def decide(gains: Floats, stand_ins: Floats | None = None) -> Decision:
     instances, solvers = gains.shape
     first, second = pairs = all_pairs(solvers)
     if solvers < 2 or instances < FEWEST_INSTANCES:
-        return Decision(np.nan, "none", np.full(len(first), np.nan), np.zeros(len(first), bool))
+        return _untested(pairs)
     stand_ins = np.zeros_like(gains) if stand_ins is None else stand_ins
     ranks = instance_ranks(gains, stand_ins)
     friedman_p = statistics.friedman(ranks)[1]
@@ -75,12 +77,40 @@ def decide(gains: Floats, stand_ins: Floats | None = None) -> Decision:
     rank_lead = ranks.mean(axis=0)[second] - ranks.mean(axis=0)[first]
     # Chosen by the size of the study, never by its results: Wilcoxon's test unless its least
     # possible p could not survive the correction.
-    post_hoc = "wilcoxon" if len(first) * 2.0 ** (1 - instances) <= ALPHA else "ranks"
+    post_hoc = "wilcoxon" if instances >= instances_needed(len(first)) else "ranks"
     if post_hoc == "ranks":
         p = statistics.rank_test(rank_lead, solvers, instances)
     p = statistics.holm(p)
     is_ahead = (p <= ALPHA) & (rank_lead > 0) & (effect > 0) & (friedman_p <= ALPHA or solvers == 2)
-    return Decision(friedman_p, post_hoc, p, is_ahead)
+    return Decision(pairs, friedman_p, post_hoc, p, is_ahead)
+
+
+def decide_against(baseline: int | None, gains: Floats, stand_ins: Floats) -> Decision:
+    """Wilcoxon's test of one solver against each other, with Holm's correction over those alone.
+
+    The pairs are chosen in advance, so no test of all solvers has to come first.
+    """
+    instances, solvers = gains.shape
+    others = np.arange(0) if baseline is None else np.delete(np.arange(solvers), baseline)
+    own = np.full(len(others), baseline or 0)
+    if not len(others) or instances < FEWEST_INSTANCES:
+        return _untested((np.minimum(own, others), np.maximum(own, others)))
+    blocks = in_blocks((own, others), instances)
+    tests = [wilcoxon_of_rows(_leads(gains, stand_ins, *block)) for block in blocks]
+    p, effect = map(np.concatenate, zip(*tests, strict=True))
+    pairs = np.where(effect < 0, others, own), np.where(effect < 0, own, others)
+    p = statistics.holm(p)
+    return Decision(pairs, np.nan, "wilcoxon", p, p <= ALPHA)
+
+
+def instances_needed(comparisons: int) -> int:
+    """With fewer, no p of Wilcoxon's test can survive Holm's correction."""
+    return math.ceil(1 + math.log2(comparisons / ALPHA))
+
+
+def _untested(pairs: tuple[Places, Places]) -> Decision:
+    count = len(pairs[0])
+    return Decision(pairs, np.nan, "none", np.full(count, np.nan), np.zeros(count, bool))
 
 
 def duels(gains: Floats, stand_ins: Floats, pairs: tuple[Places, Places]) -> Duels:

@@ -1,15 +1,15 @@
 """Every indicator of a run, with its direction, computed for all runs on one instance."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from flowfront.analysis import paper_indicators as papers
 from flowfront.analysis.fronts import Floats, Fronts, as_front, nondominated, scaled
-from flowfront.analysis.runtimes import Cutoff
+from flowfront.analysis.runtimes import TIMED, Cutoff
 from flowfront.analysis.scoring import HYPERVOLUME_BOUND, SCORES, hypervolume, scores_against
 from flowfront_solvers.errors import InputError, suggestion
 
@@ -68,6 +68,20 @@ def find_indicator(name: str) -> Indicator:
     if name not in INDICATORS:
         raise InputError(f"There is no indicator '{name}'. {suggestion(name, INDICATORS)}")
     return INDICATORS[name]
+
+
+def unsuited(name: str, study: str, objectives: int, has_cutoff: bool) -> str | None:
+    """Why a study cannot be judged by this indicator, if it cannot."""
+    if find_indicator(name).needs_two_objectives and objectives == 1:
+        usable = [each for each, known in INDICATORS.items() if not known.needs_two_objectives]
+        return (
+            f"'{name}' needs two objectives, and {study} has one. Choose from: {', '.join(usable)}."
+        )
+    if name == "gap" and objectives == 2:
+        return f"{study} has two objectives. Choose gap_f1 or gap_f2."
+    if name in TIMED and not has_cutoff:
+        return f"'{name}' needs a study with a `cutoff`, and {study} has none."
+    return None
 
 
 def require_normalisation(name: str) -> None:
@@ -136,6 +150,8 @@ def indicator_table(
     reference: ArrayLike | None = None,
     *,
     labels: Sequence[str] | None = None,
+    budgets: Sequence[str] | None = None,
+    among: Collection[str] = (),
     preferred: Sequence[int | None] | None = None,
     normalisation: str | None = None,
     weight: float = 0.5,
@@ -147,6 +163,7 @@ def indicator_table(
     """A column per name in `PER_RUN` and a value per front; NaN where one is undefined.
 
     An empty front is a failed run. `labels` tell which fronts are rivals (without them, all are).
+    Rivals also share their budget, unless one has none. `among` limits them to some labels.
     `preferred` holds the row of the point that a run marked. `weight` is the first objective's in
     RPD, FDH and Z. With no `normalisation`, the four scores use `unit` and the rest raw values.
     Without `pairwise`, those of `PAIRWISE` are left undefined.
@@ -161,8 +178,9 @@ def indicator_table(
     rows, sets = list(given), Fronts.of([nondominated(front) for front in given.values()])
     pooled, union = np.concatenate([*given.values(), *known]), nondominated(sets.points)
     target, two = known[0] if known else union, pooled.shape[1] == 2
-    solver = np.array(rows) if labels is None else np.unique(labels, return_inverse=True)[1][rows]
-    rivals = solver[:, None] != solver if pairwise else np.zeros((len(rows), 0), dtype=bool)
+    rivals = np.zeros((len(rows), 0), dtype=bool)
+    if pairwise:
+        rivals = _rivals(range(len(fronts)) if labels is None else labels, budgets, among, rows)
     rival_count = np.where(rivals.any(axis=1), rivals.sum(axis=1), np.nan)
 
     zero, one, bound = normaliser(normalisation or "unit", pooled)
@@ -202,6 +220,18 @@ def indicator_table(
     for name, column in columns.items():
         table[name][rows] = column
     return table
+
+
+def _rivals(
+    labels: Sequence[object], budgets: Sequence[str] | None, among: Collection[str], rows: list[int]
+) -> NDArray[np.bool_]:
+    """Whether each of these fronts is set against each other."""
+    solver = np.unique(np.array(labels), return_inverse=True)[1][rows]
+    rivals = solver[:, None] != solver
+    if budgets is not None and len(set(budgets)) > 1:
+        budget = np.array(budgets)[rows]
+        rivals &= (budget[:, None] == budget) | (budget[:, None] == "") | (budget == "")
+    return rivals & np.array([labels[row] in among for row in rows]) if among else rivals
 
 
 def _paper_columns(

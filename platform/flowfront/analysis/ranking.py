@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from flowfront.analysis.flags import FLAGS, counted
+from flowfront.analysis.flags import FLAGS, counted, in_words
 from flowfront.analysis.fronts import Floats
 from flowfront.analysis.runtimes import TIMED
 from flowfront.analysis.scoring import FARTHEST
@@ -101,6 +101,13 @@ def copies(runs: pd.DataFrame) -> list[list[str]]:
     return sorted(sorted(names) for _, names in twins.groupby("instance_id").instance)
 
 
+def with_first_names(runs: pd.DataFrame) -> pd.DataFrame:
+    """With the copies of an instance under one name, so that they count once."""
+    if first_names := {name: names[0] for names in copies(runs) for name in names}:
+        return runs.assign(instance=runs.instance.map(first_names).fillna(runs.instance))
+    return runs
+
+
 @dataclass(frozen=True)
 class Standings:
     """Each frame has a column per solver, and a row per instance, of which copies share one."""
@@ -112,10 +119,7 @@ class Standings:
 
     @classmethod
     def of(cls, comparable: pd.DataFrame, higher_is_better: bool) -> Self:
-        first_names = {name: names[0] for names in copies(comparable) for name in names}
-        if first_names:
-            names = comparable.instance.map(first_names).fillna(comparable.instance)
-            comparable = comparable.assign(instance=names)
+        comparable = with_first_names(comparable)
         means = instance_means(comparable)
         if means.empty:
             return cls(means, means, means, higher_is_better)
@@ -171,8 +175,17 @@ def ranked(runs: pd.DataFrame, standings: Standings) -> pd.DataFrame:
 
 def flagged_solvers(table: pd.DataFrame) -> dict[str, str]:
     """For each solver of a ranking that has flagged runs, how many have which flag."""
+    if "budget" in table:
+        table = table.groupby("label", sort=False, as_index=False).sum(numeric_only=True)
     return {
         row["label"]: counted({flag: row[flag] for flag in FLAGS}, row["ok"] + row["failed"])
         for row in table.to_dict("records")
         if any(row.get(flag) for flag in FLAGS)
     }
+
+
+def printed_ranking(table: pd.DataFrame, indicator: str) -> pd.DataFrame:
+    """With the mean under its indicator's name, and the flags in words."""
+    flags = [in_words(name for name in FLAGS if row[name]) for row in table.to_dict("records")]
+    table = table.rename(columns={"mean": indicator}).round(4).drop(columns=list(FLAGS))
+    return table.assign(flags=flags) if any(flags) else table

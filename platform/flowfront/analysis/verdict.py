@@ -9,7 +9,15 @@ import pandas as pd
 
 from flowfront.analysis import statistics
 from flowfront.analysis.claims import Claims, caveats
-from flowfront.analysis.decision import Decision, Objection, all_pairs, decide, duels, in_blocks
+from flowfront.analysis.decision import (
+    Decision,
+    Objection,
+    all_pairs,
+    decide,
+    decide_against,
+    duels,
+    in_blocks,
+)
 from flowfront.analysis.indicators import Indicator, find_indicator
 from flowfront.analysis.ranking import (
     Standings,
@@ -33,7 +41,11 @@ class OtherScale(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Solvers compared on one indicator, with the instance as the unit of evidence."""
+    """Solvers compared on one indicator, with the instance as the unit of evidence.
+
+    With several budgets, each has its own comparison in `by_budget`. The frames here then hold
+    those of all, under the column or index level `budget`.
+    """
 
     indicator: str
     verdict: str
@@ -43,15 +55,39 @@ class Comparison:
     friedman_p: float
     post_hoc: str  # wilcoxon, ranks, or none when the data are too few
     _claims: Claims | None = field(default=None, repr=False)
+    by_budget: dict[str, "Comparison"] = field(default_factory=dict, repr=False)
 
     def by_factor(self, levels: Mapping[str, Any] | pd.Series) -> pd.DataFrame:
         """Means with 95% intervals per solver and level, given each instance's level."""
+        if self.by_budget:
+            return _stacked({key: each.by_factor(levels) for key, each in self.by_budget.items()})
         means = self._claims.shown.means if self._claims else self.means
         return statistics.means_by_factor(means, pd.Series(levels))
 
     def _repr_html_(self) -> str:
         table = self.ranking.rename(columns={"mean": self.indicator}).round(4)
         return html_table(self.verdict, table.to_dict("records"))
+
+
+def over_budgets(comparisons: Mapping[str, Comparison]) -> Comparison:
+    """Side by side. Runs of different budgets are never pooled."""
+    first, *others = comparisons.values()
+    if not others:
+        return first
+    return Comparison(
+        first.indicator,
+        "\n".join(f"At the budget {key}: {each.verdict}" for key, each in comparisons.items()),
+        _stacked({key: each.ranking for key, each in comparisons.items()}),
+        pd.concat({key: each.means for key, each in comparisons.items()}, names=["budget"]),
+        _stacked({key: each.pairs for key, each in comparisons.items()}),
+        np.nan,
+        first.post_hoc,
+        by_budget=dict(comparisons),
+    )
+
+
+def _stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(frames, names=["budget"]).reset_index(level=0).reset_index(drop=True)
 
 
 def claims_of(comparison: Comparison) -> Claims:
@@ -66,6 +102,7 @@ def compare_runs(
     *,
     own_units: pd.Series | None = None,
     other_scale: OtherScale | None = None,
+    baseline: str | None = None,
 ) -> Comparison:
     """`runs` are as for `comparable_runs`, and `known` describes an indicator that is not listed.
 
@@ -84,13 +121,20 @@ def compare_runs(
 
     shown = shown.among(labels)
     tested = shown if own_units is None else standings_by(own_units)
-    decision = decide(tested.gains, tested.stand_ins.to_numpy(dtype=float))
+    values = tested.gains, tested.stand_ins.to_numpy(dtype=float)
+    if baseline is None:
+        decision = decide(*values)
+    else:
+        decision = decide_against(labels.index(baseline) if baseline in labels else None, *values)
     pairs = _pairs(tested, decision)
     if other_scale and (standing := pairs.better.notna().to_numpy()).any():
-        against = standing & ~_agrees(standings_by(other_scale.values()), other_scale.has_means)
+        rescaled = standings_by(other_scale.values())
+        against = standing & ~_agrees(rescaled, decision, other_scale.has_means)
         pairs.loc[against, ["better", "objection"]] = None, Objection.SCALING.value
     measure = known.in_a_sentence if own_units is None else "the objective in its own units"
-    claims = Claims(measure, shown, tested, pairs, other_scale.name if other_scale else "")
+    claims = Claims(
+        measure, shown, tested, pairs, other_scale.name if other_scale else "", baseline
+    )
     notes = caveats(table, copies(comparable), runs.instance.nunique() - _count(copies(runs)))
     verdict = " ".join([claims.overall(flagged_solvers(table)), *notes])
     means = instance_means(comparable).reindex(columns=labels)
@@ -101,7 +145,12 @@ def compare_runs(
 
 def with_claims_of(figures: Comparison, judged: Comparison) -> Comparison:
     """The figures of one indicator, with the verdict by another that ranks the solvers alike."""
+    if figures.by_budget:
+        parts = figures.by_budget.items()
+        return over_budgets({key: with_claims_of(own, judged.by_budget[key]) for key, own in parts})
     found = judged.pairs.set_index(["first", "second"])[["better", "objection"]]
+    if claims_of(judged).baseline is not None:  # each pair's own test decides which comes first
+        found = pd.concat([found, found.swaplevel()])
     pairs = figures.pairs.drop(columns=found.columns).join(found, on=["first", "second"])
     return replace(figures, verdict=judged.verdict, pairs=pairs[figures.pairs.columns])
 
@@ -113,7 +162,7 @@ def _count(groups: list[list[str]]) -> int:
 
 def _pairs(standings: Standings, decision: Decision) -> pd.DataFrame:
     labels, values = standings.means.columns.to_numpy(object), standings.means.to_numpy(float).T
-    first, second = places = all_pairs(len(labels))
+    first, second = places = decision.pairs
     instances = len(standings.means)
     values = values if instances else np.zeros((0, 1))
     blocks = (
@@ -145,14 +194,15 @@ def _pairs(standings: Standings, decision: Decision) -> pd.DataFrame:
     )
 
 
-def _agrees(standings: Standings, by_means: bool) -> np.ndarray:
-    places = all_pairs(standings.means.shape[1])
-    duel = duels(standings.gains, standings.stand_ins.to_numpy(dtype=float), places)
+def _agrees(standings: Standings, decision: Decision, by_means: bool) -> np.ndarray:
+    duel = duels(standings.gains, standings.stand_ins.to_numpy(dtype=float), decision.pairs)
     return (duel.wins > duel.losses) & (duel.leads_on_average | (not by_means))
 
 
 def alike_groups(comparison: Comparison) -> list[tuple[int, int]]:
     """The longest stretches of the ranking, as first and last place, with no shown difference."""
+    if claims_of(comparison).baseline is not None:  # most pairs have not been tested
+        return []
     count = comparison.means.shape[1]
     apart = np.zeros((count, count), dtype=bool)
     apart[all_pairs(count)] = comparison.pairs.better.notna()

@@ -1,17 +1,19 @@
 """The report's figures, as matplotlib figures.
 
 A `source` is a store, its path, or what `sweep` or `tune` returned. Each function returns a figure:
-a new one, or that of `ax`, on which it then draws in your own style.
+a new one, or that of `ax`, on which it then draws in your own style. In a study of several
+budgets, `budget` picks one, and in a study of several tunings `label` does. The default is the
+first.
 """
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import matplotlib
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -20,13 +22,15 @@ from flowfront.figures import drawing
 from flowfront.figures import fronts as front_plots
 from flowfront.figures import gantt as gantt_plot
 from flowfront.report.blocks import Chart, Section
-from flowfront.report.evidence import Evidence, gather
-from flowfront.report.judging import judge
+from flowfront.report.evidence import Evidence, Scaling, gather
+from flowfront.report.scope import scope_of
 from flowfront.report.sections import comparison
 from flowfront.report.sections.anytime import anytime_section
+from flowfront.report.sections.factors import factor_section
 from flowfront.report.sections.instance import instance_section, typical_instance
 from flowfront.report.sections.runtimes import runtime_section
-from flowfront.report.sections.tuning import tuning_section
+from flowfront.report.sections.sensitivity import sensitivity_section
+from flowfront.report.sections.tuning import tuning_blocks
 from flowfront.store.results import StudyResults
 from flowfront.store.selection import open_study, require_known
 from flowfront.store.store import Store
@@ -36,9 +40,11 @@ from flowfront_solvers.shop.schedule import Schedule
 
 __all__ = [
     *("fronts", "attainment", "eaf_difference", "gantt"),
-    *("anytime", "cactus", "ranking", "differences", "factors"),
+    *("anytime", "cactus", "ranking", "differences", "factors", "sensitivity"),
     *("history", "importance", "ablation"),
 ]
+
+Budget = str | float | None  # as the study has it
 
 
 def fronts(
@@ -47,6 +53,7 @@ def fronts(
     *,
     instance: str | None = None,
     labels: Sequence[str] = (),
+    budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Each solver's median front on an instance, by default a typical one; or each run's value.
@@ -55,7 +62,7 @@ def fronts(
     """
     if isinstance(source, Result | Mapping):
         return _drawn(_of_results(source if isinstance(source, Mapping) else {"front": source}), ax)
-    section = _on_instance(_evidence(source, study, labels), instance)
+    section = _on_instance(_evidence(source, study, budget, labels), instance)
     return _chart(section, ("fronts", "values"), "No run on it has a result.", ax)
 
 
@@ -65,10 +72,11 @@ def attainment(
     *,
     instance: str | None = None,
     labels: Sequence[str] = (),
+    budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Each solver's best, median and worst attainment surface on an instance."""
-    section = _on_instance(_evidence(source, study, labels), instance)
+    section = _on_instance(_evidence(source, study, budget, labels), instance)
     return _chart(section, "attainment", "It needs two objectives.", ax)
 
 
@@ -78,10 +86,11 @@ def eaf_difference(
     *,
     instance: str | None = None,
     labels: Sequence[str] = (),
+    budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Where one of two solvers, by default the first two, attains more often than the other."""
-    evidence = _evidence(source, study, ())
+    evidence = _evidence(source, study, budget, ())
     section = _on_instance(evidence, instance, evidence.pair_of(labels))
     needs = "It needs two objectives, and two solvers with results."
     return _chart(section, "eaf-difference", needs, ax)
@@ -94,11 +103,12 @@ def gantt(
     study: str | None = None,
     instance: str | None = None,
     labels: Sequence[str] = (),
+    budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
     """A shop under a schedule, or under what `evaluate` takes; or a study's best on an instance."""
     if solution is None:
-        section = _on_instance(_evidence(source, study, labels), instance)
+        section = _on_instance(_evidence(source, study, budget, labels), instance)
         return _chart(section, "gantt", "No run on that instance has a schedule.", ax)
     shop = one_instance.read(source)
     solution = solution.front[0] if isinstance(solution, Result) else solution
@@ -107,19 +117,29 @@ def gantt(
 
 
 def anytime(
-    source: Any, study: str | None = None, *, labels: Sequence[str] = (), ax: Axes | None = None
+    source: Any,
+    study: str | None = None,
+    *,
+    labels: Sequence[str] = (),
+    budget: Budget = None,
+    ax: Axes | None = None,
 ) -> Figure:
     """Each solver's quality over the share of the budget spent."""
-    section = anytime_section(_evidence(source, study, labels))
+    section = anytime_section(_evidence(source, study, budget, labels))
     needs = "It needs a solver that logs its progress and, with one objective, never fails."
     return _chart(section, "anytime", needs, ax)
 
 
 def cactus(
-    source: Any, study: str | None = None, *, labels: Sequence[str] = (), ax: Axes | None = None
+    source: Any,
+    study: str | None = None,
+    *,
+    labels: Sequence[str] = (),
+    budget: Budget = None,
+    ax: Axes | None = None,
 ) -> Figure:
     """How many runs each solver solves within any time up to the cutoff."""
-    section = runtime_section(_evidence(source, study, labels))
+    section = runtime_section(_evidence(source, study, budget, labels))
     return _chart(section, "cactus", "It needs a study with a `cutoff`.", ax)
 
 
@@ -131,10 +151,11 @@ def ranking(
     weight: float = 0.5,
     power: float = 1,
     labels: Sequence[str] = (),
+    budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Mean ranks, with a bar across the solvers that the tests cannot tell apart."""
-    evidence = _evidence(source, study, labels, indicator, weight, power)
+    evidence = _evidence(source, study, budget, labels, indicator, weight, power)
     if evidence.comparison.means.empty:
         raise InputError("There is no such figure. No run has a score.")
     return _drawn(comparison.ranking_chart(evidence).draw, ax)
@@ -148,10 +169,11 @@ def differences(
     weight: float = 0.5,
     power: float = 1,
     labels: Sequence[str] = (),
+    budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Each solver less the first, on each instance and on average."""
-    evidence = _evidence(source, study, labels, indicator, weight, power)
+    evidence = _evidence(source, study, budget, labels, indicator, weight, power)
     section = comparison.statistics_section(evidence)
     return _chart(section, "differences", "It needs two solvers and two instances.", ax)
 
@@ -165,29 +187,54 @@ def factors(
     weight: float = 0.5,
     power: float = 1,
     labels: Sequence[str] = (),
+    budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Means by the number of jobs, of stages, or a generator's factor. `ax` holds only one."""
-    evidence = _evidence(source, study, labels, indicator, weight, power)
-    section = comparison.factor_section(evidence, factor)
+    evidence = _evidence(source, study, budget, labels, indicator, weight, power)
+    section = factor_section(evidence, factor)
     return _chart(section, "factors", "No factor splits the instances into groups.", ax)
 
 
-def history(source: Any, study: str | None = None, *, ax: Axes | None = None) -> Figure:
+def sensitivity(
+    source: Any,
+    study: str | None = None,
+    *,
+    parameter: str | None = None,
+    indicator: str | None = None,
+    weight: float = 0.5,
+    power: float = 1,
+    labels: Sequence[str] = (),
+    budget: Budget = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """The mean with its interval over a grid of numbers, by default the study's first."""
+    evidence = _evidence(source, study, budget, labels, indicator, weight, power)
+    section = sensitivity_section(evidence, parameter)
+    return _chart(section, "sensitivity", "It needs a `grid` with two or more numbers.", ax)
+
+
+def history(
+    source: Any, study: str | None = None, *, label: str | None = None, ax: Axes | None = None
+) -> Figure:
     """A tuning's trials over the runs spent."""
-    section = tuning_section(_study(source, study))
+    section = _tuning(_study(source, study), label)
     return _chart(section, "tuning-history", "The study has not been tuned.", ax)
 
 
-def importance(source: Any, study: str | None = None, *, ax: Axes | None = None) -> Figure:
+def importance(
+    source: Any, study: str | None = None, *, label: str | None = None, ax: Axes | None = None
+) -> Figure:
     """How much each tuned parameter matters."""
-    section = tuning_section(_study(source, study))
+    section = _tuning(_study(source, study), label)
     return _chart(section, "importance", "It needs a tuning whose trials differ.", ax)
 
 
-def ablation(source: Any, study: str | None = None, *, ax: Axes | None = None) -> Figure:
+def ablation(
+    source: Any, study: str | None = None, *, label: str | None = None, ax: Axes | None = None
+) -> Figure:
     """The way from the defaults to the tuned values."""
-    section = tuning_section(_study(source, study))
+    section = _tuning(_study(source, study), label)
     return _chart(section, "ablation", "It needs a tuning that changed something.", ax)
 
 
@@ -202,18 +249,25 @@ def _study(source: Any, study: str | None) -> StudyResults:
 def _evidence(
     source: Any,
     study: str | None,
+    budget: Budget,
     labels: Sequence[str],
     indicator: str | None = None,
     weight: float = 0.5,
     power: float = 1,
 ) -> Evidence:
     """Scores stay those against all of the study's runs."""
-    evidence = gather(_study(source, study), indicator, None, weight, power, titled=True)
-    if not (kept := evidence.titles_of(labels)):
-        return evidence
-    runs = evidence.runs[evidence.runs.label.isin(kept)]
-    comparison = judge(evidence.study, runs, evidence.comparison.indicator)
-    return replace(evidence, runs=runs, comparison=comparison)
+    results = _study(source, study)
+    budget = results.budgets[0] if budget is None else budget
+    scaling = Scaling(None, weight, power)
+    evidence = gather(results, indicator, scaling, scope_of(results, budget=budget))
+    return evidence.narrowed(scope_of(results, labels, budget=budget)) if labels else evidence
+
+
+def _tuning(study: StudyResults, label: str | None) -> Section:
+    if label is not None:
+        require_known("tuning", [label], pd.Series(study.protocol.tunings, dtype=object))
+    found = [each for key, each in study.tunings.items() if label in (None, key)]
+    return Section("tuning", "Tuning", tuning_blocks(*found[0], label) if found else [])
 
 
 def _on_instance(evidence: Evidence, instance: str | None, pair: Sequence[str] = ()) -> Section:

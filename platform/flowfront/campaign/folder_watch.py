@@ -44,12 +44,14 @@ def watching(study: Study, entries: Iterable[Entry]) -> Iterator[None]:
 
 
 def _warn(study: Study, entries: list[Entry], read: set[Path], written: set[Path]) -> None:
-    packed, named = dict[Path, PackedFile](), set[Path]()
+    packed, named, vouched_for = dict[Path, PackedFile](), set[Path](), set[Path]()
     for entry in entries:
-        own, now_named = entry.method.watched_files(entry.params)
-        packed |= {_absolute(path): file for path, file in own.items()}
-        named.update(map(_absolute, now_named))
-    edited = [path for path, file in packed.items() if not file.is_at(path)]
+        own = {_absolute(path): file for path, file in entry.files.items()}
+        packed |= own
+        named.update(map(_absolute, entry.method.files_named_now(entry.params)))
+        if entry.method.stated_version:
+            vouched_for.update(own)
+    edited = [path for path in packed if path not in vouched_for and not packed[path].is_at(path)]
     for path in [*edited, *sorted(named - packed.keys())][:_MOST_EDITS]:
         _log.warning(
             "%s changed during the sweep. As it is now, the next sweep will make new runs. If a "
@@ -72,9 +74,7 @@ def _warn(study: Study, entries: list[Entry], read: set[Path], written: set[Path
 
 
 def _study_files(study: Study) -> set[Path]:
-    instances = (*study.instances, *(study.tune.instances if study.tune else ()))
-    files = [instance.file for instance in instances if instance.file]
-    return set(map(_absolute, [Path(study.place.source), *files]))
+    return {_absolute(Path(study.place.source)), *study.files.settings, *study.files.instances}
 
 
 def _absolute(path: Path) -> Path:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from flowfront.campaign.protocol import keep_sources, protocol_of
 from flowfront.campaign.reasons import reasons
 from flowfront.campaign.shards import Shard
 from flowfront.run.limits import ID_LENGTH
@@ -22,7 +23,10 @@ _CHUNK = 10_000
 
 
 class Plan:
-    """A row for every instance, entry and seed, in that order. Only the ids are kept."""
+    """A row for every case, entry and seed, in that order. Only the ids are kept.
+
+    A case is an instance under a budget. All instances of the first budget come first.
+    """
 
     def __init__(self, study: Study, shard: Shard | None = None) -> None:
         if not study.entries:
@@ -30,10 +34,11 @@ class Plan:
                 "A sweep needs `solvers`. To tune, use `flowfront tune`."
             )
         self.study = study
-        self.shape = len(study.instances), len(study.entries), len(study.seeds)
-        self.budgets = [study.budget(each) for each in study.instances]
+        self.budgets = [rule(each) for rule in study.budgets for each in study.instances]  # by case
+        self.shape = len(self.budgets), len(study.entries), len(study.seeds)
+        cases = zip(study.instances * len(study.budgets), self.budgets, strict=True)
         ids = np.empty((self.shape[0], self.shape[1] * self.shape[2]), f"S{ID_LENGTH}")
-        for row, own in enumerate(planned_ids(study, self.budgets)):
+        for row, own in enumerate(planned_ids(study, cases)):
             ids[row] = own
         self.ids = ids.ravel()
         self.shard = shard
@@ -53,15 +58,17 @@ class Plan:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def _run(self, instance: int, entry: int, seed: int) -> Run:
+    def _run(self, case: int, entry: int, seed: int) -> Run:
         study = self.study
+        budget, instance = divmod(case, len(study.instances))
         return Run(
             study=study.name,
             entry=study.entries[entry],
             instance=study.instances[instance],
             objectives=study.objectives,
-            budget=self.budgets[instance],
+            budget=self.budgets[case],
             seed=study.seeds[seed],
+            budget_text=study.budgets[budget].expression,
         )
 
     def runs(self, rows: Positions) -> Iterator[Run]:
@@ -99,7 +106,10 @@ class Plan:
             study.best_known,
             study.cutoff,
             study.overlaps,
+            protocol_of(study, store),
         )
+        if study.keep_code:
+            keep_sources(study, store)
         consistently(lambda: save_study(files_of(store), design))
 
 

@@ -10,14 +10,14 @@ from flowfront.store.store import Store, files_of
 from flowfront.study.model import Study
 from flowfront.study.run import entry_columns
 
-Rows = NDArray[np.bool_]  # of a plan: by instance, then entry, then seed
+Rows = NDArray[np.bool_]  # of a plan: by case, then entry, then seed
 
 
 def reasons(
     study: Study, ids: NDArray[np.bytes_], to_run: Rows, failed: Rows, store: Store | None
 ) -> list[str]:
     """For each entry. Of several causes, a run counts under the first."""
-    shape = len(study.instances), len(study.entries), len(study.seeds)
+    shape = len(study.budgets) * len(study.instances), len(study.entries), len(study.seeds)
     causes = {"failed": failed.reshape(shape)}
     causes |= _differences(study, ids.reshape(shape), store) if to_run.any() else {}
     left, found = to_run.reshape(shape), [list[str]() for _ in study.entries]
@@ -42,7 +42,10 @@ def _differences(study: Study, ids: NDArray[np.bytes_], store: Store | None) -> 
         "not run yet": is_among(ids.ravel(), planned["run_id"]).reshape(ids.shape),
         "other objectives": everywhere & (study.objective_names != stored.objectives),
         **{cause: np.array(rows)[None, :, None] for cause, rows in _of_entries(study, stored)},
-        **{cause: np.array(rows)[:, None, None] for cause, rows in _of_instances(study, stored)},
+        **{
+            cause: np.tile(rows, len(study.budgets))[:, None, None]
+            for cause, rows in _of_instances(study, stored)
+        },
         "new seeds": ~had_seed[None, None, :],
         "other cutoff": everywhere & (study.cutoff != stored.cutoff),
         "other budget, or renamed files": everywhere,

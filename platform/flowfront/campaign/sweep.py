@@ -6,13 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from flowfront.analysis.flags import FLAGS, in_words
-from flowfront.analysis.ranking import flagged_solvers
+from flowfront.analysis.ranking import flagged_solvers, printed_ranking
 from flowfront.campaign.folder_watch import watching
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.plan import Plan, forecast, survey
 from flowfront.campaign.progress import following
-from flowfront.campaign.stored_winner import with_stored_winner
+from flowfront.campaign.stored_winner import with_stored_winners
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
@@ -21,8 +20,10 @@ from flowfront.report.cautions import (
     meaning_of_flags,
     mixed_versions,
     trained_on_tests,
+    unequal_efforts,
     unproven_bests,
 )
+from flowfront.report.journal import journal_text
 from flowfront.report.judging import usual_comparison
 from flowfront.store.files.filesystem import Files
 from flowfront.store.new_bests import new_bests
@@ -58,15 +59,14 @@ class SweepSummary:
     titles: dict[str, str] = field(default_factory=dict, repr=False)  # for `tuned` and `default`
     verdict: str = ""
     shared: int = 0  # of those reused, the ones that an equal run of this sweep answered
+    journal: str = field(default="", repr=False)  # its table as text, if the study asks for one
 
     def table(self) -> pd.DataFrame:
         """The ranking as it is printed, or in a dry run the forecast."""
         if self.forecast is not None:
             return self.forecast
-        table = self.ranking.rename(columns={"mean": self.indicator}).round(4)
-        flags = [in_words(name for name in FLAGS if row[name]) for row in table.to_dict("records")]
-        table = table.drop(columns=list(FLAGS)).assign(label=table.label.replace(self.titles))
-        return table.assign(flags=flags) if any(flags) else table
+        titled = self.ranking.assign(label=self.ranking.label.replace(self.titles))
+        return printed_ranking(titled, self.indicator)
 
     def _repr_html_(self) -> str:
         counts = f"{self.study}: {self.planned:,} runs, {self.failed:,} failed"
@@ -84,7 +84,7 @@ def sweep(campaign: Campaign) -> SweepSummary:
     take, such as "4G". A failed run raises nothing: it is stored, and counted in the summary. A
     `shard` such as "2/8" runs and counts only that share, and ranks only a complete store.
     """
-    loaded, retry_failed = with_stored_winner(campaign.study), campaign.retry_failed
+    loaded, retry_failed = with_stored_winners(campaign.study), campaign.retry_failed
     warn_of_overlaps(loaded)
     plan = Plan(loaded, campaign.shard)
     if campaign.dry_run:
@@ -174,12 +174,18 @@ def conclude(store: Store, study: str, summary: SweepSummary, report: bool = Tru
             _log.warning("Flagged: %s has %s.", printable(label), counts)
         _log.warning("%s", meaning_of_flags(results.rules))
     notes = left_out(results) + mixed_versions(results)
+    notes += unequal_efforts({label: record for label, (_, record) in results.tunings.items()})
     if results.best_known and len(runs) <= MOST_RUNS_REPORTED:
         notes += unproven_bests(new_bests(results, runs)[1])
     for note in notes:
         _log.warning("%s", printable(note))
     if models := results.unlike_cpus():
         _log.warning("Budgets in seconds ran on unlike CPUs: %s.", "; ".join(models))
+    if (results.protocol.table or results.protocol.baseline) and len(runs) <= MOST_RUNS_REPORTED:
+        try:
+            summary = replace(summary, journal=journal_text(results))
+        except InputError as error:
+            _log.warning("The runs are stored, but there is no table. %s", error)
     if report and len(runs) > MOST_RUNS_REPORTED:
         _log.warning("A study this large gets its report on request: `flowfront report`.")
     elif report:

@@ -1,4 +1,4 @@
-"""Tunes a study's solver, then compares it with the defaults and the other solvers."""
+"""Tunes a study's solvers, then compares the winners with each other and with its other solvers."""
 
 import logging
 import shlex
@@ -15,16 +15,20 @@ from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.progress import following
 from flowfront.campaign.sweep import SweepSummary, conclude, run_sweep, warn_of_overlaps
 from flowfront.campaign.tuning.comparison import compare
-from flowfront.campaign.tuning.forecast import forecast_tuning
+from flowfront.campaign.tuning.description import described
+from flowfront.campaign.tuning.forecast import forecast_tunings
 from flowfront.campaign.tuning.records import Records
 from flowfront.campaign.tuning.target import RunnerTarget
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import first_few
+from flowfront.output.escaping import printable
+from flowfront.report.cautions import unequal_efforts
 from flowfront.run.outcome import Outcome
 from flowfront.store.results import read_study
 from flowfront.store.store import Store
 from flowfront.store.tuning import read_tuning
-from flowfront.study.tuning.setup import TuningSetup, read_setup
+from flowfront.study.tuning.setup import TuningSetup, read_setups
+from flowfront.study.tuning.winners import Winner, with_winners
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.notebooks import html_table
 from flowfront_tuning.errors import AllCrashedError
@@ -35,9 +39,7 @@ _log = logging.getLogger("flowfront")
 
 
 @dataclass(frozen=True, eq=False)
-class TuneSummary(SweepSummary):
-    """The counts of runs are those of the test sweep; in a dry run they include the tuning's."""
-
+class TuningResult:
     params: dict[str, Any] = field(default_factory=dict)  # the tuned values
     defaults: dict[str, Any] = field(default_factory=dict)
     comparison: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -47,65 +49,103 @@ class TuneSummary(SweepSummary):
     entry_file: Path | None = None  # tuned.yaml
     optuna_storage: str | None = None
 
-    def _repr_html_(self) -> str:
+    def as_html(self, caption: str) -> str:
         rows = [
             {"parameter": name, "default": self.defaults.get(name), "tuned": self.params.get(name)}
             for name in self.defaults | self.params
         ]
-        return html_table(self.comparison.get("text", ""), rows) + super()._repr_html_()
+        return html_table(caption, rows)
+
+
+@dataclass(frozen=True, eq=False)
+class TuneSummary(TuningResult, SweepSummary):
+    """The test sweep, and the study's first tuning. In a dry run the counts include the tunings."""
+
+    tunings: dict[str, TuningResult] = field(default_factory=dict, repr=False)  # all, by label
+
+    def _repr_html_(self) -> str:
+        tables = (
+            each.as_html(each.comparison.get("text", f"tuned {label}"))
+            for label, each in self.tunings.items()
+        )
+        return "".join(tables) + SweepSummary._repr_html_(self)
 
 
 @with_arguments_of(Campaign)
 def tune(campaign: Campaign) -> TuneSummary:
-    """Tune on the training instances, then sweep `tuned`, `default` and the study's solvers.
+    """Tune on the training instances, then sweep the winners and the study's solvers.
 
-    The arguments are those of `sweep`. Stored runs are replayed, so calling it again resumes, and
-    a larger `runs` goes on. Raises `InputError` if every configuration crashes.
+    A single `tune` block adds the labels `tuned` and `default`, and each of a list adds `tuned
+    LABEL`. The arguments are those of `sweep`. Stored runs are replayed, so calling it again
+    resumes, and a larger `runs` goes on. Raises `InputError` if every configuration crashes.
     """
     loaded, retry_failed = campaign.study, campaign.retry_failed
     if campaign.shard:
         raise InputError("A tuning has no shards, since each run depends on earlier ones.")
-    setup = read_setup(loaded)
-    if overlap := setup.overlap:
-        _log.warning(
-            "Warning: training and test instances overlap (%s), so the gain will look too large.",
-            first_few(overlap),
-        )
+    setups = read_setups(loaded)
     warn_of_overlaps(loaded)
-    if setup.sampler and (names := setup.sampler.drawn_at_random(setup.space)):
-        _log.warning(
-            "Warning: the sampler %s cannot model %s, and draws them at random. "
-            "The samplers `model` and `tpe` take every kind of parameter.",
-            setup.sampler.name,
-            ", ".join(names),
-        )
+    _warn_of_flaws(setups)
     if campaign.dry_run:
-        return TuneSummary(**vars(forecast_tuning(setup, retry_failed)))
+        return TuneSummary(**vars(forecast_tunings(setups, retry_failed)))
 
     opened = Store.create(loaded.store)
-    records = Records(setup, opened, retry_failed)
-    if notice := records.courses.notice():
+    records = [Records(setup, opened, retry_failed) for setup in setups]
+    for notice in filter(None, (each.courses.notice() for each in records)):
         _log.warning("%s", notice)
     with Runner(opened, campaign.placement, retry_failed=retry_failed) as runner:
-        if not records.courses.stands:
-            with watching(loaded, setup.entries_with_files()):
-                _search(setup, runner, records)
-        records.write_entry()
-        document = records.document
-        tuned, default = document["tuned"], document["default"]
-        if not default.items() <= setup.defaults.items():
-            _log.warning("The command needs values, so `default` stands for %s.", default)
-        summary = run_sweep(setup.test_study(tuned, default), runner)
-    comparison = compare(setup, read_study(opened, loaded.name), same_params(tuned, default))
-    records.add_comparison(comparison)
-    return TuneSummary(
-        **vars(conclude(opened, loaded.name, summary, campaign.report)),
-        params=tuned,
-        defaults=default,
-        comparison=comparison or {},
+        winners = [_winner(*tuning, runner) for tuning in zip(setups, records, strict=True)]
+        summary = run_sweep(with_winners(loaded, winners), runner)
+    if (first := winners[0]).setup.tune.label is None:
+        unchanged = same_params(first.tuned, first.default)
+        records[0].add_comparison(compare(first.setup, read_study(opened, loaded.name), unchanged))
+    results = {
+        setup.tune.name: _result(each, read_tuning(opened, setup.record_name)[0])
+        for setup, each in zip(setups, records, strict=True)
+    }
+    concluded = conclude(opened, loaded.name, summary, campaign.report)
+    return TuneSummary(**vars(concluded), **vars(results[first.setup.tune.name]), tunings=results)
+
+
+def _warn_of_flaws(setups: list[TuningSetup]) -> None:
+    for setup in setups:
+        if overlap := setup.overlap:
+            _log.warning(
+                "Warning: %straining and test instances overlap (%s), so the gain will look too "
+                "large.",
+                printable(f"for {setup.tune.label}, ") if setup.tune.label else "",
+                first_few(overlap),
+            )
+        if setup.sampler and (names := setup.sampler.drawn_at_random(setup.space)):
+            _log.warning(
+                "Warning: the sampler %s cannot model %s, and draws them at random. "
+                "The samplers `model` and `tpe` take every kind of parameter.",
+                setup.sampler.name,
+                ", ".join(names),
+            )
+    for note in unequal_efforts({setup.tune.label: described(setup) for setup in setups}):
+        _log.warning("Warning: %s", printable(note))
+
+
+def _winner(setup: TuningSetup, records: Records, runner: Runner) -> Winner:
+    if not records.courses.stands:
+        with watching(setup.study, setup.entries_with_files()):
+            _search(setup, runner, records)
+    records.write_entry()
+    tuned, default = records.document["tuned"], records.document["default"]
+    if not default.items() <= setup.defaults.items():
+        _log.warning("The command needs values, so `default` stands for %s.", default)
+    return Winner(setup, tuned, default)
+
+
+def _result(records: Records, trials: pd.DataFrame) -> TuningResult:
+    document = records.document
+    return TuningResult(
+        params=document["tuned"],
+        defaults=document["default"],
+        comparison=document.get("comparison") or {},
         importance=document["importance"],
         ablation=pd.DataFrame(document["ablation"]),
-        trials=read_tuning(opened, loaded.name)[0],
+        trials=trials,
         entry_file=records.entry_file,
         optuna_storage=f"sqlite:///{records.database}",
     )
@@ -130,8 +170,10 @@ def _search(setup: TuningSetup, runner: Runner, records: Records) -> None:
 
     target = RunnerTarget(setup, runner, on_outcome)
     tuner = setup.tuner(target, target.observer.loss)
-    names = f"{setup.study.name}/tuning", f"{setup.study.name}, tuning"
-    with following(runner, *names, budget.end(tuner.ledger)) as advance:
+    title = f"{setup.study.name}, tuning {setup.tune.label or ''}".strip()
+    with following(
+        runner, f"{setup.study.name}/tuning", title, budget.end(tuner.ledger)
+    ) as advance:
         try:
             with setup.blame():
                 tuned = [tuner.tune(amount) for amount in records.courses.budgets][-1]
@@ -159,4 +201,5 @@ def _search(setup: TuningSetup, runner: Runner, records: Records) -> None:
             "Its lead may not be real. With `strict: true`, such a configuration cannot win."
         )
         _log.warning("Warning: %s", text)
-    records.finish(tuner, tuned)
+    runner.flush()  # a finished tuning has all of its runs in the store
+    records.finish(tuner, tuned, target.asked_for, target.cpu_seconds)

@@ -8,13 +8,14 @@ from typing import Annotated
 
 import typer
 
+from flowfront.cli.archive import archive, verify
 from flowfront.cli.evaluate import evaluate
 from flowfront.cli.exchange import export, import_
 from flowfront.cli.exit_status import with_exit_status
 from flowfront.cli.generate import generate
 from flowfront.cli.init import init
 from flowfront.cli.node import node
-from flowfront.cli.report import report
+from flowfront.cli.report import compare, report
 from flowfront.cli.solve import solve
 from flowfront.cli.solvers import solvers
 from flowfront.cli.store import compact, merge, query, status
@@ -31,7 +32,7 @@ app = typer.Typer(
 )
 
 _STUDYING = init, solve, evaluate, sweep, tune
-_READING = status, query, report, import_, export, merge, compact
+_READING = status, query, compare, report, import_, export, archive, verify, merge, compact
 for command in (*_STUDYING, *_READING, solvers, generate, node):  # in the order of --help
     app.command(command.__name__.rstrip("_"))(with_exit_status(command))
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from flowfront.cli.options import StoreArgument, StudyOption
+from flowfront.cli.options import BudgetOption, StoreArgument, StudyOption
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import without_controls
 
@@ -108,9 +108,10 @@ def export(
     seed: Annotated[
         list[int] | None, typer.Option(metavar="K", help="Only this seed. Repeatable.")
     ] = None,
+    budget: BudgetOption = None,
 ) -> None:
     """Write a study's fronts, schedules or attainment functions for other tools."""
     from flowfront.exchange import exporting
 
     kept: Any = {"labels": label or (), "instances": instance or (), "seeds": seed or ()}
-    exporting.export(store, study, out, format=format, **kept)
+    exporting.export(store, study, out, format=format, budget=budget, **kept)

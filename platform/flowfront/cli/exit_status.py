@@ -14,6 +14,7 @@ from flowfront_solvers.errors import InputError
 
 FAILED = 1
 BAD_INPUT = 2
+REGRESSION = 3
 INTERRUPTED = 130
 BROKEN_PIPE = 141  # as if by SIGPIPE, like any other command before `| head`
 

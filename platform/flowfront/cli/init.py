@@ -65,7 +65,7 @@ def _write_cluster(name: str, out: Path | None) -> None:
     path = out or Path(name + template.suffix)
     _write(path, template.read_text(encoding="utf-8"))
     if template.suffix == ".yaml":
-        from flowfront.cli.own_wheel import installation_files
+        from flowfront.publishing.own_wheel import installation_files
 
         for older in _INSTALLATION.glob("flowfront-*.whl"):
             older.unlink()

@@ -19,6 +19,29 @@ StoreArgument = Annotated[
 StudyOption = Annotated[
     str | None, Option(metavar="NAME", help="The study, if the store has several.")
 ]
+BaselineOption = Annotated[
+    str | None,
+    Option(
+        metavar="LABEL", help="Test only this solver against each other. By default the study's."
+    ),
+]
+LabelOption = Annotated[
+    list[str] | None, Option("--label", metavar="LABEL", help="Only this solver. Repeatable.")
+]
+BudgetOption = Annotated[
+    str | None, Option(metavar="AMOUNT", help="Only this of several budgets, as the study has it.")
+]
+IndicatorOption = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="What ranks solvers: by default hypervolume, or gap or rpd for one objective.",
+    ),
+]
+RowsOption = Annotated[
+    str | None,
+    Option(metavar="size|instance|FACTOR,...", help="What makes a row of the journal's table."),
+]
 PlanOption = Annotated[
     Path | None, Option(metavar="FILE", help="Write the schedule to hand out: .csv or .xlsx.")
 ]

@@ -35,8 +35,8 @@ def query(
 ) -> None:
     """Ask a store a question in SQL.
 
-    The views are runs, points, traces, instances, scores, indicators, trials, studies, planned
-    and stored_runs. `describe runs` lists a view's columns.
+    The views are runs, points, traces, instances, scores, indicators, trials, studies, planned,
+    stored_runs and sources. `describe runs` lists a view's columns.
     """
     from flowfront.store.files.schema import FOLDERS, MARKER
     from flowfront.store.store import Store, files_of

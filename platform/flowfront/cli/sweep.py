@@ -10,7 +10,7 @@ import typer
 
 from flowfront.cli.exit_status import FAILED, resumable
 from flowfront.cli.options import runs_study
-from flowfront.cli.terminal import print_frame
+from flowfront.cli.terminal import print_frame, print_lines
 from flowfront.output.amounts import duration
 from flowfront.output.escaping import printable
 
@@ -50,8 +50,10 @@ def print_summary(summary: "SweepSummary") -> None:
     if summary.forecast is not None:
         return _print_forecast(summary, summary.forecast)
     if len(summary.ranking):
+        if summary.journal:
+            print(summary.journal, end="\n\n")
         print_frame(summary.table())
-        print(f"\n{printable(summary.verdict)}")
+        print_lines(f"\n{summary.verdict}")
     print(
         f"\n{printable(summary.study)}: {summary.planned:,} runs, of which {summary.ran:,} ran now "
         f"({duration(summary.cpu_seconds)} of CPU) and {summary.reused - summary.shared:,} were "

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from flowfront.output.escaping import printable
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.instance import Instance
 
@@ -43,6 +44,10 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else f"{value:.10g}"
     return "".join(character if character.isprintable() else " " for character in str(value))
+
+
+def print_lines(text: str) -> None:
+    print(*map(printable, text.split("\n")), sep="\n")
 
 
 def print_frame(frame: "pd.DataFrame") -> None:

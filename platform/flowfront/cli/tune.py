@@ -10,10 +10,10 @@ import typer
 from flowfront.cli.exit_status import FAILED, resumable
 from flowfront.cli.options import runs_study
 from flowfront.cli.sweep import print_summary
-from flowfront.cli.terminal import print_frame
+from flowfront.cli.terminal import print_frame, print_lines
 
 if TYPE_CHECKING:
-    from flowfront.campaign.tune import TuneSummary
+    from flowfront.campaign.tune import TuningResult
 
 
 @runs_study
@@ -24,7 +24,7 @@ def tune(
     ],
     **options: Any,
 ) -> None:
-    """Tune parameters, then rank tuned, default and the study's solvers on the test instances.
+    """Tune parameters, then rank the winners and the study's solvers on the test instances.
 
     Stored runs are not run again, so the same command resumes, and a larger `runs` goes on.
     """
@@ -32,17 +32,19 @@ def tune(
 
     with resumable():
         summary = tuning.tune(study, **options)
-    if not options["dry_run"]:
-        _print_tuning(summary)
+    for label, result in summary.tunings.items():
+        if len(summary.tunings) > 1:
+            print_lines(f"tuned {label}")
+        _print_tuning(result)
     print_summary(summary)
-    if not options["dry_run"]:
-        print(f"Tuned entry: {summary.entry_file}")
-        print(f"Trials: optuna-dashboard {shlex.quote(str(summary.optuna_storage))}")
-        if summary.failed:
-            raise typer.Exit(FAILED)
+    for result in summary.tunings.values():
+        print(f"Tuned entry: {result.entry_file}")
+        print(f"Trials: optuna-dashboard {shlex.quote(str(result.optuna_storage))}")
+    if summary.failed and not options["dry_run"]:
+        raise typer.Exit(FAILED)
 
 
-def _print_tuning(summary: "TuneSummary") -> None:
+def _print_tuning(summary: "TuningResult") -> None:
     import pandas as pd
 
     trials, shares = summary.trials, summary.importance
@@ -61,7 +63,7 @@ def _print_tuning(summary: "TuneSummary") -> None:
         f"\nTried {len(trials):,} configurations in {trials.runs.sum():,} runs"
         + (f"; {crashed:,} failed." if crashed else ".")
     )
-    print(summary.comparison.get("text", ""), end="\n\n")
+    print(f"{summary.comparison['text']}\n" if summary.comparison else "")
 
 
 def _text(value: Any) -> str:

@@ -9,12 +9,12 @@ from pathlib import Path
 import pandas as pd
 
 from flowfront.analysis.attainment import attainment_surface, eaf_difference
-from flowfront.output.escaping import file_stem
+from flowfront.output.escaping import distinct_stems
 from flowfront.output.saving import write_file
 from flowfront.output.spreadsheets import csv_bytes
 from flowfront.store.new_bests import new_bests
 from flowfront.store.results import StudyResults
-from flowfront.store.selection import fronts_of, open_study, require_known
+from flowfront.store.selection import chosen_budgets, fronts_of, open_study, require_known
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.shop.instance import Instance
@@ -34,12 +34,14 @@ def export(
     labels: Sequence[str] = (),
     instances: Sequence[str] = (),
     seeds: Sequence[int] = (),
+    budget: str | float | None = None,
 ) -> None:
     """Write a study's results to `out`, or else to standard output.
 
     `format` is csv or moocore for fronts, or schedules, records, attainment or eaf-difference.
-    The last three arguments keep only some runs. moocore's format holds one solver on one
-    instance; for more, `out` is a folder with a file per solver and instance.
+    The last four arguments keep only some runs. moocore's format holds one solver on one
+    instance; for more, `out` is a folder with a file per solver and instance. Several budgets get a
+    column, and the formats that have no room for one need `budget`.
     """
     if format not in (formats := [*_TABLES, "moocore"]):
         raise InputError(f"There is no format '{format}'. {suggestion(format, formats)}")
@@ -50,6 +52,9 @@ def export(
         )
     labels = require_known("solver", labels, runs.label)
     instances = require_known("instance", instances, runs.instance)
+    runs = runs[runs.budget.isin([*(budgets := chosen_budgets(results.budgets, budget)), ""])]
+    if len(budgets) > 1 and format in ("moocore", "eaf-difference"):
+        raise InputError(f"This format holds one budget. Give --budget: {' or '.join(budgets)}.")
     for column, kept in (("label", labels), ("instance", instances), ("seed", seeds)):
         runs = runs[runs[column].isin(kept)] if kept else runs
     order = {label: place for place, label in enumerate(labels or results.labels)}
@@ -61,9 +66,16 @@ def export(
         _log.warning("Runs without a front: %d failed and %d are missing.", failed, missing)
     runs = runs[runs.status != "missing"]
     if format == "moocore":
-        _write_moocore(results, runs[runs.status == "ok"], out)
+        return _write_moocore(results, runs[runs.status == "ok"], out)
+    if len(budgets) == 1 or format == "records":
+        table = _TABLES[format](results, runs)
     else:
-        _write(csv_bytes(_TABLES[format](results, runs)), out)
+        groups = runs.groupby("budget", sort=False)
+        table = pd.concat({key: _TABLES[format](results, own) for key, own in groups})
+        table.insert(2, "budget", table.index.get_level_values(0), allow_duplicates=True)
+    if format == "schedules" and table.empty:
+        raise InputError("These runs have objective values only, and no schedules.")
+    _write(csv_bytes(table), out)
 
 
 def _fronts(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
@@ -89,8 +101,6 @@ def _schedules(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
                 values = [schedule.objectives[objective] for objective in results.objectives]
                 key = (run.label, name, run.seed, point, *values)
                 rows += [(*key, *_cells(instance, each)) for each in schedule.operations]
-    if not rows:
-        raise InputError("These runs have objective values only, and no schedules.")
     operation = ["job_name", "job", "step", "stage_name", "stage", "machine"]
     times = ["setup_start", "setup", "start", "end"]
     return pd.DataFrame(rows, columns=[*_RUN, "point", *results.objectives, *operation, *times])
@@ -165,22 +175,9 @@ def _write_moocore(results: StudyResults, runs: pd.DataFrame, out: str | Path | 
             "A moocore file holds one solver on one instance. Choose them with --label and "
             "--instance, or give a folder with --out."
         )
-    folders, names = _stems(runs.label), _stems(runs.instance)
+    folders, names = distinct_stems(runs.label), distinct_stems(runs.instance)
     for (label, instance), text in texts.items():
         write_file(Path(out) / folders[label] / f"{names[instance]}.txt", text)
-
-
-def _stems(names: pd.Series) -> dict[str, str]:
-    """A file name for each name, distinct even where letter case does not count."""
-    stems: dict[str, str] = {}
-    taken = set()
-    for name in names.unique():
-        stem = file_stem(name)
-        while stem.casefold() in taken:
-            stem += "+"
-        taken.add(stem.casefold())
-        stems[name] = stem
-    return stems
 
 
 def _write(content: bytes, out: str | Path | None) -> None:

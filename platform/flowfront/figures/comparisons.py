@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from flowfront.analysis.fronts import Floats
 from flowfront.analysis.statistics import mean_interval
+from flowfront.figures import drawing
 from flowfront.figures.drawing import (
     INK,
     MUTED,
@@ -99,15 +100,39 @@ def factor_means(table: pd.DataFrame, title: str, looks: Looks, ax: Axes | None 
         levels = rows.level.unique()
         for shift, label in zip(np.linspace(-0.15, 0.15, len(labels)), labels, strict=True):
             own, (colour, marker, dashes, name) = rows[rows.label == label], looks[label]
-            places = np.arange(len(levels)) + shift
+            places = pd.Index(levels).get_indexer(own.level) + shift
             axes.vlines(places, own.low, own.high, color=colour, lw=0.9, alpha=0.6)
             (handles[name],) = axes.plot(places, own["mean"], marker + dashes, color=colour, lw=1)
-        axes.set_xticks(range(len(levels)), distinct(levels, 12))
+        axes.set_xticks(range(len(levels)), distinct(levels, 12 if len(factors) > 1 else 24))
         axes.set(xlabel=factor, xlim=(-0.45, len(levels) - 0.55))
     panels[0].set_ylabel(title)
     panels[0].yaxis.set_major_formatter(thousands())
     legend(panels[0], ax, list(handles.values()), list(handles))
     return figure
+
+
+def sensitivity(table: pd.DataFrame, parameter: str, title: str, ax: Axes | None = None) -> Figure:
+    """From rows of curve, value, mean, low and high: each curve in the band of its interval."""
+    curves, values = list(table.curve.unique()), np.unique(table.value.astype(float))
+    figure, axes = canvas(3.0, ax)
+    handles, styles = [], drawing.looks(curves)
+    for curve, (colour, marker, dashes, _) in styles.items():
+        own = table[table.curve == curve].sort_values("value")
+        axes.fill_between(own.value, own.low, own.high, color=colour, alpha=0.15, lw=0)
+        handles += axes.plot(own.value, own["mean"], marker + dashes, color=colour)
+    if len(values) > 2 and values[0] > 0 and _unevenness(np.log(values)) < _unevenness(values):
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_locator(NullLocator())
+    ticks = values[:: 1 + len(values) // 13]
+    axes.set_xticks(ticks, [f"{value:g}" for value in ticks])
+    axes.set(xlabel=drawing.short(parameter), ylabel=title)
+    axes.yaxis.set_major_formatter(thousands())
+    legend(axes, ax, handles, [look.name for look in styles.values()])
+    return figure
+
+
+def _unevenness(ascending: Floats) -> float:
+    return np.diff(ascending).max() / np.diff(ascending).min()
 
 
 def cactus(

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from flowfront.figures.drawing import ALARM, COLOURS, INK, MUTED, canvas, distinct, legend
+from flowfront.output.amounts import values_text
 
 _LOSS = "loss, relative to the defaults ↓"
 _MOST_BARS = 20
@@ -56,20 +57,9 @@ def draw_ablation(
     steps: Sequence[Mapping[str, Any]], source: str, ax: Axes | None = None
 ) -> Figure:
     figure, axes = canvas(0.65 + 0.26 * len(steps), ax)
-    changes = [
-        ", ".join(f"{name} = {value_text(value)}" for name, value in step["changed"].items())
-        for step in steps
-    ]
+    changes = [values_text(step["changed"]) for step in steps]
     axes.plot([step[source] for step in steps], range(len(steps)), "o-", color=COLOURS[0], ms=5)
     axes.axvline(0, color=INK, lw=0.8, ls="--")
     axes.set_yticks(range(len(steps)), distinct([each or "defaults" for each in changes], 56))
     axes.set(ylim=(len(steps) - 0.5, -0.5), xlabel=f"{source} {_LOSS}")
     return figure
-
-
-def value_text(value: Any) -> str:
-    if value is None:
-        return "–"
-    if isinstance(value, float):
-        return f"{value:.4g}"
-    return json.dumps(value, ensure_ascii=False).strip('"')

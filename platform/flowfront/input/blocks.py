@@ -22,6 +22,10 @@ def _printable(text: Any) -> Any:
     return text
 
 
+def _number_as_text(value: Any) -> Any:
+    return str(value) if type(value) in (int, float) else value
+
+
 def _filled(value: Any) -> Any:
     return {} if value is None else value
 
@@ -31,6 +35,7 @@ Text = Annotated[
     StringConstraints(strip_whitespace=True, min_length=1, max_length=200),
     BeforeValidator(_printable),
 ]
+Name = Annotated[Text, BeforeValidator(_number_as_text)]
 Values = Annotated[dict[str, Any], BeforeValidator(_filled)]
 
 

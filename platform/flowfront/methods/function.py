@@ -111,6 +111,7 @@ def read_function(keys: FunctionKeys, folder: Path, place: Place) -> Function:
         name=target,
         label=target,
         version=f"function.{code.digest[:16]}",
+        stated_version=keys.version,
         tuning_version=code.digest,
         needs_all_params=True,
         arguments=arguments,

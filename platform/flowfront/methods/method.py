@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from flowfront.analysis.runtimes import Cutoff
-from flowfront.input.blocks import Block, Values, key, shown
+from flowfront.input.blocks import Block, Name, Values, key, shown
 from flowfront.input.place import Place
 from flowfront.methods.failures import Interrupted
 from flowfront.methods.files.edits import Originals
@@ -33,6 +33,7 @@ class SharedKeys(Block):
 
     params: Values = key({}, "Parameter values.")
     files: Any = key(None, "Further files, folders or patterns that your command or code needs.")
+    version: Name | None = key(None, "What a run's id takes in place of the content of its files.")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ class Method(ABC):
     needs_own_process: ClassVar[bool] = False
 
     name: str  # the store's column `solver`
-    version: str  # changes whenever a result could. A run's id takes that of the `portable` form
+    version: str  # changes whenever a result could
+    stated_version: str | None = None  # the user's word that edits change no result until this does
     tuning_version: str | None = None  # what a tuning's fingerprint takes, if not `version`
     label: str  # for an entry that gives none
     needs_all_params: bool = False  # it has no defaults of its own for what is tuned
@@ -72,6 +74,11 @@ class Method(ABC):
     @abstractmethod
     def entry_keys(self, folder: Path) -> dict[str, Any]:
         """The keys by which a study in `folder` would ask for it."""
+
+    @property
+    def id_version(self) -> str:
+        """What a run's id takes, from the `portable` form."""
+        return self.stated_version or self.version
 
     # Its parameters.
 
@@ -156,9 +163,13 @@ class Method(ABC):
         """The instance in the form in which this method takes it."""
         return instance
 
-    def watched_files(self, params: ParamValues) -> tuple[dict[Path, PackedFile], list[Path]]:
-        """Where its files were packed from, and the files that it would name if read now."""
-        return {}, []
+    def packed_files(self, params: ParamValues) -> dict[Path, PackedFile]:
+        """All files that decide its results under these values, by where they were read."""
+        return {}
+
+    def files_named_now(self, params: ParamValues) -> list[Path]:
+        """The files that it would name if it were read again."""
+        return []
 
     # How to run it.
 

@@ -40,11 +40,13 @@ class PythonCode(Method):
         version = f"{self.version}.{digest_of(files)[:16]}" if files else self.version
         return replace(self, version=version, finder=None)
 
-    def watched_files(self, params: ParamValues) -> tuple[dict[Path, PackedFile], list[Path]]:
-        root, texts = self.code.root, texts_among(params).values()
-        packed = {root / file.name: file for file in self.code.files}
-        packed |= self.finder.by_path(texts, self.code.files) if self.finder else {}
-        return packed, files_named(map(str, params.values()), root)
+    def packed_files(self, params: ParamValues) -> dict[Path, PackedFile]:
+        packed = {self.code.root / file.name: file for file in self.code.files}
+        texts = texts_among(params).values()
+        return packed | (self.finder.by_path(texts, self.code.files) if self.finder else {})
+
+    def files_named_now(self, params: ParamValues) -> list[Path]:
+        return files_named(map(str, params.values()), self.code.root)
 
     def pin_data(self) -> Originals:
         return self.code.pin_data()

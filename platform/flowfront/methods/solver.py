@@ -133,6 +133,8 @@ def read_solver(keys: SolverKeys, folder: Path, place: Place) -> Method:
     if name.lower() in registry.BUILT_IN:
         if keys.files:
             raise place["files"].error("'files' belongs to a 'command', not to a 'solver'.")
+        if keys.version:
+            raise place["version"].error(f"{name} is built in, and has a version of its own.")
         solver = registry.find_solver(name.lower())
         return BuiltIn(name=solver.name, label=solver.name, version=solver.version)
     listed = tuple(listed_files(keys.files, folder, place["files"]))
@@ -143,6 +145,7 @@ def read_solver(keys: SolverKeys, folder: Path, place: Place) -> Method:
         name=name,
         label=name,
         version=f"{solver.version}.{code.digest[:16]}",
+        stated_version=keys.version,
         tuning_version=solver.version if len(code.files) == 1 else None,  # it covers one file
         imported=solver,
         code=code,

@@ -1,6 +1,8 @@
-"""Counts and durations in words."""
+"""Counts, durations and values in words."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 
 def plural(count: int, noun: str) -> str:
@@ -16,3 +18,18 @@ def duration(seconds: float) -> str:
 
 def first_few(names: Sequence[str]) -> str:
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+
+
+def value_text(value: Any) -> str:
+    """A parameter's value, in full, since readers will run it again."""
+    if value is None:
+        return "–"
+    if isinstance(value, list):
+        return f"({', '.join(map(value_text, value))})"
+    if isinstance(value, dict):
+        return f"({values_text(value)})"
+    return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
+
+
+def values_text(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {value_text(value)}" for name, value in values.items())

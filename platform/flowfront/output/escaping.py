@@ -1,6 +1,7 @@
 """Users' text, made fit for terminals, figures and file names."""
 
 import re
+from collections.abc import Iterable
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -12,6 +13,19 @@ def without_controls(text: str) -> str:
 
 def file_stem(text: str) -> str:
     return re.sub(r"[^\w=+.-]+", "-", text).strip("-.")[:80] or "study"
+
+
+def distinct_stems(names: Iterable[str]) -> dict[str, str]:
+    """A file name for each name, distinct even where letter case does not count."""
+    stems: dict[str, str] = {}
+    taken = set()
+    for name in dict.fromkeys(names):
+        stem = file_stem(name)
+        while stem.casefold() in taken:
+            stem += "+"
+        taken.add(stem.casefold())
+        stems[name] = stem
+    return stems
 
 
 def printable(text: str) -> str:

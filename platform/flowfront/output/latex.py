@@ -1,22 +1,23 @@
-"""Tables as LaTeX that fit an article's page, with no package but booktabs and longtable.
+"""Tables as plain `tabular`s that fit an article's page or column, with no package but booktabs.
 
-Long text wraps, and a table that is still too wide is set in parts, each with its first columns.
+Long text wraps. A table that is still too wide is set in parts, each with the columns that name a
+row, and one that is too long in parts with its heading.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 from typing import NamedTuple
 
 from flowfront.output.latex_text import latex, width
 
 Cell = tuple[str, bool]  # its text, and whether that is bold
+Row = Sequence[Cell]
 
-# In points, for \footnotesize on the 345 by 550 of a 10-point article.
-_EM, _PADDING, _PAGE_WIDTH, _MOST_LINES = 8.55, 8.0, 343.0, 46
+# In points, for \footnotesize in a 10-point article, with lines of 345, or 229 in two columns.
+_EM, _PADDING, _PAGE_WIDTH, _COLUMN_WIDTH, _MOST_LINES = 8.55, 8.0, 343.0, 227.0, 46
 _BOLD = 1.16
-_WIDEST_HEADING, _WIDEST_TEXT, _WIDEST_KEY = 62.0, 125.0, 105.0
-_ALL_KEYS = 180.0
+_WIDEST_HEADING = 62.0
+_WIDEST_TEXT, _ALL_KEYS = 0.365, 0.58  # shares of the line: one column, and all that name a row
 
 
 class _Column(NamedTuple):
@@ -27,84 +28,104 @@ class _Column(NamedTuple):
 
 
 def latex_table(
-    title: str, caption: str, header: Sequence[tuple[str, bool]], rows: list[list[Cell]]
+    title: str, caption: str, header: Sequence[tuple[str, bool]], keys: int, rows: Sequence[Row]
 ) -> str:
-    """`header` has each column's heading, and whether it holds numbers."""
-    # The first run of text columns names a row, with any rank before it.
-    first = next((place for place, (_, numeric) in enumerate(header[:2]) if not numeric), 0)
-    further = list(takewhile(lambda column: not column[1], header[first + 1 : -1][:2]))
-    keys = first + 1 + len(further)
-    columns = [
-        _column(place, *header[place], [row[place] for row in rows], keys if place < keys else 0)
-        for place in range(len(header))
-    ]
-    parts = list(_parts(columns[:keys], columns[keys:]))
+    """`header` has each heading, and whether it is over numbers. `keys` columns name a row."""
     headings = [(heading, False) for heading, _ in header]
-    lines = sum(2 + sum(_lines(row, part) for row in (headings, *rows)) for part in parts)
-    kind = "longtable" if lines > _MOST_LINES else "tabular"
-    return "\n".join(
-        [
-            f"% {latex(title)}. Needs booktabs{' and longtable' if kind == 'longtable' else ''}.",
-            f"% {latex(caption)}",
-            r"{\footnotesize\setlength{\tabcolsep}{4pt}",
-            "\n\\par\\medskip\n".join(_part(kind, part, headings, rows) for part in parts),
-            "\\par}\n",
-        ]
-    )
+    contents = [max((_points(row[at]) for row in rows), default=0) for at in range(len(header))]
+
+    def layout(line: float) -> list[list[_Column]]:
+        columns = [_column(at, *header[at], contents[at], line) for at in range(len(header))]
+        return list(_parts(_narrowed(columns[:keys], line), columns[keys:], line))
+
+    def text(parts: list[list[_Column]]) -> str:
+        pages = ((part, page) for part in parts for page in _pages(part, headings, rows))
+        return "\n\\par\\medskip\n".join(_tabular(part, headings, page) for part, page in pages)
+
+    body = [text(wide := layout(_PAGE_WIDTH))]
+    if len(wide) > 1 or _width_of(wide[0]) > _COLUMN_WIDTH:
+        narrow = [r"\else % The same again, for one of two columns.", text(layout(_COLUMN_WIDTH))]
+        body = [rf"\ifdim\linewidth>{max(map(_width_of, wide)) - 1:.0f}pt", *body, *narrow, r"\fi"]
+    opening = [f"% {latex(title)}. Needs booktabs.", f"% {latex(caption)}"]
+    return "\n".join([*opening, r"{\footnotesize\setlength{\tabcolsep}{4pt}", *body, "\\par}\n"])
 
 
 def _points(cell: Cell) -> float:
     return _EM * width(cell[0]) * (_BOLD if cell[1] else 1)
 
 
-def _column(place: int, heading: str, numeric: bool, cells: list[Cell], keys: int) -> _Column:
-    """`keys` is the number of columns that name a row, if this is one of them."""
-    content = max(map(_points, cells), default=0)
-    most = min(_WIDEST_KEY, _ALL_KEYS / keys) if keys else _WIDEST_TEXT
+def _width_of(part: Sequence[_Column]) -> float:
+    return sum(each.points + _PADDING for each in part)
+
+
+def _column(place: int, heading: str, numeric: bool, content: float, line: float) -> _Column:
     whole, words = _points((heading, False)), [_points((w, False)) for w in heading.split(" ")]
     # A heading may take two lines before it widens its column.
-    needed = min(max(*words, 0.65 * whole if whole > 45 else whole), _WIDEST_HEADING)
+    needed = min(max(*words, 0.65 * whole if whole > _WIDEST_HEADING else whole), _WIDEST_HEADING)
+    most = _WIDEST_TEXT * (_PAGE_WIDTH if numeric else line)
     return _Column(place, numeric, max(min(content, most), needed), heading == "to")
 
 
-def _parts(keys: list[_Column], others: list[_Column]) -> Iterator[list[_Column]]:
+def _narrowed(keys: list[_Column], line: float) -> list[_Column]:
+    """The widest give way, until they leave room for the other columns."""
+    room, most = _ALL_KEYS * line - _PADDING * len(keys), math.inf
+    for placed, points in enumerate(sorted(each.points for each in keys)):
+        most = room / (len(keys) - placed)  # an equal share of what is left
+        if points > most:
+            break
+        room -= points
+    return [each._replace(points=min(each.points, most)) for each in keys]
+
+
+def _parts(keys: list[_Column], others: list[_Column], line: float) -> Iterator[list[_Column]]:
     part = list(keys)
     for column in others:
-        needed = sum(each.points + _PADDING for each in (*part, column))
-        if len(part) > len(keys) and needed > _PAGE_WIDTH:
-            carried = [part.pop()] if column.continues and len(part) > len(keys) + 1 else []
+        if len(part) > len(keys) and _width_of([*part, column]) > line:
+            fits = _width_of([*keys, part[-1], column]) <= line
+            carried = [part.pop()] if column.continues and fits else []
             yield part
             part = [*keys, *carried]
-        part.append(column)
+        part.append(column._replace(points=min(column.points, line - _width_of(keys) - _PADDING)))
     yield part
 
 
-def _lines(row: Sequence[Cell], part: list[_Column]) -> int:
+def _pages(part: list[_Column], headings: Row, rows: Sequence[Row]) -> Iterator[list[Row]]:
+    room, page, used = _MOST_LINES - _lines(headings, part), list[Row](), 0
+    for row in rows:
+        if page and used + _lines(row, part) > room:
+            yield page
+            page, used = [], 0
+        page.append(row)
+        used += _lines(row, part)
+    yield page
+
+
+def _lines(row: Row, part: list[_Column]) -> int:
     shares = (_points(row[each.place]) / max(each.points, 1) for each in part)
     return max(1 if share <= 1 else math.ceil(1.2 * share) for share in shares)
 
 
-def _part(kind: str, part: list[_Column], headings: list[Cell], rows: list[list[Cell]]) -> str:
-    def line(row: Sequence[Cell], anchor: str) -> str:
+def _tabular(part: list[_Column], headings: Row, rows: Sequence[Row]) -> str:
+    def line(row: Row, anchor: str) -> str:
         return " & ".join(_cell(row[each.place], each, anchor) for each in part) + r" \\"
 
     alignment = "".join("r" if each.numeric else "l" for each in part)
     return "\n".join(
         [
-            (r"\noindent" if kind == "tabular" else "") + rf"\begin{{{kind}}}{{{alignment}}}",
+            rf"\noindent\begin{{tabular}}{{{alignment}}}",
             r"\toprule",
             line(headings, "b"),
-            r"\midrule \endhead" if kind == "longtable" else r"\midrule",
+            r"\midrule",
             *(line(row, "t") for row in rows),
             r"\bottomrule",
-            rf"\end{{{kind}}}",
+            r"\end{tabular}",
         ]
     )
 
 
 def _cell(cell: Cell, column: _Column, anchor: str) -> str:
     wraps = _points(cell) > column.points
-    text = latex(cell[0], breakable=wraps)
+    text = latex(cell[0], column.points / _points(("m", cell[1])) if wraps else math.inf)
     text = rf"\textbf{{{text}}}" if cell[1] else text
     if not wraps:
         return text

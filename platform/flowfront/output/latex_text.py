@@ -1,7 +1,9 @@
 """Users' text as LaTeX that pdflatex compiles with no package, and its width."""
 
+import math
 import re
 import unicodedata
+from functools import lru_cache
 
 from flowfront.output.escaping import without_controls
 
@@ -21,8 +23,7 @@ _MARKS = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     '"': r'\texttt{"}',
-    # After the \\ that ends a row, [ and * would be read as its options.
-    **{mark: f"{{{mark}}}" for mark in "[]*`"},
+    "`": "{`}",
     **{"−": "$-$", "–": "--", "—": "---", "…": r"\ldots{}", "°": r"$^\circ$"},
     **{"“": "``", "”": "''", "‘": "{`}", "’": "'", "²": "$^2$", "³": "$^3$"},
     **{mark: f"{{\\{name}}}" for mark, name in zip("ßøØłŁæÆœŒı", _LETTERS, strict=True)},
@@ -39,18 +40,22 @@ _LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=
 _WIDTHS = (("ijlft.,:;!|'()[] -r", 0.4), ("0123456789sczaeog/_", 0.51), ("mwMW%@—…", 1.03))
 
 
-def latex(text: str, breakable: bool = False) -> str:
+@lru_cache(maxsize=2**16)
+def latex(text: str, line: float = math.inf) -> str:
     """What has no such form, as Chinese has not, stands as its code, so that labels still differ.
 
-    With `breakable`, a line may also end inside a long word.
+    A word that is longer than the `line`, in ems, may be broken anywhere.
     """
     pieces = []
     for word in re.split("( )", _tidy(text)):
-        joint = r"\allowbreak{}" if breakable and width(word) > 7 else ""
+        joint = r"\allowbreak{}" if width(word) > line else ""
         pieces.append(joint.join(_character(each) for each in word))
-    return "".join(pieces) if "--" not in text else re.sub("-(?=-)", "-{}", "".join(pieces))
+    # After the \\ that ends a row, [ and * would be read as its options.
+    joined = re.sub(r"^( *)([\[*])", r"\1{\2}", "".join(pieces))
+    return re.sub("-(?=-)", "-{}", joined) if "--" in text else joined
 
 
+@lru_cache(maxsize=2**16)
 def width(text: str) -> float:
     return sum(map(_width, _tidy(text)))
 
@@ -59,6 +64,7 @@ def _tidy(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub(r"\s", " ", without_controls(text)))
 
 
+@lru_cache(maxsize=2**10)
 def _character(character: str) -> str:
     if character in _MARKS or character.isascii() or character in _LIKE_LATIN:
         return _MARKS.get(character) or _LIKE_LATIN.get(character, character)
@@ -73,6 +79,7 @@ def _character(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
+@lru_cache(maxsize=2**10)
 def _width(character: str) -> float:
     if "U+" in _character(character):
         return 5.5

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 # Text that looks as if it were guarded is guarded too, so that the guard can be taken off again.
 _FORMULA = re.compile(r"'*([\t\r]|\s*[-=+@])")
+_SIGNS = ("+", "=", "-")  # which are text where they stand alone
 
 
 def write_csv(rows: Iterable[Iterable[Any]], stream: TextIO, line_end: str) -> None:
@@ -37,7 +38,8 @@ def unguarded(text: str) -> str:
 
 
 def _guarded(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    is_formula = isinstance(value, str) and value not in _SIGNS and _FORMULA.match(value)
+    return f"'{value}" if is_formula else value
 
 
 def _whole_as_int(value: Any) -> Any:

@@ -2,7 +2,8 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ import pandas as pd
 from flowfront.analysis.flags import OVERSHOOT, PROGRAM_ALLOWANCE, SOLVER_ALLOWANCE, Rules, marks_of
 from flowfront.output.amounts import first_few, plural
 from flowfront.store.results import StudyResults
+
+_ABOUT_EQUAL = 0.9  # a tuning that ends with less than this share of another's effort had less
 
 
 def meaning_of_flags(rules: Rules) -> str:
@@ -29,11 +32,51 @@ def meaning_of_flags(rules: Rules) -> str:
 
 
 def trained_on_tests(overlaps: Mapping[str, Sequence[str]]) -> list[str]:
+    alike = defaultdict(list)
+    for label, names in overlaps.items():
+        alike[tuple(names)].append(f"'{label}'")
     return [
-        f"'{label}' was tuned on {plural(len(names), 'instance')} that it is tested on here "
+        f"{labels[0]} was tuned on {plural(len(names), 'instance')} that it is tested on here "
         f"({first_few(names)}), which flatters it."
-        for label, names in overlaps.items()
+        + (f" The same holds for {first_few(labels[1:])}." if labels[1:] else "")
+        for names, labels in alike.items()
     ]
+
+
+def unequal_efforts(records: Mapping[str | None, Mapping[str, Any]]) -> list[str]:
+    """How tunings differ in what they were given or have spent, from their records by label."""
+
+    def by_label(describe: Callable[[Mapping[str, Any]], object]) -> str:
+        return ", ".join(f"{label} {describe(record)}" for label, record in records.items())
+
+    def differ(*keys: str) -> bool:
+        return len({tuple(map(record.get, keys)) for record in records.values()}) > 1
+
+    def allowed(record: Mapping[str, Any]) -> str:
+        return plural(record["runs"], "run") if record["runs"] else f"{record['seconds']:,g} s"
+
+    def trained(record: Mapping[str, Any]) -> str:
+        return f"on {len(record['training_instances']):,}"
+
+    if len(records) < 2:
+        return []
+    faults = []
+    if differ("runs", "seconds"):
+        faults.append(f"what they may spend ({by_label(allowed)})")
+    elif all(record.get("finished") for record in records.values()):
+        unit, key = ("runs", "spent") if next(iter(records.values()))["runs"] else ("s", "charged")
+        spent = [record[key] for record in records.values()]
+        if min(spent) < _ABOUT_EQUAL * max(spent):
+            faults.append(f"what they have spent ({by_label(lambda r: f'{r[key]:,.0f} {unit}')})")
+    if differ("training_id"):
+        faults.append(f"their training instances ({by_label(trained)})")
+    if differ("run_budget") and differ("run_budget_id"):
+        faults.append(f"the budget of a run ({by_label(lambda record: record['run_budget'])})")
+    if differ("loss"):
+        faults.append(f"their loss ({by_label(lambda record: record['loss'])})")
+    if not faults:
+        return []
+    return [f"The efforts of the tunings are unequal. They differ in {', and in '.join(faults)}."]
 
 
 def library_versions(runs: pd.DataFrame) -> dict[str, list[str]]:

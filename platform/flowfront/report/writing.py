@@ -4,6 +4,7 @@ import re
 from base64 import b64encode
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from html import unescape
 from importlib.metadata import version
 from pathlib import Path
@@ -18,14 +19,19 @@ from flowfront.output.amounts import plural
 from flowfront.output.escaping import file_stem
 from flowfront.output.saving import write_file
 from flowfront.report.blocks import Chart, Note, Section, Table
-from flowfront.report.evidence import Evidence, gather
+from flowfront.report.budgets import for_each_budget
+from flowfront.report.evidence import Evidence, Scaling, gather
+from flowfront.report.journal import journal_table
+from flowfront.report.scope import scope_of
 from flowfront.report.sections import comparison, records
 from flowfront.report.sections.anytime import anytime_section
 from flowfront.report.sections.checks import checks_section
+from flowfront.report.sections.factors import budget_section, factor_section
 from flowfront.report.sections.gaps import gap_section
 from flowfront.report.sections.indicators import indicator_section
 from flowfront.report.sections.instance import instance_section, typical_instance
 from flowfront.report.sections.runtimes import runtime_section
+from flowfront.report.sections.sensitivity import sensitivity_section
 from flowfront.report.sections.tuning import tuning_outcome, tuning_section
 from flowfront.store.files.names import study_tag
 from flowfront.store.selection import open_study, require_known
@@ -52,12 +58,18 @@ def write_report(
     export: str | Path | None = None,
     weight: float = 0.5,
     power: float = 1,
+    baseline: str | None = None,
+    labels: Sequence[str] = (),
+    budget: str | float | None = None,
+    rows: Sequence[str] = (),
 ) -> Path:
     """Write a study's report, and return its path.
 
     `indicator` decides the ranking. `instances` are shown closely, in place of a typical one, and
     `pair` names the two solvers of the EAF difference. The folder `export` gets each figure as PDF
     and SVG, and each table as LaTeX and CSV. `weight` and `power` are those of `indicators`.
+    `baseline`, `labels` and `budget` are those of `compare`. `rows` says what makes a row of the
+    journal's table: size, instance, or factors.
     """
     store = store if isinstance(store, Store) else Store(store)
     results = open_study(store, study)
@@ -67,11 +79,12 @@ def write_report(
     path = _own_file(folder, results.name) if out is None else Path(out)
     if path.suffix.lower() in (".pdf", ".parquet", ".yaml", ".yml"):
         raise InputError(f"{path}: the report is an HTML file. For PDF figures, use --export.")
-    evidence = gather(results, indicator, normalisation, weight, power, titled=True)
+    scope = scope_of(results, labels, baseline, budget)
+    evidence = gather(results, indicator, Scaling(normalisation, weight, power), scope)
+    journal = journal_table(evidence, indicator, rows)
     pair = evidence.pair_of(pair)
-    scale = _scale(evidence, normalisation, weight, power)
     with drawing.house_style():
-        sections = _sections(evidence, scale, instances, pair)
+        sections = _sections(evidence, journal, instances, pair)
         files = _files(sections, with_pdf=export is not None)
     write_file(path, _page(evidence, sections, files).encode(errors="replace"))
     if export is not None:
@@ -91,28 +104,33 @@ def _own_file(folder: Path, study: str) -> Path:
 
 
 def _sections(
-    evidence: Evidence, scale: str, instances: Sequence[str], pair: Sequence[str]
+    evidence: Evidence, journal: Table | None, instances: Sequence[str], pair: Sequence[str]
 ) -> list[Section]:
+    first = next(iter(evidence.by_budget.values()))
     close = [
-        instance_section(evidence, instance, number, pair)
-        for number, instance in enumerate(instances or typical_instance(evidence), 1)
+        instance_section(first, instance, number, pair)
+        for number, instance in enumerate(instances or typical_instance(first), 1)
     ]
-    if close and not instances and min(evidence.comparison.means.shape) > 1:
+    if close and not instances and min(first.comparison.means.shape) > 1:
         text = (
             "A typical instance: here the gap between the first two solvers is the median one. "
             "The option --instance shows any other."
         )
         close[0].blocks.insert(0, Note(text))
-    ranking, gaps = comparison.ranking_section(evidence), gap_section(evidence)
+    each_budget = partial(for_each_budget, evidence)
+    ranking, gaps = each_budget(comparison.ranking_section), each_budget(gap_section)
     opening = [gaps, ranking] if len(evidence.study.objectives) == 1 else [ranking, gaps]
     sections = [
-        runtime_section(evidence),
+        each_budget(runtime_section),
         *opening,
-        comparison.statistics_section(evidence),
-        indicator_section(evidence, scale),
-        comparison.factor_section(evidence),
+        Section("summary", "Summary", [journal] if journal else []),
+        budget_section(evidence),
+        each_budget(sensitivity_section),
+        each_budget(comparison.statistics_section),
+        each_budget(partial(indicator_section, scale=_scale(evidence))),
+        each_budget(factor_section),
         *close,
-        anytime_section(evidence),
+        each_budget(anytime_section),
         tuning_section(evidence.study),
         checks_section(evidence),
         records.failure_section(evidence),
@@ -121,7 +139,8 @@ def _sections(
     return [section for section in sections if section.blocks]
 
 
-def _scale(evidence: Evidence, normalisation: str | None, weight: float, power: float) -> str:
+def _scale(evidence: Evidence) -> str:
+    normalisation, weight, power = evidence.scaling
     if cutoff := evidence.study.cutoff:
         return f"A run that times out or fails counts as {cutoff.penalty:g} times the cutoff."
     if len(evidence.study.objectives) == 1 and evidence.comparison.indicator in ("rpd", "gap"):
@@ -167,8 +186,10 @@ def _page(evidence: Evidence, sections: Sequence[Section], files: dict[str, byte
         name=evidence.study.name,
         version=version("flowfront"),
         facts=records.facts(evidence),
-        verdict=evidence.comparison.verdict,
-        decided=claims_of(evidence.comparison).is_decided(flagged),
+        verdicts=evidence.comparison.verdict.split("\n"),
+        decided=all(
+            claims_of(each.comparison).is_decided(flagged) for each in evidence.by_budget.values()
+        ),
         tuning=tuning_outcome(evidence),
         warnings=records.warnings(evidence),
         sections=sections,

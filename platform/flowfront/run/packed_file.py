@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import ClassVar, Self
 
 from flowfront_solvers.errors import InputError
 
@@ -20,6 +20,8 @@ class PackedFile:
     content: bytes = field(repr=False)
     executable: bool = False
 
+    has_content: ClassVar[bool] = True
+
     @classmethod
     def read(cls, folder: Path, name: str) -> Self:
         return cls(name, (folder / name).read_bytes(), os.access(folder / name, os.X_OK))
@@ -27,6 +29,11 @@ class PackedFile:
     @cached_property
     def digest(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
+
+    @property
+    def sha256(self) -> str:
+        """Of the file on disk."""
+        return self.digest
 
     def is_at(self, path: Path) -> bool:
         try:
@@ -52,11 +59,17 @@ class LargeFile(PackedFile):
     path: Path = Path()
     size: int = 0
 
+    has_content = False
+
     @classmethod
     def read(cls, folder: Path, name: str) -> Self:
         with (folder / name).open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").digest()
             return cls(name, digest, path=folder / name, size=file.tell())
+
+    @property
+    def sha256(self) -> str:
+        return self.content.hex()
 
     def is_at(self, path: Path) -> bool:
         return os.path.isfile(path) and path.stat().st_size == self.size

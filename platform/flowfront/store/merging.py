@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +17,7 @@ from flowfront.store.files.instances import instance_table
 from flowfront.store.files.names import latest, marked, new_name, plan_of, revisions, unmarked
 from flowfront.store.files.waiting import consistently
 from flowfront.store.imports import save_import
+from flowfront.store.protocol import Protocol
 from flowfront.store.reading.index import RunIndex
 from flowfront.store.store import Store, existing_store, files_of
 from flowfront.store.writing.compaction import batches
@@ -56,6 +58,10 @@ def _take_in(target: Files, source: Files, merged: Merged) -> None:
     imports = source.sizes("imports")
     _take_instances(target, source)
     _take_runs(target, source, merged)
+    kept = set(map(unmarked, target.sizes("sources")))
+    for name in source.sizes("sources"):
+        if unmarked(name) not in kept:
+            _copy(target, source, name)
     for name in studies:
         _take_study(target, source, name, merged)
     _take_imports(target, source, list(imports), merged)
@@ -142,10 +148,10 @@ def _take_runs(target: Files, source: Files, merged: Merged) -> None:
 
 def _take_study(target: Files, source: Files, name: str, merged: Merged) -> None:
     """As within one store, a study's name stands for its latest change."""
-    (row,) = source.read(name, ["study", *_MEANING]).to_pylist()
+    row = _meaning(source, name)
     earlier = revisions(target, "studies", row["study"])[-1:]
     if earlier:
-        if target.read(earlier[0], list(row)).to_pylist() == [row]:
+        if _meaning(target, earlier[0]) == row:
             return
         merged.notes.append(
             f"The study '{row['study']}' differs, and is now the one changed last: that of "
@@ -155,3 +161,9 @@ def _take_study(target: Files, source: Files, name: str, merged: Merged) -> None
     if not earlier or name > earlier[0]:
         _copy(target, source, plan_of(name))
         _copy(target, source, name)
+
+
+def _meaning(files: Files, name: str) -> dict[str, Any]:
+    """A study's row, without what differs between stores that hold the very same study."""
+    (row,) = files.read(name, ["study", "protocol", *_MEANING]).to_pylist()
+    return row | {"protocol": replace(Protocol.from_json(row["protocol"]), origin=None)}

@@ -24,13 +24,13 @@ from flowfront.store.reading.flags import Referee, flag_column
 from flowfront.store.reading.index import RunIndex
 from flowfront.store.reading.scores import Scoring, default_scoring, deviation_scoring, score_study
 from flowfront.store.store import Store, files_of
-from flowfront.store.tuning import read_tuning
+from flowfront.store.tuning import read_tuning, record_name
 from flowfront_solvers.shop.best_known import Known
 from flowfront_solvers.shop.instance import Instance
 
 T = TypeVar("T")
 
-_MEMBER = ("run_id", "label", "instance", "seed")
+_MEMBER = ("run_id", "label", "instance", "seed", "budget")
 _STORED = (
     *("status", "error", "solver", "solver_version", "params"),
     *("budget_seconds", "budget_evaluations", "cpu_seconds", "evaluations"),
@@ -47,6 +47,8 @@ class StudyResults:
         self.name, self.objectives, self.labels = study.name, study.objectives, study.labels
         self.definition, self.versions = study.definition, study.versions
         self.references, self.cutoff, self.overlaps = study.references, study.cutoff, study.overlaps
+        self.protocol, self.factors, self.entries = study.protocol, study.factors, study.entries
+        self.budgets = study.protocol.budgets or [""]  # as they were written
         self._members = study.members(self._files)
         self._index = RunIndex(self._files, for_some=True)
         self._positions = self._index.find(self._members["run_id"])
@@ -133,9 +135,9 @@ class StudyResults:
     @cached_property
     def titles(self) -> dict[str, str]:
         """What tables and figures call `tuned` and `default`, which do not say what they are."""
-        tuned = (self.tuning[1] or {}).get("algorithm")
+        tuned = read_tuning(self._store, self.name)[1] or {}
         names = {
-            each["label"]: algorithm_name(each["solver"]) or tuned
+            each["label"]: algorithm_name(each["solver"]) or tuned.get("algorithm")
             for each in self._study.entries
             if each["label"] in ("tuned", "default")
         }
@@ -232,9 +234,14 @@ class StudyResults:
         return self._nested("solutions", count, others.to_pylist())
 
     @cached_property
-    def tuning(self) -> tuple[pd.DataFrame, dict[str, Any] | None]:
-        """The trials, and the tuning's record."""
-        return read_tuning(self._store, self.name)
+    def tunings(self) -> dict[str | None, tuple[pd.DataFrame, dict[str, Any]]]:
+        """The trials and the record of each, by label. A study's only tuning may have none."""
+        found = {}
+        for label in self.protocol.tuning_labels:
+            trials, record = read_tuning(self._store, record_name(self.name, label))
+            if record or len(trials):
+                found[label] = trials, record or {}
+        return found
 
     def unlike_cpus(self) -> list[str]:
         """The CPU models, if budgets in seconds ran on more than one."""

@@ -28,6 +28,15 @@ def require_known(kind: str, names: Sequence[str], known: pd.Series) -> list[str
     return wanted
 
 
+def chosen_budgets(budgets: Sequence[str], budget: str | float | None) -> tuple[str, ...]:
+    """The one that a user named, in which spaces do not matter, or else all."""
+    if budget is None:
+        return tuple(budgets)
+    known = {"".join(each.split()): each for each in budgets}
+    wanted = known.get("".join(str(budget).split()), str(budget))
+    return tuple(require_known("budget", [wanted], pd.Series(budgets)))
+
+
 def fronts_of(runs: pd.DataFrame, fronts: dict[str, Floats]) -> list[Floats]:
     """A front per row, empty where the run failed."""
     return [fronts.get(run_id, np.empty((0, 0))) for run_id in runs.run_id]

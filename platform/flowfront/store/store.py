@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from flowfront.store.errors import StoreError
 from flowfront.store.files.filesystem import Files
+from flowfront.store.files.readme import add_readme
 from flowfront.store.files.schema import FORMAT, MARKER, MARKER_TEXT
 from flowfront.store.files.waiting import consistently
 
@@ -35,6 +36,7 @@ class Store:
         files = Files(location)
         if files.read_bytes(MARKER) is None:
             files.write_bytes(MARKER, MARKER_TEXT)
+            add_readme(files)
         return cls(location)
 
     @property

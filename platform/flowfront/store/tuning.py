@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def record_name(study: str, label: str | None) -> str:
+    """The name under which a study's tuning is kept, which is its `study` in the view `trials`."""
+    return f"{study}/{label}" if label else study
+
+
 def write_tuning(
     store: Store,
     study: str,

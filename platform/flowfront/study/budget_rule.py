@@ -3,12 +3,17 @@
 import ast
 import math
 import operator
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
+from flowfront.input.blocks import listed, shown
+from flowfront.input.place import Place
 from flowfront.run.instances.interface import Sizes, StudyInstance
-from flowfront.study.file.limits import MOST_EXPRESSION_CHARACTERS
+from flowfront.study.file.keys import BudgetKeys
+from flowfront.study.file.limits import MOST_BUDGETS, MOST_EXPRESSION_CHARACTERS
 from flowfront_solvers.budget import Budget, NoBudget
 from flowfront_solvers.errors import InputError
 
@@ -33,7 +38,7 @@ class BudgetRule:
     """Gives each instance its budget."""
 
     unit: str | None = None  # seconds or evaluations, unless there is no budget
-    expression: str = ""
+    expression: str = ""  # as it was written
 
     def __call__(self, instance: StudyInstance) -> Budget:
         if self.unit is None:
@@ -43,6 +48,30 @@ class BudgetRule:
         except ArithmeticError as error:
             message = f"The budget '{self.expression}' {error} on {instance.name}."
             raise InputError(message) from None
+
+
+def read_budgets(data: Any, place: Place) -> tuple[BudgetRule, ...]:
+    """One, or the levels of a factor."""
+    several = "For several budgets of one unit, write {seconds: [1, 5]}."
+    if isinstance(data, list):
+        raise place.error(f"A list of budgets stands under their unit, and has only one. {several}")
+    if not isinstance(data, Mapping):
+        raise place.error(
+            f"A budget is {{seconds: 0.5}} or {{evaluations: 20000}}, not {shown(data)}."
+        )
+    given = BudgetKeys.read(data, place, "A budget").model_dump(exclude_none=True)
+    if len(given) != 1:
+        raise place.error(f"A budget is either seconds or evaluations. Give exactly one. {several}")
+    [(unit, amounts)] = given.items()
+    if not 1 <= len(amounts := listed(amounts)) <= MOST_BUDGETS:
+        raise place[unit].error(f"List from 1 to {MOST_BUDGETS} budgets, not {len(amounts)}.")
+    for index, amount in enumerate(amounts):
+        if isinstance(amount, Mapping | list):
+            raise place[unit][index].error(
+                f"A study's budgets share one unit, so this is a number of {unit}, "
+                f"not {shown(amount)}."
+            )
+    return tuple(BudgetRule(unit, str(amount)) for amount in amounts)
 
 
 @lru_cache(maxsize=1024)
@@ -70,6 +99,7 @@ def _parse(expression: str) -> ast.expr:
     if len(expression) > MOST_EXPRESSION_CHARACTERS:
         raise InputError(f"A budget may take at most {MOST_EXPRESSION_CHARACTERS} characters.")
     source = " ".join(expression.lower().split()).translate(str.maketrans("×·−", "**-"))
+    source = re.sub(r"(?<![\w.])0+(?=\d)", "", source)  # Python refuses 010
     try:
         return ast.parse(source.replace("^", "**"), mode="eval").body
     except (SyntaxError, ValueError):

@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,10 +16,11 @@ from flowfront.methods.method import Method, ParamValues
 from flowfront.study.file.keys import EntryKeys
 from flowfront.study.file.limits import MOST_ENTRIES
 from flowfront.study.file.yaml_document import read_document
-from flowfront.study.model import Entry
-from flowfront_solvers.errors import InputError
+from flowfront.study.model import Entry, Tuning, Variation
+from flowfront_solvers.errors import InputError, suggestion
 
 _YAML_SUFFIXES = (".yaml", ".yml")
+_KEYS_OF_VARIATIONS = ("tuned", "label", "params", "grid")
 
 
 def read_entry(
@@ -28,8 +29,12 @@ def read_entry(
     values: Mapping[str, ParamValues],
     objectives: tuple[str, ...],
     place: Place,
-) -> Entry:
-    """The method with the values that stand under each key at `place`."""
+    base: ParamValues | None = None,
+) -> tuple[Entry, dict[str, Any]]:
+    """The method with the values that stand under each key at `place`, and those values.
+
+    They take precedence over those of `base`.
+    """
     params, places = {}, {}
     for key, given in values.items():
         for name, value in given.items():
@@ -40,7 +45,7 @@ def read_entry(
                 raise at.error(f"'{name}' is given twice. Keep one.")
             params[name], places[name] = value, at
     try:
-        return Entry.of(method, label, params, objectives)
+        return Entry.of(method, label, {**(base or {}), **params}, objectives), params
     except InputError as error:
         blamed = [at for name, at in places.items() if f"'{name}'" in str(error)]
         raise (blamed[0] if blamed else place).error(str(error)) from None
@@ -66,10 +71,10 @@ class EntryList:
                 )
             self._items.append((keys, place[index]))
 
-    def read(self) -> list[tuple[Entry, Place]]:
+    def read(self, tunings: Sequence[Tuning] = ()) -> list[tuple[Entry, Place]]:
         found: dict[str, tuple[Entry, Place]] = {}
         for keys, place in self._items:
-            for entry in self._expand(keys, place):
+            for entry in self._expand(keys, place, tunings):
                 if entry.label in found:
                     raise place.error(
                         f"The label '{entry.label}' is taken by {found[entry.label][1]}. Give each "
@@ -78,18 +83,51 @@ class EntryList:
                 found[entry.label] = entry, place
         return _told_apart(list(found.values()), self._objectives)
 
-    def _expand(self, keys: EntryKeys, place: Place) -> Iterator[Entry]:
-        method = read_method(keys, self._folder, place)
+    def _expand(self, keys: EntryKeys, place: Place, tunings: Sequence[Tuning]) -> Iterator[Entry]:
+        if keys.tuned is None:
+            method, tuning = read_method(keys, self._folder, place), None
+            label, deterministic = keys.label or method.label, keys.deterministic
+        else:
+            tuning = _varied_tuning(keys, place, tunings)
+            method, deterministic = tuning.entry.method, tuning.entry.deterministic
+            label = keys.label or _with_values(f"tuned {tuning.name}", keys.params)
         for values in itertools.product(*map(listed, keys.grid.values())):
             combination = dict(zip(keys.grid, values, strict=True))
-            settings = (f"{name}={_text(value)}" for name, value in combination.items())
-            label = " ".join([keys.label or method.label, *settings])
-            given = {"params": keys.params, "grid": combination}
-            entry = read_entry(method, label, given, self._objectives, place)
+            entry, own = read_entry(
+                method,
+                _with_values(label, combination),
+                {"params": keys.params, "grid": combination},
+                self._objectives,
+                place,
+                base=tuning.entry.given if tuning else None,
+            )
             if entry.params or keys.grid:
                 method.require_params(place)
-            trained_on = frozenset((keys.trained_on or "").split())
-            yield replace(entry, deterministic=keys.deterministic, trained_on=trained_on)
+            yield replace(
+                entry,
+                deterministic=deterministic,
+                trained_on=frozenset((keys.trained_on or "").split()),
+                grid=(label, combination) if combination else None,
+                variation=Variation(tuning.name, own, place) if tuning else None,
+            )
+
+
+def _varied_tuning(keys: EntryKeys, place: Place, tunings: Sequence[Tuning]) -> Tuning:
+    for name in keys.model_dump(exclude_unset=True, by_alias=True):
+        if name not in _KEYS_OF_VARIATIONS:
+            raise place[name].error(
+                f"'{name}' comes from the tuning. Beside 'tuned', an entry takes only 'label', "
+                "'params' and 'grid'."
+            )
+    by_name = {tuning.name: tuning for tuning in tunings}
+    if keys.tuned not in by_name:
+        hint = suggestion(str(keys.tuned), by_name) if by_name else "Add it under `tune`."
+        raise place["tuned"].error(f"The study has no tuning '{keys.tuned}'. {hint}")
+    return by_name[keys.tuned]
+
+
+def _with_values(label: str, values: ParamValues) -> str:
+    return " ".join([label, *(f"{name}={_text(value)}" for name, value in values.items())])
 
 
 def _told_apart(
@@ -101,7 +139,7 @@ def _told_apart(
         homes[entry.method.version].add(entry.method.home)
 
     def known(entry: Entry) -> Entry:
-        if len(homes[entry.method.version]) == 1:
+        if len(homes[entry.method.version]) == 1 or entry.variation:
             return entry
         again = Entry.of(entry.method.known_by_home(), entry.label, entry.given, objectives)
         return replace(entry, method=again.method, portable=again.portable)

@@ -6,6 +6,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,14 @@ from flowfront.input.place import Place
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.instances.opaque import OPAQUE, Listing, Opaque
 from flowfront.run.instances.shop import Shop
+from flowfront.study.factors import NamePattern, levels_by_instance
 from flowfront.study.file.limits import MOST_INSTANCES
 from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.formats.decoding import noting_reads
 from flowfront_solvers.formats.reading import OPTIONS, is_builtin, read_instances, source_file
-from flowfront_solvers.shop.generators import generate, size_of
+from flowfront_solvers.shop.generators import factors_of, generate, size_of
 
-FILE_KEYS = ("file", "format", "prefix", *OPTIONS)
+FILE_KEYS = ("file", "format", "prefix", "factors", *OPTIONS)
 GENERATE_KEYS = ("generate", "prefix")
 
 _log = logging.getLogger(__name__)
@@ -31,7 +34,7 @@ class InstanceList:
     def __init__(self, items: Any, place: Place, folder: Path) -> None:
         if not listed(items):
             raise place.error("'instances' is empty. List some, such as ta001..ta010.")
-        self._folder = folder
+        self._folder, self._place = folder, place
         self._sources: list[tuple[dict[str, Any], Place]] = []
         self.least_count = 0  # a file may hold more than one
         for index, item in enumerate(listed(items)):
@@ -53,17 +56,29 @@ class InstanceList:
                 self._sources.append(({**keys, "file": source}, place))
         _require_few(self.least_count, place)
 
-    def read(self) -> tuple[StudyInstance, ...]:
-        """The instances in order. One that is listed twice counts once."""
+    def read(self, files: set[Path]) -> tuple[StudyInstance, ...]:
+        """The instances in order. One that is listed twice counts once. `files` gets theirs."""
+        with noting_reads(lambda path, _: files.add(Path(os.path.abspath(path)))):
+            instances = self._read()
+        files.update(Path(os.path.abspath(each.file)) for each in instances if each.file)
+        return instances
+
+    def _read(self) -> tuple[StudyInstance, ...]:
         found: dict[str, tuple[StudyInstance, str]] = {}
+        factors: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)
         for keys, place in self._sources:
             origin = keys.get("file", f"`generate` at {place}")
             with place.blame():
                 instances = self._instances(keys)
             for instance in instances:
-                if prefix := keys.get("prefix"):
-                    instance = instance.renamed(prefix + instance.name)
-                name = instance.name
+                name = keys.get("prefix", "") + instance.name
+                if "factors" in keys:
+                    with place["factors"].blame():
+                        for factor, text in keys["factors"].texts_in(instance.name).items():
+                            factors[factor].append((name, text))
+                if name != instance.name:
+                    generated = tuple(factors_of(instance.name).items())
+                    instance = replace(instance.renamed(name), factors=generated)
                 first, first_origin = found.setdefault(name, (instance, origin))
                 if first is not instance and first.digest != instance.digest:
                     raise place.error(
@@ -74,6 +89,11 @@ class InstanceList:
         twins = defaultdict(list)
         for instance, _ in found.values():
             twins[instance.digest].append(instance)
+        with self._place.blame():
+            levels = levels_by_instance(factors)
+        for name, own in levels.items():
+            instance, origin = found[name]
+            found[name] = replace(instance, factors=(*instance.factors, *own.items())), origin
         return tuple(instance.among(twins[instance.digest]) for instance, _ in found.values())
 
     def _instances(self, keys: Mapping[str, Any]) -> Sequence[StudyInstance]:
@@ -129,9 +149,12 @@ def _keys(item: Any, place: Place) -> dict[str, Any]:
             raise place[name].error(f"An instance has no key '{name}'. {hint}")
     if "generate" not in keys and "file" not in keys:
         raise place.error("An instance needs the key 'file' or 'generate'.")
-    for name in ("file", "format", "prefix"):
+    for name in ("file", "format", "prefix", "factors"):
         if name in keys and not (isinstance(keys[name], str) and "\0" not in keys[name]):
             raise place[name].error(f"'{name}' should be text, not {shown(keys[name])}.")
+    if "factors" in keys:
+        with place["factors"].blame():
+            keys["factors"] = NamePattern(keys["factors"])
     if _is_opaque("format", keys.get("format")):
         for name in keys.keys() & OPTIONS:
             raise place[name].error(f"An opaque file is not read, so it takes no '{name}'.")

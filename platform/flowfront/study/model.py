@@ -1,22 +1,35 @@
 """A validated study."""
 
+import hashlib
+import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from flowfront.analysis.flags import Rules
 from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.place import Place
+from flowfront.methods.files.named_files import digest_of
 from flowfront.methods.method import Method, ParamValues
 from flowfront.run.identity import method_identity
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.objective import StudyObjective, cutoff_of, names_of
+from flowfront.run.packed_file import PackedFile
+from flowfront.store.protocol import TableLayout
 from flowfront.study.budget_rule import BudgetRule
 from flowfront_solvers.shop.best_known import Known
 
 KnownValues = dict[str, dict[str, Known]]  # by instance and objective
+
+
+class Variation(NamedTuple):
+    """What an entry changes in the winner of one of the study's tunings."""
+
+    tuning: str  # its name
+    params: dict[str, Any]
+    place: Place
 
 
 @dataclass(frozen=True)
@@ -30,6 +43,8 @@ class Entry:
     portable: Method  # what a worker needs in order to run it
     deterministic: bool = False  # so one run stands for all seeds
     trained_on: frozenset[str] = frozenset()  # the `short_id` of each instance that it was tuned on
+    grid: tuple[str, dict[str, Any]] | None = None  # the label of its grid, and its values there
+    variation: Variation | None = None  # while this is set, the defaults stand in for the winner
 
     @classmethod
     def of(
@@ -46,7 +61,16 @@ class Entry:
 
     @cached_property
     def version(self) -> str:
-        return self.portable.version
+        return self.portable.id_version
+
+    @cached_property
+    def files(self) -> dict[Path, PackedFile]:
+        return self.method.packed_files(self.params)
+
+    @cached_property
+    def code_id(self) -> str | None:
+        """A hash of its files, whatever `version` says."""
+        return digest_of(self.files.values()) if self.files else None
 
     @cached_property
     def identity(self) -> bytes:
@@ -55,8 +79,9 @@ class Entry:
 
 @dataclass(frozen=True)
 class Tuning:
-    """A study's `tune` block."""
+    """A study's `tune` block, or one of a list of them."""
 
+    label: str | None  # a study's only tuning needs none
     entry: Entry  # what is tuned, labelled `default`; the block's `params` are its given ones
     instances: tuple[StudyInstance, ...]  # for training
     runs: int | None
@@ -73,18 +98,45 @@ class Tuning:
     def amount(self) -> float:
         return self.runs or self.seconds or 0
 
+    @property
+    def name(self) -> str:
+        """What an entry's `tuned` calls it."""
+        return self.label or self.entry.method.label
+
+    @property
+    def training_id(self) -> str:
+        """A hash of the training instances, whatever their names and their order."""
+        digests = sorted(instance.digest for instance in self.instances)
+        return hashlib.sha256(" ".join(digests).encode()).hexdigest()[:16]
+
+    @property
+    def added_labels(self) -> tuple[str, ...]:
+        """Those that it brings to the test sweep, the winner's first."""
+        return (f"tuned {self.label}",) if self.label else ("tuned", "default")
+
+
+@dataclass(frozen=True)
+class FilesRead:
+    """The files that a study is made from, other than its own and those of its methods."""
+
+    settings: dict[Path, bytes] = field(default_factory=dict)  # such as a space, with its content
+    instances: set[Path] = field(default_factory=set)
+
+    def note(self, path: Path, content: bytes) -> None:
+        self.settings[Path(os.path.abspath(path))] = content
+
 
 @dataclass(frozen=True)
 class Study:
-    """Every entry runs on every instance with every seed."""
+    """Every entry runs on every instance with every budget and every seed."""
 
     name: str
     objectives: tuple[StudyObjective, ...]
-    budget: BudgetRule
+    budgets: tuple[BudgetRule, ...]  # of one unit
     seeds: Sequence[int]
     instances: tuple[StudyInstance, ...]  # with distinct names; a tuning may do without
     entries: tuple[Entry, ...]  # with distinct labels; may be empty if there is a `tune` block
-    tune: Tuning | None
+    tunings: tuple[Tuning, ...]
     rules: Rules
     best_known: KnownValues  # the user's own
     store: str  # an absolute folder, or s3://...
@@ -93,6 +145,13 @@ class Study:
     place: Place
     retries: int = 0  # further tries of a run that fails
     workers: int | None = None  # runs at a time unless the user says, as an irace scenario sets it
+    baseline: str | None = None
+    table: TableLayout | None = None
+    keep_code: bool = False
+    file_name: str = "study.yaml"
+    quick: bool = False  # its `quick` block is applied
+    files: FilesRead = field(default_factory=FilesRead)
+    tried: tuple[Entry, ...] = ()  # between them, they have every file that its tunings have used
 
     @property
     def objective_names(self) -> tuple[str, ...]:

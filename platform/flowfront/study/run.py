@@ -1,7 +1,7 @@
 """A run that a study asks for, and its id."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -29,6 +29,7 @@ class Run:
     seed: int
     training: bool = False
     limit: float | None = None  # seconds, if a tuner lowered the cutoff. It is no part of the id
+    budget_text: str = ""  # as the study has it, which is a name too
 
     def __post_init__(self) -> None:
         if self.entry.deterministic:
@@ -59,6 +60,8 @@ class Run:
             "kind": self.entry.method.kind,
             "budget_seconds": self.budget.seconds,
             "budget_evaluations": self.budget.evaluations,
+            "budget": self.budget_text,
+            "code_id": self.entry.code_id,
             "seed": self.seed,
             **entry_columns(self.entry),
         }
@@ -73,14 +76,14 @@ def entry_columns(entry: Entry) -> dict[str, str]:
     }
 
 
-def planned_ids(study: Study, budgets: Sequence[Budget]) -> Iterator[list[str]]:
-    """For each instance, the ids of its runs by entry and then by seed."""
+def planned_ids(study: Study, cases: Iterable[tuple[StudyInstance, Budget]]) -> Iterator[list[str]]:
+    """For each instance and budget, the ids of its runs by entry and then by seed."""
     grids = []  # whose entries share a method, and so a recipe
     for _, group in groupby(study.entries, lambda entry: (id(entry.method), entry.deterministic)):
         first = (entries := list(group))[0]
         seeds = [_ONLY_SEED] * len(study.seeds) if first.deterministic else study.seeds
         grids.append((first.method, [entry.identity for entry in entries], seeds))
-    for instance, budget in zip(study.instances, budgets, strict=True):
+    for instance, budget in cases:
         ids = []
         for method, identities, seeds in grids:
             recipe = IdRecipe(method.instance_for(instance), study.objectives, budget)

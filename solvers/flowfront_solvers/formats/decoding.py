@@ -3,7 +3,9 @@
 import codecs
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from flowfront_solvers.errors import InputError, suggestion
@@ -34,6 +36,19 @@ _WESTERN_SIGNS = "\xa0\xad€£¥°µ§©®±²³·×«»–—‘’“”„�
 _INVISIBLE = ("\ufeff", "\u200b", "\u200e", "\u200f")
 
 
+_listener = ContextVar[Callable[[Path, bytes], object]]("listener")
+
+
+@contextmanager
+def noting_reads(listener: Callable[[Path, bytes], object]) -> Iterator[None]:
+    """Tell of each file that is read in this block, and not in another such block inside it."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
 def read_text(
     path: str | Path,
     *,
@@ -53,6 +68,8 @@ def read_bytes(path: str | Path, most_bytes: int = MOST_BYTES) -> bytes:
             if path.stat().st_size <= most_bytes:
                 data = file.read(most_bytes + 1)
                 if len(data) <= most_bytes:
+                    if listener := _listener.get(None):
+                        listener(path, data)
                     return data
     except FileNotFoundError:
         raise InputError(f"{path}: There is no such file.{_similar_file(path)}") from None

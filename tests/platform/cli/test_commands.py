@@ -114,7 +114,7 @@ def test_generate_writes_the_instances_that_a_study_generates():
 
 def test_init_writes_studies_and_never_overwrites():
     assert run("init").stdout == "study.yaml\n"
-    assert load_study("study.yaml").tune is not None
+    assert load_study("study.yaml").tunings
     run("init", "demo")
     assert Path("demo.yaml").read_text() == bundled_studies()["demo"].read_text()
     Path("study.yaml").write_text("mine")

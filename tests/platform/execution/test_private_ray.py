@@ -138,7 +138,7 @@ def test_a_fault_is_retried_a_few_times_and_then_stored(shared, monkeypatch, see
     if "hang" in faults:
         monkeypatch.setattr(running._packer, "_timeout", 1.0)
     shop = study.instances[0]
-    budget = study.budget(shop)
+    budget = study.budgets[0](shop)
     run = Run("faults", study.entries[0], shop, study.objectives, budget, 100 + seed, training=True)
     running.submit(run)
     running.submit(run)

@@ -228,7 +228,9 @@ def test_runs_of_a_store_that_is_moved_are_kept_and_can_be_merged_into_it(tmp_pa
     writer = RunWriter(files_of(fill_store(study, lambda run: None)))
     (tmp_path / "here").rename(tmp_path / "there")
     instance = study.instances[0]
-    run = Run(study.name, study.entries[0], instance, study.objectives, study.budget(instance), 1)
+    run = Run(
+        study.name, study.entries[0], instance, study.objectives, study.budgets[0](instance), 1
+    )
     writer.add([RunRecord(run.identity(), made_up([(1, 2)]))])
     with pytest.raises(InputError, match=r"moved or removed.*flowfront merge STORE") as caught:
         writer.close()

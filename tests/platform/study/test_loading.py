@@ -47,8 +47,8 @@ def path(tmp_path):
 
 def meaning(study):
     return (
-        (study.name, study.objectives, list(study.seeds), study.tune.runs),
-        [(each.instance.digest, study.budget(each)) for each in study.instances],
+        (study.name, study.objectives, list(study.seeds), study.tunings[0].runs),
+        [(each.instance.digest, study.budgets[0](each)) for each in study.instances],
         [(entry.label, entry.solver, entry.params) for entry in study.entries],
     )
 
@@ -88,7 +88,7 @@ def test_the_store_lies_beside_the_study_unless_it_is_overridden(path, monkeypat
 
 
 def test_the_tune_block_keeps_the_place_of_each_key(path):
-    tune = load_study(path).tune
+    tune = load_study(path).tunings[0]
     assert (tune.entry.solver, tune.runs, tune.seed) == ("ig", 200, 1)
     assert tune.block["space"] == {"removed_jobs": {"low": 2, "high": 8}}
     assert str(tune.place["space"]["removed_jobs"]["low"]) == f"{path}:18"
@@ -97,8 +97,12 @@ def test_the_tune_block_keeps_the_place_of_each_key(path):
 def test_quick_replaces_keys_under_another_name(path):
     study = load_study(path, quick=True)
     assert (study.name, list(study.seeds), len(study.instances)) == ("first-quick", [1], 1)
-    assert (study.tune.runs, study.tune.entry.solver, len(study.entries)) == (50, "ig", 6)
-    assert [str(study.tune.place[key])[-2:] for key in ("runs", "solver")] == ["19", "14"]
+    assert (study.tunings[0].runs, study.tunings[0].entry.solver, len(study.entries)) == (
+        50,
+        "ig",
+        6,
+    )
+    assert [str(study.tunings[0].place[key])[-2:] for key in ("runs", "solver")] == ["19", "14"]
 
 
 @pytest.mark.parametrize(
@@ -114,7 +118,7 @@ def test_quick_replaces_keys_under_another_name(path):
     ],
 )
 def test_budgets_are_arithmetic_over_the_size(budget, expected):
-    assert small(budget=budget).budget(Shop(taillard("ta001"))) == expected
+    assert small(budget=budget).budgets[0](Shop(taillard("ta001"))) == expected
 
 
 def test_budgets_tell_stages_steps_and_machines_apart(tmp_path):
@@ -122,7 +126,7 @@ def test_budgets_tell_stages_steps_and_machines_apart(tmp_path):
     (tmp_path / "shop.json").write_text(json.dumps(shop))
     budget = {"evaluations": "1000 * n + 100 * m + 10 * steps + machines"}
     study = small(budget=budget, instances=[tmp_path / "shop.json"])
-    assert study.budget(study.instances[0]) == Budget(evaluations=1235)
+    assert study.budgets[0](study.instances[0]) == Budget(evaluations=1235)
 
 
 @pytest.mark.parametrize(

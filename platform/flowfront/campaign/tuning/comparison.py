@@ -12,7 +12,9 @@ from flowfront.analysis.statistics import FEWEST_INSTANCES, mean_interval
 from flowfront.analysis.verdict import Comparison, claims_of
 from flowfront.campaign.tuning.loss import anytime_area, objective_sizes, suit_percentages
 from flowfront.report.judging import judge, usual_comparison
+from flowfront.report.scope import scope_of
 from flowfront.store.results import StudyResults
+from flowfront.study.budget_rule import BudgetRule
 from flowfront.study.tuning.setup import TuningSetup
 
 _LABELS = ["tuned", "default"]
@@ -23,7 +25,8 @@ _FEW_INSTANCES = 5
 
 def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[str, Any] | None:
     """In the terms of the loss that was tuned for. None until both have run everywhere."""
-    runs = results.scores(deviations=results.cutoff is not None)
+    budget = _budget(setup).expression
+    runs = scope_of(results, budget=budget).kept(results.scores(deviations=bool(results.cutoff)))
     ours = runs[runs.label.isin(_LABELS)]
     if (ours.status == "missing").any():
         return None
@@ -44,7 +47,9 @@ def compare(setup: TuningSetup, results: StudyResults, unchanged: bool) -> dict[
     if not (unchanged or unmeasured):
         sentences += _in_figures(figures, measure)
     sentences += _cautions(setup, results, ours, comparison, figures["verdict"])
-    return figures | {"indicator": comparison.indicator, "text": " ".join(sentences)}
+    opening = f"At the budget {budget}: " if len(results.budgets) > 1 else ""
+    text = opening + " ".join(sentences)
+    return figures | {"indicator": comparison.indicator, "budget": budget, "text": text}
 
 
 def _comparison(
@@ -52,13 +57,22 @@ def _comparison(
 ) -> Comparison:
     """The study's own, unless the loss is another measure than the one that it is ranked by."""
     names = setup.study.objective_names
-    if setup.loss == (names[0] if len(names) == 1 else "hypervolume"):
-        return usual_comparison(results)
-    runs = runs.assign(label=runs.label.replace(results.titles))
-    if setup.loss in SCORES and setup.loss not in names:
-        return judge(results, runs, setup.loss)
     titles = [results.titles.get(label, label) for label in _LABELS]
+    # With a third solver as its baseline, the study does not test these two against each other.
+    scope = scope_of(results, budget=_budget(setup).expression)
+    scope = scope if scope.baseline in (None, *titles) else scope.narrowed_to(titles)
+    if setup.loss == (names[0] if len(names) == 1 else "hypervolume"):
+        return usual_comparison(results, scope)
+    runs = scope.kept(runs.assign(label=runs.label.replace(results.titles)))
+    if setup.loss in SCORES and setup.loss not in names:
+        return judge(results, runs, setup.loss, baseline=scope.baseline)
     return judge(results, runs[runs.label.isin(titles)], "measured", measure)
+
+
+def _budget(setup: TuningSetup) -> BudgetRule:
+    """Of the study's budgets, the one that was tuned for, or else the first."""
+    budgets = setup.study.budgets
+    return setup.tune.budget if setup.tune.budget in budgets else budgets[0]
 
 
 def _figures(
@@ -189,7 +203,7 @@ def _from_fronts(setup: TuningSetup, results: StudyResults, runs: pd.DataFrame) 
         size = objective_sizes(least, instance, study.objectives)
         for row, run in group.run_id[ours].items():
             if setup.loss not in study.objective_names:
-                values[row] = anytime_area(traces[run], study.budget(instance), least, greatest)
+                values[row] = anytime_area(traces[run], _budget(setup)(instance), least, greatest)
             else:
                 above = (fronts[run].min(axis=0) - least) / size
                 values[row] = 100 * above[study.objective_names.index(setup.loss)]

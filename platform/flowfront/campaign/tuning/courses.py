@@ -43,7 +43,7 @@ class Courses:
     def kept_as(self) -> list[str]:
         """The names under which earlier records stay in the store, the latest last."""
         names = (self._earlier or {}).get("earlier", [])
-        following = f"{self._setup.study.name}/earlier-{len(names) + 1}"
+        following = f"{self._setup.record_name}/earlier-{len(names) + 1}"
         return [*names, following] if self.replaces else names
 
     @property
@@ -63,7 +63,7 @@ class Courses:
         """What to say before anything is spent."""
         if self._earlier is None or (self._longest and not self.stands):
             return None
-        opening = f"The stored tuning of '{self._setup.study.name}' cannot be replayed, since"
+        opening = f"The stored tuning of '{self._setup.record_name}' cannot be replayed, since"
         if self.stands:
             return f"{opening} {self._cause()}. It is finished, so its winner stands at no cost."
         return (

@@ -3,6 +3,7 @@
 import logging
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from flowfront.store.reading.recall import Recall
 from flowfront.store.store import Store, existing_store, files_of
 from flowfront.store.tuning import read_tuning
 from flowfront.study.tuning.setup import TuningSetup
+from flowfront.study.tuning.winners import Winner, with_winners
 from flowfront_tuning.errors import AllCrashedError
 from flowfront_tuning.search.ledger import LEAST_SECONDS, Crash, Observation, Request
 from flowfront_tuning.space.space import Params
@@ -48,16 +50,36 @@ class _StoredTarget:
         return self.observer.observe(request, self.found[request.ticket])
 
 
-def forecast_tuning(setup: TuningSetup, retry_failed: bool) -> SweepSummary:
-    """A sweep's forecast, after a first row for the tuning's own runs."""
-    study, store = setup.study, existing_store(setup.study.store)
-    tuned, stored = _replay(setup, store, retry_failed) if store else (None, [])
-    test = setup.test_study(*(tuned or (setup.defaults,) * 2))
+def forecast_tunings(setups: list[TuningSetup], retry_failed: bool) -> SweepSummary:
+    """A sweep's forecast, after a row for each tuning's own runs."""
+    study, store = setups[0].study, existing_store(setups[0].study.store)
+    rows, winners, unknown = [], [], set[str]()
+    for setup in setups:
+        tuned, stored = _replay(setup, store, retry_failed) if store else (None, [])
+        rows.append(pd.DataFrame([_tuning_row(setup, stored, is_done=tuned is not None)]))
+        winners.append(Winner(setup, *(tuned or (setup.defaults, setup.defaults))))
+        if tuned is None:
+            unknown.add(setup.tune.added_labels[0])
+            unknown.update(
+                entry.label
+                for entry in study.entries
+                if entry.variation and entry.variation.tuning == setup.tune.name
+            )
+    test = with_winners(study, winners)
+    # Where the winner is unknown, none of its runs can be taken as stored, or as those of another.
+    for entry in (each for each in test.entries if each.label in unknown):
+        rows.append(forecast(Plan(replace(test, entries=(entry,))), None, retry_failed))
+    if known := tuple(each for each in test.entries if each.label not in unknown):
+        rows.append(forecast(Plan(replace(test, entries=known)), store, retry_failed))
+    return dry_summary(study, pd.concat(rows, ignore_index=True))
+
+
+def _tuning_row(setup: TuningSetup, stored: list[Outcome], is_done: bool) -> dict[str, Any]:
     budgets = [setup.tune.budget(instance) for instance in setup.tune.instances]
     seconds = [budget.seconds for budget in budgets if budget.seconds]
     seconds = seconds or [outcome.cpu_seconds or 0.0 for outcome in stored]
     pace = float(np.mean(seconds or np.nan))
-    if tuned:
+    if is_done:
         to_run, cpu_seconds = 0, 0.0
     elif setup.tune.runs:
         to_run = setup.tune.runs - len(stored)
@@ -65,8 +87,8 @@ def forecast_tuning(setup: TuningSetup, retry_failed: bool) -> SweepSummary:
     else:  # how many runs the seconds buy is unknown until some are stored
         cpu_seconds = max(setup.tune.amount - sum(outcome.charged for outcome in stored), 0)
         to_run = 0 if np.isnan(pace) else int(cpu_seconds / max(pace, LEAST_SECONDS))
-    tuning = {
-        "label": "(tuning)",
+    return {
+        "label": f"(tuning {setup.tune.label})" if setup.tune.label else "(tuning)",
         "planned": len(stored) + to_run,
         "stored": len(stored),
         "failed": sum(outcome.failed for outcome in stored),
@@ -75,21 +97,13 @@ def forecast_tuning(setup: TuningSetup, retry_failed: bool) -> SweepSummary:
         "evaluations": round(to_run * np.mean([budget.evaluations or 0 for budget in budgets])),
         "why": "not run yet" if to_run else "",
     }
-    if tuned:
-        rows = [forecast(Plan(test), store, retry_failed)]
-    else:  # the winner is unknown, so none of its runs can be taken as stored
-        rows = [
-            forecast(Plan(replace(test, entries=test.entries[:1])), None, retry_failed),
-            forecast(Plan(replace(test, entries=test.entries[1:])), store, retry_failed),
-        ]
-    return dry_summary(study, pd.concat([pd.DataFrame([tuning]), *rows], ignore_index=True))
 
 
 def _replay(
     setup: TuningSetup, store: Store, retry_failed: bool
 ) -> tuple[tuple[Params, Params] | None, list[Outcome]]:
     """The winner and the defaults if the store decides them, and the runs that it has."""
-    earlier = read_tuning(store, setup.study.name)[1]
+    earlier = read_tuning(store, setup.record_name)[1]
     courses = Courses(setup, earlier, retry_failed)
     if notice := courses.notice():
         _log.warning("%s", notice)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from flowfront.campaign.tuning.courses import Courses
+from flowfront.campaign.tuning.description import described
 from flowfront.output.saving import write_file
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.store.files.names import study_tag
@@ -31,26 +32,25 @@ def entry_yaml(entry: Entry, folder: Path, training: Iterable[StudyInstance]) ->
     """The entry as a study's `solvers` takes it."""
     keys = {"label": entry.label, **entry.method.entry_keys(folder)}
     keys["params"] = json.loads(json.dumps(entry.params))  # plain types only
+    keys |= {"version": entry.method.stated_version} if entry.method.stated_version else {}
     keys |= {"deterministic": True} if entry.deterministic else {}
     keys["trained_on"] = " ".join(sorted({instance.short_id for instance in training}))
     return yaml_text(keys, width=100)
 
 
+def _folder_name(name: str) -> str:
+    is_plain = name.replace("-", "").replace("_", "").isalnum() and len(name.encode()) < 200
+    return name if is_plain else f"study{study_tag(name)}"
+
+
 class Records:
     def __init__(self, setup: TuningSetup, store: Store, retry_failed: bool) -> None:
         self._setup, self._store = setup, store
-        trials, earlier = read_tuning(store, setup.study.name)
+        trials, earlier = read_tuning(store, setup.record_name)
         self.courses = Courses(setup, earlier, retry_failed)
         self.document: dict[str, Any] = {
             "finished": False,
-            "solver": setup.base.solver,
-            "algorithm": setup.base.method.label,
-            "loss": setup.study.cutoff.title if setup.study.cutoff else setup.loss,
-            "sampler": setup.sampler.name if setup.sampler else "model",
-            "runs": setup.tune.runs,
-            "seconds": setup.tune.seconds,
-            "training_instances": sorted(instance.name for instance in setup.tune.instances),
-            "overlap": setup.overlap,
+            **described(setup),
             "courses": self.courses.remembered(),
             "earlier": self.courses.kept_as,
         }
@@ -62,15 +62,12 @@ class Records:
         self._trials: list[dict[str, Any]] = []
         self._to_keep = (stored, earlier) if self.courses.replaces else None
         if earlier and self.courses.stands:
-            self.document, self._trials = earlier | {"overlap": setup.overlap}, stored
+            self.document, self._trials = earlier | described(setup), stored
         self._dashboard: Dashboard | None = None
         self._next_snapshot = self._next_display = 0.0
-        root, name = store.folder or Path.cwd(), setup.study.name
-        plain = name.replace("-", "").replace("_", "").isalnum() and len(name.encode()) < 200
+        root, names = store.folder or Path.cwd(), filter(None, [setup.study.name, setup.tune.label])
         self._latest = root / "tuned.yaml"
-        self.entry_file = (
-            root / "tuning" / (name if plain else f"study{study_tag(name)}") / "tuned.yaml"
-        )
+        self.entry_file = root.joinpath("tuning", *map(_folder_name, names), "tuned.yaml")
         self.database = self.entry_file.with_name("optuna.db")
 
     @property
@@ -93,7 +90,7 @@ class Records:
 
     def _display(self, tuner: Tuner, ended: bool = False) -> None:
         if self._dashboard is None:
-            write_file(self.database, empty_database(self._setup.study.name))
+            write_file(self.database, empty_database(self._setup.record_name))
             self._dashboard = Dashboard(self.database, tuner.ledger)
         self._dashboard.show(tuner.losses(), tuner.leader, ended)
 
@@ -117,11 +114,11 @@ class Records:
         if self._to_keep:
             write_tuning(self._store, self.courses.kept_as[-1], *self._to_keep, waiting)
             self._to_keep = None
-        write_tuning(self._store, self._setup.study.name, self._trials, self.document, waiting)
+        write_tuning(self._store, self._setup.record_name, self._trials, self.document, waiting)
 
-    def finish(self, tuner: Tuner, tuned: Tuned) -> None:
+    def finish(self, tuner: Tuner, tuned: Tuned, run_ids: set[str], cpu_seconds: float) -> None:
         losses = tuner.losses()
-        entry = self._setup.entry("tuned", tuned.winner.params)
+        entry = self._setup.entry(self._setup.tune.added_labels[0], tuned.winner.params)
         text = entry_yaml(entry, self._setup.study.folder, self._setup.tune.instances)
         self.document |= {
             "finished": True,
@@ -137,6 +134,9 @@ class Records:
             "importance": tuned.importance,
             "ablation": [asdict(step) for step in tuned.ablation],
             "comparison": None,
+            "run_ids": sorted(run_ids),
+            "cpu_seconds": cpu_seconds,
+            "charged": tuner.ledger.all_seconds,
         }
         self.save(tuner)
         try:
@@ -144,7 +144,7 @@ class Records:
         except sqlite3.Error:  # some network file systems have no locks
             with tempfile.TemporaryDirectory() as folder:
                 (draft := Path(folder, "optuna.db")).write_bytes(
-                    empty_database(self._setup.study.name)
+                    empty_database(self._setup.record_name)
                 )
                 Dashboard(draft, tuner.ledger).show(losses, tuner.leader, ended=True)
                 write_file(self.database, draft.read_bytes())
@@ -155,4 +155,4 @@ class Records:
 
     def add_comparison(self, comparison: dict[str, Any] | None) -> None:
         self.document["comparison"] = comparison
-        write_tuning(self._store, self._setup.study.name, self._trials, self.document)
+        write_tuning(self._store, self._setup.record_name, self._trials, self.document)

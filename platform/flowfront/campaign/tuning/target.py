@@ -8,6 +8,8 @@ from flowfront.analysis.flags import flag_names, marks_of, rejection
 from flowfront.campaign.tuning.loss import Loss
 from flowfront.execution.driver.runner import Runner
 from flowfront.run.outcome import Outcome
+from flowfront.store.files.sources import SourceKeeper
+from flowfront.store.store import files_of
 from flowfront.study.run import Run
 from flowfront.study.tuning.setup import TuningSetup
 from flowfront_tuning.search.ledger import Crash, Observation, Request
@@ -15,10 +17,18 @@ from flowfront_tuning.search.ledger import Crash, Observation, Request
 
 def training_run(setup: TuningSetup, request: Request) -> Run:
     study, instance = setup.study, setup.tune.instances[request.instance]
-    entry = setup.entry(f"trial {request.trial}", request.params)
-    budget = setup.tune.budget(instance)
-    settings = study.objectives, budget, request.seed
-    return Run(study.name, entry, instance, *settings, training=True, limit=request.limit)
+    label = f"{setup.tune.label or ''} trial {request.trial}".strip()
+    return Run(
+        study=study.name,
+        entry=setup.entry(label, request.params),
+        instance=instance,
+        objectives=study.objectives,
+        budget=setup.tune.budget(instance),
+        seed=request.seed,
+        training=True,
+        limit=request.limit,
+        budget_text=setup.tune.budget.expression,
+    )
 
 
 class Observer:
@@ -70,9 +80,15 @@ class RunnerTarget:
         self._run_ids: dict[int, str] = {}
         self._outcomes: dict[str, Outcome] = {}
         self._claims: Counter[str] = Counter()  # two trials may resolve to the same run
+        self._keeper = SourceKeeper(files_of(runner.store)) if setup.study.keep_code else None
+        self.asked_for: set[str] = set()  # the ids of all its runs, stored before or not
+        self.cpu_seconds = 0.0  # of those runs
 
     def submit(self, request: Request) -> None:
         run = training_run(self._setup, request)
+        if self._keeper:
+            self._keeper.keep(run.entry.code_id, run.entry.files.values())
+        self.asked_for.add(run.id)
         self._run_ids[request.ticket] = run.id
         self._claims[run.id] += 1
         self._runner.submit(run)
@@ -89,6 +105,7 @@ class RunnerTarget:
             self._outcomes.pop(run_id, None)
             self.submit(request)
             return self.result(request)
+        self.cpu_seconds += outcome.cpu_seconds or 0.0
         return self.observer.observe(request, outcome)
 
     def _collect(self) -> None:

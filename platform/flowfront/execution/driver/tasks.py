@@ -17,7 +17,7 @@ class Packer:
     def messages(self, run: Run, unsent: int) -> Iterator[Cargo | Task]:
         method = run.entry.portable
         instance = method.instance_for(run.instance)
-        method_key, instance_key = f"{run.entry.solver} {run.entry.version}", instance.cargo_key
+        method_key, instance_key = f"{method.name} {method.version}", instance.cargo_key
         for key, content in ((method_key, lambda: method), (instance_key, instance.cargo)):
             if key not in self._sent:
                 self._sent.add(key)

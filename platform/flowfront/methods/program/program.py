@@ -36,6 +36,13 @@ class Program(Command, Method):
     def __post_init__(self) -> None:
         object.__setattr__(self, "version", self.digest)  # which follows the switches and files
 
+    @property
+    def id_version(self) -> str:
+        if not self.stated_version:
+            return self.version
+        bare = replace(self, files=(), installed="", known_by=self.named_folder)
+        return f"{self.stated_version}+{bare.digest[:32]}"
+
     def entry_keys(self, folder: Path) -> dict[str, Any]:
         named = {self.arguments[0], *(name for each in self.arguments for name in names_in(each))}
         keys = {
@@ -125,9 +132,11 @@ class Program(Command, Method):
         reads_original = self.uses("instance_file") and not self.instance_format
         return instance.with_original() if reads_original else instance
 
-    def watched_files(self, params: ParamValues) -> tuple[dict[Path, PackedFile], list[Path]]:
-        packed = {self.folder / file.name: file for file in self.portable(params).files}
-        return packed, files_named([*self.arguments[1:], *map(str, params.values())], self.folder)
+    def packed_files(self, params: ParamValues) -> dict[Path, PackedFile]:
+        return {self.folder / file.name: file for file in self.portable(params).files}
+
+    def files_named_now(self, params: ParamValues) -> list[Path]:
+        return files_named([*self.arguments[1:], *map(str, params.values())], self.folder)
 
     def limits(self, budget: Budget, instance: StudyInstance) -> Limits:
         return Limits(wall_limit(self, budget) + 60)  # its supervisor ends it well before

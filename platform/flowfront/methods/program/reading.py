@@ -90,6 +90,7 @@ def read_program(keys: ProgramKeys, folder: Path, place: Place) -> Program:
         keys.split_values,
         named_folder="" if home == os.curdir else home,
         label=Path(script).name,
+        stated_version=keys.version,
         needs_all_params=keys.output == IRACE,
         varies_seed_by_instance=keys.output == IRACE,
         finder=ParameterFiles(folder),

@@ -11,7 +11,7 @@ from flowfront.analysis.ranking import comparable_runs
 from flowfront.analysis.scoring import FARTHEST, hypervolume_curve
 from flowfront.figures import comparisons
 from flowfront.output.amounts import plural
-from flowfront.report.blocks import Chart, Section
+from flowfront.report.blocks import Chart, Section, Table, unlike
 from flowfront.report.evidence import Evidence
 from flowfront.store.reading.scores import known_values
 
@@ -44,13 +44,17 @@ def anytime_section(evidence: Evidence) -> Section:
     if len(curves) < len(evidence.labels):
         caption += " Solvers that are unranked or log no progress are left out."
     draw = partial(comparisons.anytime, SHARES, curves, title, evidence.looks)
-    return Section("anytime", "Over time", [Chart("anytime", "Anytime curves", caption, draw)])
+    share = unlike("% of the budget", curves)
+    frame = pd.DataFrame({share: 100 * SHARES, **curves})
+    table = Table("anytime", f"Over time: {title}", caption, frame, {share: ".3g"}, folded=True)
+    chart = Chart("anytime", "Anytime curves", caption, draw)
+    return Section("anytime", "Over time", [chart, table])
 
 
 def mean_curves(evidence: Evidence, runs: pd.DataFrame) -> dict[str, Floats]:
     """Each solver's mean hypervolume or deviation at `SHARES`, with instances weighted alike."""
     traces = evidence.study.traces(list(runs.run_id[runs.status == "ok"])) if len(runs) else {}
-    scored = evidence.runs[evidence.runs.status == "ok"]
+    scored = evidence.pool[evidence.pool.status == "ok"]
     single, known = len(evidence.study.objectives) == 1, evidence.study.best_known
     curves, logged = np.full((len(runs), len(SHARES)), np.inf if single else 0.0), set()
     runs, bounds = runs.reset_index(drop=True), {}

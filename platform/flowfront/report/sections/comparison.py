@@ -1,4 +1,4 @@
-"""The report's sections on all instances together: ranking, tests and factors."""
+"""The report's sections on all instances together: the ranking and the tests."""
 
 from functools import partial
 
@@ -14,10 +14,7 @@ from flowfront.figures import comparisons
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Chart, Note, Section, Table
 from flowfront.report.evidence import Evidence
-from flowfront_solvers.shop.generators import factors_of
-from flowfront_solvers.shop.values import choice
 
-_MOST_LEVELS, _MOST_FACTOR_PANELS = 8, 3
 MOST_PAIRED = 30  # solvers, of which all pairs are listed
 _OBJECTIONS = {
     Objection.FAILURES: "neither: A fails more",
@@ -25,6 +22,7 @@ _OBJECTIONS = {
     Objection.WINS: "neither: B wins as often",
     Objection.SCALING: "neither: it hangs on the scaling",
 }
+_STANDINGS = {"better": "better", "worse": "worse", "unclear": "undecided"}
 _POST_HOC = {
     "wilcoxon": "Wilcoxon's signed-rank test",
     "ranks": "the test of mean ranks (Wilcoxon's would need more instances for this many pairs)",
@@ -59,10 +57,16 @@ def ranking_section(evidence: Evidence) -> Section:
             "Missing": table.missing,
         }
     )
+    beats = ", and “Beats” the solvers that are significantly worse"
+    if (baseline := claims_of(comparison).baseline) is not None:
+        standings = (claims_of(comparison).standing(label, baseline) for label in table.label)
+        frame["Beats"], beats = [_STANDINGS[each] for each in standings], ""
+        frame.loc[table.label == baseline, "Beats"] = "baseline"
+        frame = frame.rename(columns={"Beats": "Against the baseline"})
     caption = (
         f"Solvers are ranked on each of {plural(len(means), 'instance')} by their mean over seeds. "
-        "“Best on” counts instances, ties included, and “Beats” the solvers that are significantly "
-        "worse. The interval is that of the mean over instances."
+        f"“Best on” counts instances, ties included{beats}. The interval is that of the mean over "
+        "instances."
     )
     if flagged := flagged_solvers(table):
         frame.insert(2, "Flags", table.label.map(flagged).fillna(""))
@@ -80,6 +84,8 @@ def ranking_chart(evidence: Evidence) -> Chart:
     groups = alike_groups(evidence.comparison)
     draw = partial(comparisons.critical_difference, ranks, groups, evidence.looks)
     caption = "A black bar joins solvers that the corrected tests cannot tell apart."
+    if claims_of(evidence.comparison).baseline is not None:
+        caption = "Only the baseline's pairs are tested, so no bars join the solvers."
     return Chart("critical-difference", "Critical differences", caption, draw)
 
 
@@ -93,8 +99,10 @@ def statistics_section(evidence: Evidence) -> Section:
     title = heading(comparison.indicator)
     if len(means) > 1:
         caption = "A dot per instance, and their mean with its 95% confidence interval."
-        draw = partial(comparisons.paired_differences, means, title, evidence.looks)
-        blocks.append(Chart("differences", "Distance from the first", caption, draw))
+        ordered = means[sorted(means, key=lambda label: label != claims.baseline)]
+        draw = partial(comparisons.paired_differences, ordered, title, evidence.looks)
+        origin = "first" if claims.baseline is None else "baseline"
+        blocks.append(Chart("differences", f"Distance from the {origin}", caption, draw))
     columns = {
         "first": "A",
         "second": "B",
@@ -116,7 +124,7 @@ def statistics_section(evidence: Evidence) -> Section:
             "Only the p after Holm's correction allows for the number of pairs; the intervals "
             "do not."
         )
-        if means.shape[1] > MOST_PAIRED:
+        if means.shape[1] > MOST_PAIRED and claims.baseline is None:
             pairs = pairs[pairs["first"] == means.columns[0]]
             caption += " Only the first solver's pairs are listed; flowfront.compare gives all."
         findings = pairs.objection.map(_OBJECTIONS).astype(object).mask(pairs.better.notna(), "A")
@@ -124,31 +132,6 @@ def statistics_section(evidence: Evidence) -> Section:
         frame = frame[list(columns)].rename(columns=columns)
         blocks.append(Table("pairs", "Pairs of solvers", caption, frame, formats))
     return Section("statistics", "Statistics", blocks)
-
-
-def factor_section(evidence: Evidence, only: str | None = None) -> Section:
-    comparison, factors = evidence.comparison, _factors(evidence)
-    if only is not None and factors:
-        factors = {only: factors[choice(only, "factor", factors)]}
-    if not factors:
-        return Section("factors", "By factor", [])
-    table = pd.concat(
-        comparison.by_factor(levels).astype({"level": object}).assign(factor=name)
-        for name, levels in factors.items()
-    ).reset_index(drop=True)
-    table["level"] = [f"{v:g}" if isinstance(v, float) else str(v) for v in table.level]
-    title = heading(comparison.indicator)
-    drawn = table[table.factor.isin(list(factors)[:_MOST_FACTOR_PANELS])]
-    caption = "Means over the instances of each level, with 95% confidence intervals."
-    columns = {"factor": "Factor", "level": "Level", "label": "Solver", "instances": "Instances"}
-    columns |= {"mean": title, "low": "95% from", "high": "to"}
-    frame = table[list(columns)].rename(columns=columns)
-    draw = partial(comparisons.factor_means, drawn, title, evidence.looks)
-    blocks: list[Block] = [
-        Chart("factors", "Results by kind of instance", caption, draw),
-        Table("factors", "Means by factor", caption, frame, folded=True),
-    ]
-    return Section("factors", "By factor", blocks)
 
 
 def _method(comparison: Comparison) -> str:
@@ -159,6 +142,12 @@ def _method(comparison: Comparison) -> str:
             f"needs {FEWEST_INSTANCES}. More seeds do not help, since runs on one instance say "
             "little about another."
         )
+    if (baseline := claims_of(comparison).baseline) is not None:
+        return (
+            f"The baseline {baseline} is set against each other solver on {instances} instances by "
+            f"Wilcoxon's signed-rank test, at 5% with Holm's correction over "
+            f"{plural(solvers - 1, 'comparison')}. No other pair is tested."
+        )
     if solvers == 2:
         return f"The solvers are compared on {instances} instances by Wilcoxon's test, at 5%."
     p = comparison.friedman_p
@@ -168,21 +157,3 @@ def _method(comparison: Comparison) -> str:
         f"at most 0.05 and the pair also differs, after Holm's correction, by "
         f"{_POST_HOC[comparison.post_hoc]}."
     )
-
-
-def _factors(evidence: Evidence) -> dict[str, pd.Series]:
-    """The properties that split the instances into a few groups, each split only once."""
-    names = evidence.comparison.means.index
-    sizes = evidence.study.instances.set_index("instance").reindex(names)[["jobs", "stages"]]
-    generated = pd.DataFrame([factors_of(name) for name in names], index=names)
-    factors: dict[str, pd.Series] = {}
-    splits = set()
-    for name, column in sizes.join(generated.drop(columns=sizes.columns, errors="ignore")).items():
-        levels = column.dropna()
-        if not pd.api.types.is_numeric_dtype(levels):
-            levels = levels.astype(str)
-        split = tuple(pd.factorize(levels.reindex(names))[0])
-        if 1 < levels.nunique() <= min(_MOST_LEVELS, len(levels) // 2) and split not in splits:
-            factors[str(name)] = levels
-            splits.add(split)
-    return factors

@@ -4,7 +4,7 @@ import pandas as pd
 
 from flowfront.analysis.ranking import flagged_solvers
 from flowfront.output.amounts import plural
-from flowfront.report.blocks import Block, Note, Section, Table
+from flowfront.report.blocks import Block, Note, Section, Table, unlike
 from flowfront.report.cautions import unproven_bests
 from flowfront.report.evidence import Evidence
 from flowfront.store.new_bests import new_bests
@@ -73,5 +73,5 @@ def _title(label: str, runs: pd.DataFrame, flagged: bool) -> str:
     counts = runs.status[runs.status != "ok"].value_counts()
     notes = [f"{count:,} {status}" for status, count in counts.items()]
     notes += ["flagged"] if flagged else []
-    label = f"{label} " if label == "Instances" else label
+    label = unlike(label, ["Instances"])
     return f"{label} ({', '.join(notes)})" if notes else label

@@ -31,7 +31,7 @@ def indicator_section(evidence: Evidence, scale: str) -> Section:
     groups = _GROUPS if two else {"indicators": single}
     titles = {"indicators": "Quality of the results", "paper-indicators": "The papers' indicators"}
     blocks: list[Block] = [Note(scale)]
-    is_paired = has_few_runs(evidence.runs)
+    is_paired = has_few_runs(evidence.pool)
     if two and not is_paired:
         groups = {
             name: tuple(n for n in group if n not in PAIRWISE) for name, group in groups.items()
@@ -132,12 +132,14 @@ def _pareto_by_size(
     if groups.ngroups < 2:
         return []
     means = {size: np.mean([shares[name] for name in names], axis=0) for size, names in groups}
+    own = labels.index(evidence.scope.baseline) if evidence.scope.baseline in labels else 0
     rows = [
-        (f"{jobs:.0f} × {stages:.0f}", rival, mean[0, place], mean[place, 0])
-        for place, rival in enumerate(labels[1:], 1)
+        (f"{jobs:.0f} × {stages:.0f}", rival, mean[own, place], mean[place, own])
+        for place, rival in enumerate(labels)
+        if place != own
         for (jobs, stages), mean in means.items()
     ]
-    columns = ["Jobs × stages", "Rival", f"{labels[0]} is better", "The rival is better"]
-    caption = f"The same percentages for {labels[0]} against each other solver."
+    columns = ["Jobs × stages", "Rival", f"{labels[own]} is better", "The rival is better"]
+    caption = f"The same percentages for {labels[own]} against each other solver."
     frame, formats = pd.DataFrame(rows, columns=columns), dict.fromkeys(columns, ".1f")
     return [Table("pareto-by-size", "By size", caption, frame, formats, folded=True)]

@@ -36,6 +36,7 @@ def instance_section(
     evidence: Evidence, instance: str, number: int, pair: Sequence[str]
 ) -> Section:
     stem, title = f"{number}-{file_stem(instance)}", f"Instance {instance}"
+    title += f", at the budget {evidence.scope.budgets[0]}" if evidence.study.budgets[1:] else ""
     runs = evidence.runs[(evidence.runs.instance == instance) & (evidence.runs.status != "missing")]
     scored = set(runs.label[runs.status == "ok"])
     groups = {label: runs[runs.label == label] for label in evidence.labels if label in scored}
@@ -68,7 +69,8 @@ def _front_charts(
 ) -> list[Block]:
     objectives = evidence.study.objectives
     fronts = {label: evidence.fronts_of(own) for label, own in groups.items()}
-    found = np.concatenate([front for own in fronts.values() for front in own if front.size])
+    pool = evidence.pool[(evidence.pool.instance == instance) & (evidence.pool.status == "ok")]
+    found = np.concatenate(evidence.fronts_of(pool))
     reference = nondominated(evidence.study.references.get(instance, found))
     medians = {}
     for label, own in list(groups.items())[:_MOST_FRONTS]:

@@ -1,16 +1,19 @@
 """The report's sections on the runs themselves: what went wrong, and where they came from."""
 
+import json
+
 import numpy as np
 import pandas as pd
 
 from flowfront.analysis.fronts import nondominated
-from flowfront.output.amounts import plural
+from flowfront.output.amounts import plural, values_text
 from flowfront.report.blocks import Block, Note, Section, Table
 from flowfront.report.cautions import (
     left_out,
     library_versions,
     mixed_versions,
     trained_on_tests,
+    unequal_efforts,
     unused_budgets,
 )
 from flowfront.report.evidence import Evidence
@@ -40,6 +43,12 @@ def warnings(evidence: Evidence) -> list[str]:
         )
     notes += trusted(evidence) + left_out(evidence.study) + mixed_versions(evidence.study)
     notes += unused_budgets(evidence.study) + trained_on_tests(evidence.study.overlaps)
+    notes += unequal_efforts({label: each for label, (_, each) in evidence.study.tunings.items()})
+    if evidence.scope.labels:
+        notes.append(
+            f"Only {len(evidence.labels)} of the study's {len(evidence.study.labels)} solvers are "
+            "shown. The scales and reference fronts are those of all."
+        )
     if evidence.runs.imported.any():
         labels = ", ".join(evidence.runs.label[evidence.runs.imported].unique())
         notes.append(f"Imported, so the budget and the hardware are unknown: {labels}.")
@@ -77,6 +86,9 @@ def provenance_section(evidence: Evidence) -> Section:
     done = runs[(runs.status != "missing") & ~runs.imported].drop_duplicates("run_id")
     solvers = runs.drop_duplicates("label")[["label", "solver", "solver_version", "params"]]
     solvers = solvers.astype(object).reset_index(drop=True)
+    solvers["params"] = [
+        values_text(json.loads(each or "{}")) for each in solvers.params.fillna("")
+    ]
     solvers.columns = ["Label", "Solver", "Version", "Parameters"]
     by_label = runs[runs.status == "ok"].groupby("label")
     for title, column in (("CPU seconds", "cpu_seconds"), ("Evaluations", "evaluations")):
@@ -113,7 +125,9 @@ def facts(evidence: Evidence) -> list[str]:
         plural(len(runs), "run"),
     ]
     for column, unit in (("budget_seconds", "CPU seconds"), ("budget_evaluations", "evaluations")):
-        if len(budgets := runs[column].dropna()):
+        if len(budgets := runs[column].dropna()) and len(evidence.study.budgets) > 1:
+            items.append(f"{unit} a run: {'; '.join(evidence.scope.budgets)}")
+        elif len(budgets):
             ends = dict.fromkeys(f"{end:,.10g}" for end in (budgets.min(), budgets.max()))
             items.append(f"a budget of {' to '.join(ends)} {unit} a run")
     return items

@@ -37,6 +37,7 @@ class StudyInstance(ABC):
     file: Path | None = None  # the user's own, if the instance has it to itself
     packed: PackedFile | None = None  # that file, once it is to travel
     listed_as: str = ""  # its id in an irace scenario
+    factors: tuple[tuple[str, Any], ...] = ()  # names and levels, unless its name alone tells them
 
     has_scale: ClassVar[bool] = False  # whether values can be judged before any run has ended
 

@@ -64,7 +64,7 @@ class Opaque(StudyInstance):
         with readable():
             large = self.file.stat().st_size > MOST_PROGRAM_BYTES // 4
             packed = (LargeFile if large else PackedFile).read(self.file.parent, self.file.name)
-        if (packed.content.hex() if large else packed.digest) != self.sha256:
+        if packed.sha256 != self.sha256:
             raise InputError(f"{self.file} has changed since the study was loaded. Start it again.")
         return replace(self, packed=packed)
 

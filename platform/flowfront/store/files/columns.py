@@ -1,5 +1,6 @@
 """Runs to Arrow columns and back, without a Python object for each point."""
 
+import zlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -42,9 +43,17 @@ def run_table(records: Sequence[RunRecord]) -> pa.Table:
     columns["finished_at"] = [round(each.finished_at * 1e6) for each in outcomes]
     columns["front"] = _front_column([each.front for each in outcomes])
     columns["trace"] = _trace_column([each.trace for each in outcomes])
+    columns["checksum"] = [
+        checksum(each.identity["run_id"], each.outcome.front) for each in records
+    ]
     for name in set(RUNS.names) - set(columns):
         columns[name] = [record.identity.get(name) for record in records]
     return pa.table(columns, schema=RUNS)
+
+
+def checksum(run_id: str, front: Floats) -> int:
+    """Tells whether a run's values have been changed since it was stored."""
+    return zlib.crc32(front.astype("<f8").tobytes(), zlib.crc32(run_id.encode()))
 
 
 def kinds_in(runs: pa.Table) -> pa.ChunkedArray:

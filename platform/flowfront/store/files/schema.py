@@ -9,8 +9,8 @@ FORMAT = 1
 MARKER, MARKER_TEXT = "flowfront.json", b'{"format": %d}\n' % FORMAT
 # These are null in the files of releases that lacked them.
 ADDED_COLUMNS = {
-    *("rules", "best_known", "cutoff", "overlaps"),
-    *("peak_memory_mb", "kind", "libraries"),
+    *("rules", "best_known", "cutoff", "overlaps", "protocol"),
+    *("peak_memory_mb", "kind", "libraries", "budget", "code_id", "checksum"),
 }
 
 _TEXT = pa.string()
@@ -21,7 +21,7 @@ TRACE_POINT = pa.struct(
     [("cpu_seconds", pa.float64()), ("evaluations", pa.int64()), ("values", _VALUES)]
 )
 
-# `study`, `label` and `instance` are the names under which a run was first asked for.
+# `study`, `label`, `instance` and `budget` are the names under which a run was first asked for.
 RUNS = pa.schema(
     [
         ("run_id", _TEXT),
@@ -52,6 +52,9 @@ RUNS = pa.schema(
         ("peak_memory_mb", pa.float64()),
         ("kind", _TEXT),
         ("libraries", _TEXT),
+        ("budget", _TEXT),
+        ("code_id", _TEXT),
+        ("checksum", pa.int64()),
     ]
 )
 
@@ -63,6 +66,7 @@ PLANS = pa.schema(
         ("instance", _TEXT),
         ("instance_id", _TEXT),
         ("seed", pa.int64()),
+        ("budget", _TEXT),
     ]
 )
 
@@ -81,6 +85,7 @@ STUDIES = pa.schema(
         ("best_known", _TEXT),
         ("cutoff", _TEXT),
         ("overlaps", _TEXT),
+        ("protocol", _TEXT),
     ]
 )
 
@@ -114,6 +119,16 @@ TRIAL = pa.struct(
 )
 TUNINGS = pa.schema([("study", _TEXT), ("trials", pa.list_(TRIAL)), ("result", _TEXT)])
 
+# A row for each file of each kept `code_id`. Only the first row with a `sha256` needs its content.
+SOURCES = pa.schema(
+    [
+        ("code_id", _TEXT),
+        ("path", _TEXT),
+        ("sha256", _TEXT),
+        ("content", pa.large_binary()),
+    ]
+)
+
 FOLDERS = {
     "runs": RUNS,
     "plans": PLANS,
@@ -121,6 +136,7 @@ FOLDERS = {
     "instances": INSTANCES,
     "imports": IMPORTS,
     "tunings": TUNINGS,
+    "sources": SOURCES,
 }
 
 

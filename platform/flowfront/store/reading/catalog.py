@@ -20,7 +20,9 @@ from flowfront.store.files.filesystem import Files, in_parallel, read_sound
 from flowfront.store.files.instances import SIZES, instance_table
 from flowfront.store.files.names import latest, plan_of, study_tag, tag_of
 from flowfront.store.files.schema import PLANS
+from flowfront.store.protocol import Protocol
 from flowfront_solvers.errors import suggestion
+from flowfront_solvers.shop.generators import factors_of
 
 _log = logging.getLogger("flowfront")
 
@@ -43,6 +45,7 @@ class StoredStudy:
     own_values: dict[str, dict[str, list[Any]]] = field(default_factory=dict)  # best known
     cutoff: Cutoff | None = None
     overlaps: dict[str, list[str]] = field(default_factory=dict)  # by label, what it trained on
+    protocol: Protocol = field(default_factory=Protocol)
     # Imports that no longer fit the study, by label (None for a reference) and instance.
     unfit: set[tuple[str | None, str]] = field(default_factory=set)
 
@@ -55,9 +58,19 @@ class StoredStudy:
         return pa.Table.from_pylist([row for rows in self.imported.values() for row in rows], PLANS)
 
     def members(self, files: Files) -> pa.Table:
-        """The planned runs, then the imported ones."""
+        """The planned runs, then the imported ones. A budget that is unknown is the empty text."""
         planned = [files.read(self.plan_file)] if self.plan_file else []
-        return pa.concat_tables([*planned, self.imported_runs()])
+        table = pa.concat_tables([*planned, self.imported_runs()])
+        column = PLANS.get_field_index("budget")
+        return table.set_column(column, "budget", table["budget"].fill_null(""))
+
+    def factors(self) -> dict[str, dict[str, Any]]:
+        """By instance: those that the study reads from its name, and those of its generator."""
+        own = self.protocol.factors
+        return {
+            name: factors_of(name) | own.get(row["instance_key"], {})
+            for name, row in self.instances.items()
+        }
 
 
 def read_catalog(files: Files, names: Collection[str] | None = None) -> dict[str, StoredStudy]:
@@ -142,6 +155,7 @@ class _Reader:
             own_values=json.loads(row["best_known"] or "{}"),
             cutoff=Cutoff(**json.loads(row["cutoff"])) if row["cutoff"] else None,
             overlaps=json.loads(row["overlaps"] or "{}"),
+            protocol=Protocol.from_json(row["protocol"]),
         )
 
 

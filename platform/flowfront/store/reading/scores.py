@@ -26,6 +26,7 @@ class Scored(NamedTuple):
 
     fronts: Fronts
     labels: Sequence[str]
+    budgets: Sequence[str]
     notes: Sequence[str]  # if the scoring reads them
     reference: Floats | None
     best_known: Floats
@@ -91,6 +92,7 @@ def further_indicators() -> Scoring:
             list(runs.fronts),
             runs.reference,
             labels=runs.labels,
+            budgets=runs.budgets,
             preferred=[json.loads(each).get("preferred") for each in runs.notes],
             best_known=runs.best_known,
             cutoff=runs.cutoff,
@@ -110,8 +112,8 @@ def score_study(
     """A row of scores for each member, stored at these positions. NaN unless it ended well."""
     ok = np.flatnonzero(index.succeeded(positions))
     groups = _by_instance(members["instance"].take(ok), ok)
-    labels = members["label"].combine_chunks().dictionary_encode()
-    names, codes = labels.dictionary.to_pylist(), labels.indices.to_numpy()
+    (labels, label_of), (budgets, budget_of) = _coded(members["label"]), _coded(members["budget"])
+    codes = label_of * len(budgets) + budget_of
     best = {
         name: known_values(scoring.best_known.get(name, {}), study.objectives) for name in groups
     }
@@ -129,7 +131,8 @@ def score_study(
         for instance, fronts, notes in _gathered(index, share, study, scoring.reads_notes):
             runs = Scored(
                 fronts,
-                [names[code] for code in codes[groups[instance]].tolist()],
+                labels[label_of[groups[instance]]].tolist(),
+                budgets[budget_of[groups[instance]]].tolist(),
                 notes,
                 study.references.get(instance),
                 best[instance],
@@ -167,11 +170,16 @@ def _gathered(
         yield instance, fronts, [notes[row] for row in rows.tolist()] if with_notes else []
 
 
+def _coded(column: pa.ChunkedArray) -> tuple[np.ndarray, Positions]:
+    """Its different texts, and each row's place among them."""
+    encoded = column.combine_chunks().dictionary_encode()
+    return encoded.dictionary.to_numpy(zero_copy_only=False), encoded.indices.to_numpy()
+
+
 def _by_instance(names: pa.ChunkedArray, rows: Positions) -> dict[str, Positions]:
-    encoded = names.combine_chunks().dictionary_encode()
-    codes = encoded.indices.to_numpy()
+    instances, codes = _coded(names)
     groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes)))
-    return dict(zip(encoded.dictionary.to_pylist(), groups, strict=False))
+    return dict(zip(instances, groups, strict=False))
 
 
 def _key(

@@ -1,6 +1,7 @@
 """The SQL views. Each is built only when a query names it."""
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -15,16 +16,17 @@ from duckdb import DuckDBPyConnection
 from flowfront.analysis.flags import FLAGS, Rules, flag_names, rejection
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import SIZES, instance_table
-from flowfront.store.files.schema import INSTANCES, PLANS, RUNS, STUDIES
+from flowfront.store.files.schema import INSTANCES, PLANS, RUNS, SOURCES, STUDIES
 from flowfront.store.reading import flags
 from flowfront.store.reading.catalog import StoredStudy, read_catalog
 from flowfront.store.reading.index import RunIndex, id_column
 from flowfront.store.reading.scores import Scoring, default_scoring, further_indicators, score_study
 from flowfront.store.reading.trials import latest_tunings, trials_of
+from flowfront_solvers.shop.generators import factors_of
 
 VIEWS = (
     *("runs", "points", "traces", "instances", "scores", "indicators", "trials"),
-    *("studies", "planned", "stored_runs"),
+    *("studies", "planned", "stored_runs", "sources"),
 )
 
 _RUN_COLUMNS = """
@@ -32,7 +34,7 @@ _RUN_COLUMNS = """
     {status} AS status, {error} AS error, cpu_seconds, evaluations, host, cpu_model,
     {names}.instance_id, objectives, solver_version, budget_seconds, budget_evaluations,
     wall_seconds, finished_at::timestamp AS finished_at, notes, {training} AS training,
-    {flags} AS flags, peak_memory_mb, libraries
+    {flags} AS flags, peak_memory_mb, libraries, coalesce({names}.budget, '') AS budget
 """
 _MARKS_ARGUMENT = """struct(
     study varchar, instance_id varchar, objectives varchar[], solver varchar, kind varchar,
@@ -76,7 +78,9 @@ class Views:
 
     def planned(self) -> str:
         return f"""
-            SELECT member.*, coalesce({self._flag_sql("member")["status"]}, 'missing') AS status
+            SELECT member.* EXCLUDE (budget),
+                   coalesce({self._flag_sql("member")["status"]}, 'missing') AS status,
+                   coalesce(member.budget, '') AS budget
             FROM {self._members} AS member LEFT JOIN {self._attempts} AS stored USING (run_id)
         """
 
@@ -98,16 +102,25 @@ class Views:
         rows = [row for study in self._catalog.values() for row in study.instances.values()]
         stored = instance_table(self._files)
         used = pa.Table.from_pylist(rows, stored.schema)
-        self._connection.register(
-            "_used", pa.concat_tables([used, stored.filter(stored["training"])])
-        )
+        used = pa.concat_tables([used, stored.filter(stored["training"])])
+        self._connection.register("_used", used.append_column("factors", self._factors(used)))
         self._register("_instances", list(self._files.sizes("instances")), INSTANCES)
         return f"""
             SELECT instance, {", ".join(f"used.{size}" for size in SIZES)}, used.instance_id,
-                   any_value(json) AS json
+                   any_value(json) AS json, max(factors) AS factors
             FROM _used AS used
             LEFT JOIN (SELECT instance_key, json FROM _instances) USING (instance_key)
             GROUP BY ALL
+        """
+
+    def sources(self) -> str:
+        self._register("_sources", list(self._files.sizes("sources")), SOURCES)
+        return f"""
+            SELECT run_id, path, sha256, try(decode(content)) AS source
+            FROM {self._attempts} JOIN (SELECT DISTINCT code_id, path, sha256 FROM _sources)
+                USING (code_id)
+            LEFT JOIN (SELECT sha256, any_value(content) AS content FROM _sources GROUP BY sha256)
+                USING (sha256)
         """
 
     def scores(self, studies: set[str] | None = None) -> pa.Table:
@@ -126,6 +139,17 @@ class Views:
             for study in self._catalog.values()
         ]
         return pa.Table.from_pylist(rows, pa.schema([*columns, ("written_at", pa.timestamp("us"))]))
+
+    def _factors(self, instances: pa.Table) -> pa.Array:
+        """An instance has one row, so it gets the factors that any study gives it."""
+        given: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+        for study in self._catalog.values():
+            for key, factors in study.protocol.factors.items():
+                given[key] |= factors
+        rows = zip(
+            *instances.select(["instance", "instance_key"]).to_pydict().values(), strict=True
+        )
+        return pa.array([json.dumps(factors_of(name) | given[key]) for name, key in rows], "string")
 
     def _flag_sql(self, names: str) -> dict[str, str]:
         """The SQL of a run's flags, status and error, under the rules of the study in `names`."""
@@ -234,7 +258,7 @@ class Views:
 
 
 def _with_scores(members: pa.Table, scoring: Scoring, scores: np.ndarray) -> pa.Table:
-    table = members.drop_columns("instance_id")
+    table = members.drop_columns(["instance_id", "budget"])
     for name, values in zip(scoring.columns, scores.T, strict=True):
         table = table.append_column(name, pa.array(values, mask=np.isnan(values)))
-    return table
+    return table.append_column("budget", members["budget"])

@@ -19,7 +19,9 @@ from flowfront.run.instances.interface import StudyInstance
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import save_instances
 from flowfront.store.files.names import new_name, plan_of, revisions, study_tag
+from flowfront.store.files.readme import add_readme
 from flowfront.store.files.schema import PLANS, STUDIES
+from flowfront.store.protocol import Protocol
 from flowfront.store.reading.index import id_column
 
 _PACKAGES = ("flowfront", "numpy", "numba", "ray", "optuna", "moocore", "pyarrow", "ortools")
@@ -33,11 +35,12 @@ class Design:
     instances: Sequence[StudyInstance]
     entries: Sequence[Mapping[str, str]]
     seeds: Sequence[int]
-    run_ids: NDArray[np.bytes_]  # by instance, then entry, then seed
+    run_ids: NDArray[np.bytes_]  # by budget, then instance, entry and seed
     rules: Rules
     best_known: Mapping[str, Mapping[str, tuple[float, str]]]
     cutoff: Cutoff | None
     overlaps: Mapping[str, Sequence[str]]
+    protocol: Protocol
 
 
 def save_study(files: Files, design: Design) -> None:
@@ -54,6 +57,7 @@ def save_study(files: Files, design: Design) -> None:
         "best_known": json.dumps(design.best_known) if design.best_known else None,
         "cutoff": json.dumps(vars(design.cutoff)) if design.cutoff else None,
         "overlaps": json.dumps(design.overlaps) if design.overlaps else None,
+        "protocol": design.protocol.to_json(),
     }
     earlier, plans = (revisions(files, folder, design.study) for folder in ("studies", "plans"))
     unchanged = earlier and files.read(earlier[-1], list(row)).to_pylist() == [row]
@@ -65,14 +69,16 @@ def save_study(files: Files, design: Design) -> None:
         # The plan counts from the moment its study file exists, so it goes first.
         files.write(plan_of(current), _plan_table(design))
         files.write(current, pa.Table.from_pylist([row | written], STUDIES))
+        add_readme(files)
     for replaced in plans:
         if replaced < plan_of(current):
             files.delete(replaced)
 
 
 def _plan_table(design: Design) -> pa.Table:
-    shape = len(design.instances), len(design.entries), len(design.seeds)
-    instance, entry, seed = np.unravel_index(np.arange(len(design.run_ids)), shape)
+    budgets = design.protocol.budgets
+    shape = len(budgets), len(design.instances), len(design.entries), len(design.seeds)
+    budget, instance, entry, seed = np.unravel_index(np.arange(len(design.run_ids)), shape)
     columns = {
         "run_id": id_column(design.run_ids),
         "study": pa.repeat(design.study, len(design.run_ids)),
@@ -80,6 +86,7 @@ def _plan_table(design: Design) -> pa.Table:
         "instance": _texts(each.name for each in design.instances).take(instance),
         "instance_id": _texts(each.id for each in design.instances).take(instance),
         "seed": np.array(design.seeds, dtype=np.int64)[seed],
+        "budget": _texts(budgets).take(budget),
     }
     return pa.table(columns, schema=PLANS)
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from flowfront.input.blocks import Block
 from flowfront.run.instances.opaque import OPAQUE
-from flowfront.study.file.keys import LOSSES, BudgetKeys, EntryKeys, StudyKeys, TuneKeys
-from flowfront.study.file.limits import MOST_RUNS, MOST_SEED
+from flowfront.study.file.keys import LOSSES, BudgetKeys, EntryKeys, StudyKeys, TableKeys, TuneKeys
+from flowfront.study.file.limits import MOST_BUDGETS, MOST_RUNS, MOST_SEED
 from flowfront_solvers.formats.layout_writing import WRITERS
 from flowfront_solvers.formats.reading import FORMATS, OPTIONS
 from flowfront_solvers.running.registry import BUILT_IN, find_solver
@@ -28,6 +28,7 @@ _OPAQUE: Schema = {
     "properties": {"format": {"const": OPAQUE}},
 }
 _OPAQUE_LISTED: Schema = {
+    "type": "object",
     "required": ["instances"],
     "properties": {"instances": {"anyOf": [_OPAQUE, {"type": "array", "contains": _OPAQUE}]}},
 }
@@ -40,7 +41,8 @@ def schema_text() -> str:
 def study_schema() -> Schema:
     solvers = list(BUILT_IN)
     amount = {"type": ["number", "string"], "exclusiveMinimum": 0}
-    budget = _block(BudgetKeys, seconds=amount, evaluations=amount)
+    amounts = _one_or_list(amount, maxItems=MOST_BUDGETS, uniqueItems=True)
+    budget = _block(BudgetKeys, seconds=amounts, evaluations=amounts)
     seeds = {"type": "array", "items": _SEED, "minItems": 1, "uniqueItems": True}
     study = _block(
         StudyKeys,
@@ -52,7 +54,9 @@ def study_schema() -> Schema:
         seeds={"anyOf": [{"type": "integer", "minimum": 1, "maximum": MOST_RUNS}, seeds]},
         instances=_ref("instances"),
         solvers=_one_or_list({"anyOf": [_ref("solver"), _ref("entry")]}),
-        tune=_ref("tune"),
+        tune=_one_or_list(_ref("tune")),
+        baseline=_NAME,
+        table=_block(TableKeys, rows=_one_or_list(_TEXT), labels=_one_or_list(_NAME)),
         quick=_ref("study"),
     )
     return {
@@ -63,24 +67,29 @@ def study_schema() -> Schema:
         "required": ["objectives"],
         "anyOf": [{"required": ["instances"]}, {"required": ["tune"]}],
         "properties": {
-            "tune": {
-                "required": ["instances"],
-                "oneOf": [{"required": ["runs"]}, {"required": ["seconds"]}],
-            }
+            "tune": _one_or_list(
+                {
+                    "type": "object",
+                    "required": ["instances"],
+                    "oneOf": [{"required": ["runs"]}, {"required": ["seconds"]}],
+                }
+            )
         },
         # Only with opaque instances or a cutoff are there other objectives, and maybe no budget.
         "if": {
             "anyOf": [
                 _OPAQUE_LISTED,
                 {"required": ["cutoff"]},
-                {"required": ["tune"], "properties": {"tune": _OPAQUE_LISTED}},
+                {"required": ["tune"], "properties": {"tune": _one_or_list(_OPAQUE_LISTED)}},
             ]
         },
         "else": {
             "required": ["budget"],
             "properties": {
                 "objectives": _one_or_list({"enum": list(OBJECTIVES)}),
-                "tune": {"properties": {"loss": {"enum": list(_LOSSES)}}},
+                "tune": _one_or_list(
+                    {"type": "object", "properties": {"loss": {"enum": list(_LOSSES)}}}
+                ),
             },
         },
         "$defs": {
@@ -89,7 +98,7 @@ def study_schema() -> Schema:
             "instances": _one_or_list(_ref("instance")),
             "instance": {"anyOf": [_TEXT, _file(), _generated()]},
             "solver": {"anyOf": [{"enum": solvers}, _TEXT]},
-            "entry": _method(EntryKeys, label=_NAME),
+            "entry": _method(EntryKeys, tuned=_NAME),
             "tune": _method(
                 TuneKeys,
                 instances=_ref("instances"),
@@ -121,6 +130,8 @@ def _method(block: type[Block], **shapes: Schema) -> Schema:
     keys = _block(
         block,
         solver=_ref("solver"),
+        label=_NAME,
+        version=_NAME,
         command=command,
         files=_one_or_list(_TEXT),
         instance_format={"enum": list(WRITERS)},
@@ -149,6 +160,7 @@ def _file() -> Schema:
             "description": "The layout, if the content fits two.",
         },
         "prefix": _PREFIX,
+        "factors": {**_TEXT, "description": "What each name holds, such as n{n}_m{m}_*."},
         **{name: {"description": text} for name, text in OPTIONS.items()},
     }
     return {**_mapping(properties), "required": ["file"]}

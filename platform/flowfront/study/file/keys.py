@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from flowfront.input.blocks import Block, Text, Values, key
+from flowfront.input.blocks import Block, Name, Text, Values, key
 from flowfront.methods.kinds import MethodKeys
 from flowfront.study.file.limits import MOST_RUNS, MOST_SEED
 
@@ -29,8 +29,8 @@ Factor = Annotated[float, Field(ge=1, le=1e8, strict=True)]
 
 
 class BudgetKeys(Block):
-    seconds: Any = key(None, "CPU seconds of a run: arithmetic over n, m, machines and steps.")
-    evaluations: Any = key(None, "Candidates that a run may price: a number or arithmetic.")
+    seconds: Any = key(None, "CPU seconds of a run: arithmetic over n and m, or a list of such.")
+    evaluations: Any = key(None, "Candidates that a run may price: likewise.")
 
 
 class _SeededKeys(MethodKeys):
@@ -40,11 +40,13 @@ class _SeededKeys(MethodKeys):
 class EntryKeys(_SeededKeys):
     label: Text | None = key(None, "The name in tables and figures. By default the solver's.")
     grid: Values = key({}, "A list of values for each parameter. Every combination runs.")
+    tuned: Name | None = key(None, "Start from the winner of the study's tuning with this label.")
     from_file: str | None = key(None, "A file with an entry, such as tuned.yaml.", alias="from")
     trained_on: str | None = key(None, "In tuned.yaml: the ids of the training instances.")
 
 
 class TuneKeys(_SeededKeys):
+    label: Name | None = key(None, "Its winner is labelled `tuned LABEL`. By default the solver's.")
     instances: Any = key(..., "The training instances.")
     runs: Runs | None = key(None, "The most runs that tuning may spend.")
     seconds: Seconds | None = key(None, "The CPU seconds that it may spend, in place of `runs`.")
@@ -52,12 +54,18 @@ class TuneKeys(_SeededKeys):
     capping: bool = key(True, "With a cutoff, let the tuner cut hopeless runs short.")
     capping_digits: Digits | None = key(None, "The decimals of a lowered limit, as 0 for seconds.")
     seed: Seed = key(1, "The seed of the tuner.")
-    budget: Any = key(None, "The budget of a training run. By default the study's.")
+    budget: Any = key(None, "The budget of a training run. By default the study's first.")
     space: Any = key(None, "The range of each parameter. By default the solver's own.")
     forbidden: Any = key(None, "Combinations of values that are never tried.")
     start: Any = key(None, "Configurations to try first, or the name of irace's file of them.")
     sampler: Any = key(None, "An Optuna sampler: tpe, cmaes, gp, qmc, random or module:Class.")
     loss: Any = key(None, "What turns a front into a number. By default hypervolume.")
+
+
+class TableKeys(Block):
+    indicator: Text | None = key(None, "An indicator or an objective. By default the ranking's.")
+    rows: Any = key(None, "What makes a row: size, instance, or one or more factors.")
+    labels: Any = key(None, "The solvers that get a column. By default all.")
 
 
 class StudyKeys(Block):
@@ -70,7 +78,10 @@ class StudyKeys(Block):
     seeds: Any = key(1, "How many seeds, counted from 1, or a list of seeds.")
     instances: Any = key(None, "Names such as ta001..ta010, files, patterns or `generate`.")
     solvers: Any = key(None, "The solvers to compare.")
-    tune: Any = key(None, "What `flowfront tune` tunes, and on which instances.")
+    tune: Any = key(None, "What `flowfront tune` tunes, and on which instances; or a list of such.")
+    baseline: Name | None = key(None, "The label that the tests set against each of the others.")
+    table: Any = key(None, "The journal's table: its indicator, its rows and its solvers.")
+    keep_code: bool = key(False, "Keep in the store the source behind each run.")
     best_known: str | None = key(None, "A table of your own values, by instance and objective.")
     strict: bool = key(False, "Count a run that is over budget or impossible as failed.")
     allowance: Seconds | None = key(None, "CPU seconds for start-up, on top of a run's budget.")

@@ -2,6 +2,7 @@
 
 MOST_RUNS = 10_000_000
 MOST_ENTRIES = 10_000  # grids expanded
+MOST_BUDGETS = 20
 MOST_INSTANCES = 100_000
 MOST_SEED = 2**63 - 1  # stored as a signed 64-bit integer
 

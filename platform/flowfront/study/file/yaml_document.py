@@ -75,7 +75,7 @@ def mapping_document(mapping: Mapping[str, Any]) -> Document:
         if folded(at.keys[-1:]) == ("function",) and callable(value):
             with at.blame():
                 return name_of(value)
-        if folded(at.keys[-2:]) == ("tune", "sampler"):
+        if folded(at.keys[-1:]) == ("sampler",) and "tune" in folded(at.keys[-3:-1]):
             return value
         raise at.error(f"A study holds only what YAML can, not a {type(value).__name__}.")
 
@@ -160,7 +160,7 @@ class _Builder:
             raise self._error(node, _TOO_MANY if self.count > MOST_VALUES else _TOO_DEEP)
         self.lines.setdefault(folded(keys), node.start_mark.line + 1)
         if isinstance(node, yaml.ScalarNode):
-            is_text = node.style or (node.value and _stays_text(keys))
+            is_text = node.style or (node.value and _stays_text(keys, node.value))
             return node.value if is_text else _scalar(node.value)
         if isinstance(node, yaml.SequenceNode):
             return [self.value(item, (*keys, index)) for index, item in enumerate(node.value)]
@@ -199,12 +199,15 @@ class _Builder:
         return InputError(f"{self.source}:{node.start_mark.line + 1}: {message}")
 
 
-def _stays_text(keys: Keys) -> bool:
-    """Names and a command's arguments are taken as written: `1.10` is not `1.1`."""
+def _stays_text(keys: Keys, text: str) -> bool:
+    """Names, budgets and a command's arguments are taken as written: `1.10` is not `1.1`."""
     keys = folded(keys)
     if not keys or {"params", "grid", "space", "start"} & set(keys):
         return False
-    return keys[-1] in ("name", "label", "prefix", "store") or keys[-2:-1] == ("command",)
+    if keys[-1] in ("name", "label", "prefix", "store") or keys[-2:-1] == ("command",):
+        return True
+    is_name = keys[-1] in ("version", "tuned", "baseline") or "labels" in keys[-2:]
+    return (is_name or "budget" in keys[-3:-1]) and _scalar(text) is not None
 
 
 def _scalar(text: str) -> Any:

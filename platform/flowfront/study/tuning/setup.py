@@ -4,19 +4,23 @@ import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from importlib.metadata import version
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from flowfront.methods.files.named_files import modules_from
 from flowfront.run.instances.interface import StudyInstance
+from flowfront.store.tuning import record_name
 from flowfront.study.file.keys import LOSSES
 from flowfront.study.model import Entry, Study, Tuning
 from flowfront.study.tuning.fingerprint import fingerprint
 from flowfront.study.tuning.space import irace_space, stated_space, typed_space
 from flowfront.study.tuning.start import read_start
 from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.formats.decoding import noting_reads
 from flowfront_solvers.running.reloading import fresh_import
 from flowfront_tuning.errors import AllCrashedError, TuningError
 from flowfront_tuning.samplers.choice import SamplerChoice, choose_sampler
@@ -45,9 +49,10 @@ class TuningSetup:
         entry = Entry.of(self.base.method, label, given, self.study.objective_names)
         return replace(entry, deterministic=self.tune.entry.deterministic)
 
-    def test_study(self, tuned: Params, default: Params) -> Study:
-        entries = self.entry("tuned", tuned), self.entry("default", default), *self.study.entries
-        return replace(self.study, entries=entries)
+    @property
+    def record_name(self) -> str:
+        """The name under which the store keeps its trials."""
+        return record_name(self.study.name, self.tune.label)
 
     def tuner(self, target: Target, measure: Measure, rehearsal: bool = False) -> Tuner:
         """A rehearsal leaves a sampler that the user made as it is."""
@@ -114,7 +119,9 @@ class TuningSetup:
         settings = (
             (
                 self.base.solver,
-                method.tuning_version or method.version,
+                method.id_version
+                if method.stated_version
+                else method.tuning_version or method.version,
                 sorted(self.base.params.items()),
             ),
             (self.space.parameters, self.space.forbidden, sorted(self.defaults.items())),
@@ -141,8 +148,8 @@ class TuningSetup:
 
     def _versions_with_files(self) -> list[str]:
         """The method's versions under the values that name files, whose content then counts."""
-        versions = {entry.portable.version for entry in self.entries_with_files()}
-        return sorted(versions - {self.base.method.version})
+        versions = {entry.version for entry in self.entries_with_files()}
+        return sorted(versions - {self.base.method.id_version})
 
     def _later_settings(self) -> dict[str, Any]:
         tune, cutoff = self.tune, self.study.cutoff
@@ -154,14 +161,23 @@ class TuningSetup:
         return {name: value for name, value in settings.items() if value}
 
 
-def read_setup(study: Study) -> TuningSetup:
-    tune = study.tune
-    if tune is None:
+def read_setups(study: Study) -> list[TuningSetup]:
+    if not study.tunings:
         raise study.place.error(
             "This study has no 'tune' block. Add one, or run it with `flowfront sweep`."
         )
+    return [read_setup(study, tune) for tune in study.tunings]
+
+
+def read_setup(study: Study, tune: Tuning | None = None) -> TuningSetup:
+    """That of the study's first tuning, unless another is given."""
+    with noting_reads(study.files.note):
+        return _setup(study, tune or study.tunings[0])
+
+
+def _setup(study: Study, tune: Tuning) -> TuningSetup:
     for entry in study.entries:
-        if entry.label in ("tuned", "default"):
+        if entry.label in tune.added_labels:
             raise study.place["solvers"].error(
                 f"Tuning adds the label '{entry.label}' itself. Give this entry another `label`."
             )
@@ -252,8 +268,14 @@ def _sampler(study: Study, tune: Tuning) -> SamplerChoice | None:
     given = tune.block.get("sampler")
     if given is None or (isinstance(given, str) and given.strip().lower() == "model"):
         return None
+
+    def load(name: str) -> ModuleType:
+        for path in modules_from(study.folder, [name.partition(".")[0]], follow=True):
+            study.files.note(path, path.read_bytes())
+        return fresh_import(name, study.folder)
+
     try:
-        return choose_sampler(given, tune.seed, partial(fresh_import, folder=study.folder))
+        return choose_sampler(given, tune.seed, load)
     except TuningError as error:
         raise tune.place["sampler"].error(str(error)) from None
 

@@ -161,7 +161,7 @@ def test_training_runs_stay_out_of_the_scores(tmp_path):
     store = fill_store(study, some_front)
     before = rows(store, "from scores order by all")
     shop = study.instances[0]
-    budget = study.budget(shop)
+    budget = study.budgets[0](shop)
     run = Run("small", study.entries[0], shop, study.objectives, budget, 99, training=True)
     add_runs(store, [(run, made_up([[-5, -5]]))])
     assert rows(store, "from scores order by all") == before

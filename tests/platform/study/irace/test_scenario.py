@@ -9,6 +9,7 @@ from flowfront.campaign.plan import Plan
 from flowfront.cli.app import app
 from flowfront.study.loading import load_study
 from flowfront.study.tuning.setup import read_setup
+from flowfront.study.tuning.winners import Winner, with_winners
 
 # It fails unless it is called as irace would call it, in the folder `arena`.
 RUNNER = """\
@@ -108,11 +109,11 @@ def test_instances_may_be_a_folder_or_lines_that_name_no_file(tmp_path):
     study = load_study(
         write(tmp_path, **{"scenario.txt": scenario, "instances/minus.dat": "-13.1"})
     )
-    assert [each.instance.words for each in study.tune.instances] == [
+    assert [each.instance.words for each in study.tunings[0].instances] == [
         ("sphere", "10"),
         ("rastrigin", "10"),
     ]
-    assert study.tune.entry.method.arguments == (
+    assert study.tunings[0].entry.method.arguments == (
         "sh",
         "./runner.sh",
         "--seed={seed}",
@@ -122,7 +123,8 @@ def test_instances_may_be_a_folder_or_lines_that_name_no_file(tmp_path):
     setup = read_setup(study)
     assert setup.defaults == {"mode": "deep search", "size": 16, "keep": 8}
     # A runner may go by a file's name, so equal files are two instances.
-    assert len(set(Plan(setup.test_study(setup.defaults, setup.defaults)).ids)) == 2
+    tested = with_winners(study, [Winner(setup, setup.defaults, setup.defaults)])
+    assert len(set(Plan(tested).ids)) == 2
 
 
 @pytest.mark.parametrize(

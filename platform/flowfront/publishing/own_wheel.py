@@ -1,4 +1,4 @@
-"""A wheel of the installed Flowfront, so that a cluster's nodes get this very code."""
+"""A wheel of the installed Flowfront, so that nodes and an archive's readers get this very code."""
 
 import base64
 import hashlib
@@ -16,6 +16,13 @@ _PINNED = ("ray", "numba")
 
 def installation_files() -> dict[str, bytes]:
     """The wheel, and the versions of what must be the same as here, by file name."""
+    name, content = own_wheel()
+    pins = "".join(f"{package}=={version(package)}\n" for package in _PINNED)
+    return {name: content, "constraints.txt": pins.encode()}
+
+
+def own_wheel() -> tuple[str, bytes]:
+    """Its file name and its content."""
     own = distribution("flowfront")
     stem = f"flowfront-{own.version}"
     files = {f"flowfront/studies/{p.name}": p.read_bytes() for p in bundled_studies().values()}
@@ -33,8 +40,7 @@ def installation_files() -> dict[str, bytes]:
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as wheel:
         for name, data in files.items():
             wheel.writestr(name, data)
-    pins = "".join(f"{package}=={version(package)}\n" for package in _PINNED)
-    return {f"{stem}-py3-none-any.whl": buffer.getvalue(), "constraints.txt": pins.encode()}
+    return f"{stem}-py3-none-any.whl", buffer.getvalue()
 
 
 def _digest(data: bytes) -> str:
