@@ -1,7 +1,7 @@
 # BOGA against NSGA-II, with its starts, neighbourhood operators and dispatch rules.
 #
-# Tables 2 to 7. The budget is about what the paper's 80 generations and RIPS take. The paper
-# judges by FDH efficiency: flowfront report results --study boga --indicator fdh
+# Tables 2 to 7. The budget is about what the paper's 80 generations and RIPS take. The table
+# is its Table 6. To rank by FDH too: flowfront report results --study boga --indicator fdh
 name: boga
 objectives: [makespan, tardiness]
 budget: {evaluations: 8500}
@@ -28,6 +28,8 @@ solvers:
       neighbourhood: [inversion, shift, all-swaps, swap]
       dispatch: [fifo, at-rpt-waiting, slack-waiting]
       weight: [0.25, 0.5, 0.75]
+baseline: boga
+table: {indicator: fdh, rows: instance, labels: [boga, nsga2, nsga2-strong]}
 
 quick:
   seeds: 3

@@ -21,10 +21,14 @@ solvers:
   - mohm
   - {solver: rndsa, label: rndsa-front, params: {vary_weight: true}}
   - {solver: nsga2, params: {encoding: hmh}}
+baseline: hmh power=1
+table: {indicator: rpd_hmh, rows: size, labels: [hmh power=1, rndsa power=1, rndsa-weak]}
 
 quick:
   budget: {evaluations: 100000}
   seeds: 2
+  baseline: hmh
+  table: {indicator: rpd_hmh, rows: machines, labels: [hmh, rndsa, rndsa-weak]}
   instances:
     - generate: {family: hmh, jobs: 30, machines: [2, 1-4], stages: [2, 4, 8], skip: [0, 0.4],
                  seed: 1}

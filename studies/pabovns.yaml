@@ -23,6 +23,8 @@ solvers:
       local_search: true
       dispatch: job-wise
       assignment: first-available
+baseline: pabovns
+table: {indicator: igd, rows: size, labels: [pabovns, mopga, nsga2]}   # its Table 3
 
 quick:
   budget: {evaluations: 3000000}

@@ -9,6 +9,8 @@ instances:
   - generate: {family: taillard, jobs: [20, 50, 100], stages: [5, 10, 20], count: 10}
   - generate: {family: taillard, jobs: 200, stages: [10, 20], count: 10}
 solvers: [tp-pls, mosa, mogls]
+baseline: tp-pls
+table: {indicator: pareto_better, rows: size}
 quick:
   budget: {evaluations: 1000000}
   seeds: 2

@@ -18,6 +18,8 @@ solvers:
   - {solver: tpls, grid: {scalarizations: [10, 20, 40, 80]}}
   - {solver: pls, grid: {seeding: [ig, neh, random]}}
   - {solver: pls, grid: {moves: [insertion, exchange]}}
+baseline: tp-pls
+table: {indicator: pareto_better, rows: size, labels: [tp-pls, mosa, mogls]}   # Tables 7 and 8
 
 quick:
   budget: {evaluations: 1000000}

@@ -26,6 +26,8 @@ solvers:
   - {solver: vns-pa, label: no-convex, params: {convex: false}}
   - {solver: vns-pa, label: no-normalised, params: {normalised: false}}
   - {solver: vns-pa, label: no-deviation, params: {deviation: false}}
+baseline: vns-pa weight=0.5
+table: {indicator: z_score, rows: jobs, labels: [vns-pa weight=0.5, sa weight=0.5, sa-weak]}
 
 quick:
   budget: {evaluations: 30000}
@@ -33,3 +35,5 @@ quick:
     - generate: {family: vns-pa, jobs: [10, 15, 20], stages: [5, 7, 10], layers: [1, 2], seed: 1,
                  machines: 1-3, times: 10-20, setups: 3-6, learning: [-0.152, -0.514]}
   solvers: [vns-pa, sa, *weak]
+  baseline: vns-pa
+  table: {indicator: z_score, rows: jobs}
