@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from flowfront.api.one_instance import evaluate as evaluate
     from flowfront.api.one_instance import read as read
     from flowfront.api.one_instance import solve as solve
+    from flowfront.campaign.rerun import rerun as rerun
     from flowfront.campaign.sweep import sweep as sweep
     from flowfront.campaign.tune import tune as tune
     from flowfront.exchange.exporting import export as export
@@ -54,6 +55,7 @@ _MODULES = {
     "pareto_better": "flowfront.analysis.paper_indicators",
     "plot": "flowfront.plot",
     "read": "flowfront.api.one_instance",
+    "rerun": "flowfront.campaign.rerun",
     "solve": "flowfront.api.one_instance",
     "sweep": "flowfront.campaign.sweep",
     "tune": "flowfront.campaign.tune",

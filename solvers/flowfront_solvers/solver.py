@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from flowfront_solvers.search import Search
 
 
+MOST_OBJECTIVES = 2  # that the evaluator prices
+
+
 @dataclass(frozen=True)
 class Solver:
     """A search function with its parameters.
@@ -61,6 +64,11 @@ class Solver:
         """Raise `InputError` unless this solver can run on this shop. Compiles nothing."""
         require_support(instance, self.features, self.name)
         require_objectives(instance, objectives)
+        if len(objectives) > MOST_OBJECTIVES:
+            raise InputError(
+                f"{self.name} takes one objective or two, not {len(objectives)}. In a study, a "
+                "'function' or a 'command' can have more."
+            )
         params = self.params.resolve(self.name, given, objectives)
         if instance.resources and max(instance.resources.most) > 1 and not self.varies_resources:
             raise InputError(

@@ -11,7 +11,7 @@ from flowfront.store.results import read_study
 from flowfront.store.store import files_of
 from flowfront.store.writing.compaction import compact
 from flowfront_solvers.shop.schedule import build_schedule
-from small_studies import rows
+from small_studies import contents, rows
 
 KEPT = Path(__file__).with_name("format_1")
 
@@ -53,3 +53,22 @@ def test_its_solutions_rebuild_on_its_own_instance(store):
 def test_its_runs_keep_their_ids_so_that_none_is_run_again():
     summary = flowfront.sweep(KEPT / "study.yaml", dry_run=True)
     assert (summary.planned, summary.reused) == (4, 4)
+
+
+def test_a_study_that_needs_format_2_changes_only_the_marker_of_what_was_there(store, tmp_path):
+    before, scores = contents(store.folder), rows(store, "from scores order by all")
+    (tmp_path / "three.csv").write_text("instance,seed,a,b,c\np,1,1,2,3\n")
+    keys = {"label": "x", "objectives": "a,b,c", "maximise": "c"}
+    flowfront.import_fronts(store, tmp_path / "three.csv", "three", **keys)
+    changed = [path for path, content in before.items() if path.read_bytes() != content]
+    assert [json.loads(path.read_text()) for path in changed] == [{"format": 2}]
+    opened = flowfront.Store(store.folder)
+    assert rows(opened, "from scores where study = 'kept' order by all") == scores
+
+
+def test_its_study_can_be_renamed_and_deleted(store):
+    values = "select * exclude (study) from scores order by all"
+    scores = rows(store, values)
+    store.rename("kept", "moved")
+    assert rows(store, values) == scores and rows(store, "select study from trials") == [("moved",)]
+    assert store.delete("moved") == 5 and store.studies() == []

@@ -2,6 +2,8 @@
 
 import random
 
+import numpy as np
+
 from flowfront.study.loading import load_study
 
 
@@ -35,7 +37,10 @@ def some_front(run):
 
 
 def rows(store, sql):
-    return [tuple(row) for row in store.query(sql).itertuples(index=False)]
+    def plain(cell):
+        return tuple(cell) if isinstance(cell, np.ndarray) and cell.dtype == float else cell
+
+    return [tuple(map(plain, row)) for row in store.query(sql).itertuples(index=False)]
 
 
 def contents(folder):

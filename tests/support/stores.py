@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 
 from flowfront.campaign.plan import Plan, survey
+from flowfront.execution.driver.placement import Placement
 from flowfront.execution.driver.tasks import Packer
 from flowfront.execution.messages import Cargo
 from flowfront.execution.worker.worker import Worker
@@ -51,7 +52,7 @@ def fill_store(study, front, retry_failed=False):
 
 def solve_into_store(study):
     """Sweep in this process, by the code that a worker runs."""
-    worker, packer = Worker(), Packer(None)
+    worker, packer = Worker(), Packer(Placement().for_study(study))
 
     def outcome(run):
         *cargo, task = pickle.loads(pickle.dumps(list(packer.messages(run, unsent=0))))

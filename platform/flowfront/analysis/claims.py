@@ -21,6 +21,7 @@ class Claims:
     pairs: pd.DataFrame  # as in `Comparison`
     other_scale: str
     baseline: str | None = None  # if there is one, only its pairs are tested
+    sign: float = 1.0  # which turns the tested means into the user's own
 
     @property
     def instances(self) -> int:
@@ -146,7 +147,7 @@ class Claims:
         """What speaks for the pair's first, and what against it."""
         first, second = pair["first"], pair["second"]
         lead = f"{first} is ahead of {second} on {pair['wins']} of {self.instances} instances"
-        means, failed = self.tested.means.mean(), self.shown.failed.mean()
+        means, failed = self.sign * self.tested.means.mean(), self.shown.failed.mean()
         match pair["objection"]:
             case Objection.FAILURES:
                 shares = f"{100 * failed[first]:.3g}% against {100 * failed[second]:.3g}%"

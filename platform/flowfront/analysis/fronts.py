@@ -1,6 +1,6 @@
 """Fronts: checking, filtering and scaling them, and many of them in one array."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,6 +12,7 @@ from flowfront_solvers.errors import InputError
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
 
+MOST_OBJECTIVES = 10
 _STRIPS = 2000
 
 
@@ -23,17 +24,38 @@ def as_front(points: ArrayLike, name: str = "A front") -> Floats:
         raise InputError(f"{name} must be a table of numbers with a row per point.") from None
     if front.size == 0:
         raise InputError(f"{name} needs at least one point.")
-    if front.ndim != 2 or front.shape[1] > 2:
+    if front.ndim != 2 or front.shape[1] > MOST_OBJECTIVES:
         raise InputError(
-            f"{name} needs a row per point and one or two columns, not the shape {front.shape}."
+            f"{name} needs a row per point and 1 to {MOST_OBJECTIVES} columns, not the shape "
+            f"{front.shape}."
         )
     if not np.isfinite(front).all():
         raise InputError(f"{name} holds a value that is not a finite number.")
     return front
 
 
+def signs_of(objectives: Sequence[str], maximised: Collection[str]) -> Floats:
+    """The factors that turn users' own values into minimised ones, and back."""
+    return np.array([-1.0 if name in maximised else 1.0 for name in objectives])
+
+
+def signed(points: Floats, signs: ArrayLike) -> Floats:
+    """Adding 0 turns -0.0 into 0.0. The empty front of a failed run stays as it is."""
+    return points * np.asarray(signs) + 0.0 if points.size else points
+
+
+def own_nondominated(points: Floats, signs: ArrayLike) -> Floats:
+    """Of values under the user's own signs, with the best in the first objective first."""
+    return signed(nondominated(signed(points, signs)), signs)
+
+
 def nondominated(points: Floats) -> Floats:
     """The points that no other dominates, each once, sorted by the first objective."""
+    if points.shape[1] > 2 and len(points) > 1:
+        import moocore  # which workers need for nothing else
+
+        distinct = np.unique(points, axis=0)
+        return distinct[moocore.is_nondominated(distinct)]
     # moocore's filter takes several times as long on the pooled points of many runs.
     if len(points) > 4 * _STRIPS:
         points = _thinned(points)

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from flowfront.analysis import paper_indicators as papers
-from flowfront.analysis.fronts import Floats, Fronts, as_front, nondominated, scaled
+from flowfront.analysis.fronts import Floats, Fronts, as_front, nondominated, scaled, signed
 from flowfront.analysis.runtimes import TIMED, Cutoff
 from flowfront.analysis.scoring import HYPERVOLUME_BOUND, SCORES, hypervolume, scores_against
 from flowfront_solvers.errors import InputError, suggestion
@@ -29,16 +29,18 @@ class Indicator:
 
 
 INDICATORS = {
-    "hypervolume": Indicator("Hypervolume", True, "area that the scaled front dominates"),
+    "hypervolume": Indicator("Hypervolume", True, "volume that the scaled front dominates"),
     "igd": Indicator("IGD", False, "mean distance from a reference point to the front"),
     "igd_plus": Indicator("IGD+", False, "IGD that counts only where the front is worse"),
     "epsilon": Indicator("Epsilon", False, "least shift that makes the front cover the reference"),
     "hypervolume_tp_pls": Indicator(
         "Hypervolume [1, 2)", True, "hypervolume with objectives on [1, 2), up to (2, 2)", True
     ),
-    "rpd": Indicator("RPD", False, "% above the best values, at the point of least mean deviation"),
-    "rpd_f1": Indicator("RPD f1", False, "% above the best value of the first objective", True),
-    "rpd_f2": Indicator("RPD f2", False, "% above the best value of the second objective", True),
+    "rpd": Indicator(
+        "RPD", False, "% behind the best values, at the point of least mean deviation"
+    ),
+    "rpd_f1": Indicator("RPD f1", False, "% behind the best value of the first objective", True),
+    "rpd_f2": Indicator("RPD f2", False, "% behind the best value of the second objective", True),
     "mid": Indicator("MID", False, "mean distance of the points from (0, 0)", True),
     "sns": Indicator("SNS", True, "standard deviation of those distances", True),
     "ras": Indicator("RAS", False, "mean relative gap between a point's two objectives", True),
@@ -50,9 +52,9 @@ INDICATORS = {
     "pareto_better": Indicator(
         "Pareto-better", True, "% of other solvers' runs that it beats in the Pareto sense"
     ),
-    "gap": Indicator("Gap", False, "% above the best-known value"),
-    "gap_f1": Indicator("Gap f1", False, "% above the best-known first objective", True),
-    "gap_f2": Indicator("Gap f2", False, "% above the best-known second objective", True),
+    "gap": Indicator("Gap", False, "% behind the best-known value"),
+    "gap_f1": Indicator("Gap f1", False, "% behind the best-known first objective", True),
+    "gap_f2": Indicator("Gap f2", False, "% behind the best-known second objective", True),
     "rpd_hmh": Indicator(
         "RPD of HMH", False, "% above the least weighted distance from the utopia point", True
     ),
@@ -61,6 +63,8 @@ INDICATORS = {
 }
 PER_RUN = tuple(INDICATORS)
 PAIRWISE = ("z_score", "pareto_better")  # they set each run against every other on its instance
+# They rest on distances from the origin or on ratios of values, where less has to be better.
+ONLY_MINIMISED = ("mid", "sns", "ras", "alc", "fdh", "z_score")
 NORMALISATIONS = ("unit", "tp-pls", "ratio", "none")
 
 
@@ -70,15 +74,18 @@ def find_indicator(name: str) -> Indicator:
     return INDICATORS[name]
 
 
-def unsuited(name: str, study: str, objectives: int, has_cutoff: bool) -> str | None:
+def unsuited(name: str, study: str, signs: Floats, has_cutoff: bool) -> str | None:
     """Why a study cannot be judged by this indicator, if it cannot."""
-    if find_indicator(name).needs_two_objectives and objectives == 1:
+    count = "one" if len(signs) == 1 else len(signs)
+    if find_indicator(name).needs_two_objectives and len(signs) != 2:
         usable = [each for each, known in INDICATORS.items() if not known.needs_two_objectives]
-        return (
-            f"'{name}' needs two objectives, and {study} has one. Choose from: {', '.join(usable)}."
-        )
-    if name == "gap" and objectives == 2:
-        return f"{study} has two objectives. Choose gap_f1 or gap_f2."
+        choices = ", ".join(each for each in usable if each != "gap" or len(signs) == 1)
+        return f"'{name}' needs two objectives, and {study} has {count}. Choose from: {choices}."
+    if name == "gap" and len(signs) > 1:
+        way = "Choose gap_f1 or gap_f2." if len(signs) == 2 else "The report has each one's gaps."
+        return f"{study} has {'two' if len(signs) == 2 else count} objectives. {way}"
+    if name in ONLY_MINIMISED and (signs < 0).any():
+        return f"'{name}' is defined for minimised objectives only, and {study} maximises."
     if name in TIMED and not has_cutoff:
         return f"'{name}' needs a study with a `cutoff`, and {study} has none."
     return None
@@ -121,6 +128,7 @@ def indicators(
     weight: float = 0.5,
     power: float = 1,
     best_known: ArrayLike | None = None,
+    maximise: bool | Sequence[bool] = False,
 ) -> pd.DataFrame:
     """Every indicator of fronts found on one instance: a row per front, a column per indicator.
 
@@ -128,11 +136,17 @@ def indicators(
     fronts' non-dominated union. Fronts with one label are not each other's rivals in `z_score`
     and `pareto_better`. `normalisation` is unit, tp-pls, ratio or none. `weight` is the first
     objective's in `rpd`, `rpd_hmh`, `fdh` and `z_score`, and `power` is the exponent in `rpd_hmh`.
-    `best_known` has a value for each objective, which the gaps need.
+    `best_known` has a value for each objective, which the gaps need. `maximise` says for all
+    objectives, or for each, whether more is better.
     """
     if labels is not None and len(labels) != len(fronts):
         raise InputError(f"There are {len(fronts)} fronts but {len(labels)} labels.")
     require_weight_and_power(weight, power)
+    if is_maximised := bool(np.any(maximise)):
+        signs = np.where(maximise, -1.0, 1.0)
+        fronts = [_minimised(front, signs) if np.size(front) else front for front in fronts]
+        reference = None if reference is None else _minimised(reference, signs)
+        best_known = None if best_known is None else signs * np.asarray(best_known, dtype=float)
     table = indicator_table(
         fronts,
         reference,
@@ -141,8 +155,16 @@ def indicators(
         weight=weight,
         power=power,
         best_known=best_known,
+        is_maximised=is_maximised,
     )
     return pd.DataFrame(table, index=labels)
+
+
+def _minimised(points: ArrayLike, signs: Floats) -> Floats:
+    front = as_front(points)
+    if signs.ndim and signs.shape != front.shape[1:]:
+        raise InputError(f"maximise needs True or False for each of {front.shape[1]} objectives.")
+    return signed(front, signs)
 
 
 def indicator_table(
@@ -159,6 +181,7 @@ def indicator_table(
     best_known: ArrayLike | None = None,
     cutoff: Cutoff | None = None,
     pairwise: bool = True,
+    is_maximised: bool = False,
 ) -> dict[str, Floats]:
     """A column per name in `PER_RUN` and a value per front; NaN where one is undefined.
 
@@ -166,7 +189,8 @@ def indicator_table(
     Rivals also share their budget, unless one has none. `among` limits them to some labels.
     `preferred` holds the row of the point that a run marked. `weight` is the first objective's in
     RPD, FDH and Z. With no `normalisation`, the four scores use `unit` and the rest raw values.
-    Without `pairwise`, those of `PAIRWISE` are left undefined.
+    Without `pairwise`, those of `PAIRWISE` are left undefined. All values are minimised ones, and
+    `is_maximised` tells that some had their sign turned for that.
     """
     table = {name: np.full(len(fronts), np.nan) for name in PER_RUN}
     given = {row: as_front(front) for row, front in enumerate(fronts) if np.size(front)}
@@ -177,7 +201,8 @@ def indicator_table(
         raise InputError("The fronts and the reference differ in their number of objectives.")
     rows, sets = list(given), Fronts.of([nondominated(front) for front in given.values()])
     pooled, union = np.concatenate([*given.values(), *known]), nondominated(sets.points)
-    target, two = known[0] if known else union, pooled.shape[1] == 2
+    target, width = known[0] if known else union, pooled.shape[1]
+    two = width == 2
     rivals = np.zeros((len(rows), 0), dtype=bool)
     if pairwise:
         rivals = _rivals(range(len(fronts)) if labels is None else labels, budgets, among, rows)
@@ -188,7 +213,7 @@ def indicator_table(
     scores = scores_against(whole, scaled(target, zero, one), bound)
     columns = dict(zip(SCORES, scores.T, strict=True))
     gaps = 100 * papers.deviation(sets.points, target.min(axis=0))
-    mean_gaps = gaps @ ([weight, 1 - weight] if two else [1.0])
+    mean_gaps = gaps @ ([weight, 1 - weight] if two else np.full(width, 1 / width))
     columns["rpd"] = sets.least(mean_gaps)
     if pairwise:
         beaten = (papers.better_sets(sets) & rivals).sum(axis=1)
@@ -196,8 +221,8 @@ def indicator_table(
     if best_known is not None:
         if np.size(best_known) != pooled.shape[1]:
             raise InputError("best_known needs a value for each objective, or NaN.")
-        names = ("gap_f1", "gap_f2") if two else ("gap",)
-        columns |= zip(names, papers.gap(sets.least(sets.points), best_known).T, strict=True)
+        names = {1: ["gap"], 2: ["gap_f1", "gap_f2"]}.get(width, [])
+        columns |= zip(names, papers.gap(sets.least(sets.points), best_known).T, strict=False)
     if cutoff:
         seconds = sets.least(sets.points[:, 0])
         columns |= {"par": cutoff.par(seconds), "solved": cutoff.solved(seconds)}
@@ -218,7 +243,8 @@ def indicator_table(
                     chosen[place] = given[row][marked]
             columns["z_score"] = papers.z_totals(chosen, rivals, weight) / rival_count
     for name, column in columns.items():
-        table[name][rows] = column
+        if not (is_maximised and name in ONLY_MINIMISED):
+            table[name][rows] = column
     return table
 
 

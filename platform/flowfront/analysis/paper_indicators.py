@@ -111,6 +111,8 @@ def better_sets(fronts: Fronts) -> NDArray[np.bool_]:
 
     Each point of b is then dominated by or equal to one of a, and the two differ.
     """
+    if fronts.points.shape[1] > 2:
+        return (covers := _covers_in_any_dimension(fronts)) & ~covers.T
     grid, column = np.unique(fronts.points[:, 0], return_inverse=True)
     last = np.ascontiguousarray(fronts.points[:, -1])
     covers = np.empty((len(fronts.sizes),) * 2, dtype=bool)
@@ -118,6 +120,19 @@ def better_sets(fronts: Fronts) -> NDArray[np.bool_]:
         height = attained_heights(front, grid)
         covers[row] = np.logical_and.reduceat(height[column] <= last, fronts.starts)
     return covers & ~covers.T
+
+
+def _covers_in_any_dimension(fronts: Fronts) -> NDArray[np.bool_]:
+    """A front can cover only those whose best values are no better, and few pairs pass that."""
+    best, sets = fronts.least(fronts.points), list(fronts)
+    covers = np.array([(own <= best).all(axis=1) for own in best])
+    for row, column in np.argwhere(covers).tolist():
+        step = max(1, _BLOCK // len(sets[row]))
+        blocks = np.split(sets[column], range(step, len(sets[column]), step))
+        covers[row, column] = row == column or all(
+            np.any((sets[row] <= block[:, None]).all(axis=2), axis=1).all() for block in blocks
+        )
+    return covers
 
 
 def pareto_better(first: Sequence[ArrayLike], second: Sequence[ArrayLike]) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The default scores of the fronts that one study found on one instance."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import moocore
 import numpy as np
@@ -14,16 +15,29 @@ FARTHEST = 1e100  # values are clipped to it where their sums and squares must s
 # Up to so many pairs of a front's point and a reference point, calling moocore takes longer than
 # its arithmetic, and the batch forms below are faster: see benchmarks/indicators.py.
 _FEW_PAIRS = 4000
+# By the number of objectives, the points up to which exact hypervolume takes about 0.1 s. With
+# fewer objectives it always does. The approximation takes the same directions for every front.
+MOST_EXACT_POINTS = {5: 2000, 6: 300, 7: 100, 8: 50, 9: 35, 10: 30}
+_DIRECTIONS = 2**16
 _BLOCK = 10_000  # distances at a time, which stay in the CPU's cache
 
 
+def is_approximated(points: int, objectives: int) -> bool:
+    """Whether the hypervolume of a front of this size is."""
+    return points > MOST_EXACT_POINTS.get(objectives, points)
+
+
 def hypervolume(front: Floats, bound: ArrayLike) -> float:
-    """The area that the front dominates up to `bound`; with one objective, a length."""
-    return float(moocore.hypervolume(front, ref=bound))
+    """The volume that the front dominates up to `bound`; with one objective, a length."""
+    if not is_approximated(*front.shape):
+        return float(moocore.hypervolume(front, ref=bound))
+    if not len(inside := front[np.less(front, bound).all(axis=1)]):
+        return 0.0
+    return float(moocore.hv_approx(inside, bound, nsamples=_DIRECTIONS, seed=1, method="Rphi-FWE+"))
 
 
 def distances(front: Floats, reference: Floats) -> tuple[float, float, float]:
-    """IGD, IGD+ and additive epsilon from a reference without duplicates, in two objectives."""
+    """IGD, IGD+ and additive epsilon from a reference without duplicates."""
     return (
         moocore.igd(front, ref=reference),
         moocore.igd_plus(front, ref=reference),
@@ -64,8 +78,8 @@ def scores_against(fronts: Fronts, reference: Floats, bound: ArrayLike) -> Float
     for size in np.unique(fronts.sizes).tolist():
         rows, step = np.flatnonzero(fronts.sizes == size), max(1, _BLOCK // len(reference))
         for block in np.split(rows, range(step, len(rows), step)):
-            points = fronts.take(block).points.reshape(-1, size, 2)
-            if size * len(reference) <= _FEW_PAIRS:
+            points = fronts.take(block).points.reshape(-1, size, len(corner))
+            if len(corner) == 2 and size * len(reference) <= _FEW_PAIRS:
                 scores[block, 0] = _batch_hypervolumes(points, corner)
                 scores[block, 1:] = _batch_distances(points, reference)
             else:
@@ -102,7 +116,7 @@ def losses_on_best_front(fronts: Fronts, reference: Floats | None, score: str) -
     points = np.minimum(scaled(fronts.points - least, zero, span), FARTHEST)
     fronts = Fronts.sized(points, fronts.sizes)
     if score == "hypervolume":  # far from those points, only ratios of volumes mean anything
-        return -np.log(unbounded_hypervolumes(fronts))
+        return -np.log(np.maximum(unbounded_hypervolumes(fronts), np.finfo(float).tiny))
     target = scaled((best if reference is None else nondominated(reference)) - least, zero, span)
     return scores_against(fronts, target, HYPERVOLUME_BOUND)[:, SCORES.index(score)]
 
@@ -138,8 +152,16 @@ def _batch_distances(points: Floats, reference: Floats) -> Floats:
 
 def hypervolume_curve(spent: Floats, points: Floats, checkpoints: Floats) -> Floats:
     """The hypervolume of the scaled points that had been found by each checkpoint."""
-    # One pass serves all checkpoints, where moocore would need a call for each.
     inside = (points < HYPERVOLUME_BOUND).all(axis=1)
+    if points.shape[1] > 2:
+        order = np.argsort(spent[inside], kind="stable")
+        counts = np.searchsorted(spent[inside][order], checkpoints, side="right")
+        front, found, volumes = points[:0], points[inside][order], {0: 0.0}
+        for before, count in pairwise(sorted({0, *counts.tolist()})):
+            front = nondominated(np.concatenate([front, found[before:count]]))
+            volumes[count] = hypervolume(front, HYPERVOLUME_BOUND)
+        return np.array([volumes[count] for count in counts.tolist()])
+    # One pass serves all checkpoints, where moocore would need a call for each.
     order = np.argsort(points[inside, 0])
     spent, points = spent[inside][order], points[inside][order]
     gains = np.where(spent <= checkpoints[:, None], HYPERVOLUME_BOUND - points[:, -1], 0.0)

@@ -101,13 +101,15 @@ def compare_runs(
     known: Indicator | None = None,
     *,
     own_units: pd.Series | None = None,
+    own_sign: float = 1.0,
     other_scale: OtherScale | None = None,
     baseline: str | None = None,
 ) -> Comparison:
     """`runs` are as for `comparable_runs`, and `known` describes an indicator that is not listed.
 
     If the indicator's values on different instances cannot be set side by side, the tests take
-    `own_units` in their place. Those must order the runs on an instance alike.
+    `own_units` in their place. Those must order the runs on an instance alike. They are
+    minimised, and `own_sign` turns them into the user's own.
     """
     known = known or find_indicator(indicator)
     comparable = comparable_runs(runs, indicator, known.higher_is_better)
@@ -126,15 +128,14 @@ def compare_runs(
         decision = decide(*values)
     else:
         decision = decide_against(labels.index(baseline) if baseline in labels else None, *values)
-    pairs = _pairs(tested, decision)
+    pairs = _pairs(tested, decision, own_sign)
     if other_scale and (standing := pairs.better.notna().to_numpy()).any():
         rescaled = standings_by(other_scale.values())
         against = standing & ~_agrees(rescaled, decision, other_scale.has_means)
         pairs.loc[against, ["better", "objection"]] = None, Objection.SCALING.value
     measure = known.in_a_sentence if own_units is None else "the objective in its own units"
-    claims = Claims(
-        measure, shown, tested, pairs, other_scale.name if other_scale else "", baseline
-    )
+    scale = other_scale.name if other_scale else ""
+    claims = Claims(measure, shown, tested, pairs, scale, baseline, own_sign)
     notes = caveats(table, copies(comparable), runs.instance.nunique() - _count(copies(runs)))
     verdict = " ".join([claims.overall(flagged_solvers(table)), *notes])
     means = instance_means(comparable).reindex(columns=labels)
@@ -160,11 +161,11 @@ def _count(groups: list[list[str]]) -> int:
     return sum(len(names) - 1 for names in groups)
 
 
-def _pairs(standings: Standings, decision: Decision) -> pd.DataFrame:
+def _pairs(standings: Standings, decision: Decision, sign: float) -> pd.DataFrame:
     labels, values = standings.means.columns.to_numpy(object), standings.means.to_numpy(float).T
     first, second = places = decision.pairs
     instances = len(standings.means)
-    values = values if instances else np.zeros((0, 1))
+    values = sign * values if instances else np.zeros((0, 1))
     blocks = (
         statistics.paired_tests(values[a], values[b]) for a, b in in_blocks(places, instances)
     )

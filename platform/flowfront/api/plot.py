@@ -285,9 +285,10 @@ def _of_results(results: Mapping[Any, Any]) -> Callable[[Axes | None], Figure]:
         raise InputError("Give results of `solve`, all for the same objectives.")
     found = {str(k): np.array([p.values for p in r.front], float) for k, r in results.items()}
     looks = drawing.looks(list(found))
+    measured = front_plots.Measured(names, np.ones(len(names)))
     if len(names) == 1:
-        return partial(front_plots.values, {k: [v] for k, v in found.items()}, names[0], looks)
-    return partial(front_plots.fronts, found, None, names, looks)
+        return partial(front_plots.values, {k: [v] for k, v in found.items()}, measured, looks)
+    return partial(front_plots.fronts, found, None, measured, looks)
 
 
 def _chart(section: Section, names: str | tuple[str, ...], needs: str, ax: Axes | None) -> Figure:

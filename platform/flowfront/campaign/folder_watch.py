@@ -68,7 +68,8 @@ def _warn(study: Study, entries: list[Entry], read: set[Path], written: set[Path
     if unseen := sorted(read - written - known):
         _log.warning(
             "Warning: files were read that are no part of the runs' ids: %s. List those that "
-            "decide results under `files`, or stored runs will be reused after an edit.",
+            "decide results under `files`, or stored runs will be reused after an edit, and an "
+            "archive will lack them.",
             _listed(unseen),
         )
 

@@ -4,7 +4,6 @@ import inspect
 import logging
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -44,9 +43,10 @@ class Campaign:
         self.study = load_study(source, quick=quick, store=location)
         if workers is None and self.study.workers == 1:
             _log.info("As under irace, one run goes at a time. For more, give --workers.")
-        self.placement = replace(
-            placement, workers=workers or self.study.workers, retries=self.study.retries
-        )
+        self.placement = placement.for_study(self.study)
+        if not dry_run:
+            with self.study.place["cpus"].blame():
+                self.placement.require_cores()
         self.dry_run, self.retry_failed, self.report = dry_run, retry_failed, report
         if not dry_run and _UPLOADED in self.study.store:
             _log.warning(

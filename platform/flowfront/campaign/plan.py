@@ -69,6 +69,7 @@ class Plan:
             budget=self.budgets[case],
             seed=study.seeds[seed],
             budget_text=study.budgets[budget].expression,
+            cpus=study.cpus,
         )
 
     def runs(self, rows: Positions) -> Iterator[Run]:

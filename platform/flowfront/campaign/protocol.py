@@ -16,13 +16,17 @@ def protocol_of(study: Study, store: Store) -> Protocol:
     training = (each for tuning in study.tunings for each in tuning.instances)
     return Protocol(
         budgets=[rule.expression for rule in study.budgets],
+        maximised=list(study.maximised),
+        cpus=study.cpus,
         baseline=study.baseline if study.baseline in labels else None,
         table=study.table,
         tunings=[tuning.label for tuning in study.tunings if tuning.label],
         untuned=_untuned(study) if study.tunings else [],
+        versioned=[entry.label for entry in study.entries if entry.method.stated_version],
         grids={entry.label: list(entry.grid) for entry in study.entries if entry.grid},
         factors={i.key: dict(i.factors) for i in (*training, *study.instances) if i.factors},
         origin=origin_of(study, store),
+        is_in_files=study.is_in_files,
     )
 
 
@@ -51,7 +55,7 @@ def origin_of(study: Study, store: Store) -> Origin:
 def keep_sources(study: Study, store: Store) -> None:
     keeper = SourceKeeper(files_of(store))
     for entry in _entries(study):
-        keeper.keep(entry.code_id, entry.files.values())
+        keeper.keep(entry.code_id, entry.sources)
     if settings := list(_settings(study)):
         keeper.keep(digest_of(settings), settings)
 

@@ -40,7 +40,8 @@ def _differences(study: Study, ids: NDArray[np.bytes_], store: Store | None) -> 
     had_seed = np.isin(study.seeds, planned["seed"].unique().to_numpy())
     return {
         "not run yet": is_among(ids.ravel(), planned["run_id"]).reshape(ids.shape),
-        "other objectives": everywhere & (study.objective_names != stored.objectives),
+        "other objectives": everywhere
+        & ((study.objective_names, study.maximised) != (stored.objectives, stored.maximised)),
         **{cause: np.array(rows)[None, :, None] for cause, rows in _of_entries(study, stored)},
         **{
             cause: np.tile(rows, len(study.budgets))[:, None, None]
@@ -48,6 +49,7 @@ def _differences(study: Study, ids: NDArray[np.bytes_], store: Store | None) -> 
         },
         "new seeds": ~had_seed[None, None, :],
         "other cutoff": everywhere & (study.cutoff != stored.cutoff),
+        "other cpus": everywhere & (study.cpus != stored.protocol.cpus),
         "other budget, or renamed files": everywhere,
     }
 

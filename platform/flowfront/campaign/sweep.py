@@ -11,11 +11,13 @@ from flowfront.campaign.folder_watch import watching
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.plan import Plan, forecast, survey
 from flowfront.campaign.progress import following
+from flowfront.campaign.rerun import ways_to_look_into
 from flowfront.campaign.stored_winner import with_stored_winners
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
 from flowfront.report.cautions import (
+    approximations,
     left_out,
     meaning_of_flags,
     mixed_versions,
@@ -38,6 +40,7 @@ _log = logging.getLogger("flowfront")
 
 # A report holds all of a study's fronts in memory, which the end of a sweep must not.
 MOST_RUNS_REPORTED = 50_000
+_OF_FAILURES = ["label", "instance", "seed", "error", "run_id"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,7 @@ class SweepSummary:
     verdict: str = ""
     shared: int = 0  # of those reused, the ones that an equal run of this sweep answered
     journal: str = field(default="", repr=False)  # its table as text, if the study asks for one
+    advice: str = field(default="", repr=False)  # how to look into the commonest failure
 
     def table(self) -> pd.DataFrame:
         """The ranking as it is printed, or in a dry run the forecast."""
@@ -93,9 +97,17 @@ def sweep(campaign: Campaign) -> SweepSummary:
     with Runner(opened, campaign.placement, retry_failed=retry_failed) as runner:
         summary = run_plan(plan, runner)
     if plan.shard:
-        return _conclude_shard(plan, opened, summary, campaign.report)
+        return with_advice(_conclude_shard(plan, opened, summary, campaign.report), loaded)
     del plan
-    return conclude(opened, loaded.name, summary, campaign.report)
+    return with_advice(conclude(opened, loaded.name, summary, campaign.report), loaded)
+
+
+def with_advice(summary: SweepSummary, study: Study) -> SweepSummary:
+    if summary.failures.empty:
+        return summary
+    causes = summary.failures.groupby(["label", "error"], sort=False).run_id.agg(["size", "first"])
+    run_id = causes.nlargest(1, "size")["first"].iloc[0]
+    return replace(summary, advice=ways_to_look_into(study, run_id))
 
 
 def warn_of_overlaps(study: Study) -> None:
@@ -107,7 +119,7 @@ def _conclude_shard(plan: Plan, store: Store, summary: SweepSummary, report: boo
     results = read_study(store, plan.study.name)
     runs = results.columns(["status", "error"])
     own = runs.run_id.isin(plan.ids[plan.share].astype(str))
-    failures = runs.loc[own & (runs.status == "failed"), ["label", "instance", "seed", "error"]]
+    failures = runs.loc[own & (runs.status == "failed"), _OF_FAILURES]
     if missing := int((runs.status == "missing").sum()):
         _log.info(
             "Shard %s is done. The store lacks %s of others, until they end or are merged.",
@@ -131,11 +143,11 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
     """Run what the store lacks. The summary has no ranking yet."""
     runner.flush()
     name, store = plan.study.name, runner.store
+    plan.save(store)  # first, so that the deletion of another study spares the runs that it needs
     found = survey(plan, store, runner.retry_failed)
     to_do, failed = found.to_do, 0 if runner.retry_failed else int(found.failed.sum())
     shared = found.shared
     del found
-    plan.save(store)
     planned = int(plan.share.sum())
     reused, seconds = planned - len(to_do), 0.0
     if len(to_do):
@@ -144,10 +156,13 @@ def run_plan(plan: Plan, runner: Runner) -> SweepSummary:
         watch = watching(plan.study, plan.study.entries)
         with watch, following(runner, name, title, planned, reused, shard) as advance:
             for outcomes in runner.stream(plan.runs(to_do), len(to_do)):
-                errors = [each.error for each in outcomes if each.failed]
-                if errors and not failed:
-                    _log.warning("A run failed, and the sweep goes on: %s", errors[0])
-                failed += len(errors)
+                failures = [each for each in outcomes if each.failed]
+                if failures and not failed:
+                    ways = ways_to_look_into(plan.study, failures[0].run_id)
+                    _log.warning(
+                        "A run failed, and the sweep goes on: %s\n%s", failures[0].error, ways
+                    )
+                failed += len(failures)
                 seconds += sum(each.cpu_seconds or 0.0 for each in outcomes)
                 advance(len(outcomes), _note(runner.workers.count, failed))
     counts = planned, reused, len(to_do), failed
@@ -158,7 +173,7 @@ def conclude(store: Store, study: str, summary: SweepSummary, report: bool = Tru
     """Add the verdict, the ranking and the failures, and write the report."""
     results = read_study(store, study)
     comparison, runs = usual_comparison(results), results.columns(["status", "error"])
-    failures = runs.loc[runs.status == "failed", ["label", "instance", "seed", "error"]]
+    failures = runs.loc[runs.status == "failed", _OF_FAILURES]
     labels = {title: label for label, title in results.titles.items()}
     summary = replace(
         summary,
@@ -173,7 +188,7 @@ def conclude(store: Store, study: str, summary: SweepSummary, report: bool = Tru
         for label, counts in flagged.items():
             _log.warning("Flagged: %s has %s.", printable(label), counts)
         _log.warning("%s", meaning_of_flags(results.rules))
-    notes = left_out(results) + mixed_versions(results)
+    notes = left_out(results) + mixed_versions(results) + approximations(results)
     notes += unequal_efforts({label: record for label, (_, record) in results.tunings.items()})
     if results.best_known and len(runs) <= MOST_RUNS_REPORTED:
         notes += unproven_bests(new_bests(results, runs)[1])

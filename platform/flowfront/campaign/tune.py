@@ -13,7 +13,14 @@ from flowfront.analysis.flags import counted
 from flowfront.campaign.folder_watch import watching
 from flowfront.campaign.options import Campaign, with_arguments_of
 from flowfront.campaign.progress import following
-from flowfront.campaign.sweep import SweepSummary, conclude, run_sweep, warn_of_overlaps
+from flowfront.campaign.rerun import ways_to_look_into
+from flowfront.campaign.sweep import (
+    SweepSummary,
+    conclude,
+    run_sweep,
+    warn_of_overlaps,
+    with_advice,
+)
 from flowfront.campaign.tuning.comparison import compare
 from flowfront.campaign.tuning.description import described
 from flowfront.campaign.tuning.forecast import forecast_tunings
@@ -102,7 +109,7 @@ def tune(campaign: Campaign) -> TuneSummary:
         setup.tune.name: _result(each, read_tuning(opened, setup.record_name)[0])
         for setup, each in zip(setups, records, strict=True)
     }
-    concluded = conclude(opened, loaded.name, summary, campaign.report)
+    concluded = with_advice(conclude(opened, loaded.name, summary, campaign.report), loaded)
     return TuneSummary(**vars(concluded), **vars(results[first.setup.tune.name]), tunings=results)
 
 
@@ -157,7 +164,8 @@ def _search(setup: TuningSetup, runner: Runner, records: Records) -> None:
     def on_outcome(outcome: Outcome) -> None:
         nonlocal crashes
         if outcome.failed and not crashes:
-            _log.warning("A configuration failed, and tuning goes on: %s", outcome.error)
+            ways = ways_to_look_into(setup.study, outcome.run_id)
+            _log.warning("A configuration failed, and tuning goes on: %s\n%s", outcome.error, ways)
         crashes += outcome.failed
         advance(1, f"{len(tuner.ledger.trials):,} configurations", budget.end(tuner.ledger))
         if not outcome.reused:

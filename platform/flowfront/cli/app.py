@@ -15,10 +15,11 @@ from flowfront.cli.exit_status import with_exit_status
 from flowfront.cli.generate import generate
 from flowfront.cli.init import init
 from flowfront.cli.node import node
+from flowfront.cli.one_run import log, rerun
 from flowfront.cli.report import compare, report
 from flowfront.cli.solve import solve
 from flowfront.cli.solvers import solvers
-from flowfront.cli.store import compact, merge, query, status
+from flowfront.cli.store import compact, delete, merge, query, rename, status
 from flowfront.cli.sweep import sweep
 from flowfront.cli.tune import tune
 
@@ -31,9 +32,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-_STUDYING = init, solve, evaluate, sweep, tune
-_READING = status, query, compare, report, import_, export, archive, verify, merge, compact
-for command in (*_STUDYING, *_READING, solvers, generate, node):  # in the order of --help
+_STUDYING = init, solve, evaluate, sweep, tune, rerun
+_READING = status, log, query, compare, report, import_, export, archive, verify
+_TIDYING = merge, compact, rename, delete
+for command in (*_STUDYING, *_READING, *_TIDYING, solvers, generate, node):  # as in --help
     app.command(command.__name__.rstrip("_"))(with_exit_status(command))
 
 
@@ -64,8 +66,8 @@ def main() -> None:
     # A name that the terminal cannot show must not cost the result.
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
-    log = logging.getLogger("flowfront")
-    log.addHandler(logging.StreamHandler())
-    log.setLevel(logging.INFO)
-    log.propagate = False
+    logger = logging.getLogger("flowfront")
+    logger.addHandler(logging.StreamHandler())
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
     app(prog_name="flowfront")

@@ -56,6 +56,12 @@ def import_(
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="The text's encoding, such as cp1252.")
     ] = None,
+    maximise: Annotated[
+        str | None,
+        typer.Option(
+            "--maximise", "--maximize", metavar="A,B", help="In a new study, where more is better."
+        ),
+    ] = None,
 ) -> None:
     """Add fronts from elsewhere to a study, as a rival solver or as the reference."""
     from flowfront.exchange.importing import import_fronts
@@ -75,6 +81,7 @@ def import_(
         missing=missing,
         decimal=decimal,
         encoding=encoding,
+        maximise=maximise or (),
     )
     for owner, rows in stored.groupby("label", sort=False):
         count = "" if reference else f" in {plural(rows.runs.sum(), 'run')}"

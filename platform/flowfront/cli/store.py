@@ -1,4 +1,4 @@
-"""The commands on a store as a whole: `query`, `status`, `merge` and `compact`."""
+"""The commands on a store: `query`, `status`, `merge`, `compact`, `rename`, `delete`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -139,3 +139,32 @@ def compact(store: StoreArgument) -> None:
     print(f"Run files: {done.files_before:,} before, {done.files_after:,} now.")
     if done.superseded_rows:
         print(f"Dropped {done.superseded_rows:,} rows that were copies or superseded attempts.")
+
+
+def rename(
+    store: StoreArgument,
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="Its name in the store.")],
+    new: Annotated[str, typer.Argument(metavar="NEW", help="A name that no study has.")],
+) -> None:
+    """Give a stored study another name.
+
+    It is safe to kill, and to run while other studies are swept.
+    """
+    from flowfront.store.store import Store
+
+    Store(store).rename(study, new)
+    print(printable(f"Renamed {study} to {new}. Give its study file that `name` too."))
+
+
+def delete(
+    store: StoreArgument,
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="Its name in the store.")],
+) -> None:
+    """Remove a study for good, with those of its runs that no other study holds.
+
+    It is safe to kill, and to run while other studies are swept.
+    """
+    from flowfront.store.store import Store
+
+    removed = Store(store).delete(study)
+    print(printable(f"Deleted {study}, and {plural(removed, 'run')} that no other study holds."))

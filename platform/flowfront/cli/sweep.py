@@ -71,6 +71,7 @@ def print_summary(summary: "SweepSummary") -> None:
         worst = causes.agg(["size", "first"]).nlargest(_CAUSES_SHOWN, "size")
         for (label, error), count, instance in worst.itertuples():
             print(printable(f"  {count:,} of {label}, as on {instance}: {error}"), file=sys.stderr)
+        print(f"For the first of these:\n{summary.advice}", file=sys.stderr)
 
 
 def _equal_to_others(count: int) -> str:

@@ -100,9 +100,14 @@ def _exported(data: bytes, place: str) -> Sheet | None:
 def _moea_objectives(text: str, sizes: dict[str, int], place: str, options: ImportOptions) -> str:
     """The MOEA Framework's result file, without its properties, variables and constraints."""
     count, constraints = sizes["Objectives"], sizes.get("Constraints", 0)
-    if re.search(r"(?m)^#.{0,50}Definition=Maximize", text):
+    defined = re.findall(r"(?m)^#.{0,50}?(\d{1,3})\.Definition=(Maximize|Minimize)", text)
+    maximised = {int(number) for number, direction in defined if direction == "Maximize"}
+    said = {at for at, name in enumerate(options.objectives, 1) if name in options.maximised}
+    if maximised != said and (defined or "Definition=Maximize" in text):
+        places = " and ".join(map(str, sorted(maximised))) or "none"
         raise InputError(
-            f"{place}: An objective is maximised. Write its negative, as all are minimised."
+            f"{place}: Of its objectives, it has maximised {places}. The study has to agree, and a "
+            "new one is told by --maximise."
         )
     spent = [float(each) for each in re.findall(r"(?m)^// ?NFE ?= ?(\d{1,18})", text)]
     if not options.runs and spent[1:] and all(a < b for a, b in pairwise(spent)):

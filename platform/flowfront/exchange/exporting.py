@@ -6,9 +6,11 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from flowfront.analysis.attainment import attainment_surface, eaf_difference
+from flowfront.analysis.fronts import signed
 from flowfront.output.escaping import distinct_stems
 from flowfront.output.saving import write_file
 from flowfront.output.spreadsheets import csv_bytes
@@ -79,7 +81,7 @@ def export(
 
 
 def _fronts(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
-    fronts = fronts_of(runs, results.fronts(runs.run_id))
+    fronts = fronts_of(runs, results.own_fronts(runs.run_id))
     rows = [
         (*run, *point)
         for run, front in zip(runs[_RUN].itertuples(index=False), fronts, strict=True)
@@ -118,7 +120,9 @@ def _attainment(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
         (*key, surface, *point)
         for key, group in runs.groupby(["label", "instance"], sort=False)
         for surface, percent in _SURFACES.items()
-        for point in attainment_surface(fronts_of(group, fronts), percent).tolist()
+        for point in signed(
+            attainment_surface(fronts_of(group, fronts), percent), results.signs
+        ).tolist()
     ]
     return pd.DataFrame(rows, columns=["label", "instance", "surface", *results.objectives])
 
@@ -137,7 +141,11 @@ def _eaf_differences(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
     if not tables:
         raise InputError(f"{labels[0]} and {labels[1]} have no instance in common.")
     keys = ["first", "second", "instance"]
-    return pd.concat(tables, names=keys).reset_index(keys)
+    table = pd.concat(tables, names=keys).reset_index(keys)
+    for number in np.flatnonzero(results.signs < 0) + 1:
+        ends = [f"f{number}_low", f"f{number}_high"]
+        table[ends] = signed(table[ends[::-1]].to_numpy(), -1)
+    return table
 
 
 def _records(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
@@ -159,7 +167,7 @@ _TABLES: dict[str, Callable[[StudyResults, pd.DataFrame], pd.DataFrame]] = {
 
 
 def _write_moocore(results: StudyResults, runs: pd.DataFrame, out: str | Path | None) -> None:
-    fronts, texts = results.fronts(runs.run_id), {}
+    fronts, texts = results.own_fronts(runs.run_id), {}
     for key, group in runs.groupby(["label", "instance"], sort=False):
         lines = [f"# {' '.join(results.objectives)}"]
         lines += [f"# {name} {json.dumps(text)}" for name, text in zip(_RUN, key, strict=False)]

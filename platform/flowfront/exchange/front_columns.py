@@ -20,7 +20,7 @@ _SPELLINGS = {
     "seed": "*seed, run, runid, set, trial, rep, repl, replicate, replication, repetition",
 }
 _FILLERS = "name, id, no, nr, number, index, rng, random, test"  # as in 'Random seed' and 'Run no.'
-_NUMBERED = re.compile(r"(f|obj|objective|values?|y|)(\d)")
+_NUMBERED = re.compile(r"(f|obj|objective|values?|y|)(\d|10)")
 _VARIABLE = re.compile(r"(x|var|g|constr)\d+")
 # What papers print beside their solvers' columns.
 _NO_SOLVER = """n, m, size, jobs, machines, stages, best, known, bks, ub, lb, opt*, bound, gap, rpd,
@@ -48,8 +48,11 @@ def _objective_columns(cells: Sequence[str], options: ImportOptions) -> list[int
     for place, match in enumerate(map(_NUMBERED.fullmatch, names)):
         if match:
             series[match[1]].setdefault(match[2], place)
+    bare = sorted(map(int, series.get("", ())))
+    if bare not in ([*range(len(bare))], [*range(1, len(bare) + 1)]):  # these are values
+        del series[""]
     own = series.get("f") or next(iter(series.values()), {})
-    return [own[number] for number in sorted(own)] if len(own) == len(wanted) else []
+    return [own[number] for number in sorted(own, key=int)] if len(own) == len(wanted) else []
 
 
 def _is_spelt(spellings: str, heading: str) -> bool:
@@ -69,6 +72,7 @@ class Columns:
         groups: Sequence[str] = (),
     ) -> None:
         self._sheet, self._rows, self._options = sheet, rows, options
+        self.signs = options.signs
         self._place = sheet.place((header or rows[0]).line)
         self.headings = header.cells if header else [""] * len(rows[0].cells)
         self._is_headed = header is not None

@@ -101,7 +101,10 @@ class _Table:
         self.columns = Columns(self.sheet, self.body.header, rows, self.options, self.body.groups)
         roles = (*KEYS, VALUES, *self.options.value_roles)
         self._places = {role: self.columns.of(role) for role in roles}
-        self._least = [objective_named(name).least_value for name in self.options.objectives]
+        self._least = [
+            objective_named(name, name in self.options.maximised).least_value
+            for name in self.options.objectives
+        ]
         width = len(self.columns.headings)
         for row in rows:
             count = len(row.cells)

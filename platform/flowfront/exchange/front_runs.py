@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowfront.analysis.fronts import nondominated
+from flowfront.analysis.fronts import Floats, nondominated
 from flowfront.exchange.front_columns import Columns, is_missing
 from flowfront.exchange.front_rows import Body
 from flowfront.exchange.options import KEYS, LAST
@@ -76,9 +76,9 @@ def _splitting(runs: list[Run], columns: Columns) -> dict[int, str]:
     for at in columns.free:
         is_note = has("note*, comment*, remark*", columns.headings[at])
         is_candidate = not (is_note or columns.is_variable(at) or at == columns.index)
-        if is_candidate and columns.of("seed") and _is_variable(runs, at):
+        if is_candidate and columns.of("seed") and _is_variable(runs, at, columns.signs):
             continue
-        if is_candidate and any(_may_split(run, at) for run in runs):
+        if is_candidate and any(_may_split(run, at, columns.signs) for run in runs):
             likely[at] = columns.likely_role(at, [*columns.roles, *likely.values()])
             finer = defaultdict[tuple[int, str], Run](list)
             for number, run in enumerate(runs):
@@ -88,15 +88,15 @@ def _splitting(runs: list[Run], columns: Columns) -> dict[int, str]:
     return likely
 
 
-def _is_variable(runs: list[Run], at: int) -> bool:
+def _is_variable(runs: list[Run], at: int, signs: Floats) -> bool:
     """A factor has the same levels in each run, and the fronts of its levels do not make one."""
     levels = [frozenset(_distinct(run, at)) for run in runs]
     is_numeric = all(is_number(cell) for cells in levels for cell in cells)
     are_own = len(set(levels)) == len(levels) > 1
-    return is_numeric and are_own and not any(map(_loses_points, runs))
+    return is_numeric and are_own and not any(_loses_points(run, signs) for run in runs)
 
 
-def _may_split(run: Run, at: int) -> bool:
+def _may_split(run: Run, at: int, signs: Floats) -> bool:
     """Measurements, solutions and numbers of points differ from row to row, and name no groups."""
     distinct = _distinct(run, at)
     if len(distinct) < 2 or all(map(_is_solution, distinct)):
@@ -105,16 +105,16 @@ def _may_split(run: Run, at: int) -> bool:
     if len(numbers) < len(distinct) or 2 * len(distinct) <= len(run):
         return True
     are_whole = not any(number % 1 for number in numbers)
-    return are_whole and (len(distinct) < len(run) or _loses_points(run))
+    return are_whole and (len(distinct) < len(run) or _loses_points(run, signs))
 
 
 def _distinct(run: Run, at: int) -> set[str]:
     return {row.cells[at] for _, row in run if not is_missing(row.cells[at])}
 
 
-def _loses_points(run: Run) -> bool:
+def _loses_points(run: Run, signs: Floats) -> bool:
     points = {values for values, _ in run if values}
-    return bool(points) and len(nondominated(np.array([*points]))) < len(points)
+    return bool(points) and len(nondominated(np.array([*points]) * signs)) < len(points)
 
 
 def _is_solution(cell: str) -> bool:

@@ -17,6 +17,7 @@ from flowfront.exchange.path_names import Pattern, implied_pattern
 from flowfront.exchange.sorting import REFERENCE, Place, Sorter, point_count
 from flowfront.output.amounts import plural
 from flowfront.output.escaping import printable
+from flowfront.run.objective import require_maximised
 from flowfront.store.imports import import_reference, import_runs
 from flowfront.store.results import StudyResults, read_study
 from flowfront.store.store import Store, existing_store
@@ -41,6 +42,7 @@ def import_fronts(
     missing: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    maximise: str | Sequence[str] = (),
 ) -> pd.DataFrame:
     """Import fronts as the runs of `label`, or as the `reference`. Returns what was stored.
 
@@ -51,7 +53,8 @@ def import_fronts(
     Where a file could mean several things, the error names the argument that settles it. `columns`
     gives roles, as in {"Trial": "seed"}, and `names` those of a path's parts, as in
     "{instance}/{label}_{seed}". `runs` is rows, blocks, last or file. `header` is yes or no.
-    `missing` is failed or skip.
+    `missing` is failed or skip. `maximise` names those of a new study's objectives of which more is
+    better.
     """
     if label is not None and reference:
         raise InputError("Fronts are either a rival (--label) or the --reference. Give one.")
@@ -62,11 +65,16 @@ def import_fronts(
         raise InputError(f"The study's objectives are {','.join(results.objectives)}.")
     name = results.name if results else study or "imported"
     measured = results.objectives if results else wanted or ()
+    given = maximise.split(",") if isinstance(maximise, str) else maximise
+    maximised = require_maximised((name.strip() for name in given if name), measured)
+    if results and maximised and maximised != results.maximised:
+        raise InputError(f"The study maximises {','.join(results.maximised) or 'nothing'}.")
+    maximised = results.maximised if results else maximised
     roles = read_roles(columns, measured)
-    options = ImportOptions(measured, roles, runs, header, missing, decimal, encoding)
+    options = ImportOptions(measured, roles, runs, header, missing, decimal, encoding, maximised)
     planned = results is not None and not results.runs.imported.all()
     known = dict.fromkeys(results.instances.instance if results else ())
-    sorter = Sorter(label, instance, reference, known, planned)
+    sorter = Sorter(label, instance, reference, known, planned, options.signs)
     _read(files, Pattern(names) if names else None, options, sorter)
     if not (fronts := sorter.fronts()):
         raise InputError("There are no files to import.")
@@ -77,9 +85,9 @@ def import_fronts(
     target = Store.create(location)
     if reference:
         found = {at: own[1] for (_, at), own in fronts.items() if own[1] is not None}
-        import_reference(target, name, found, measured)
+        import_reference(target, name, found, measured, maximised)
     else:
-        import_runs(target, name, fronts, measured)
+        import_runs(target, name, fronts, measured, maximised)
     if results:
         sorter.notes += _replaced(results, fronts) + _impossible(results, fronts)
     for note in sorter.notes:

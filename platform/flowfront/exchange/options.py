@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from flowfront.analysis.fronts import MOST_OBJECTIVES, Floats, signs_of
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.words import folded
 from flowfront_solvers.shop.objectives import OBJECTIVES, parse_objectives
@@ -29,11 +30,16 @@ class ImportOptions:
     missing: str | None
     decimal: str | None
     encoding: str | None
+    maximised: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if (given := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"--{name} is {' or '.join(choices)}, and not '{given}'.")
+
+    @property
+    def signs(self) -> Floats:
+        return signs_of(self.objectives, self.maximised)
 
     @property
     def value_roles(self) -> list[str]:
@@ -42,7 +48,7 @@ class ImportOptions:
 
 
 def read_roles(given: str | Mapping[str, str] | None, objectives: Sequence[str]) -> dict[str, str]:
-    """From `Trial=seed,Cmax=makespan`. An objective's role is f1 or f2."""
+    """From `Trial=seed,Cmax=makespan`. An objective's role is f1, f2 and so on."""
     numbered = {name: f"f{number}" for number, name in enumerate(objectives, 1)}
     known = {role: role for role in (*numbered.values(), *KEYS, VALUES, LAST, UNREAD)}
     known = {folded(name): role for name, role in numbered.items()} | known
@@ -72,6 +78,8 @@ def read_objectives(given: str | Sequence[str]) -> tuple[str, ...]:
     for at, name in enumerate(names):
         if get_close_matches(name.lower(), OBJECTIVES, cutoff=0.8):
             names[at] = built_in.get(folded(name)) or parse_objectives([name.lower()])[0]
-    if not all(names) or not len(set(names)) == len(names) <= 2:
-        raise InputError(f"Give one objective or two different ones, not '{','.join(names)}'.")
+    if not all(names) or not len(set(names)) == len(names) <= MOST_OBJECTIVES:
+        raise InputError(
+            f"Give 1 to {MOST_OBJECTIVES} different objectives, not '{','.join(names)}'."
+        )
     return tuple(names)

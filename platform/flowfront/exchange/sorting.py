@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flowfront.analysis.fronts import Floats, nondominated
+from flowfront.analysis.fronts import Floats, own_nondominated
 from flowfront.exchange.front_files import ReadPoint
 from flowfront.exchange.origins import RUN, Origin, known_instance, no_such_instance, origin_of
 from flowfront.output.amounts import first_few, plural
@@ -25,6 +25,7 @@ class Sorter:
     reference: bool
     known: Collection[str]  # the study's instances
     closed: bool  # the study was swept, so no other instance can be added
+    signs: Floats
     files_are_told: bool = False  # it is known what their names stand for
     notes: list[str] = field(default_factory=list)
     _runs: dict[Place, Runs] = field(default_factory=lambda: defaultdict(dict))
@@ -148,7 +149,7 @@ class Sorter:
     def _by_seed(self, place: Place, runs: Runs) -> dict[int, Floats | None]:
         """The files' own numbers are the seeds if they tell all runs apart, else 1, 2, 3, ..."""
         if self.reference:
-            return {1: _front([point for points in runs.values() for point in points])}
+            return {1: self._front([point for points in runs.values() for point in points])}
         numbers = [run for _, run in runs if isinstance(run, int)]
         seeds = numbers if len(set(numbers)) == len(runs) else range(1, len(runs) + 1)
         if seeds is not numbers:
@@ -158,7 +159,11 @@ class Sorter:
                 f"The runs of {place[0]} on '{place[1]}' are numbered 1 to {len(runs)} as read. "
                 f"Their own numbers repeat or are no seeds: {first_few(list(map(str, own)))}."
             )
-        return dict(zip(seeds, map(_front, runs.values()), strict=True))
+        return dict(zip(seeds, map(self._front, runs.values()), strict=True))
+
+    def _front(self, points: list[tuple[float, ...] | None]) -> Floats | None:
+        found = list(filter(None, points))
+        return own_nondominated(np.array(found), self.signs) if found else None
 
     def _check_namesakes(self, place: Place, runs: Runs) -> None:
         """Two tables may each have an instance 1, and mean different ones."""
@@ -175,8 +180,3 @@ class Sorter:
 
 def point_count(runs: Mapping[int, Floats | None]) -> int:
     return sum(len(front) for front in runs.values() if front is not None)
-
-
-def _front(points: list[tuple[float, ...] | None]) -> Floats | None:
-    found = list(filter(None, points))
-    return nondominated(np.array(found)) if found else None

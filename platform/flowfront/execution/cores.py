@@ -1,9 +1,14 @@
-"""The cores that this process may use, and a worker's claim to one of them."""
+"""The cores that this process may use, and a worker's claim to its share of them."""
 
 import os
 import socket
 from contextlib import suppress
 from pathlib import Path
+
+_POOL_SIZES = (
+    *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS"),
+    *("LOKY_MAX_CPU_COUNT", "RAYON_NUM_THREADS", "POLARS_MAX_THREADS", "JULIA_NUM_THREADS"),
+)
 
 
 def physical_cores() -> list[set[int]]:
@@ -18,21 +23,36 @@ def physical_cores() -> list[set[int]]:
     return list(cores.values())
 
 
-def pin_to_free_core(workers: int) -> socket.socket | None:
-    """Pin this thread and its children, if so many workers fill the machine but for a driver.
+def pin_to_free_cores(node_cpus: int, count: int = 1) -> list[socket.socket]:
+    """Pin this thread and its children, if the node's CPUs fill the machine but for a driver.
 
-    The claim is a socket's name, so it holds against other sweeps too, and ends with the process.
+    A claim is a socket's name, so it holds against other sweeps too, and ends with the process.
     """
-    cores = physical_cores()
+    cores, claims, own = physical_cores(), list[socket.socket](), set[int]()
     left_to_driver = 1 if len(cores) > 2 else 0
-    if not len(cores) - left_to_driver <= workers <= len(cores):
-        return None
-    for threads in cores:
-        claim = socket.socket(socket.AF_UNIX)
+    for threads in cores if len(cores) - left_to_driver <= node_cpus <= len(cores) else ():
+        claims.append(socket.socket(socket.AF_UNIX))
         try:
-            claim.bind(f"\0flowfront-core-{min(threads)}")
-            os.sched_setaffinity(0, threads)
-            return claim
+            claims[-1].bind(f"\0flowfront-core-{min(threads)}")
+            own |= threads
+            if len(claims) == count:
+                os.sched_setaffinity(0, own)
+                return claims
         except OSError:
-            claim.close()
-    return None
+            claims.pop().close()
+    for claim in claims:
+        claim.close()
+    return []
+
+
+def size_thread_pools(cpus: int) -> None:
+    """Those of this process and its children. With one core, the user's own settings stand."""
+    sizes = dict.fromkeys(_POOL_SIZES, str(cpus))
+    if cpus == 1:  # and numba's is left alone, since it refuses a later request for more
+        if os.environ.get("OMP_NUM_THREADS", "1") == "1":
+            os.environ.update(sizes | os.environ)
+        return
+    from threadpoolctl import threadpool_limits
+
+    os.environ.update(sizes, NUMBA_NUM_THREADS=str(cpus))
+    threadpool_limits(cpus)  # of the libraries that are loaded already

@@ -25,6 +25,7 @@ class PoolSettings:
     workers: int | None
     # The user's own home, folder and import path, for workers on this machine.
     surroundings: dict[str, Any] | None
+    cpus: int = 1  # of each worker
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,9 @@ class Task:
     is_training: bool = False
     is_capped: bool = False  # that limit lies below the study's cutoff
     retries: int = 0  # the tries that are left, should it fail
+    maximised: tuple[str, ...] = ()
+    cpus: int = 1
+    logs: str = "failed"  # the runs whose output is kept: all, failed or none
 
     @property
     def cargo(self) -> tuple[str, ...]:

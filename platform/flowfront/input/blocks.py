@@ -1,6 +1,7 @@
 """A block of `key: value`, declared once for validation and for the JSON Schema."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -37,6 +38,17 @@ Text = Annotated[
 ]
 Name = Annotated[Text, BeforeValidator(_number_as_text)]
 Values = Annotated[dict[str, Any], BeforeValidator(_filled)]
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """A function or an object in a study that is given in Python. No file could hold it."""
+
+    value: Any
+
+    def __repr__(self) -> str:
+        named = self.value if hasattr(self.value, "__qualname__") else type(self.value)
+        return f"<{named.__qualname__.rpartition('.')[2].strip('<>')} in Python>"
 
 
 def key(default: Any, help: str, **rules: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Why a run has no result: the one line that the store keeps, or a cause for another try."""
+"""Why a run has no result: in one line, as a traceback, or as a cause for another try."""
 
 import signal
 import sys
@@ -32,3 +32,13 @@ def explain(error: BaseException) -> str:
     theirs = [frame for frame in frames if not frame.filename.startswith((*ours, sys.prefix))]
     frame = (theirs or frames)[-1]
     return f"{type(error).__name__}: {error} ({Path(frame.filename).name}:{frame.lineno})"
+
+
+def traceback_text(error: BaseException) -> str:
+    """From the first call that leaves Flowfront. A refusal of Flowfront's own has none."""
+    if isinstance(error, InputError | Interrupted):
+        return ""
+    ours, start = (*flowfront_solvers.__path__, str(Path(__file__).parents[1])), error.__traceback__
+    while start and start.tb_next and start.tb_frame.f_code.co_filename.startswith(ours):
+        start = start.tb_next
+    return "".join(traceback.format_exception(type(error), error, start))

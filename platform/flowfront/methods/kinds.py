@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from flowfront.input.place import Place
-from flowfront.methods.function import FunctionKeys, read_function
+from flowfront.methods.function.reading import FunctionKeys, read_function
 from flowfront.methods.method import Method, SharedKeys
 from flowfront.methods.program.reading import ProgramKeys, read_program
 from flowfront.methods.solver import SolverKeys, read_solver

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+from flowfront.analysis.fronts import Floats, signs_of
 from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.blocks import Block, Name, Values, key, shown
 from flowfront.input.place import Place
 from flowfront.methods.failures import Interrupted
 from flowfront.methods.files.edits import Originals
+from flowfront.methods.log import Log
 from flowfront.methods.memory import Meter
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.kind import TIMED_WITH_START_UP
@@ -47,7 +49,16 @@ class Call:
     params: ParamValues
     memory: int | None = None  # the most bytes that it may take
     time_limit: TimeLimit | None = None  # in a study of time to solution
-    peaks: list[int] = field(default_factory=list)  # gets the bytes that it took, even if it fails
+    maximised: tuple[str, ...] = ()
+    cpus: int = 1
+    # The run fills these, even if it fails.
+    peaks: list[int] = field(default_factory=list)  # the bytes that it took
+    metrics: dict[Any, Any] = field(default_factory=dict)
+    log: Log = field(default_factory=Log)
+
+    @property
+    def signs(self) -> Floats:
+        return signs_of(self.objectives, self.maximised)
 
     def refuse_if_spoilt(self, cpu_seconds: float) -> None:
         """For a run that was suspended, which it may have taken for the passing of its time."""
@@ -166,6 +177,10 @@ class Method(ABC):
     def packed_files(self, params: ParamValues) -> dict[Path, PackedFile]:
         """All files that decide its results under these values, by where they were read."""
         return {}
+
+    def unfiled_sources(self) -> Sequence[PackedFile]:
+        """The source of code that travels without a file, such as a notebook's cell."""
+        return ()
 
     def files_named_now(self, params: ParamValues) -> list[Path]:
         """The files that it would name if it were read again."""

@@ -61,8 +61,8 @@ class _SolverMethod(Method):
         self, instance: StudyInstance, objectives: tuple[str, ...], given: ParamValues
     ) -> None:
         shop = instance.require_shop(
-            f"{self.name} solves flow shops, and {instance.name} is opaque. "
-            "Use a 'command' or a 'function', or leave out `format: opaque`."
+            f"{self.name} solves flow shops, and {instance.name} is opaque. Use a 'command' or "
+            "a 'function', or give it as a shop, without `format: opaque` or `names`."
         )
         self.solver.check(shop, objectives, given)
 
@@ -118,7 +118,7 @@ class PythonSolver(_SolverMethod, PythonCode):
         return replace(super().portable(params), imported=None)
 
     def search(self, call: Call) -> Result:
-        return with_all_cpu_time(self.solver, lambda timed: _solve(timed, call))
+        return with_all_cpu_time(self.solver, lambda timed: _solve(timed, call), call.cpus)
 
 
 def _solve(solver: Solver, call: Call) -> Result:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+COLOURS = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -33,3 +34,9 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+
+
+def printable_lines(text: str) -> str:
+    """A program's output, without its colours."""
+    lines = re.split(r"\r\n?|\n", COLOURS.sub("", text).removesuffix("\n"))
+    return "\n".join("\t".join(map(printable, line.split("\t"))) for line in lines)

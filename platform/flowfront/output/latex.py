@@ -1,7 +1,7 @@
 """Tables as plain `tabular`s that fit an article's page or column, with no package but booktabs.
 
-Long text wraps. A table that is still too wide is set in parts, each with the columns that name a
-row, and one that is too long in parts with its heading.
+Long text wraps, and a bracket may go below its number. A table that is still too wide is set in
+parts, each with the columns that name a row, and one that is too long in parts with its heading.
 """
 
 import math
@@ -13,8 +13,10 @@ from flowfront.output.latex_text import latex, width
 Cell = tuple[str, bool]  # its text, and whether that is bold
 Row = Sequence[Cell]
 
-# In points, for \footnotesize in a 10-point article, with lines of 345, or 229 in two columns.
-_EM, _PADDING, _PAGE_WIDTH, _COLUMN_WIDTH, _MOST_LINES = 8.55, 8.0, 343.0, 227.0, 46
+# In points, for \footnotesize in a 10-point article. Its lines have 345 in one column. In two they
+# have 229, and 469 across both.
+_SPREAD_WIDTH, _PAGE_WIDTH, _COLUMN_WIDTH = 467.0, 343.0, 227.0
+_EM, _PADDING, _MOST_LINES = 8.55, 8.0, 46
 _BOLD = 1.16
 _WIDEST_HEADING = 62.0
 _WIDEST_TEXT, _ALL_KEYS = 0.365, 0.58  # shares of the line: one column, and all that name a row
@@ -25,6 +27,7 @@ class _Column(NamedTuple):
     numeric: bool
     points: float
     continues: bool  # it ends an interval, which stays in one part
+    folds: bool = False  # the bracket of each cell stands below its number
 
 
 def latex_table(
@@ -36,17 +39,32 @@ def latex_table(
 
     def layout(line: float) -> list[list[_Column]]:
         columns = [_column(at, *header[at], contents[at], line) for at in range(len(header))]
-        return list(_parts(_narrowed(columns[:keys], line), columns[keys:], line))
+        named = _narrowed(columns[:keys], line)
+        folded = [_folded(each, header[each.place][0], rows) for each in columns[keys:]]
+        return min((list(_parts(named, each, line)) for each in (columns[keys:], folded)), key=len)
 
     def text(parts: list[list[_Column]]) -> str:
         pages = ((part, page) for part in parts for page in _pages(part, headings, rows))
         return "\n\\par\\medskip\n".join(_tabular(part, headings, page) for part, page in pages)
 
-    body = [text(wide := layout(_PAGE_WIDTH))]
-    if len(wide) > 1 or _width_of(wide[0]) > _COLUMN_WIDTH:
-        narrow = [r"\else % The same again, for one of two columns.", text(layout(_COLUMN_WIDTH))]
-        body = [rf"\ifdim\linewidth>{max(map(_width_of, wide)) - 1:.0f}pt", *body, *narrow, r"\fi"]
+    # Each layout is followed by one for narrower lines, unless it fits those too.
+    layouts = [layout(_SPREAD_WIDTH)]
+    for line in (_PAGE_WIDTH, _COLUMN_WIDTH):
+        if max(map(_width_of, layouts[-1])) > line:
+            layouts.append(layout(line))
+    body = [text(layouts[-1])]
+    for wider in reversed(layouts[:-1]):
+        condition = rf"\ifdim\linewidth>{max(map(_width_of, wider)) - 1:.0f}pt"
+        body = [
+            condition,
+            text(wider),
+            r"\else % The same again, for narrower lines.",
+            *body,
+            r"\fi",
+        ]
     opening = [f"% {latex(title)}. Needs booktabs.", f"% {latex(caption)}"]
+    if r"\medskip" in text(layouts[-1]):
+        opening.append("% It may come in parts. If they overflow a float, use table*, or no float.")
     return "\n".join([*opening, r"{\footnotesize\setlength{\tabcolsep}{4pt}", *body, "\\par}\n"])
 
 
@@ -62,8 +80,22 @@ def _column(place: int, heading: str, numeric: bool, content: float, line: float
     whole, words = _points((heading, False)), [_points((w, False)) for w in heading.split(" ")]
     # A heading may take two lines before it widens its column.
     needed = min(max(*words, 0.65 * whole if whole > _WIDEST_HEADING else whole), _WIDEST_HEADING)
-    most = _WIDEST_TEXT * (_PAGE_WIDTH if numeric else line)
+    most = _WIDEST_TEXT * (_PAGE_WIDTH if numeric else min(line, _PAGE_WIDTH))
     return _Column(place, numeric, max(min(content, most), needed), heading == "to")
+
+
+def _folded(column: _Column, heading: str, rows: Sequence[Row]) -> _Column:
+    cells = [row[column.place] for row in rows]
+    if not (column.numeric and any(" (" in text for text, _ in cells)):
+        return column
+    content = max(_points((line, bold)) for text, bold in cells for line in _two_lines(text))
+    words = min(max(_points((word, False)) for word in heading.split(" ")), _WIDEST_HEADING)
+    points = max(content, words)
+    return column._replace(points=points, folds=True) if points < column.points else column
+
+
+def _two_lines(text: str) -> list[str]:
+    return text.replace(" (", "\n(", 1).split("\n")
 
 
 def _narrowed(keys: list[_Column], line: float) -> list[_Column]:
@@ -124,6 +156,16 @@ def _tabular(part: list[_Column], headings: Row, rows: Sequence[Row]) -> str:
 
 
 def _cell(cell: Cell, column: _Column, anchor: str) -> str:
+    if column.folds and anchor == "t" and " (" in cell[0]:
+        lines = (
+            _cell((line, cell[1]), column._replace(folds=False), anchor)
+            for line in _two_lines(cell[0])
+        )
+        return (
+            rf"\parbox[t]{{{column.points:.1f}pt}}{{\raggedleft\strut "
+            + r"\\".join(lines)
+            + r"\strut}"
+        )
     wraps = _points(cell) > column.points
     text = latex(cell[0], column.points / _points(("m", cell[1])) if wraps else math.inf)
     text = rf"\textbf{{{text}}}" if cell[1] else text

@@ -19,7 +19,7 @@ from flowfront.output.saving import write_file
 from flowfront.publishing.layout import STORE, TABLES, Layout
 from flowfront.publishing.own_wheel import own_wheel
 from flowfront.publishing.requirements import requirements
-from flowfront.publishing.staging import Stage
+from flowfront.publishing.staging import NOT_IN_FILES, Stage
 from flowfront.report.judging import usual_comparison
 from flowfront.store.extracting import Rewording, code_ids_in, extract_study
 from flowfront.store.files.sources import source_contents, source_listing
@@ -59,14 +59,17 @@ def archive(
         raise InputError(f"{path}: an archive is a file that ends in .zip.")
     if missing := int((results.columns(["status"]).status == "missing").sum()):
         _log.warning("Warning: the study is unfinished, and lacks %s.", plural(missing, "run"))
+    if not results.protocol.is_in_files:
+        _log.warning("Warning: the archive has results only. %s Add them yourself.", NOT_IN_FILES)
     with tempfile.TemporaryDirectory(prefix="flowfront-") as scratch:
         top = Path(scratch, "archive")
-        stage = _staged(store, results, top) if results.definition else None
+        has_files = results.definition and results.protocol.is_in_files
+        stage = _staged(store, results, top) if has_files else None
         layout = stage.layout if stage else Layout(Path.cwd(), {}, "", store.location)
         rewording = Rewording(
             layout.anonymous,
             layout.anonymous_error,
-            layout.study_text(anonymous=True),
+            layout.study_text(anonymous=True) if stage else layout.anonymous(results.definition),
             _as_archived(results.protocol, stage),
         )
         copy = consistently(lambda: extract_study(store, results.name, _new(scratch), rewording))
@@ -97,7 +100,7 @@ def _staged(store: Store, results: StudyResults, top: Path) -> Stage:
 
 def _as_archived(protocol: Protocol, stage: Stage | None) -> Protocol:
     if stage is None:
-        return protocol
+        return replace(protocol, origin=None)
     files = {
         place: used._replace(path=place)
         for name, used in stage.origin.files.items()
@@ -179,7 +182,10 @@ def _readme(
         verdicts=usual_comparison(results).verdict.split("\n"),
         study_file=study_file,
         command=command,
-        columns=", and ".join(f"`f{n}` is {name}" for n, name in enumerate(results.objectives, 1)),
+        columns=", ".join(
+            f"`f{number}` is {name}{' (maximised)' if name in results.maximised else ''}"
+            for number, name in enumerate(results.objectives, 1)
+        ),
         indicator=results.ranked_by,
         failure="a timeout" if results.cutoff else "worse than every other run on its instance",
         python=results.versions.get("python", platform.python_version()).rpartition(".")[0],

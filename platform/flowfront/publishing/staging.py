@@ -23,6 +23,8 @@ from flowfront.study.model import Study
 from flowfront.study.run import entry_columns
 from flowfront_solvers.errors import InputError
 
+NOT_IN_FILES = "The study was given functions or objects in Python, which are in none of its files."
+
 
 class Stage:
     def __init__(self, store: Store, results: StudyResults, top: Path, anonymous: bool) -> None:

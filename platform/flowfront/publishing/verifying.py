@@ -3,7 +3,7 @@
 import logging
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from flowfront.execution.driver.placement import Placement
 from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import first_few
 from flowfront.output.escaping import printable
-from flowfront.publishing.staging import Stage
+from flowfront.publishing.staging import NOT_IN_FILES, Stage
 from flowfront.run.outcome import Outcome
 from flowfront.store.files.columns import checksum
 from flowfront.store.results import StudyResults, read_study
@@ -50,15 +50,18 @@ def verify(
     if sample is not None and sample < 0:
         raise InputError(f"--sample is a number of runs, not {sample}.")
     results, found = read_study(store, study), Verification()
-    runs = results.columns(["status", "checksum"]).assign(imported=results.runs.imported)
-    runs, fronts = runs[runs.status == "ok"], results.fronts()
+    runs = results.columns(["status", "checksum", "code_id"]).assign(imported=results.runs.imported)
+    runs, fronts = runs[runs.status == "ok"], results.own_fronts()
     for run in runs[runs.checksum.notna()].drop_duplicates("run_id").itertuples():
         found.checksums += 1
         if checksum(run.run_id, fronts[run.run_id]) != run.checksum:
             found.faults.append(f"{_named(run)}: its values have been changed since it was stored.")
     if len(chosen := _sample(runs[~runs.imported], sample)):
         _check_schedules(results, chosen, found)
-        _run_again(store, results, chosen, placement, found)
+        if results.protocol.is_in_files:
+            _run_again(store, results, chosen, placement, found)
+        else:
+            _log.warning("Warning: nothing is run again. %s", NOT_IN_FILES)
     return found
 
 
@@ -76,7 +79,7 @@ def _named(run: Any) -> str:
 
 
 def _check_schedules(results: StudyResults, runs: pd.DataFrame, found: Verification) -> None:
-    fronts, solutions = results.fronts(runs.run_id), results.solutions(runs.run_id)
+    fronts, solutions = results.own_fronts(runs.run_id), results.solutions(runs.run_id)
     for run in runs.itertuples():
         shop = results.instance(run.instance)
         for values, solution in zip(fronts[run.run_id], solutions[run.run_id], strict=False):
@@ -111,7 +114,7 @@ def _run_again(
         with stage.entered() as study:
             again = list(_runs_of(_with_its_winners(study, results, stage), runs, stage))
             outcomes = _outcomes(study, again, Store.create(Path(scratch, "store")), placement)
-    fronts = results.fronts(runs.run_id)
+    fronts = results.own_fronts(runs.run_id)
     for stored, run in zip(runs.itertuples(), again, strict=True):
         outcome, front = outcomes[run.id], fronts[stored.run_id]
         is_fixed = not (run.budget.seconds or study.cutoff)
@@ -120,7 +123,11 @@ def _run_again(
         if outcome.failed:
             found.faults.append(f"{_named(stored)}: it now fails. {printable(outcome.error or '')}")
         elif is_fixed and not _same(_ordered(outcome.front), _ordered(front)):
-            found.faults.append(f"{_named(stored)}: {_difference(front, outcome.front)}")
+            is_earlier = run.entry.method.stated_version and stored.code_id != run.entry.code_id
+            cause = (
+                " Its code has been edited since, under the same `version`." if is_earlier else ""
+            )
+            found.faults.append(f"{_named(stored)}: {_difference(front, outcome.front)}{cause}")
 
 
 def _with_its_winners(study: Study, results: StudyResults, stage: Stage) -> Study:
@@ -150,7 +157,9 @@ def _runs_of(study: Study, runs: pd.DataFrame, stage: Stage) -> Iterator[Run]:
             )
         instance = instances[stage.renamed(run.instance)]
         budget = rules[run.budget](instance)
-        yield Run(study.name, entry, instance, study.objectives, budget, int(run.seed))
+        yield Run(
+            study.name, entry, instance, study.objectives, budget, int(run.seed), cpus=study.cpus
+        )
 
 
 def _outcomes(
@@ -158,7 +167,7 @@ def _outcomes(
 ) -> dict[str, Outcome]:
     distinct, outcomes = {run.id: run for run in runs}, dict[str, Outcome]()
     with (
-        Runner(scratch, replace(placement, retries=study.retries)) as runner,
+        Runner(scratch, placement.for_study(study)) as runner,
         following(runner, study.name, f"{study.name}, again", len(distinct)) as advance,
     ):
         for ended in runner.stream(distinct.values(), len(distinct)):

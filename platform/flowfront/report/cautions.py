@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.flags import OVERSHOOT, PROGRAM_ALLOWANCE, SOLVER_ALLOWANCE, Rules, marks_of
+from flowfront.analysis.scoring import MOST_EXACT_POINTS
 from flowfront.output.amounts import first_few, plural
 from flowfront.store.results import StudyResults
 
@@ -89,18 +90,41 @@ def library_versions(runs: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def mixed_versions(study: StudyResults) -> list[str]:
-    runs = study.columns(["status", "libraries"])
+    runs = study.columns(["status", "libraries", "code_id"])
     runs = runs[runs.status == "ok"]
     mixes = defaultdict(list)
     for label, own in runs[["label", "libraries"]].drop_duplicates().groupby("label", sort=False):
         for name, versions in library_versions(own).items() if len(own) > 1 else ():
             if len(versions) > 1:
                 mixes[f"{name} {' and '.join(versions)}"].append(str(label))
-    return [
+    notes = [
         f"The runs of {first_few(labels)} were made under {mix}. "
         "The view `runs` tells which, in its column `libraries`."
         for mix, labels in mixes.items()
     ]
+    forms = (
+        runs[runs.label.isin(study.protocol.versioned)]
+        .groupby("label", sort=False)
+        .code_id.nunique()
+    )
+    if len(edited := forms.index[forms > 1]):
+        notes.append(
+            f"The code of {first_few(edited.tolist())} was edited between its runs, under one "
+            "`version`. If the edit can change a result, raise `version`."
+        )
+    return notes
+
+
+def approximations(study: StudyResults) -> list[str]:
+    if (most := MOST_EXACT_POINTS.get(count := len(study.objectives))) is None:
+        return []
+    large = sum(len(front) > most for front in study.own_fronts().values())
+    text = (
+        f"Hypervolume is approximated for {plural(large, 'front')} of over {most:,} points, since "
+        f"with {count} objectives the exact value takes too long. The approximation is seeded, "
+        "and usually within 1%."
+    )
+    return [text] if large else []
 
 
 def unused_budgets(study: StudyResults) -> list[str]:
@@ -119,7 +143,8 @@ def unproven_bests(claims: pd.DataFrame) -> list[str]:
     if claims.empty:
         return []
     return [
-        f"Below the best known, but no record, since no checked schedule has that value: "
+        f"{'Below' if claims.value[0] < claims.best_known[0] else 'Above'} the best known, but no "
+        "record, since no checked schedule has that value: "
         f"{plural(len(claims), 'value')} of {', '.join(claims.label.unique())}, as on "
         f"{claims.instance[0]} ({claims.value[0]:,.10g} against {claims.best_known[0]:,.10g})."
     ]

@@ -46,7 +46,9 @@ class Evidence:
     scaling: Scaling
     scope: Scope
     pool: pd.DataFrame  # all of the study's runs, with a column per indicator
-    fronts: dict[str, Floats]  # by run id, with penalties cut to a size that can be drawn
+    fronts: dict[
+        str, Floats
+    ]  # by run id, minimised and with penalties cut to a size that can be drawn
     comparison: Comparison
     whole: "Evidence | None" = None  # if this is one budget of several
 
@@ -97,7 +99,7 @@ def has_few_runs(runs: pd.DataFrame) -> bool:
 
 
 def require_suited(study: StudyResults, indicator: str) -> None:
-    if refusal := unsuited(indicator, study.name, len(study.objectives), bool(study.cutoff)):
+    if refusal := unsuited(indicator, study.name, study.signs, bool(study.cutoff)):
         raise InputError(refusal)
     if indicator.startswith("gap") and not study.best_known:
         raise InputError(f"No instance of {study.name} has a best-known value. Add `best_known`.")
@@ -130,6 +132,7 @@ def gather(
             best_known=known_values(study.best_known.get(instance, {}), study.objectives),
             cutoff=study.cutoff,
             pairwise=pairwise,
+            is_maximised=bool(study.maximised),
             **scaling._asdict(),
         )
         values[group.index] = np.column_stack([table[name] for name in PER_RUN])

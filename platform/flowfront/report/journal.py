@@ -18,7 +18,7 @@ from flowfront.analysis.summary import (
     WORSE,
     summarise,
 )
-from flowfront.output.amounts import plural, value_text
+from flowfront.output.amounts import first_few, value_text
 from flowfront.output.escaping import printable
 from flowfront.report.blocks import Table, format_for, shown, unlike
 from flowfront.report.budgets import stacked
@@ -100,8 +100,9 @@ def _measured(
     study, runs = evidence.study, evidence.pool
     if indicator in study.objectives and indicator not in INDICATORS:
         column = study.objectives.index(indicator)
-        best = {run_id: front[:, column].min() for run_id, front in evidence.fronts.items()}
-        known = Indicator(indicator.replace("_", " "), False, _OWN_UNITS)
+        sign = study.signs[column]
+        best = {run_id: sign * front[:, column].min() for run_id, front in evidence.fronts.items()}
+        known = Indicator(indicator.replace("_", " "), sign < 0, _OWN_UNITS)
         return runs.assign(measured=runs.run_id.map(best).astype(float)), "measured", known
     require_suited(study, indicator)
     if indicator in PAIRWISE:  # whose rivals are the other solvers of this table
@@ -232,10 +233,13 @@ class _Journal:
                 f"is worse, and = neither, by Wilcoxon's {', or his '.join(tests)}, at 5% with "
                 "Holm's correction within the row."
             )
-            if untestable := cells.row[cells.is_testable.eq(False)].nunique():
+            if untestable := sorted(set(cells.row[cells.is_testable.eq(False)])):
+                # A sentence that several budgets share stands once, so it gives no bare count.
+                names = self._names.loc[untestable].drop(columns="Instances", errors="ignore")
+                some = f"the rows for {first_few(names.astype(str).agg('/'.join, axis=1).tolist())}"
+                rows = "every row" if len(untestable) == cells.row.nunique() else some
                 sentences.append(
-                    f"In {plural(untestable, 'row')}, the values are too few for any test to show "
-                    "a difference."
+                    f"In {rows}, the values are too few for any test to show a difference."
                 )
         if cells.failed.any():
             sentences.append(

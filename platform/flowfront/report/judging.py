@@ -22,7 +22,7 @@ def judge(
     """`runs` are the study's own at one budget, under their numbers there, with the indicator."""
     ids = study.instances.set_index("instance").instance_id
     runs = runs.assign(instance_id=runs.instance.map(ids))
-    own_units = other_scale = None
+    own_units, other_scale, sign = None, None, 1.0
     if len(study.objectives) > 1 and (score := indicator.removesuffix("_tp_pls")) in SCORES:
         # One far-off run stretches the usual scale, and with it changes who is ahead.
         scoring = best_front_scoring(score)
@@ -31,12 +31,18 @@ def judge(
         found = study.scored(value_scoring())
         # Above a best value of 0, RPD is in the objective's unit, and elsewhere in per cent.
         if (found.best == 0).any() and (found.best.abs() > 0).any():
-            own_units = found.value
+            own_units, sign = found.value, study.signs[0]
         elif study.instances.jobs.isna().any():  # nothing says that percentages suit this problem
             name = "on average in the objective's own units"
             other_scale = OtherScale(name, lambda: found.value, has_means=True)
     return compare_runs(
-        runs, indicator, known, own_units=own_units, other_scale=other_scale, baseline=baseline
+        runs,
+        indicator,
+        known,
+        own_units=own_units,
+        own_sign=sign,
+        other_scale=other_scale,
+        baseline=baseline,
     )
 
 

@@ -1,11 +1,8 @@
 """One self-contained HTML page on a stored study, and its figures and tables as files."""
 
-import re
 from base64 import b64encode
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
-from html import unescape
 from importlib.metadata import version
 from pathlib import Path
 
@@ -16,7 +13,6 @@ from flowfront.analysis.ranking import flagged_solvers
 from flowfront.analysis.verdict import claims_of
 from flowfront.figures import drawing
 from flowfront.output.amounts import plural
-from flowfront.output.escaping import file_stem
 from flowfront.output.saving import write_file
 from flowfront.report.blocks import Chart, Note, Section, Table
 from flowfront.report.budgets import for_each_budget
@@ -30,10 +26,11 @@ from flowfront.report.sections.factors import budget_section, factor_section
 from flowfront.report.sections.gaps import gap_section
 from flowfront.report.sections.indicators import indicator_section
 from flowfront.report.sections.instance import instance_section, typical_instance
+from flowfront.report.sections.metrics import metric_section
 from flowfront.report.sections.runtimes import runtime_section
 from flowfront.report.sections.sensitivity import sensitivity_section
 from flowfront.report.sections.tuning import tuning_outcome, tuning_section
-from flowfront.store.files.names import study_tag
+from flowfront.store.files.reports import REPORTS, report_file
 from flowfront.store.selection import open_study, require_known
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError
@@ -75,8 +72,8 @@ def write_report(
     results = open_study(store, study)
     instances = require_known("instance", instances, results.runs.instance)
     require_normalisation(normalisation or "unit")
-    folder = Path.cwd() if store.folder is None else store.folder / "reports"
-    path = _own_file(folder, results.name) if out is None else Path(out)
+    folder = Path.cwd() if store.folder is None else store.folder / REPORTS
+    path = report_file(folder, results.name) if out is None else Path(out)
     if path.suffix.lower() in (".pdf", ".parquet", ".yaml", ".yml"):
         raise InputError(f"{path}: the report is an HTML file. For PDF figures, use --export.")
     scope = scope_of(results, labels, baseline, budget)
@@ -91,16 +88,6 @@ def write_report(
         for name, content in files.items():
             write_file(Path(export) / name, content)
     return path
-
-
-def _own_file(folder: Path, study: str) -> Path:
-    """Names such as n<50 and n>50 give one file name. It belongs to whichever was first."""
-    usual = folder / f"{file_stem(study)}.html"
-    with suppress(OSError), usual.open(encoding="utf-8", errors="replace", newline="") as page:
-        owner = re.search("<title>(.*) · Flowfront report</title>", page.read(10_000), re.DOTALL)
-        if owner and unescape(owner[1]) != study:
-            return usual.with_stem(usual.stem + study_tag(study)[:9])
-    return usual
 
 
 def _sections(
@@ -129,6 +116,7 @@ def _sections(
         each_budget(comparison.statistics_section),
         each_budget(partial(indicator_section, scale=_scale(evidence))),
         each_budget(factor_section),
+        each_budget(metric_section),
         *close,
         each_budget(anytime_section),
         tuning_section(evidence.study),
@@ -152,6 +140,8 @@ def _scale(evidence: Evidence) -> str:
         text += f", except on {plural(imported, 'instance')} with an imported one"
     if len(evidence.study.objectives) == 1:
         return f"{text}. RPD uses raw values."
+    if len(evidence.study.objectives) > 2:
+        return f"{text}. RPD uses raw values, and weighs the objectives alike."
     raw = "RPD, RAS, FDH and Z" if normalisation else "RPD, MID, SNS, RAS, ALC, FDH and Z"
     return (
         f"{text}. {raw} use raw values, as their papers do. Where one weighs the objectives, the "

@@ -19,10 +19,15 @@ class IdRecipe:
     """
 
     def __init__(
-        self, instance: StudyInstance, objectives: Sequence[StudyObjective], budget: Budget
+        self,
+        instance: StudyInstance,
+        objectives: Sequence[StudyObjective],
+        budget: Budget,
+        cpus: int,
     ) -> None:
         before = [instance.digest, [objective.identity for objective in objectives]]
-        after = [budget.seconds, budget.evaluations, *instance.further_identity]
+        after: list[Any] = [budget.seconds, budget.evaluations, *instance.further_identity]
+        after += [{"cpus": cpus}] if cpus > 1 else []
         self._around = _items(before), _items(after)
 
     def ids(self, methods: Iterable[bytes], seeds: Sequence[int]) -> list[str]:

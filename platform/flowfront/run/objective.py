@@ -1,7 +1,7 @@
-"""What is measured. Every objective is minimised."""
+"""What is measured. Runs keep the user's own values, which analysis turns into minimised ones."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -18,13 +18,14 @@ class StudyObjective:
     """A free name, whose values are taken on trust. Other kinds know more."""
 
     name: str
+    is_maximised: bool = False
     is_checked: ClassVar[bool] = False  # against the schedule, where a point comes with one
     least_value: ClassVar[float] = -math.inf
 
     @property
     def identity(self) -> str:
         """What a run's id takes from it."""
-        return self.name
+        return f"{self.name}, maximised" if self.is_maximised else self.name  # no name has a comma
 
     def require(self, shop: Instance) -> None:
         """Raise `InputError` unless it has a meaning on this shop."""
@@ -67,8 +68,22 @@ def cutoff_of(objectives: Iterable[StudyObjective]) -> Cutoff | None:
     return next((each.cutoff for each in objectives if isinstance(each, TimeToSolution)), None)
 
 
-def objective_named(name: str) -> StudyObjective:
-    return ShopObjective(name) if name in OBJECTIVES else StudyObjective(name)
+def objective_named(name: str, is_maximised: bool = False) -> StudyObjective:
+    is_a_shops = name in OBJECTIVES and not is_maximised
+    return ShopObjective(name) if is_a_shops else StudyObjective(name, is_maximised)
+
+
+def maximised_among(objectives: Iterable[StudyObjective]) -> tuple[str, ...]:
+    return tuple(objective.name for objective in objectives if objective.is_maximised)
+
+
+def require_maximised(given: Iterable[str], objectives: Sequence[str]) -> tuple[str, ...]:
+    """The objectives that a user's `maximise` names, in their own order."""
+    for name in (names := list(given)):
+        if name not in objectives:
+            hint = suggestion(name, objectives)
+            raise InputError(f"'{name}' is to be maximised, but it is no objective here. {hint}")
+    return tuple(name for name in objectives if name in names)
 
 
 def names_of(objectives: Iterable[StudyObjective]) -> tuple[str, ...]:

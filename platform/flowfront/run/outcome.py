@@ -38,6 +38,8 @@ class Outcome:
     cpu_model: str | None = None
     notes: str = "{}"
     libraries: str | None = None  # JSON: the versions of Flowfront and of what the method imported
+    metrics: str | None = None  # JSON
+    log: str | None = None  # what it printed, if that is to be kept
     finished_at: float = field(default_factory=time.time)
     reused: bool = False  # it was not run for this request
 

@@ -11,8 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from flowfront.analysis.fronts import signed
 from flowfront.store.files.columns import checksum, fronts_in
 from flowfront.store.files.filesystem import Files
+from flowfront.store.files.formats import make_room_for
 from flowfront.store.files.names import new_name, plan_of, revisions, study_tag
 from flowfront.store.files.schema import IMPORTS, INSTANCES, RUNS, SOURCES, STUDIES, TUNINGS
 from flowfront.store.files.sources import source_contents, source_listing
@@ -69,6 +71,8 @@ class _Extract:
         self._trained_on: set[str] = set()  # instance ids
         self._code_ids: set[str] = set()
         self._hosts: dict[str, str] = {}
+        study = self._study
+        make_room_for(target, study.objectives, study.maximised, study.protocol.budgets)
 
     def tunings(self) -> None:
         for label in self._study.protocol.tuning_labels:
@@ -118,7 +122,9 @@ class _Extract:
             return self._hosts.setdefault(name, f"host-{len(self._hosts) + 1}")
 
         changes = dict.fromkeys(("label", "instance", "params", "notes"), self._rewording.text)
-        changes |= {"error": self._rewording.error, "host": host}
+        changes |= dict.fromkeys(("error", "log", "metrics"), self._rewording.error) | {
+            "host": host
+        }
         columns = {name: _mapped(table[name], change) for name, change in changes.items()}
         if table["checksum"].null_count:  # earlier releases stored none
             sums = map(checksum, table["run_id"].to_pylist(), fronts_in(table["front"]))
@@ -147,11 +153,11 @@ class _Extract:
 
     def imports(self) -> None:
         study = self._study
-        shared = {"study": study.name, "objectives": list(study.objectives)}
+        shared = {"study": study.name, "objectives": study.objectives, "maximised": study.maximised}
         rows = [row | shared for own in study.imported.values() for row in own]
         for name, front in study.references.items():
             instance = {key: study.instances[name][key] for key in ("instance", "instance_id")}
-            rows.append(shared | instance | {"reference": front.tolist()})
+            rows.append(shared | instance | {"reference": signed(front, study.signs).tolist()})
         self._write("imports", rows, IMPORTS, self._tag)
 
     def design(self) -> None:

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from flowfront.store.store import Store, files_of
 from flowfront.store.views.formatting import write_table
@@ -37,10 +38,19 @@ def write_flat_tables(store: Store, folder: Path) -> None:
             table = table.select(
                 [n for n in table.column_names if table[n].null_count < len(table)]
             )
+        if name == "points":
+            table = _with_values_spread(table)
         if name == "instances":
             table = _with_factors_spread(table)
         for ending in ("parquet", "csv"):
             write_table(table, ending, folder / f"{name}.{ending}")
+
+
+def _with_values_spread(points: pa.Table) -> pa.Table:
+    values, table = points["f"], points.drop_columns("f")
+    for number in range(3, len(values[0]) + 1 if len(values) else 0):
+        table = table.add_column(number, f"f{number}", pc.list_element(values, number - 1))
+    return table
 
 
 def _with_factors_spread(instances: pa.Table) -> pa.Table:

@@ -8,13 +8,14 @@ from typing import Any
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from flowfront.analysis.fronts import Floats, as_front, nondominated
+from flowfront.analysis.fronts import Floats, as_front, own_nondominated
 from flowfront.run.kind import IMPORTED
 from flowfront.run.limits import ID_LENGTH
 from flowfront.run.outcome import Outcome
 from flowfront.store.files.changes import one_change
 from flowfront.store.files.columns import RunRecord, run_table
 from flowfront.store.files.filesystem import Files
+from flowfront.store.files.formats import make_room_for
 from flowfront.store.files.names import new_name, revisions, study_tag
 from flowfront.store.files.schema import IMPORTS
 from flowfront.store.files.waiting import consistently
@@ -28,13 +29,14 @@ def import_runs(
     study: str,
     fronts: Mapping[tuple[str, str], Mapping[int, ArrayLike | None]],
     objectives: Sequence[str] | None = None,
+    maximised: Sequence[str] = (),
 ) -> None:
     """Add rivals' fronts, by label and instance, then by seed. They replace earlier ones there.
 
     None stands for a failed run.
     """
     files = files_of(store)
-    target = _target(files, study, objectives, (instance for _, instance in fronts))
+    target = _target(files, study, objectives, maximised, (instance for _, instance in fronts))
     for label in {entry["label"] for entry in target.entries} & {label for label, _ in fronts}:
         raise InputError(f"The study '{study}' runs '{label}' itself. Import under another label.")
     records = []
@@ -61,10 +63,11 @@ def import_reference(
     study: str,
     fronts: Mapping[str, ArrayLike],
     objectives: Sequence[str] | None = None,
+    maximised: Sequence[str] = (),
 ) -> None:
     """Set the reference front of some instances."""
     files = files_of(store)
-    target = _target(files, study, objectives, fronts)
+    target = _target(files, study, objectives, maximised, fronts)
     if not fronts:
         raise InputError("There are no fronts to import.")
     rows = [
@@ -75,7 +78,11 @@ def import_reference(
 
 
 def _target(
-    files: Files, name: str, objectives: Sequence[str] | None, instances: Iterable[str]
+    files: Files,
+    name: str,
+    objectives: Sequence[str] | None,
+    maximised: Sequence[str],
+    instances: Iterable[str],
 ) -> StoredStudy:
     study = consistently(lambda: read_catalog(files, [name])).get(name)
     if study is None:
@@ -85,7 +92,8 @@ def _target(
                 f"{files.location} has no study '{name}'. {suggestion(name, studies)} "
                 "To start a new one, give its objectives."
             )
-        return StoredStudy(name, tuple(objectives))
+        make_room_for(files, objectives, maximised)
+        return StoredStudy(name, tuple(objectives), tuple(maximised))
     if objectives and tuple(objectives) != study.objectives:
         raise InputError(
             f"The study '{name}' has the objectives {', '.join(study.objectives)}, "
@@ -105,7 +113,7 @@ def _checked(study: StoredStudy, points: ArrayLike, name: str) -> Floats:
             f"{name} has {front.shape[1]} values a point, but the study '{study.name}' has "
             f"{len(study.objectives)}: {', '.join(study.objectives)}."
         )
-    return nondominated(front)
+    return own_nondominated(front, study.signs)
 
 
 def _row(study: StoredStudy, instance: str) -> dict[str, Any]:
@@ -114,6 +122,7 @@ def _row(study: StoredStudy, instance: str) -> dict[str, Any]:
         "instance": instance,
         "instance_id": study.instances.get(instance, {}).get("instance_id"),
         "objectives": list(study.objectives),
+        **({"maximised": list(study.maximised)} if study.maximised else {}),  # older ids lack it
     }
 
 

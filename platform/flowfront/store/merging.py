@@ -13,6 +13,7 @@ from flowfront.output.amounts import plural
 from flowfront.store.errors import StoreError, Vanished
 from flowfront.store.files.changes import one_change
 from flowfront.store.files.filesystem import Files, in_parallel
+from flowfront.store.files.formats import take_format_of
 from flowfront.store.files.instances import instance_table
 from flowfront.store.files.names import latest, marked, new_name, plan_of, revisions, unmarked
 from flowfront.store.files.waiting import consistently
@@ -56,6 +57,7 @@ def _take_in(target: Files, source: Files, merged: Merged) -> None:
     # These are listed first, so that a sweep that is still writing has stored what they refer to.
     studies, tunings = (latest(source.sizes(folder)) for folder in ("studies", "tunings"))
     imports = source.sizes("imports")
+    take_format_of(source, target)
     _take_instances(target, source)
     _take_runs(target, source, merged)
     kept = set(map(unmarked, target.sizes("sources")))
@@ -109,7 +111,8 @@ def _latest_imports(files: Files, names: list[str]) -> dict[tuple, tuple[str, li
     for name, table in zip(names, in_parallel(files.read, names), strict=True):
         own = defaultdict(list)
         for row in filter(lambda row: row["label"] is not None, table.to_pylist()):
-            own[row["study"], row["label"], row["instance"], tuple(row["objectives"])].append(row)
+            measured = tuple(row["objectives"]), tuple(row["maximised"] or ())
+            own[row["study"], row["label"], row["instance"], measured].append(row)
         found |= {key: (unmarked(name), rows) for key, rows in own.items()}
     return found
 

@@ -38,14 +38,18 @@ class Origin:
 @dataclass(frozen=True)
 class Protocol:
     budgets: list[str] = field(default_factory=list)
+    maximised: list[str] = field(default_factory=list)
+    cpus: int = 1
     baseline: str | None = None
     table: TableLayout | None = None
     tunings: list[str] = field(default_factory=list)  # the labels of those that have one
     untuned: list[str] = field(default_factory=list)  # the solvers that no tuning has touched
+    versioned: list[str] = field(default_factory=list)  # the labels that state a `version`
     # By label: the label of its grid, and its values there.
     grids: dict[str, list[Any]] = field(default_factory=dict)
     factors: dict[str, dict[str, Any]] = field(default_factory=dict)  # by `instance_key`
     origin: Origin | None = None  # which earlier releases did not keep
+    is_in_files: bool = True  # unless it was given functions or objects that no file holds
 
     @property
     def tuning_labels(self) -> list[str | None]:

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flowfront.analysis.flags import FLAGS, Marks, rejection
-from flowfront.analysis.fronts import Floats
+from flowfront.analysis.fronts import Floats, signed
 from flowfront.run.kind import PRICED_BY_EVALUATOR, algorithm_name
 from flowfront.store.errors import Vanished
 from flowfront.store.files.columns import fronts_in, kinds_in, traces_in
@@ -45,6 +45,7 @@ class StudyResults:
         self._store, self._files = store, files_of(store)
         self._study = study = choose_study(self._files, name)
         self.name, self.objectives, self.labels = study.name, study.objectives, study.labels
+        self.maximised, self.signs = study.maximised, study.signs
         self.definition, self.versions = study.definition, study.versions
         self.references, self.cutoff, self.overlaps = study.references, study.cutoff, study.overlaps
         self.protocol, self.factors, self.entries = study.protocol, study.factors, study.entries
@@ -123,7 +124,7 @@ class StudyResults:
     @property
     def ranked_by(self) -> str:
         """The indicator of the ranking in the terminal and, by default, in the report."""
-        if len(self.objectives) == 2:
+        if len(self.objectives) > 1:
             return "hypervolume"
         if self.cutoff:
             return "par"
@@ -172,13 +173,20 @@ class StudyResults:
         )
 
     def fronts(self, run_ids: Iterable[str] | None = None) -> dict[str, Floats]:
+        """With every objective minimised, as are this class's references and best-known values."""
+        own = self.own_fronts(run_ids)
+        return {key: signed(own[key], self.signs) for key in own} if self.maximised else own
+
+    def own_fronts(self, run_ids: Iterable[str] | None = None) -> dict[str, Floats]:
+        """Under the user's own signs, as they are stored."""
         return self._nested("front", fronts_in, run_ids)
 
     def traces(self, run_ids: Iterable[str] | None = None) -> dict[str, Floats]:
-        """Rows of cpu_seconds, evaluations and the objective values."""
+        """Rows of cpu_seconds, evaluations and the minimised values."""
         none = np.empty((0, 2 + len(self.objectives)))
         traces = self._nested("trace", traces_in, run_ids)
-        return {run_id: trace if len(trace) else none for run_id, trace in traces.items()}
+        signs = np.append([1, 1], self.signs)
+        return {run_id: trace * signs if len(trace) else none for run_id, trace in traces.items()}
 
     def solutions(
         self, run_ids: Iterable[str] | None = None

@@ -1,6 +1,5 @@
 """A store, as users open it."""
 
-import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -8,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 from flowfront.store.errors import StoreError
 from flowfront.store.files.filesystem import Files
+from flowfront.store.files.formats import require_format
 from flowfront.store.files.readme import add_readme
-from flowfront.store.files.schema import FORMAT, MARKER, MARKER_TEXT
+from flowfront.store.files.schema import MARKER, MARKER_TEXT
 from flowfront.store.files.waiting import consistently
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class Store:
             if not self.folder and "#" in self.location:
                 hint = "The first release cut an address off at #, so try it without that part."
             raise StoreError(f"There is no store at {self.location}: it has no {MARKER}.", hint)
-        _require_format(self._files, marker)
+        require_format(self._files, marker)
         self._files.is_store = True
 
     @classmethod
@@ -63,6 +63,30 @@ class Store:
 
         return answer(self._files, sql, parameters, lambda result: result.df())
 
+    def log(self, run_id: str) -> str:
+        """What a run printed, with its traceback if it raised. The start of its id will do.
+
+        It is empty if the run printed nothing, or if the study's `logs` did not keep it.
+        """
+        from flowfront.store.reading.one_run import read_run
+
+        return read_run(self._files, run_id, ["log"])["log"] or ""
+
+    def delete(self, study: str) -> int:
+        """Remove a study with its imports and tunings, and the runs that no other study holds.
+
+        Returns the number of runs removed. Raises `InputError` while that study is running.
+        """
+        from flowfront.store.writing.studies import delete_study
+
+        return delete_study(self._files, study)
+
+    def rename(self, study: str, new: str) -> None:
+        """Give a study a name that no other has. Raises `InputError` while either is running."""
+        from flowfront.store.writing.studies import rename_study
+
+        rename_study(self._files, study, new)
+
     def __repr__(self) -> str:
         return f"Store({self.location!r})"
 
@@ -73,17 +97,3 @@ def files_of(store: Store) -> Files:
 
 def existing_store(location: str | os.PathLike[str]) -> Store | None:
     return None if Files(location).read_bytes(MARKER) is None else Store(location)
-
-
-def _require_format(files: Files, marker: bytes) -> None:
-    try:
-        found = int(json.loads(marker)["format"])
-    except (ValueError, KeyError, TypeError):
-        raise StoreError(
-            f'{files.path(MARKER)} is damaged. It should read like {{"format": {FORMAT}}}.'
-        ) from None
-    if found > FORMAT:
-        raise StoreError(
-            f"{files.location} has format {found}, which is newer than the format {FORMAT} that "
-            "this release knows. Upgrade Flowfront."
-        )

@@ -35,7 +35,7 @@ def read_table(data: object, place: Place, study: Study) -> TableLayout:
         if name not in INDICATORS:
             hint = suggestion(name, [*INDICATORS, *objectives])
             raise place["indicator"].error(f"There is no indicator or objective '{name}'. {hint}")
-        if refusal := unsuited(name, study.name, len(objectives), study.cutoff is not None):
+        if refusal := unsuited(name, study.name, study.signs, study.cutoff is not None):
             raise place["indicator"].error(refusal)
     rows = list(dict.fromkeys(map(str, listed(keys.rows))))
     for instance in study.instances if rows and rows != [BY_INSTANCE] else ():

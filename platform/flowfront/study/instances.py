@@ -1,4 +1,4 @@
-"""A study's list of instances: built-in names, files, patterns and generators."""
+"""A study's list of instances: built-in shops, files, generators, names and Python objects."""
 
 import glob
 import logging
@@ -10,8 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from flowfront.input.blocks import listed, lower_keys, shown
+from flowfront.input.blocks import Held, listed, lower_keys, shown
 from flowfront.input.place import Place
+from flowfront.methods.files.plug_in import PlugIn
+from flowfront.run.instances.fileless import Named, PythonObject
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.instances.opaque import OPAQUE, Listing, Opaque
 from flowfront.run.instances.shop import Shop
@@ -21,9 +23,15 @@ from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.decoding import noting_reads
 from flowfront_solvers.formats.reading import OPTIONS, is_builtin, read_instances, source_file
 from flowfront_solvers.shop.generators import factors_of, generate, size_of
+from flowfront_solvers.shop.instance import Instance
 
-FILE_KEYS = ("file", "format", "prefix", "factors", *OPTIONS)
-GENERATE_KEYS = ("generate", "prefix")
+# The key that says where instances come from, and those that may stand beside it.
+_KEYS = {
+    "generate": ("prefix",),
+    "names": ("prefix", "factors"),
+    "objects": ("prefix", "factors"),
+    "file": ("format", "prefix", "factors", *OPTIONS),
+}
 
 _log = logging.getLogger(__name__)
 
@@ -36,6 +44,7 @@ class InstanceList:
             raise place.error("'instances' is empty. List some, such as ta001..ta010.")
         self._folder, self._place = folder, place
         self._sources: list[tuple[dict[str, Any], Place]] = []
+        self._modules: dict[str, PlugIn] = {}  # that its objects need
         self.least_count = 0  # a file may hold more than one
         for index, item in enumerate(listed(items)):
             if isinstance(item, StudyInstance):  # an irace scenario has read it already
@@ -49,6 +58,9 @@ class InstanceList:
             keys["generate"] = lower_keys(keys["generate"], place["generate"], "'generate'")
             with place["generate"].blame():
                 self.least_count += size_of(keys["generate"])
+            self._sources.append((keys, place))
+        elif "file" not in keys:
+            self.least_count += len(keys.get("names") or keys["objects"])
             self._sources.append((keys, place))
         else:
             for source in _matches(keys["file"], self._folder, place):
@@ -67,7 +79,9 @@ class InstanceList:
         found: dict[str, tuple[StudyInstance, str]] = {}
         factors: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)
         for keys, place in self._sources:
-            origin = keys.get("file", f"`generate` at {place}")
+            origin = keys.get(
+                "file", f"`{next(filter(keys.__contains__, _KEYS), 'file')}` at {place}"
+            )
             with place.blame():
                 instances = self._instances(keys)
             for instance in instances:
@@ -101,6 +115,10 @@ class InstanceList:
             return [keys["read"]]
         if "generate" in keys:
             return [Shop(shop) for shop in generate(keys["generate"])]
+        if "names" in keys:
+            return [Named(Listing(name), text=name) for name in keys["names"]]
+        if "objects" in keys:
+            return [self._object(name, each.value) for name, each in keys["objects"].items()]
         source, layout = keys["file"], keys.get("format")
         if layout == OPAQUE:
             return [self._opaque(source)]
@@ -111,6 +129,14 @@ class InstanceList:
         if file and (len(shops) > 1 or not source.endswith(file.name)):
             file = None
         return [Shop(shop, file) for shop in shops]
+
+    def _object(self, name: str, value: Any) -> StudyInstance:
+        if isinstance(value, Instance):
+            return Shop(value).renamed(name)
+        from flowfront.methods.objects.pickling import pickled
+
+        content = pickled(value, f"The instance '{name}'", self._modules)
+        return PythonObject(Listing(name), content=content)
 
     def _opaque(self, source: str) -> Opaque:
         path = Path(os.path.abspath(self._folder / os.path.expanduser(source)))
@@ -125,9 +151,16 @@ def lists_other_problems(items: Any) -> bool:
     """Whether a list holds more than shops, which its text tells before anything is read."""
     return any(
         isinstance(item, StudyInstance)
-        or (isinstance(item, Mapping) and any(_is_opaque(*pair) for pair in item.items()))
+        or (isinstance(item, Mapping) and any(_is_no_shop(*pair) for pair in item.items()))
         for item in listed(items)
     )
+
+
+def _is_no_shop(key: Any, value: Any) -> bool:
+    if str(key).lower() == "objects":
+        given = value.values() if isinstance(value, Mapping) else [value]
+        return not all(isinstance(getattr(each, "value", None), Instance) for each in given)
+    return str(key).lower() == "names" or _is_opaque(key, value)
 
 
 def _is_opaque(key: Any, value: Any) -> bool:
@@ -140,15 +173,22 @@ def _keys(item: Any, place: Place) -> dict[str, Any]:
     if not isinstance(item, Mapping):
         raise place.error(f"An instance is a name, a file or a mapping, not {shown(item)}.")
     keys = lower_keys(item, place, "An instance")
-    known = GENERATE_KEYS if "generate" in keys else FILE_KEYS
+    kind = next((name for name in _KEYS if name in keys), "file")
+    known = kind, *_KEYS[kind]
     for name in keys:
         if "generate" in keys and name not in known:
             raise place[name].error(f"'{name}' stands beside 'generate'. Indent it under it.")
+        if name not in known and (name in _KEYS or name in _KEYS["file"]):
+            raise place[name].error(f"'{name}' does not go with '{kind}'. List them apart.")
         if name not in known:
-            hint = suggestion(name, ("generate", *known))
+            hint = suggestion(name, dict.fromkeys((*_KEYS, *known)))
             raise place[name].error(f"An instance has no key '{name}'. {hint}")
-    if "generate" not in keys and "file" not in keys:
-        raise place.error("An instance needs the key 'file' or 'generate'.")
+    if kind not in keys:
+        raise place.error("An instance needs the key 'file', 'generate', 'names' or 'objects'.")
+    if kind == "names":
+        keys[kind] = _names(listed(keys[kind]), place[kind])
+    elif kind == "objects":
+        keys[kind] = _objects(keys[kind], place[kind])
     for name in ("file", "format", "prefix", "factors"):
         if name in keys and not (isinstance(keys[name], str) and "\0" not in keys[name]):
             raise place[name].error(f"'{name}' should be text, not {shown(keys[name])}.")
@@ -160,6 +200,28 @@ def _keys(item: Any, place: Place) -> dict[str, Any]:
             raise place[name].error(f"An opaque file is not read, so it takes no '{name}'.")
         keys["format"] = OPAQUE
     return keys
+
+
+def _names(given: list[Any], place: Place) -> list[str]:
+    if not given:
+        raise place.error("This names no instance.")
+    for index, name in enumerate(given):
+        text = str(name) if type(name) in (str, int, float) else ""
+        if not (text.strip() and text.isprintable() and len(text) <= 200):
+            raise place[index].error(f"An instance's name is one line of text, not {shown(name)}.")
+    return list(map(str, given))
+
+
+def _objects(given: Any, place: Place) -> dict[str, Held]:
+    if not isinstance(given, Mapping) or not all(isinstance(v, Held) for v in given.values()):
+        raise place.error(
+            "'objects' is for a study in Python, and maps each name to an object. In a study "
+            "file, give `names` or files."
+        )
+    objects = dict(zip(_names(list(given), place), given.values(), strict=True))
+    if len(objects) < len(given):
+        raise place.error("Two of these names are the same as text. Rename one.")
+    return objects
 
 
 def _matches(source: str, folder: Path, place: Place) -> list[str]:

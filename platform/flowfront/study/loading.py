@@ -47,7 +47,8 @@ def load_study(
                 "This study is empty. `flowfront init` writes one to start from."
             )
         smaller = scaled_down(document, path.stem, required=quick)
-        return replace(_study(smaller if quick else document, path, store, files), quick=quick)
+        study = _study(smaller if quick else document, path, store, files)
+    return replace(study, quick=quick, source=None if isinstance(source, Mapping) else str(source))
 
 
 def _study(document: Document, path: Path, store: str | Path | None, files: FilesRead) -> Study:
@@ -106,6 +107,10 @@ def _study(document: Document, path: Path, store: str | Path | None, files: File
         text=document.text,
         place=place,
         retries=keys.retries,
+        cpus=keys.cpus,
+        logs=keys.logs,
+        is_in_files=document.is_plain,
+        given_store=None if store is None else str(store),
         workers=document.workers,
         baseline=keys.baseline,
         keep_code=keys.keep_code,

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from flowfront.analysis.flags import Rules
+from flowfront.analysis.fronts import Floats, signs_of
 from flowfront.analysis.runtimes import Cutoff
 from flowfront.input.place import Place
 from flowfront.methods.files.named_files import digest_of
 from flowfront.methods.method import Method, ParamValues
 from flowfront.run.identity import method_identity
 from flowfront.run.instances.interface import StudyInstance
-from flowfront.run.objective import StudyObjective, cutoff_of, names_of
+from flowfront.run.objective import StudyObjective, cutoff_of, maximised_among, names_of
 from flowfront.run.packed_file import PackedFile
 from flowfront.store.protocol import TableLayout
 from flowfront.study.budget_rule import BudgetRule
@@ -67,10 +68,14 @@ class Entry:
     def files(self) -> dict[Path, PackedFile]:
         return self.method.packed_files(self.params)
 
+    @property
+    def sources(self) -> list[PackedFile]:
+        return [*self.files.values(), *self.method.unfiled_sources()]
+
     @cached_property
     def code_id(self) -> str | None:
         """A hash of its files, whatever `version` says."""
-        return digest_of(self.files.values()) if self.files else None
+        return digest_of(self.sources) if self.sources else None
 
     @cached_property
     def identity(self) -> bytes:
@@ -144,18 +149,31 @@ class Study:
     text: str  # the study file, or a mapping's YAML
     place: Place
     retries: int = 0  # further tries of a run that fails
+    cpus: int = 1  # of each run
+    logs: str = "failed"  # the runs whose output is kept
     workers: int | None = None  # runs at a time unless the user says, as an irace scenario sets it
     baseline: str | None = None
     table: TableLayout | None = None
     keep_code: bool = False
     file_name: str = "study.yaml"
     quick: bool = False  # its `quick` block is applied
+    is_in_files: bool = True  # unless it was given functions or objects that no file holds
+    source: str | None = None  # the study file as the user named it
+    given_store: str | None = None  # in place of its own
     files: FilesRead = field(default_factory=FilesRead)
     tried: tuple[Entry, ...] = ()  # between them, they have every file that its tunings have used
 
     @property
     def objective_names(self) -> tuple[str, ...]:
         return names_of(self.objectives)
+
+    @property
+    def maximised(self) -> tuple[str, ...]:
+        return maximised_among(self.objectives)
+
+    @property
+    def signs(self) -> Floats:
+        return signs_of(self.objective_names, self.maximised)
 
     @property
     def cutoff(self) -> Cutoff | None:

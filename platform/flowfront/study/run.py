@@ -30,6 +30,7 @@ class Run:
     training: bool = False
     limit: float | None = None  # seconds, if a tuner lowered the cutoff. It is no part of the id
     budget_text: str = ""  # as the study has it, which is a name too
+    cpus: int = 1
 
     def __post_init__(self) -> None:
         if self.entry.deterministic:
@@ -44,7 +45,7 @@ class Run:
     def id(self) -> str:
         """A hash of all that decides the result. Names and labels are no part of it."""
         recipe = IdRecipe(
-            self.entry.method.instance_for(self.instance), self.objectives, self.budget
+            self.entry.method.instance_for(self.instance), self.objectives, self.budget, self.cpus
         )
         return recipe.ids([self.entry.identity], [self.seed])[0]
 
@@ -86,6 +87,6 @@ def planned_ids(study: Study, cases: Iterable[tuple[StudyInstance, Budget]]) -> 
     for instance, budget in cases:
         ids = []
         for method, identities, seeds in grids:
-            recipe = IdRecipe(method.instance_for(instance), study.objectives, budget)
+            recipe = IdRecipe(method.instance_for(instance), study.objectives, budget, study.cpus)
             ids += recipe.ids(identities, seeds)
         yield ids

@@ -94,14 +94,14 @@ def default_objectives(instance: Instance) -> tuple[str, ...]:
 
 
 def parse_objectives(names: str | Sequence[str]) -> tuple[str, ...]:
-    """One or two distinct objectives, from a list or from text such as 'makespan,flowtime'."""
+    """Distinct objectives, from a list or from text such as 'makespan,flowtime'."""
     parts = names.split(",") if isinstance(names, str) else names
     objectives = tuple(str(part).strip() for part in parts)
     for name in objectives:
         if name not in OBJECTIVES:
             raise InputError(f"There is no objective '{name}'. {suggestion(name, OBJECTIVES)}")
-    if len(objectives) not in (1, 2) or len(set(objectives)) < len(objectives):
-        raise InputError(f"Give one objective or two different ones, not {list(objectives)}.")
+    if not objectives or len(set(objectives)) < len(objectives):
+        raise InputError(f"Give one objective or several different ones, not {list(objectives)}.")
     return objectives
 
 

@@ -1,6 +1,6 @@
 """The Python interface in a real Jupyter kernel that has no widgets."""
 
-from jupyter_client.manager import KernelManager
+from kernel import kernel_in
 
 CELLS = [
     "import importlib.util, flowfront; assert not importlib.util.find_spec('ipywidgets')",
@@ -14,23 +14,8 @@ print(flowfront.tune(study | {"tune": tune}, workers=1).params)""",
 ]
 
 
-def test_a_notebook_solves_tunes_and_queries(tmp_path, tmp_path_factory):
-    manager = KernelManager(transport="ipc", ip=str(tmp_path_factory.mktemp("k") / "k"))
-    manager.start_kernel(cwd=str(tmp_path))
-    client, printed = manager.client(), {"stdout": "", "stderr": ""}
-
-    def hear(message):
-        if message["msg_type"] == "stream":
-            printed[message["content"]["name"]] += message["content"]["text"]
-
-    try:
-        client.start_channels()
-        client.wait_for_ready(120)
-        for cell in CELLS:
-            reply = client.execute_interactive(cell, output_hook=hear, timeout=600)["content"]
-            assert reply["status"] == "ok", reply
-    finally:
-        client.stop_channels()
-        manager.shutdown_kernel(now=True)
-    assert printed["stdout"].splitlines() == ["1", "{'digit': 1}", "4", "Too little data"]
-    assert "ipywidgets" not in printed["stderr"]
+def test_a_notebook_solves_tunes_and_queries(tmp_path):
+    with kernel_in(tmp_path) as run:
+        printed, errors = map("".join, zip(*map(run, CELLS), strict=True))
+    assert printed.splitlines() == ["1", "{'digit': 1}", "4", "Too little data"]
+    assert "ipywidgets" not in errors

@@ -134,7 +134,7 @@ def test_a_mix_of_versions_and_a_budget_that_is_left_unused_are_named():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"objectives": "-accuracy"}, "return its negative"),
+        ({"objectives": "-accuracy"}, "maximise: .accuracy"),
         ({"space": {"pcs": "space.pcs"}}, "pcs can have one value only"),
     ],
 )

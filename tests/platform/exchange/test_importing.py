@@ -189,8 +189,20 @@ def test_a_pattern_picks_files_and_names_the_others(caplog):
         imported("out", names="{solver}")
 
 
-def test_a_missing_value_is_a_failure_only_if_the_user_says_so():
-    files = write("instance,GA,SA\np,10,-\nq,11,12\n", "table.csv")
+def test_a_file_of_the_moea_framework_must_agree_with_the_study_on_what_is_maximised():
+    heading = (
+        "# Version=5\n# NumberOfVariables=0\n# NumberOfObjectives=2\n# NumberOfConstraints=0\n"
+    )
+    directions = "# Objective.1.Definition=Minimize\n# Objective.2.Definition=Maximize\n"
+    files = write(f"{heading}{directions}1 5\n2 9\n#\n", "moea.set")
+    with pytest.raises(flowfront.InputError, match="it has maximised 2"):
+        imported(files, **NAMED)
+    assert imported(files, maximise="f2", **NAMED) == {("X", "p1", 1): [(1, 5), (2, 9)]}
+
+
+@pytest.mark.parametrize("value", [5, 10])
+def test_a_missing_value_is_a_failure_only_if_the_user_says_so(value):
+    files = write(f"instance,GA,SA\np,{value},-\nq,11,12\n", "table.csv")
     assert len(answered(files, "cost")) == 3
     failed = rows(
         flowfront.Store("store0"), "select label, instance from runs where error is not null"

@@ -16,6 +16,7 @@ import pytest
 
 import flowfront_solvers
 from flowfront import InputError, Store, sweep
+from kernel import kernel_in
 from namespaces import own_mounts
 from ray_nodes import Nodes
 from small_studies import mapping, rows
@@ -128,6 +129,63 @@ def test_workers_need_none_of_the_drivers_files(cluster):
         assert hidden.wait() == 0
     found = "select solver, f1 from runs join points using (run_id) order by 1"
     assert rows(Store(folder / "results"), found) == [("command", 7), ("ours.solver:SOLVER", 9)]
+
+
+CELL = """
+import dataclasses, os, time, flowfront, units
+
+@dataclasses.dataclass
+class Target:
+    centre: int
+
+def miss(instance, params):
+    assert isinstance(instance, Target)
+    time.sleep(0.05)
+    cost = units.SCALE * abs(params["x"] - instance.centre) + OFFSET
+    return {"cost": cost, "node": os.environ["RAY_NODE_ID"]}
+
+def objects(*centres):
+    return {"objects": {f"at {centre}": Target(centre) for centre in centres}}
+
+tuning = {"function": miss, "instances": objects(3), "runs": 20, "space": {"x": [1, 3, 5, 9]}}
+study = {"objectives": "cost", "instances": objects(2, 4), "seeds": 40}
+swept = flowfront.sweep(study | {"solvers": [{"function": miss, "params": {"x": 0}}]}, **HOW)
+tuned = flowfront.tune(study | {"name": "tuning", "seeds": 1, "tune": tuning}, **HOW)
+store = flowfront.Store(swept.store)
+least = store.query("select min(f1) from runs join points using (run_id) where study = 'study'")
+print(swept.ran, swept.failed, least.iloc[0, 0], tuned.params, tuned.ran)
+"""
+
+
+def test_a_notebooks_function_runs_on_its_objects_until_a_global_changes(cluster):
+    (folder := cluster.driver / "notebook").mkdir()
+    (folder / "units.py").write_text("SCALE = 10\n")
+    cluster.nodes.add(), cluster.nodes.add()
+    environment = os.environ | {"RAY_AUTH_TOKEN": cluster.nodes.environment["RAY_AUTH_TOKEN"]}
+    settings = f"OFFSET, HOW = 1, dict(address={cluster.nodes.address!r}, report=False)"
+
+    def stored():
+        return len(rows(Store(folder / "results"), "from stored_runs"))
+
+    with kernel_in(folder, env=environment) as run:
+        run(settings)
+        assert run(CELL)[0] == "80 0 21.0 {'x': 3} 4\n"
+        count = stored()
+        assert run(CELL)[0] == "0 0 21.0 {'x': 3} 0\n" and stored() == count
+    with kernel_in(folder, env=environment) as run:
+        run(settings)
+        assert run(f"# after a restart\n{CELL}")[0].startswith("0 0") and stored() == count
+        run("OFFSET = 2")
+        assert run(CELL)[0] == "80 0 22.0 {'x': 3} 4\n" and stored() == 2 * count
+    assert len(rows(Store(folder / "results"), "select distinct metrics from stored_runs")) > 1
+
+
+def test_more_cores_than_any_node_has_are_refused(cluster):
+    cluster.nodes.add()
+    with cluster.start(write_study(cluster.driver / "wide", cpus=2)) as refused:
+        assert refused.wait() == 2
+    assert "`cpus: 2`, and the cluster's largest node has 1" in refused.output
+    assert refused.stored() == 0
 
 
 def test_a_wrong_token_is_named_as_the_cause(cluster):

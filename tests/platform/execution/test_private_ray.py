@@ -136,7 +136,7 @@ def test_a_fault_is_retried_a_few_times_and_then_stored(shared, monkeypatch, see
     running, study, script = shared
     script.write_text(faults)
     if "hang" in faults:
-        monkeypatch.setattr(running._packer, "_timeout", 1.0)
+        monkeypatch.setattr(running._packer, "_placement", Placement(timeout=1.0))
     shop = study.instances[0]
     budget = study.budgets[0](shop)
     run = Run("faults", study.entries[0], shop, study.objectives, budget, 100 + seed, training=True)

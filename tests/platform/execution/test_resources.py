@@ -82,12 +82,16 @@ def test_workers_that_fill_a_machine_get_a_core_each(monkeypatch):
     own = [{first, first + 1}, {first + 2, first + 3}]
     monkeypatch.setattr(cores, "physical_cores", lambda: own)
     monkeypatch.setattr(os, "sched_setaffinity", lambda _, threads: pinned.append(threads))
-    assert cores.pin_to_free_core(1) is None and cores.pin_to_free_core(3) is None
-    claims = [cores.pin_to_free_core(2) for _ in range(3)]
-    assert pinned == own and claims[2] is None
-    claims[0].close()
-    with cores.pin_to_free_core(2), claims[1]:
+    assert cores.pin_to_free_cores(1) == cores.pin_to_free_cores(3) == []
+    (first,), (second,), none = (cores.pin_to_free_cores(2) for _ in range(3))
+    assert pinned == own and none == []
+    first.close()
+    assert cores.pin_to_free_cores(2, count=2) == [], "it takes all that it needs, or nothing"
+    with cores.pin_to_free_cores(2)[0], second:
         assert pinned[-1] == own[0]
+    both = cores.pin_to_free_cores(2, count=2)
+    with both[0], both[1]:
+        assert pinned[-1] == own[0] | own[1]
 
 
 def test_the_time_left_leaves_compiling_out(monkeypatch):

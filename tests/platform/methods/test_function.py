@@ -104,7 +104,7 @@ def test_editing_the_function_makes_new_runs(study, tmp_path):
         ({"solvers": "ig"}, "ig solves flow shops, and a is opaque"),
         ({"budget": {"seconds": "n * m"}}, "opaque instance has no 'n'"),
         ({"solvers": {"command": ["echo", "{seconds}"]}}, "no 'budget'"),
-        ({"objectives": ["a", "b", "c"]}, "one objective or two"),
+        ({"objectives": list("abcdefghijk")}, "1 to 10 different"),
         ({"instances": {"file": "gone.dat", "format": "opaque"}}, "Cannot read .*gone.dat"),
         ({"instances": ["ta001", {"file": "a.dat", "format": "opaque"}]}, "needs a 'budget'"),
     ],
@@ -114,12 +114,12 @@ def test_what_cannot_run_is_refused_with_its_line(study, changes, message):
         load_study(study(**changes))
 
 
-def test_from_python_a_function_stands_for_its_name_unless_workers_could_not_import_it(
+def test_from_python_a_function_stands_for_its_name_if_workers_can_import_it(
     study, tmp_path, monkeypatch
 ):
     monkeypatch.chdir(tmp_path)
     keys = yaml.safe_load(study().read_text())
     function = load_study(keys).entries[0].method.function
     assert load_study(keys | {"solvers": {"function": function}}).entries[0].solver == "mine:front"
-    with pytest.raises(flowfront.InputError, match=r"top level of a \.py file"):
-        load_study(keys | {"solvers": {"function": lambda seed: seed}})
+    (entry,) = load_study(keys | {"solvers": {"function": lambda seed: seed}}).entries
+    assert (entry.solver, entry.label) == ("__main__:lambda", "lambda")

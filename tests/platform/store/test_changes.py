@@ -100,6 +100,27 @@ def test_a_killed_command_leaves_the_state_before_and_a_repeat_completes_it(
         assert state(copy) == after
 
 
+@pytest.mark.parametrize("change", [("delete", "small"), ("rename", "small", "large")])
+def test_a_killed_deletion_or_renaming_is_whole_or_absent(tmp_path, killed, change):
+    prepared_compaction(tmp_path)
+    fill_store(study_in(tmp_path / "store", name="other", seeds=[3, 4]), some_front)
+    (tmp_path / "rival.csv").write_text("instance,seed,makespan,flowtime\nta001,1,5,6\n")
+    flowfront.import_fronts(tmp_path / "store", tmp_path / "rival.csv", "small", label="rival")
+
+    def command(folder):
+        getattr(Store(folder), change[0])(*change[1:])
+
+    before = state(tmp_path / "store")
+    copies, after = killed(tmp_path / "store", command), state(tmp_path / "store")
+    assert {state(copy) == after for copy in copies} == {False, True}
+    for copy in copies:
+        if state(copy) == before:
+            command(copy)
+        assert state(copy) == after
+        compact(files_of(Store(copy)))
+        assert state(copy) == after
+
+
 class InlineLink:
     """Stands in for the broker, whose start would take most of the time of each repeat."""
 

@@ -109,7 +109,9 @@ def test_merges_from_stale_listings_never_drop_the_last_copy(tmp_path):
 
 def test_a_listing_that_overlaps_a_merge_is_not_believed(tmp_path, monkeypatch):
     listings = iter([{"a": 1, "b": 1}, {}, {"merged": 2}])
-    monkeypatch.setattr(Files, "listing", lambda *_: next(listings))
+    monkeypatch.setattr(
+        Files, "listing", lambda _, folder, *ending: {} if ending else next(listings)
+    )
     assert Files(tmp_path).sizes("runs") == {"merged": 2}
 
 
@@ -206,7 +208,7 @@ def test_drafts_of_killed_writers_are_ignored_and_in_time_removed(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("marker", "message"), [('{"format": 2}', "format 2, which is newer"), ("{", "is damaged")]
+    ("marker", "message"), [('{"format": 3}', "format 3, which is newer"), ("{", "is damaged")]
 )
 def test_a_store_that_is_not_understood_is_left_alone(tmp_path, marker, message):
     (tmp_path / "flowfront.json").write_text(marker)

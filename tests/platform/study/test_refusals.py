@@ -54,7 +54,7 @@ def with_last(line):
         ('name: "a\\nb"', "one line"),
         ("store: gs://bucket", "a folder or s3://"),
         ("objectives: [makespan, flow_time]", "Did you mean 'flowtime'?"),
-        ("objectives: [makespan, flowtime, tardiness]", "one objective or two"),
+        ("objectives: [makespan, flowtime, makespan]", "several different ones"),
         ("objectives: [tardiness]", "ta001 has no due dates"),
         ("budget: 5", "A budget is {seconds"),
         ("budget: {second: 1}", "Did you mean 'seconds'?"),

@@ -156,6 +156,8 @@ def _scalar(value: Any) -> Any:
 def _rule(given: Any, domains: Mapping[str, Interval | Choices], *keys: str | int) -> Rule:
     """From an expression, or from a mapping of names to the values that each must have."""
     with located(*keys):
+        if isinstance(given, Rule):  # from another tool's file
+            return given
         if isinstance(given, str):
             return parse_rule(given)
         if not isinstance(given, Mapping) or not given:

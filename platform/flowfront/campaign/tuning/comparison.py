@@ -169,8 +169,10 @@ def _measure(
         return Indicator(results.cutoff.title, False, ""), runs.par
     if loss in setup.study.objective_names:
         if (raw := _raw_values(setup, results, ok)) is not None:
-            return Indicator(loss, False, ""), raw.reindex(runs.index)
-        measure = Indicator(f"{loss} in % above the best found", False, "")
+            own = -raw if loss in results.maximised else raw
+            return Indicator(loss, loss in results.maximised, ""), own.reindex(runs.index)
+        side = "below" if loss in results.maximised else "above"
+        measure = Indicator(f"{loss} in % {side} the best found", False, "")
     elif loss in SCORES:
         known = INDICATORS[loss]
         return Indicator(known.in_a_sentence, known.higher_is_better, ""), runs[loss]

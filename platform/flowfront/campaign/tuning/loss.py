@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront.analysis.fronts import Floats, Fronts, nondominated, scaled
+from flowfront.analysis.fronts import Floats, Fronts, nondominated, scaled, signed
 from flowfront.analysis.scoring import (
     FARTHEST,
     HYPERVOLUME_BOUND,
@@ -58,12 +58,15 @@ class Loss:
 
     def __init__(self, setup: TuningSetup) -> None:
         self._setup, self._name, self._instances = setup, setup.loss, setup.tune.instances
+        self._signs = setup.study.signs
         self._by_instance: dict[int, Floats] = {}  # until another run on it comes
 
     def result(self, outcome: Outcome) -> Any:
+        front = signed(outcome.front, self._signs)
         if self._name in (names := self._setup.study.objective_names):
-            return float(outcome.front[:, names.index(self._name)].min())
-        return outcome.front, outcome.trace if self._name == "anytime" else None
+            return float(front[:, names.index(self._name)].min())
+        trace = signed(outcome.trace, [1, 1, *self._signs]) if self._name == "anytime" else None
+        return front, trace
 
     def __call__(self, instances: Sequence[int], results: Sequence[Any]) -> Floats:
         study, rows = self._setup.study, defaultdict(list)

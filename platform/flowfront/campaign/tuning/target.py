@@ -28,6 +28,7 @@ def training_run(setup: TuningSetup, request: Request) -> Run:
         training=True,
         limit=request.limit,
         budget_text=setup.tune.budget.expression,
+        cpus=study.cpus,
     )
 
 
@@ -87,7 +88,7 @@ class RunnerTarget:
     def submit(self, request: Request) -> None:
         run = training_run(self._setup, request)
         if self._keeper:
-            self._keeper.keep(run.entry.code_id, run.entry.files.values())
+            self._keeper.keep(run.entry.code_id, run.entry.sources)
         self.asked_for.add(run.id)
         self._run_ids[request.ticket] = run.id
         self._claims[run.id] += 1

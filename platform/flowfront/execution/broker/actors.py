@@ -16,7 +16,7 @@ _INLINE_BYTES = 100_000
 def _actor_class() -> type:
     # A local class travels whole, so even a node without Flowfront can say what is wrong with it.
     class FlowfrontWorker:
-        def greet(self, surroundings: Any, pause: float) -> dict[str, Any]:
+        def greet(self, surroundings: Any, cpus: int, pause: float) -> dict[str, Any]:
             import json
             import os
             import socket
@@ -33,7 +33,8 @@ def _actor_class() -> type:
                     worker.adopt(given)
                 (own,) = (each for each in ray.nodes() if each["NodeID"] == node["node"])
                 node["raylet"] = own["NodeManagerAddress"], own["NodeManagerPort"]
-                self.core = cores.pin_to_free_core(int(own["Resources"].get("CPU", 0)))
+                self.cores = cores.pin_to_free_cores(int(own["Resources"].get("CPU", 0)), cpus)
+                cores.size_thread_pools(cpus)
                 with contextlib.suppress(AttributeError):  # a private part of Ray
                     session = ray._private.worker.global_worker.node.get_session_dir_path()
                     worker.fall_back_on(session)
@@ -52,10 +53,10 @@ def _actor_class() -> type:
 
 
 class Actors:
-    def __init__(self, surroundings: Mapping[str, Any] | None) -> None:
-        self._surroundings = surroundings
+    def __init__(self, surroundings: Mapping[str, Any] | None, cpus: int) -> None:
+        self._surroundings, self._cpus = surroundings, cpus
         # The pool retries by itself: Ray would do it without counting, and without a clean start.
-        options = {"num_cpus": 1, "max_restarts": 0, "enable_task_events": False}
+        options = {"num_cpus": cpus, "max_restarts": 0, "enable_task_events": False}
         self._class: Any = ray.remote(**options)(_actor_class())  # type: ignore[call-overload]
 
     def start(
@@ -64,7 +65,7 @@ class Actors:
         """An actor, and its greeting after a pause. Until it has a CPU, it is demand for more."""
         selector = {"ray.io/node-id": f"!in({','.join(avoided_nodes)})"} if avoided_nodes else None
         actor = self._class.options(label_selector=selector).remote()
-        return actor, actor.greet.remote(self._surroundings, pause).future()
+        return actor, actor.greet.remote(self._surroundings, self._cpus, pause).future()
 
     def share(self, content: bytes) -> Any:
         """Cargo in the form to pass to `prepare`. Large cargo crosses to each node only once."""
@@ -84,6 +85,13 @@ class Actors:
     def cpus_by_node(self) -> dict[str, int]:
         alive = (node for node in ray.nodes() if node["Alive"])
         return {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in alive}
+
+    def most_cpus_to_come(self) -> int:
+        """Those of the largest kind of node that an autoscaler may add."""
+        with contextlib.suppress(AttributeError):  # a private part of Ray, and none without one
+            kinds = ray._private.state.state.get_cluster_config().node_group_configs
+            return max((int(k.resources.get("CPU", 0)) for k in kinds if k.max_count), default=0)
+        return 0
 
     def cause(self, error: BaseException) -> str:
         """Why an actor is lost, in a few words."""

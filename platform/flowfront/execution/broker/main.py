@@ -34,10 +34,10 @@ def main() -> None:
         if settings.address:
             join_cluster(settings.address)
         else:
-            start_private(settings.workers, scratch)
+            start_private(settings.workers * settings.cpus, scratch)
         from flowfront.execution.broker.actors import Actors  # only now, with Ray set up
 
-        pool = Pool(Actors(settings.surroundings), settings, events, driver.send)
+        pool = Pool(Actors(settings.surroundings, settings.cpus), settings, events, driver.send)
         driver.send(Workers())
         while True:
             pool.step()

@@ -46,11 +46,11 @@ def count_workers(members: Collection[Member], now: float) -> Workers:
     return Workers(dict(hosts), compiling > hosts.total() / 4)
 
 
-def cpus_to_request(cpus: int, backlog: Backlog, members: Collection[Member], now: float) -> int:
-    """The CPUs that the cluster has, or more if the backlog would keep them busy."""
+def workers_to_request(room: int, backlog: Backlog, members: Collection[Member], now: float) -> int:
+    """As many as the cluster has room for, or more if the backlog would keep them busy."""
     ages = [now - each.since for each in members if each.state == "running"]
     work = backlog.seconds(at_least_each=min(ages, default=0.0))
-    return max(cpus, 1, math.ceil(work / WORK_PER_NEW_CPU))
+    return max(room, 1, math.ceil(work / WORK_PER_NEW_CPU))
 
 
 def scale_down_order(starting: list[Member], idle: list[Member], now: float) -> list[Member]:

@@ -16,8 +16,8 @@ from flowfront.execution.broker.members import (
     IDLE_SECONDS,
     Member,
     count_workers,
-    cpus_to_request,
     scale_down_order,
+    workers_to_request,
 )
 from flowfront.execution.broker.node_monitor import Address, NodeMonitor
 from flowfront.execution.messages import (
@@ -86,7 +86,7 @@ class Pool:
         self._notified: set[str] = set()
         self._alive, self._reported = 0, Workers()
         self._monitor = NodeMonitor(lambda raylet: events.put(partial(self._lose_node, raylet)))
-        self._is_settled = False
+        self._is_settled = self._has_had_worker = False
         self._reviewed = self._all_needed = self._short_of_memory = -math.inf
 
     def step(self, wait: float | None = None) -> None:
@@ -136,6 +136,7 @@ class Pool:
         elif self._settings.address and greeting["code"] != self._code:
             reason = f"it has other solver code ({greeting['code']}, here {self._code})"
         else:
+            self._has_had_worker = True
             self._probe_node(member)
             return self._set_idle(member)
         refusal = f"The node {greeting['host']} ({greeting['node'][:8]}) is refused: {reason}."
@@ -168,7 +169,7 @@ class Pool:
         last, tasks = outcomes[-1], member.tasks
         self._backlog.put_back(tasks[len(outcomes) :])
         if last.status is Status.INTERRUPTED:
-            self._retry(member, [tasks[len(outcomes) - 1]], str(last.error))
+            self._retry(member, [tasks[len(outcomes) - 1]], str(last.error), log=last.log)
             outcomes = outcomes[:-1]
         finished = []
         for task, outcome in zip(tasks, outcomes, strict=False):
@@ -199,11 +200,18 @@ class Pool:
             if self._failed_starts >= _MOST_FAILED_STARTS and not self._alive:
                 raise PoolError(f"Ray cannot start a worker. With the last one, {cause}.")
 
-    def _retry(self, member: Member, tasks: list[Task], cause: str, hung: bool = False) -> None:
+    def _retry(
+        self,
+        member: Member,
+        tasks: list[Task],
+        cause: str,
+        hung: bool = False,
+        log: str | None = None,
+    ) -> None:
         if attempts := self._backlog.retry(tasks, hung):
             where = {key: member.greeting[key] for key in ("host", "cpu_model")}
             error = f"Given up after {attempts} attempts. In the last, {cause}."
-            self._send(Finished([Outcome.failure(error, run_id=tasks[0].run_id, **where)]))
+            self._send(Finished([Outcome.failure(error, run_id=tasks[0].run_id, log=log, **where)]))
         else:
             self._notify(f"A run is tried again, because {cause}.")
 
@@ -241,7 +249,9 @@ class Pool:
                     "Finished runs are stored; run again to resume."
                 )
             size = f"{plural(sum(nodes.values()), 'CPU')} on {plural(len(nodes), 'node')}"
-            self._notify(f"Waiting for a free CPU. The cluster has {size}.")
+            cpus = self._settings.cpus
+            wanted = "a free CPU" if cpus == 1 else f"{cpus} free CPUs on one node"
+            self._notify(f"Waiting for {wanted}. The cluster has {size}.")
 
     def _resize(self) -> None:
         now = self._clock()
@@ -267,10 +277,23 @@ class Pool:
         if not self._backlog or not (self._settings.address or self._refused):
             return wanted
         nodes = self._actors.cpus_by_node()
-        cpus = sum(count for node, count in nodes.items() if node not in self._refused)
-        if not cpus and (refusals := [self._refused[n] for n in nodes if n in self._refused]):
+        sizes = [count for node, count in nodes.items() if node not in self._refused]
+        if not any(sizes) and (refusals := [self._refused[n] for n in nodes if n in self._refused]):
             raise PoolError(f"{refusals[0]} No other node is left. Install this Flowfront on all.")
-        return min(wanted, cpus_to_request(cpus, self._backlog, self._members, self._clock()))
+        cpus = self._settings.cpus
+        if not (room := sum(size // cpus for size in sizes)):
+            self._require_a_node_of(cpus, max(sizes, default=0))
+        return min(wanted, workers_to_request(room, self._backlog, self._members, self._clock()))
+
+    def _require_a_node_of(self, cpus: int, largest: int) -> None:
+        """A cluster with no CPUs at all is still waiting for its nodes."""
+        if cpus > 1 and not self._has_had_worker:
+            largest = max(largest, self._actors.most_cpus_to_come())
+            if 0 < largest < cpus:
+                raise PoolError(
+                    f"The study has `cpus: {cpus}`, and the cluster's largest node has {largest}. "
+                    "Lower `cpus`, or add a larger node."
+                )
 
     def _notify(self, text: str) -> None:
         if text not in self._notified:

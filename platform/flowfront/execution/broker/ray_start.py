@@ -15,13 +15,13 @@ _OBJECT_STORE_BYTES = 256 * 2**20
 _STARTS = 3
 
 
-def start_private(workers: int | None, scratch: str) -> None:
+def start_private(cpus: int, scratch: str) -> None:
     import ray
 
     leave_out_monitoring()
     for attempts_left in reversed(range(_STARTS)):
         try:
-            ray.init(address="local", _temp_dir=_within(scratch), **_bare_node(workers), **_QUIET)
+            ray.init(address="local", _temp_dir=_within(scratch), **_bare_node(cpus), **_QUIET)
             return
         except Exception as error:  # Ray's own time limits are fixed, and short for a busy machine
             if not attempts_left:

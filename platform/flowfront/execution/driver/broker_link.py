@@ -102,5 +102,7 @@ def _pool_settings(placement: Placement) -> PoolSettings:
     if address == "auto":
         address = Placement(address=os.environ.get("RAY_ADDRESS") or "auto").address
     if address:
-        return PoolSettings(address, placement.workers, None)
-    return PoolSettings(None, placement.workers or usable_cores(), surroundings())
+        return PoolSettings(address, placement.workers, None, placement.cpus)
+    placement.require_cores()
+    workers = placement.workers or max(1, usable_cores() // placement.cpus)
+    return PoolSettings(None, workers, surroundings(), placement.cpus)

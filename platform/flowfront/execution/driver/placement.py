@@ -4,12 +4,14 @@ import math
 import os
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import psutil
 
 from flowfront.execution.cores import physical_cores
+from flowfront.study.model import Study
 from flowfront_solvers.errors import InputError
 
 MOST_LOCAL_WORKERS = 1024
@@ -26,6 +28,8 @@ class Placement:
     timeout: float | None = None
     memory: int | None = None  # the bytes that a run may take
     retries: int = 0  # further tries of a run that fails
+    cpus: int = 1  # of each run
+    logs: str = "failed"
 
     def __post_init__(self) -> None:
         if self.address == "local":
@@ -43,6 +47,20 @@ class Placement:
         is_duration = isinstance(timeout, int | float) and 0 < timeout < math.inf
         if timeout is not None and not is_duration:
             raise InputError(f"timeout must be a number of seconds above 0, not {timeout!r}.")
+
+    def for_study(self, study: Study) -> Self:
+        workers = self.workers or study.workers
+        return replace(
+            self, workers=workers, retries=study.retries, cpus=study.cpus, logs=study.logs
+        )
+
+    def require_cores(self) -> None:
+        """Those of a cluster's nodes are known only once it has been joined."""
+        if self.address is None and self.cpus > (most := usable_cores(hardware_threads=True)):
+            raise InputError(
+                f"The study has `cpus: {self.cpus}`, and this machine gives it {most}. Lower "
+                "`cpus`, or give the address of a cluster with larger nodes."
+            )
 
 
 def host_and_port(address: str) -> tuple[str, int]:
@@ -70,9 +88,10 @@ def memory_bytes(size: str | float | None) -> int | None:
     return round(count)
 
 
-def usable_cores() -> int:
+def usable_cores(hardware_threads: bool = False) -> int:
     """The physical cores that this process may use. Two runs on one core slow each other."""
-    cores = len(physical_cores()) or psutil.cpu_count(logical=False) or os.cpu_count() or 1
+    cores = sum(len(threads) if hardware_threads else 1 for threads in physical_cores())
+    cores = cores or psutil.cpu_count(logical=hardware_threads) or os.cpu_count() or 1
     with suppress(OSError, ValueError):  # a container's quota; `max` means none
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
         cores = min(cores, max(1, quota // period))

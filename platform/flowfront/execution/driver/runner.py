@@ -43,7 +43,7 @@ class Runner:
         self._placement = placement = placement or Placement()
         self._files = files_of(store)
         self._recall = Recall(self._files)
-        self._packer = Packer(placement.timeout, placement.memory, placement.retries)
+        self._packer = Packer(placement)
         self._turns = Turns()
         self._link: Link | None = None
         self._inbox: SimpleQueue[Any] = SimpleQueue()
@@ -192,7 +192,8 @@ class Runner:
                     del self._identities[stored.run_id]
                     if following := self._turns.next_after(stored.run_id):
                         self._send(following, unsent=0)
-                    outcome = replace(stored, solutions=[])  # a long tuning could not keep them
+                    # A long tuning could not keep these in memory.
+                    outcome = replace(stored, solutions=[], metrics=None, log=None)
                     if asked := self._asked.pop(outcome.run_id, 0):
                         self._known[outcome.run_id] = again = replace(outcome, reused=True)
                         self._ready += [outcome, *[again] * (asked - 1)]

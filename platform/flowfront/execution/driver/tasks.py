@@ -3,19 +3,20 @@
 import pickle
 from collections.abc import Iterator
 
+from flowfront.execution.driver.placement import Placement
 from flowfront.execution.messages import Cargo, Task
 from flowfront.run.limits import Limits
-from flowfront.run.objective import names_of
+from flowfront.run.objective import maximised_among, names_of
 from flowfront.study.run import Run
 
 
 class Packer:
-    def __init__(self, timeout: float | None, memory: int | None = None, retries: int = 0) -> None:
-        self._timeout, self._memory, self._retries = timeout, memory, retries
+    def __init__(self, placement: Placement) -> None:
+        self._placement = placement
         self._sent: set[str] = set()
 
     def messages(self, run: Run, unsent: int) -> Iterator[Cargo | Task]:
-        method = run.entry.portable
+        method, placement = run.entry.portable, self._placement
         instance = method.instance_for(run.instance)
         method_key, instance_key = f"{method.name} {method.version}", instance.cargo_key
         for key, content in ((method_key, lambda: method), (instance_key, instance.cargo)):
@@ -34,11 +35,16 @@ class Packer:
             objectives=names_of(run.objectives),
             budget=run.budget,
             seed=run.seed,
-            limits=Limits(self._timeout or own.wall_seconds, own.sure_seconds, self._memory),
+            limits=Limits(
+                placement.timeout or own.wall_seconds, own.sure_seconds, placement.memory
+            ),
             group=hash((method_key, repr(run.entry.params), alike, run.budget)),
             unsent=unsent,
             time_limit=limit,
             is_training=run.training,
             is_capped=run.limit is not None,
-            retries=self._retries,
+            retries=placement.retries,
+            maximised=maximised_among(run.objectives),
+            cpus=run.cpus,
+            logs=placement.logs,
         )

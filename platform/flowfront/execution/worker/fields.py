@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront.methods.failures import Interrupted, Rejected, explain
+from flowfront.methods.failures import Interrupted, Rejected, explain, traceback_text
 from flowfront.run.outcome import Status
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.result import Result
@@ -38,4 +38,5 @@ def failure(error: BaseException) -> Fields:
     if isinstance(error, Interrupted):
         return {"status": Status.INTERRUPTED, "error": str(error)}
     status = Status.REJECTED if isinstance(error, Rejected) else Status.FAILED
-    return {"status": status, "error": explain(error)[:_MOST_ERROR_CHARACTERS]}
+    cause = explain(error)[:_MOST_ERROR_CHARACTERS]
+    return {"status": status, "error": cause, "log": traceback_text(error)}

@@ -19,6 +19,7 @@ from multiprocessing.connection import Connection
 from select import POLLIN, poll
 from typing import Any, NoReturn
 
+from flowfront.execution.worker.capture import Capture, flush_output
 from flowfront.methods.failures import Interrupted, ending_in_words
 from flowfront.methods.process_tree import descendants
 
@@ -57,12 +58,13 @@ _guard = cache(_Guard)
 
 class OwnProcess:
     def __init__(self, answer: Callable[..., Any]) -> None:
-        guard = _guard()
+        guard, self.output = _guard(), Capture()
         self._connection, theirs = Pipe()
+        flush_output()  # or the child would print it again
         if not (pid := os.fork()):
             self._connection.close()
             os.close(guard.pipe)
-            _serve(answer, theirs)
+            _serve(answer, theirs, self.output)
         guard.add(pid)
         theirs.close()
         self.pid, self._is_busy, self._is_paused = pid, False, False
@@ -104,19 +106,18 @@ class OwnProcess:
             os.killpg(self.pid, number)
 
 
-def _serve(answer: Callable[..., Any], connection: Connection) -> NoReturn:
+def _serve(answer: Callable[..., Any], connection: Connection, output: Capture) -> NoReturn:
     try:
         os.setpgid(0, 0)
         _take_signals_as_usual()
+        output.redirect()
         while True:
             try:
                 arguments = connection.recv()
             except EOFError:
                 break
             answered = answer(*arguments)
-            for stream in (sys.stdout, sys.stderr):
-                with suppress(Exception):  # the user's code may have closed it
-                    stream.flush()
+            flush_output()
             is_busy = threading.active_count() > 1 or bool(descendants())
             connection.send((answered, is_busy))
     except BaseException:

@@ -14,6 +14,7 @@ from flowfront.execution.worker.own_process import OwnProcess
 from flowfront.methods.files.edits import Originals
 from flowfront.methods.memory import Meter, OverLimit
 from flowfront.methods.method import Call, Method
+from flowfront.methods.metrics import metrics_text
 from flowfront.methods.process_tree import cpu_seconds, descendants
 from flowfront.methods.timing import timed_result
 from flowfront.run.instances.interface import StudyInstance
@@ -71,12 +72,23 @@ class _Host:
 
     def run(self, task: Task, call: Call) -> Fields:
         """Raises `OverLimit`, `Interrupted`, or `InputError` if it only waits."""
-        self.prepare(task, call)
+        try:
+            self.prepare(task, call)
+            return self._watched(task, call)
+        finally:
+            self.process.output.move_to(call.log)
+
+    def _watched(self, task: Task, call: Call) -> Fields:
         watch = _Watch(self.process.pid, call)
+
+        def check() -> None:
+            self.process.output.move_to(call.log)
+            watch.check()
+
         message = task.instance, replace(call, instance=None), False  # type: ignore[arg-type]
         seconds = _POLL_SECONDS if call.memory or call.time_limit else _SLOW_POLL_SECONDS
         try:
-            fields = self.process.call(*message, watch=watch.check, seconds=seconds)
+            fields = self.process.call(*message, watch=check, seconds=seconds)
             watch.check_memory()
         except OverLimit:
             self.process.end()
@@ -149,13 +161,17 @@ class _Guest:
             with suppress(OSError):
                 self._surroundings = self._surroundings or (dict(os.environb), os.getcwd())
             return {}
+        fields: Fields = {}
         try:
             if self._params not in (None, call.params):
                 self._restore_surroundings()
             self._params = call.params
-            fields = fields_of(self._search(replace(call, instance=self._instances[instance])))
+            try:
+                fields |= fields_of(self._search(replace(call, instance=self._instances[instance])))
+            finally:
+                fields["metrics"] = metrics_text(call.metrics)
         except BaseException as error:
-            fields = failure(error)
+            fields = failure(error) | {"metrics": fields.get("metrics")}
         return fields | {"libraries": self._libraries.as_json()}
 
     def _search(self, call: Call) -> Result:

@@ -18,6 +18,7 @@ from flowfront.execution.worker.machine import cpu_model
 from flowfront.execution.worker.users_code import UsersCode
 from flowfront.methods.memory import MEGABYTE, OverLimit
 from flowfront.methods.method import Call
+from flowfront.methods.metrics import metrics_text
 from flowfront.run.outcome import Outcome, Status
 from flowfront_solvers import cache
 
@@ -58,7 +59,7 @@ class Worker:
     def _call(self, task: Task) -> Call:
         instance, memory = self._cargo[task.instance], task.limits.memory
         settings = task.objectives, task.budget, task.seed, task.params
-        return Call(instance, *settings, memory, task.time_limit)
+        return Call(instance, *settings, memory, task.time_limit, task.maximised, task.cpus)
 
     def _outcome(self, task: Task) -> Outcome:
         """Ray turns SIGTERM into `SystemExit`, which passes, so that the run counts as lost."""
@@ -81,6 +82,11 @@ class Worker:
             if task.method not in self._libraries:
                 self._libraries[task.method] = Libraries(method.imports())
             fields["libraries"] = self._libraries[task.method].as_json()
+        call.log.add(fields.pop("log", "").encode(errors="replace"))
+        ended_well = fields.get("status") in (None, Status.CAPPED)
+        if task.logs == "all" or (task.logs == "failed" and not ended_well):
+            fields["log"] = call.log.text()
+        fields.setdefault("metrics", metrics_text(call.metrics))
         return Outcome(
             run_id=task.run_id,
             **fields,

@@ -76,13 +76,22 @@ def pack_plug_in(label: str, further: Iterable[Path] = ()) -> PlugIn:
             f"Workers cannot import '{label}'. Put it in a module of its own, "
             "and name it as module:name."
         )
-    path = Path(source).absolute()
+    return pack_module(target, source, further)
+
+
+def pack_module(target: str, source: str, further: Iterable[Path] = ()) -> PlugIn:
+    """`source` is the file of the module that `target` names."""
+    name, path = target.partition(":")[0], Path(os.path.abspath(source))
     root = path.parents[name.count(".") + (path.stem == "__init__")]
     # What stands beside an installed plug-in is other packages, which the nodes must have too.
     installed = str(root) in (*site.getsitepackages(), site.getusersitepackages())
     own = modules_from(root, [name.partition(".")[0]], follow=not installed)
+    return PlugIn(target, root, pack_files(target, root, [*own, *further]))
+
+
+def pack_files(label: str, root: Path, paths: Iterable[Path]) -> tuple[PackedFile, ...]:
     files, size = [], 0
-    for file in dict.fromkeys([*own, *further]):
+    for file in dict.fromkeys(Path(os.path.abspath(each)) for each in paths):
         if not file.is_relative_to(root):
             raise InputError(f"{file} lies outside {root}, the folder of '{label}'.")
         if (size := size + file.stat().st_size) > MOST_PLUG_IN_BYTES:
@@ -91,4 +100,4 @@ def pack_plug_in(label: str, further: Iterable[Path] = ()) -> PlugIn:
                 f"{MOST_PLUG_IN_BYTES >> 20} MiB. Move large data out of its package."
             )
         files.append(PackedFile.read(root, file.relative_to(root).as_posix()))
-    return PlugIn(target, root, tuple(files))
+    return tuple(files)

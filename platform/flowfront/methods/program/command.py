@@ -16,13 +16,15 @@ from flowfront.run.packed_file import PackedFile
 
 PLACEHOLDERS = (
     *("instance", "instance_file", "objectives"),
-    *("seed", "seconds", "evaluations", "params", "cutoff", "scratch"),
+    *("seed", "seconds", "evaluations", "params", "cutoff", "scratch", "cpus"),
 )
 IRACE_PLACEHOLDERS = ("configurationID", "instanceID")
 IRACE = "irace"  # as `output`: the program is one of irace's target runners
 # Other braces are left alone, so that a script given as an argument needs no escaping. So is
-# the shell's ${scratch}, which studies may have used before that was a placeholder.
-PLACEHOLDER = re.compile(r"\{(?P<escaped>\{\w+\})\}|\{(?!(?<=\$\{)scratch\})(?P<name>\w+)\}")
+# the shell's ${scratch} or ${cpus}, which studies may have used before those were placeholders.
+PLACEHOLDER = re.compile(
+    r"\{(?P<escaped>\{\w+\})\}|\{(?!(?<=\$\{)(?:scratch|cpus)\})(?P<name>\w+)\}"
+)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import math
 import os
 import re
 import selectors
+import shlex
 import signal
 import subprocess
 import sys
@@ -18,10 +19,11 @@ from pathlib import Path
 
 import numpy as np
 
-from flowfront.analysis.fronts import nondominated
+from flowfront.analysis.fronts import own_nondominated
 from flowfront.methods.failures import Interrupted, Rejected, ending_in_words
 from flowfront.methods.files.edits import Originals
 from flowfront.methods.files.named_files import names_in
+from flowfront.methods.log import Log
 from flowfront.methods.memory import OverLimit
 from flowfront.methods.method import Call
 from flowfront.methods.program.command import (
@@ -32,7 +34,8 @@ from flowfront.methods.program.command import (
     configuration_id,
     instance_id,
 )
-from flowfront.methods.program.printout import PrintedPoint, Printout, printout_for
+from flowfront.methods.program.printed_front import PrintedPoint
+from flowfront.methods.program.printout import Printout, printout_for
 from flowfront.methods.timing import timed_result
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.limits import UNBUDGETED_SECONDS, TimeLimit
@@ -86,7 +89,7 @@ def wall_limit(program: Command, budget: Budget) -> float:
 def run_program(program: Command, call: Call) -> Result:
     """One run. No process of it outlives it. Raises `ProgramError` or `OverLimit`."""
     instance, objectives, params = call.instance, call.objectives, call.params
-    printout = printout_for(program.output, objectives)
+    printout = printout_for(program.output, objectives, call.maximised)
     limit, stop = wall_limit(program, call.budget), _stop(program, call.time_limit)
     if call.time_limit:
         limit = program.time_limit or call.time_limit.with_grace().wall_seconds
@@ -97,6 +100,7 @@ def run_program(program: Command, call: Call) -> Result:
             "seed": [str(_seed_for(program, instance, call.seed))],
             "seconds": [as_text(call.budget.seconds)],
             "evaluations": [as_text(call.budget.evaluations)],
+            "cpus": [str(call.cpus)],
             "params": program.parameter_words(params),
             "configurationID": [configuration_id(params)],
             "instanceID": [instance_id(instance)],
@@ -119,7 +123,10 @@ def run_program(program: Command, call: Call) -> Result:
             arguments = _with_shell(arguments, folder)
         owed = 0.0 if program.time_limit else call.budget.seconds or 0.0
         limits = limit, owed, call.memory or math.inf, *stop
-        ending = _supervise(arguments, folder, scratch, limits, printout)
+        if call.log.echo:
+            call.log.echo(f"$ {shlex.join(arguments)}\n")
+        ending = _supervise(arguments, folder, scratch, limits, printout, call.log)
+    call.metrics.update(printout.metrics)
     call.peaks.append(ending.peak_bytes)
     if ending.how == "large":
         raise OverLimit
@@ -134,13 +141,13 @@ def run_program(program: Command, call: Call) -> Result:
     ending.refuse(_bad_exit(ending, program, (0,)) or _no_point(ending, printout, limit))
     # Only the total of CPU time is measured, so it is spread evenly over the wall-clock time.
     pace = ending.cpu_seconds / ending.wall_seconds
-    points = {each.values: _point(each, instance, objectives) for each in printout.front}
+    points = {each.values: _point(each, instance, objectives) for each in printout.found.points}
     true = {printed: point.values for printed, point in points.items()}
-    rows = printout.full_trace()
+    rows = printout.found.trace()
     trace = np.array([(row[0] * pace, 0, *true.get(row[1:], row[1:])) for row in rows])
     # Rounding for print may have hidden that one point dominates another.
     by_values = {point.values: point for point in points.values()}
-    kept = nondominated(np.array(list(by_values))).tolist()
+    kept = own_nondominated(np.array(list(by_values)), call.signs).tolist()
     front = tuple(by_values[tuple(values)] for values in kept)
     notes = {"ended_at_time_limit": True} if ending.how == "late" else printout.notes
     return Result(objectives, front, ending.cpu_seconds, 0, trace, notes)
@@ -174,8 +181,8 @@ def _time_to_solution(
     """The time that it printed last, if `output` asks for one, or else the one measured."""
     measured = ending.seconds_on(limit)
     fault = _bad_exit(ending, program, _SOLVED)
-    if program.output and printout.last and ending.how == "exited":
-        (reported,) = printout.last.values
+    if program.output and (last := printout.found.last) and ending.how == "exited":
+        (reported,) = last.values
         ending.refuse(fault if reported < limit.seconds else None)
         return reported
     # A program that keeps to its limit by itself may well end there with an error.
@@ -248,6 +255,7 @@ def _supervise(
     scratch: Path,
     limits: tuple[float, float, float, float, str],
     printout: Printout,
+    log: Log,
 ) -> _Ending:
     read_end, write_end = os.pipe()
     printed, output = _terminal()
@@ -269,7 +277,7 @@ def _supervise(
             os.close(write_end)
             os.close(output)
         with process:  # leaving closes the supervisor's input, and waits until all has ended
-            errors = _listen(process, printed, report.fileno(), printout, start)
+            errors = _listen(process, printed, report.fileno(), printout, log, start)
         words = report.read().split()
     if not words:
         raise Interrupted(f"the process that watched the program was ended {errors}".strip())
@@ -291,7 +299,12 @@ def _terminal() -> tuple[int, int]:
 
 
 def _listen(
-    process: subprocess.Popen[bytes], output: int, report: int, printout: Printout, start: float
+    process: subprocess.Popen[bytes],
+    output: int,
+    report: int,
+    printout: Printout,
+    log: Log,
+    start: float,
 ) -> str:
     """Read both outputs to their ends. Returns the last of standard error."""
     errors, printed, timeout = b"", 0, None
@@ -301,6 +314,7 @@ def _listen(
         while selector.get_map() and (events := selector.select(timeout)):
             for key, _ in events:
                 chunk = b"" if key.fd == report else _read(key.fd)
+                log.add(chunk)
                 if not chunk:
                     selector.unregister(key.fileobj)
                     timeout = _DRAIN_SECONDS if key.fd == report else timeout
@@ -338,7 +352,7 @@ def _bad_exit(ending: _Ending, program: Command, usual_codes: tuple[int, ...]) -
 
 
 def _no_point(ending: _Ending, printout: Printout, limit: float) -> str | None:
-    if printout.front:
+    if printout.found.points:
         return None
     if ending.how == "late":
         return f"The program gave no point within its time limit of {limit:g} s."

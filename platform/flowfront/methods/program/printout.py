@@ -1,18 +1,21 @@
 """Picks the points out of what an external program prints, in bounded memory."""
 
-import bisect
 import json
 import math
 import re
+import sys
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
+from flowfront.analysis.fronts import signs_of
 from flowfront.methods.program.command import IRACE
+from flowfront.methods.program.printed_front import PrintedFront, PrintedPoint
+from flowfront.output.escaping import COLOURS
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.objectives import OBJECTIVES
 
 MOST_LINE_BYTES = 2**22
-MOST_TRACE_ROWS = 100_000
+_MOST_METRICS = 1000
 
 _NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _INFINITE = r"\+?(?i:inf(?:inity)?)"
@@ -25,29 +28,30 @@ _GOES_ON = re.compile(
 )
 # These may be within a number, as in 0,93, 1'200, 1/2, 1:30 or 12k, unless a pattern asks for them.
 _WITHIN = re.compile(r"(?<=\d)([,/]\d|:\d\d(?!\d)|['’_\u00a0\u2009\u202f]\d{3}(?!\d)|[kKMG]\b)")
-_COLOURS = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
-
-
-class PrintedPoint(NamedTuple):
-    values: tuple[float, ...]
-    solution: str  # JSON, or empty
-    wall_seconds: float
 
 
 class Printout:
-    """A point is a line of one number for each objective, then perhaps a solution as JSON."""
+    """A point is a line of one number for each objective, then perhaps a solution as JSON.
 
-    def __init__(self, objectives: Sequence[str]) -> None:
+    A JSON object on a line of its own holds metrics. If the program prints no other point, those
+    objects that have every objective are its points.
+    """
+
+    def __init__(self, objectives: Sequence[str], maximised: Sequence[str] = ()) -> None:
         self.expected = f"a line of finite numbers for {' and '.join(objectives)}"
         self.notes: dict[str, Any] = {}
+        self.metrics: dict[str, Any] = {}
+        self._objectives, signs = objectives, signs_of(objectives, maximised)
         numbers = r"(?:\s*[,;]\s*|\s+)".join([f"({_NUMBER})"] * len(objectives))
         self._point = re.compile(numbers + r"[\s,;]*(\{.*\})?")
         self._pending, self._reads_colours = b"", False
-        self.front: list[PrintedPoint] = []  # ascending in the first objective
-        self.trace: list[tuple[float, ...]] = []  # wall seconds, then values
+        self._points, self._objects = PrintedFront(signs), PrintedFront(signs)
         self.last_ignored = ""
-        self.last: PrintedPoint | None = None  # whether or not it is on the front
         self.rejects = False  # the program says that these values can never work
+
+    @property
+    def found(self) -> PrintedFront:
+        return self._points if self._points.last else self._objects
 
     def feed(self, chunk: bytes, wall_seconds: float) -> None:
         *lines, rest = (self._pending + chunk).replace(b"\r", b"\n").split(b"\n")
@@ -70,37 +74,36 @@ class Printout:
             *numbers, solution = match.groups("")
             values = tuple(map(float, numbers))
             if all(map(math.isfinite, values)):
-                self._add(PrintedPoint(values, solution, wall_seconds))
+                self._points.add(PrintedPoint(values, solution, wall_seconds))
                 return
+        elif (given := self._read_object(line)) and all(map(_is_number, given)):
+            self._objects.add(PrintedPoint(tuple(map(float, given)), "", wall_seconds))
         self.last_ignored = line[:200]
 
-    def _add(self, point: PrintedPoint) -> None:
-        front, values, self.last = self.front, point.values, point
-        start = end = bisect.bisect_left(front, values, key=lambda each: each.values)
-        if start < len(front) and front[start].values == values:
-            if point.solution:
-                front[start] = point._replace(wall_seconds=front[start].wall_seconds)
-            return
-        if start and front[start - 1].values[-1] <= values[-1]:
-            return
-        while end < len(front) and front[end].values[-1] >= values[-1]:
-            end += 1
-        front[start:end] = [point]
-        if len(self.trace) < MOST_TRACE_ROWS:
-            self.trace.append((point.wall_seconds, *values))
+    def _read_object(self, line: str) -> list[Any] | None:
+        """Take its metrics. Gives what it has under the objectives' names, if it is an object."""
+        if not (line.startswith("{") and line.endswith("}")):
+            return None
+        try:
+            given = json.loads(line)
+        except (ValueError, RecursionError):
+            return None
+        for name in given:
+            self._measure(name, given[name])
+        return [given.get(name) for name in self._objectives]
 
-    def full_trace(self) -> list[tuple[float, ...]]:
-        """The trace, which ends in the front even if it was cut short."""
-        logged = set(self.trace)
-        rows = sorted((point.wall_seconds, *point.values) for point in self.front)
-        return self.trace + [row for row in rows if row not in logged]
+    def _measure(self, name: str, value: Any) -> None:
+        """The last value of a metric counts."""
+        has_room = name in self.metrics or len(self.metrics) < _MOST_METRICS
+        if name not in self._objectives and has_room:
+            self.metrics[name] = value
 
 
 class RunnerPrintout(Printout):
     """All that one of irace's target runners prints is a cost, and perhaps the time it took."""
 
-    def __init__(self, objectives: Sequence[str]) -> None:
-        super().__init__(objectives)
+    def __init__(self, objectives: Sequence[str], maximised: Sequence[str]) -> None:
+        super().__init__(objectives, maximised)
         self.expected = "a target runner prints a finite cost and perhaps a time"
         self._words: list[str] = []
 
@@ -117,18 +120,19 @@ class RunnerPrintout(Printout):
         self.rejects = bool(self._words and re.fullmatch(_INFINITE, self._words[0]))
         numbers = [float(word) for word in self._words if re.fullmatch(_NUMBER, word)]
         if 0 < len(numbers) == len(self._words) < 3 and all(map(math.isfinite, numbers)):
-            self._add(PrintedPoint((numbers[0],), "", wall_seconds))
+            self._points.add(PrintedPoint((numbers[0],), "", wall_seconds))
             self.notes = {"reported_time": numbers[1]} if numbers[1:] and numbers[1] > 0 else {}
 
 
 class PatternPrintout(Printout):
     """A point is what a pattern matches, with a group for each objective.
 
-    A further group named `order` holds the jobs, counted from 0 or from 1.
+    A further group named `order` holds the jobs, counted from 0 or from 1. Any other named
+    group is a metric.
     """
 
-    def __init__(self, objectives: Sequence[str], text: str) -> None:
-        super().__init__(objectives)
+    def __init__(self, objectives: Sequence[str], maximised: Sequence[str], text: str) -> None:
+        super().__init__(objectives, maximised)
         try:
             self._pattern = pattern = re.compile(text, re.MULTILINE)
         except (re.error, OverflowError, RecursionError) as error:
@@ -137,6 +141,11 @@ class PatternPrintout(Printout):
         self._groups = [n for n in range(1, pattern.groups + 1) if n != named.get("order")]
         if named.keys() >= set(objectives):
             self._groups = [named[name] for name in objectives]
+        elif len(self._groups) > len(objectives):
+            further = {named[name] for name in named if name not in objectives}
+            if len(own := [n for n in self._groups if n not in further]) == len(objectives):
+                self._groups = own
+        self._measured = [n for n in named if named[n] not in self._groups and n != "order"]
         for group, objective in zip(self._groups, objectives, strict=False):
             name = next((name for name in named if named[name] == group), objective)
             if name != objective and name in (*OBJECTIVES, *objectives):
@@ -161,22 +170,36 @@ class PatternPrintout(Printout):
 
     def _read_lines(self, lines: list[str], wall_seconds: float) -> None:
         self.last_ignored = next((n[:200] for n in reversed(lines) if n.strip()), self.last_ignored)
+        for line in lines:
+            self._read_object(line.strip())
         text, end = self._carried + "".join(f"{line}\n" for line in lines), 0
         for match in self._pattern.finditer(text):
             numbers, end = [(match[group] or "").strip() for group in self._groups], match.end()
             if all(re.fullmatch(_NUMBER, each) and math.isfinite(float(each)) for each in numbers):
                 self._require_whole_numbers(match)
                 solution = _order(match.groupdict().get("order"))
-                self._add(PrintedPoint(tuple(map(float, numbers)), solution, wall_seconds))
+                self._points.add(PrintedPoint(tuple(map(float, numbers)), solution, wall_seconds))
+            for name in filter(match.group, self._measured):
+                self._measure(name, self._metric(match, name))
         rest = text[end:]
         self._carried = (
             rest if len(rest) <= _MOST_CARRIED else rest[-_MOST_CARRIED:].partition("\n")[2]
         )
 
-    def _require_whole_numbers(self, match: re.Match[str]) -> None:
+    def _metric(self, match: re.Match[str], name: str) -> str | float | None:
+        """A part of a number is null, which is better than a wrong one."""
+        if not re.fullmatch(_NUMBER, text := match[name].strip()):
+            return text
+        if self._is_partial(match, name, [*self._groups, *self._measured]):
+            return None
+        return int(text) if re.fullmatch(r"[-+]?\d{1,18}", text) else float(text)
+
+    def _is_partial(
+        self, match: re.Match[str], group: int | str, all_groups: Sequence[int | str]
+    ) -> bool:
         """(\\d+) would take 12.5 for 12, and .*(\\d+) 1278 for 8."""
-        text, spans = match.string, [match.span(group) for group in self._groups]
-        starts, ends = zip(*spans, strict=True)
+        text, (start, end) = match.string, match.span(group)
+        starts, ends = zip(*map(match.span, all_groups), strict=True)
 
         def is_within_number(place: int) -> bool:
             if (
@@ -187,13 +210,14 @@ class PatternPrintout(Printout):
                 return False
             return not (text[place] in self._asked_for and match.start() <= place < match.end())
 
-        for group, (start, end) in zip(self._groups, spans, strict=True):
-            goes_on = _GOES_ON.match(text, end) or is_within_number(end)
-            if (
-                goes_on
-                or _BEGUN.search(text[max(start - 4, 0) : start])
-                or is_within_number(start - 1)
-            ):
+        goes_on = _GOES_ON.match(text, end) or is_within_number(end)
+        has_begun = _BEGUN.search(text[max(start - 4, 0) : start]) or is_within_number(start - 1)
+        return bool(goes_on or has_begun)
+
+    def _require_whole_numbers(self, match: re.Match[str]) -> None:
+        for group in self._groups:
+            if self._is_partial(match, group, self._groups):
+                text, (start, end) = match.string, match.span(group)
                 line = text[text.rfind("\n", 0, start) + 1 : text.find("\n", end)]
                 raise InputError(
                     f"`output` takes {match[group]} from {line[:200]!r}, which is only a part of "
@@ -202,8 +226,12 @@ class PatternPrintout(Printout):
                 )
 
 
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= sys.float_info.max
+
+
 def _plain(lines: list[str]) -> list[str]:
-    return [_COLOURS.sub("", line) if "\x1b" in line else line for line in lines]
+    return [COLOURS.sub("", line) if "\x1b" in line else line for line in lines]
 
 
 def _order(text: str | None) -> str:
@@ -212,10 +240,12 @@ def _order(text: str | None) -> str:
     return json.dumps({"order": [job - first for job in jobs]}) if jobs else ""
 
 
-def printout_for(output: str, objectives: Sequence[str]) -> Printout:
+def printout_for(output: str, objectives: Sequence[str], maximised: Sequence[str] = ()) -> Printout:
     """Raises `InputError` if a program's `output` does not suit the objectives."""
+    if not output:
+        return Printout(objectives, maximised)
     if output != IRACE:
-        return PatternPrintout(objectives, output) if output else Printout(objectives)
+        return PatternPrintout(objectives, maximised, output)
     if len(objectives) > 1:
-        raise InputError("A target runner has one objective, not two.")
-    return RunnerPrintout(objectives)
+        raise InputError(f"A target runner has one objective, not {len(objectives)}.")
+    return RunnerPrintout(objectives, maximised)

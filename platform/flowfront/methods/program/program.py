@@ -100,13 +100,15 @@ class Program(Command, Method):
                     f"Use {{{budget_unit}}}, or change the budget."
                 )
         for instance in instances:
+            with place["command"].blame():
+                instance.require_arguments()
             if self.instance_format:
                 with place["instance_format"].blame():
                     require_fit(shop_to_write(instance), self.instance_format, objectives)
             elif instance.file is None and self.uses("instance_file"):
                 raise place["command"].error(
                     f"{instance.name} has no file to itself, so {{instance_file}} has no "
-                    "value. Add `instance_format`, or use {instance}, which is JSON."
+                    "value. Use {instance}, which for a shop is JSON, or add `instance_format`."
                 )
 
     @property

@@ -36,7 +36,8 @@ def anytime_section(evidence: Evidence) -> Section:
         "failed run."
     )
     if len(evidence.study.objectives) == 1:
-        title = f"% above the best {'known' if evidence.study.ranked_by == 'gap' else 'found'}"
+        best = "known" if evidence.study.ranked_by == "gap" else "found"
+        title = f"% {'below' if evidence.study.maximised else 'above'} the best {best}"
         caption = (
             f"The best value so far, averaged over {scope}. A curve begins once all of its runs "
             "have a value, so a solver with a failed run has none."

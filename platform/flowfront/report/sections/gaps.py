@@ -1,7 +1,9 @@
 """The report's section on best-known values: the mean gap by size, and records."""
 
+import numpy as np
 import pandas as pd
 
+from flowfront.analysis.paper_indicators import gap
 from flowfront.analysis.ranking import flagged_solvers
 from flowfront.output.amounts import plural
 from flowfront.report.blocks import Block, Note, Section, Table, unlike
@@ -12,9 +14,8 @@ from flowfront.store.new_bests import new_bests
 
 def gap_section(evidence: Evidence) -> Section:
     study, blocks = evidence.study, list[Block]()
-    columns = ("gap_f1", "gap_f2") if len(study.objectives) == 2 else ("gap",)
-    for objective, column in zip(study.objectives, columns, strict=True):
-        blocks += _gap_table(evidence, objective, column)
+    for number, objective in enumerate(study.objectives):
+        blocks += _gap_table(evidence, objective, number)
     records, claims = new_bests(study, evidence.runs)
     blocks += [Note(text, "warning") for text in unproven_bests(claims)]
     if len(records):
@@ -32,14 +33,16 @@ def gap_section(evidence: Evidence) -> Section:
     return Section("gaps", "Best-known values", blocks)
 
 
-def _gap_table(evidence: Evidence, objective: str, column: str) -> list[Block]:
+def _gap_table(evidence: Evidence, objective: str, number: int) -> list[Block]:
     study, ranking = evidence.study, evidence.comparison.ranking
     known = {name: own[objective] for name, own in study.best_known.items() if objective in own}
     usable = [name for name in known if known[name].value]
     runs = evidence.runs[evidence.runs.instance.isin(usable)]
     if not (runs.status == "ok").any():
         return []
-    means = runs.groupby(["instance", "label"])[column].mean().unstack()
+    found = [front[:, number].min() if front.size else np.nan for front in evidence.fronts_of(runs)]
+    runs = runs.assign(gap=gap(found, [known[name].value for name in runs.instance]))
+    means = runs.groupby(["instance", "label"]).gap.mean().unstack()
     means = means.reindex(columns=evidence.labels)
     sizes = study.instances.set_index("instance").loc[means.index, ["jobs", "stages"]].dropna()
     groups = {f"{n:.0f} × {m:.0f}": own.index for (n, m), own in sizes.groupby(["jobs", "stages"])}
@@ -53,8 +56,9 @@ def _gap_table(evidence: Evidence, objective: str, column: str) -> list[Block]:
     frame = pd.DataFrame({"Jobs × stages": list(groups), "Instances": map(len, groups.values())})
     frame = pd.concat([frame, gaps.rename(columns=titles)], axis=1)
     sources = " · ".join(list(dict.fromkeys(known[name].source for name in usable))[:8])
+    lag = "best known − value" if objective in study.maximised else "value − best known"
     caption = (
-        "100 · (value − best known) / best known: the mean over the runs that ended well, and then "
+        f"100 · ({lag}) / best known: the mean over the runs that ended well, and then "
         f"over instances. A solver with failed or flagged runs is never bold. "
         f"Sources: {sources}."
     )
@@ -62,7 +66,7 @@ def _gap_table(evidence: Evidence, objective: str, column: str) -> list[Block]:
         caption += (
             f" Left out, with no best-known value or one of 0: {plural(lacking, 'instance')}."
         )
-    name = "gaps" if column == "gap" else f"gaps-{column[-2:]}"
+    name = "gaps" if len(study.objectives) == 1 else f"gaps-f{number + 1}"
     title = f"Mean gap to the best-known {objective.replace('_', ' ')}, in %"
     formats = dict.fromkeys(titles.values(), ",.2f")
     return [Table(name, title, caption, frame, formats, best.rename(columns=titles))]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.fronts import Floats
-from flowfront.analysis.indicators import INDICATORS, PAIRWISE
+from flowfront.analysis.indicators import INDICATORS, PAIRWISE, unsuited
 from flowfront.analysis.paper_indicators import better_percentages
 from flowfront.analysis.ranking import comparable_runs, flagged_solvers, instance_means
 from flowfront.analysis.runtimes import TIMED
@@ -24,15 +24,21 @@ _GROUPS = {
 def indicator_section(evidence: Evidence, scale: str) -> Section:
     if evidence.comparison.means.empty:
         return Section("indicators", "Indicators", [])
-    two = len(evidence.study.objectives) == 2
+    study, several = evidence.study, len(evidence.study.objectives) > 1
     deviations: tuple[str, ...] = ("gap", "rpd") if evidence.runs.gap.notna().any() else ("rpd",)
-    deviations = TIMED if evidence.study.cutoff else deviations
+    deviations = TIMED if study.cutoff else deviations
     single = tuple(dict.fromkeys([evidence.comparison.indicator, *deviations]))
-    groups = _GROUPS if two else {"indicators": single}
+    groups = _GROUPS if several else {"indicators": single}
     titles = {"indicators": "Quality of the results", "paper-indicators": "The papers' indicators"}
     blocks: list[Block] = [Note(scale)]
+    listed = [name for group in groups.values() for name in group]
+    if unfit := [name for name in listed if unsuited(name, "", study.signs, bool(study.cutoff))]:
+        groups = {key: tuple(n for n in group if n not in unfit) for key, group in groups.items()}
+        need = "two objectives" if len(study.objectives) > 2 else "both objectives minimised"
+        names = ", ".join(INDICATORS[name].title for name in unfit)
+        blocks.append(Note(f"Left out, since they need {need}: {names}."))
     is_paired = has_few_runs(evidence.pool)
-    if two and not is_paired:
+    if several and not is_paired:
         groups = {
             name: tuple(n for n in group if n not in PAIRWISE) for name, group in groups.items()
         }
@@ -42,9 +48,11 @@ def indicator_section(evidence: Evidence, scale: str) -> Section:
         )
         blocks.append(Note(text))
     blocks += [
-        _indicator_table(evidence, name, titles[name], group) for name, group in groups.items()
+        _indicator_table(evidence, name, titles[name], group)
+        for name, group in groups.items()
+        if group
     ]
-    if two and is_paired and 1 < len(evidence.comparison.means.columns) <= MOST_PAIRED:
+    if several and is_paired and 1 < len(evidence.comparison.means.columns) <= MOST_PAIRED:
         blocks += _pareto_tables(evidence)
     return Section("indicators", "Indicators", [*blocks, *_per_instance(evidence)])
 
@@ -82,7 +90,7 @@ def _per_instance(evidence: Evidence) -> list[Block]:
     gain = means if INDICATORS[comparison.indicator].higher_is_better else -means
     lag = gain.rsub(gain.max(axis=1), axis=0).reset_index(drop=True)
     shade = (1 - lag.div(lag.max(axis=1), axis=0)) ** 2
-    caption = f"{heading(comparison.indicator)}, the mean over seeds. Darker is better in its row."
+    caption = f"{heading(comparison.indicator)}, the mean over seeds. The best of a row is bold."
     if comparison.ranking.failed.any() and not evidence.study.cutoff:
         caption += (
             " A failed run counts as the worst, so a mean that holds one is no measurement. "

@@ -43,16 +43,16 @@ def instance_section(
     if not groups:
         return Section(f"instance-{number}", title, [Note("No run on it has a result.")])
     fronts = {label: evidence.fronts_of(own) for label, own in groups.items()}
-    objectives = evidence.study.objectives
+    objectives = front_plots.Measured(evidence.study.objectives, evidence.study.signs)
     blocks: list[Block] = []
-    if len(objectives) == 1:
-        draw = partial(front_plots.values, fronts, objectives[0], evidence.looks)
+    if len(objectives.names) == 1:
+        draw = partial(front_plots.values, fronts, objectives, evidence.looks)
         caption = "A dot per run that ended well, and a line at their median."
         blocks.append(Chart(f"values-{stem}", "Values found", caption, draw))
     else:
-        blocks += _front_charts(evidence, instance, groups, stem)
+        blocks += _front_charts(evidence, objectives, instance, groups, stem)
         rivals = {label: fronts[label] for label in (pair or list(fronts)[:2]) if label in fronts}
-        if len(rivals) == 2:
+        if len(rivals) == len(objectives.names) == 2:
             caption = (
                 "Colour marks the outcomes that one solver attains in a greater share of its runs "
                 "than the other, and by how much."
@@ -65,9 +65,12 @@ def instance_section(
 
 
 def _front_charts(
-    evidence: Evidence, instance: str, groups: dict[str, pd.DataFrame], stem: str
+    evidence: Evidence,
+    objectives: front_plots.Measured,
+    instance: str,
+    groups: dict[str, pd.DataFrame],
+    stem: str,
 ) -> list[Block]:
-    objectives = evidence.study.objectives
     fronts = {label: evidence.fronts_of(own) for label, own in groups.items()}
     pool = evidence.pool[(evidence.pool.instance == instance) & (evidence.pool.status == "ok")]
     found = np.concatenate(evidence.fronts_of(pool))
@@ -80,6 +83,9 @@ def _front_charts(
     caption = f"For {whose}, the run of median hypervolume among those that ended well."
     draw = partial(front_plots.fronts, medians, reference, objectives, evidence.looks)
     charts: list[Block] = [Chart(f"fronts-{stem}", "Fronts", caption, draw)]
+    if len(objectives.names) > 2:
+        text = "Attainment surfaces and the EAF difference are left out: they need two objectives."
+        return [*charts, Note(text)]
     caption = (
         "Half of a solver's runs attain its median surface, one its best and all its worst. "
         "A failed run attains nothing."
@@ -125,7 +131,9 @@ def _seed_table(evidence: Evidence, runs: pd.DataFrame, stem: str) -> Table:
         scores = own[indicator].dropna()
         least = np.concatenate(found).min(axis=0) if found else [np.nan] * len(objectives)
         interval = mean_interval(scores) if len(scores) else [np.nan] * 3
-        rows.append((label, len(found), len(own) - len(found), *interval, *least))
+        rows.append(
+            (label, len(found), len(own) - len(found), *interval, *evidence.study.signs * least)
+        )
     columns = ["Solver", "Runs", "Failed", heading(indicator), "95% from", "to"]
     bests = [f"Best {name.replace('_', ' ')}" for name in objectives]
     caption = (

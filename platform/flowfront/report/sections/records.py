@@ -9,6 +9,7 @@ from flowfront.analysis.fronts import nondominated
 from flowfront.output.amounts import plural, values_text
 from flowfront.report.blocks import Block, Note, Section, Table
 from flowfront.report.cautions import (
+    approximations,
     left_out,
     library_versions,
     mixed_versions,
@@ -44,6 +45,7 @@ def warnings(evidence: Evidence) -> list[str]:
     notes += trusted(evidence) + left_out(evidence.study) + mixed_versions(evidence.study)
     notes += unused_budgets(evidence.study) + trained_on_tests(evidence.study.overlaps)
     notes += unequal_efforts({label: each for label, (_, each) in evidence.study.tunings.items()})
+    notes += approximations(evidence.study)
     if evidence.scope.labels:
         notes.append(
             f"Only {len(evidence.labels)} of the study's {len(evidence.study.labels)} solvers are "
@@ -90,13 +92,16 @@ def provenance_section(evidence: Evidence) -> Section:
         values_text(json.loads(each or "{}")) for each in solvers.params.fillna("")
     ]
     solvers.columns = ["Label", "Solver", "Version", "Parameters"]
-    by_label = runs[runs.status == "ok"].groupby("label")
+    budget, *further = evidence.by_budget
+    at = f" at the budget {budget}" if further else ""
+    measured = evidence.by_budget[budget].runs
+    by_label = measured[measured.status == "ok"].groupby("label")
     for title, column in (("CPU seconds", "cpu_seconds"), ("Evaluations", "evaluations")):
         solvers[title] = solvers.Label.map(by_label[column].mean()).astype(float)
     solvers["Evaluations"] = solvers.Evaluations.replace(0.0, np.nan)
     caption = (
-        "CPU seconds and evaluations are means per run. Evaluations are known only for solvers "
-        "that use Flowfront's evaluator."
+        f"CPU seconds and evaluations are means per run{at}. Evaluations are known only for "
+        "solvers that use Flowfront's evaluator."
     )
     blocks: list[Block] = [Table("solvers", "Solvers", caption, solvers, folded=True)]
     if len(done):
@@ -118,8 +123,12 @@ def provenance_section(evidence: Evidence) -> Section:
 
 def facts(evidence: Evidence) -> list[str]:
     runs: pd.DataFrame = evidence.runs
+    names = [
+        name.replace("_", " ") + (" (maximised)" if name in evidence.study.maximised else "")
+        for name in evidence.study.objectives
+    ]
     items = [
-        " and ".join(evidence.study.objectives).replace("_", " "),
+        f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0],
         plural(runs.label.nunique(), "solver"),
         plural(runs.instance.nunique(), "instance"),
         plural(len(runs), "run"),

@@ -110,6 +110,9 @@ class StudyInstance(ABC):
     def require_no_budget(self) -> None:  # noqa: B027
         """Raise `InputError` if it cannot be solved without a budget."""
 
+    def require_arguments(self) -> None:  # noqa: B027
+        """Raise `InputError` if a program cannot be given it."""
+
     def bounds(self) -> dict[str, float]:
         """Lower bounds, by the names of objectives."""
         return {}

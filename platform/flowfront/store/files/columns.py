@@ -23,6 +23,8 @@ _MEASURED = (
     "cpu_model",
     "notes",
     "libraries",
+    "metrics",
+    "log",
     "solutions",
 )
 
@@ -119,13 +121,14 @@ def _blocks(runs: pa.ListArray, points: pa.ListArray) -> list[Floats]:
     ]
 
 
-def best_values(column: pa.ChunkedArray) -> Floats:
-    """[run]: the least value of the first objective and of the last. NaN for an empty front."""
+def best_values(column: pa.ChunkedArray, width: int) -> Floats:
+    """[run, objective]: the least values. NaN for an empty front, and past a run's objectives."""
     runs = column.combine_chunks()
     counts, points = runs.value_lengths().to_numpy(), runs.flatten()
     values, edges = points.flatten().to_numpy(), _offsets(points.value_lengths().to_numpy())
-    best = np.full((len(counts), 2), np.nan)
-    if len(values):
-        ends = np.column_stack([values[edges[:-1]], values[edges[1:] - 1]])
-        best[counts > 0] = np.minimum.reduceat(ends, _offsets(counts)[:-1][counts > 0])
+    best, starts = np.full((len(counts), width), np.nan), _offsets(counts)[:-1][counts > 0]
+    for objective in range(width if len(values) else 0):
+        places = edges[:-1] + objective
+        own = np.where(places < edges[1:], values.take(places, mode="clip"), np.nan)
+        best[counts > 0, objective] = np.minimum.reduceat(own, starts)
     return best

@@ -2,6 +2,7 @@
 
 import copy
 import errno
+import json
 import os
 import re
 import secrets
@@ -32,6 +33,7 @@ _PASSING = {
 }
 # The files of a change that has several carry its mark, and do not count while it is pending.
 PENDING, MARK = "pending", re.compile(r"-(c[0-9a-f]{10})\b")
+REMOVED = "removed"  # such a change's list of the files that no longer count once it has ended
 _BUSY = re.compile(
     r"AWS Error (SLOW_DOWN|SERVICE_UNAVAILABLE|INTERNAL_FAILURE|THROTTLING|REQUEST_TIMEOUT)"
     r"|HTTP status (5\d\d|429)"
@@ -75,17 +77,25 @@ class Files:
         # listing then has the new one, so it counts unless it has lost files itself.
         earlier = self.listing(folder)
         for _ in range(ATTEMPTS):
-            counted = self._ended_changes(earlier) | {self.mark, None}
+            # A change writes its list before its files, so a list is seen if any of those is.
+            lists = self.listing(REMOVED, "json")
+            counted = self.ended_changes([*earlier, *lists]) | {self.mark, None}
+            removed = self.removed_by(name for name in lists if mark_of(name) in counted)
             later = self.listing(folder)
             if earlier.keys() <= later.keys():
-                return {name: size for name, size in later.items() if _mark_of(name) in counted}
+                kept = (name for name in later if mark_of(name) in counted and name not in removed)
+                return {name: later[name] for name in kept}
             earlier = later
         raise Vanished(f"The files of {self.location} keep changing. Try again.")
 
-    def _ended_changes(self, names: Iterable[str]) -> set[str | None]:
+    def removed_by(self, lists: Iterable[str]) -> set[str]:
+        """A list is deleted only after its files."""
+        return {name for each in lists for name in json.loads(self.read_bytes(each) or "[]")}
+
+    def ended_changes(self, names: Iterable[str]) -> set[str | None]:
         """Of those that wrote these files. The next listing has all files of each."""
-        marks = set(map(_mark_of, names)) - {None}
-        return marks - set(map(_mark_of, self.listing(PENDING, "json"))) if marks else marks
+        marks = set(map(mark_of, names)) - {None}
+        return marks - set(map(mark_of, self.listing(PENDING, "json"))) if marks else marks
 
     def listing(self, folder: str, ending: str = "parquet") -> dict[str, int]:
         selector = fs.FileSelector(self.path(folder), allow_not_found=True)
@@ -247,7 +257,7 @@ def read_sound(
     return {name: each for name, each in found.items() if not isinstance(each, Damaged)}
 
 
-def _mark_of(name: str) -> str | None:
+def mark_of(name: str) -> str | None:
     return found[1] if (found := MARK.search(name)) else None
 
 

@@ -1,16 +1,19 @@
-"""Format 1 of the store: its folders and their columns.
+"""The store's folders and their columns.
 
 A later release may add columns that older ones can ignore. Any other change raises `FORMAT`.
+Format 2 has the files of format 1, and also studies that a reader of format 1 would score wrongly.
+A store has format 1 until it gets such a study.
 """
 
 import pyarrow as pa
 
-FORMAT = 1
-MARKER, MARKER_TEXT = "flowfront.json", b'{"format": %d}\n' % FORMAT
+FORMAT = 2
+MARKER, MARKER_TEXT, LATEST_MARKER_TEXT = "flowfront.json", b'{"format": 1}\n', b'{"format": 2}\n'
 # These are null in the files of releases that lacked them.
 ADDED_COLUMNS = {
     *("rules", "best_known", "cutoff", "overlaps", "protocol"),
     *("peak_memory_mb", "kind", "libraries", "budget", "code_id", "checksum"),
+    *("metrics", "log", "maximised"),
 }
 
 _TEXT = pa.string()
@@ -55,6 +58,8 @@ RUNS = pa.schema(
         ("budget", _TEXT),
         ("code_id", _TEXT),
         ("checksum", pa.int64()),
+        ("metrics", _TEXT),
+        ("log", _TEXT),
     ]
 )
 
@@ -105,7 +110,9 @@ INSTANCES = pa.schema(
 )
 
 # A rival's run points into `runs`. A reference front has no label and holds its own points.
-IMPORTS = pa.schema([*PLANS, ("objectives", pa.list_(_TEXT)), ("reference", FRONT)])
+IMPORTS = pa.schema(
+    [*PLANS, ("objectives", pa.list_(_TEXT)), ("reference", FRONT), ("maximised", pa.list_(_TEXT))]
+)
 
 TRIAL = pa.struct(
     [

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flowfront.analysis.flags import Rules
-from flowfront.analysis.fronts import Floats
+from flowfront.analysis.fronts import Floats, signed, signs_of
 from flowfront.analysis.runtimes import Cutoff
 from flowfront.store.errors import Damaged, StoreError, Vanished
 from flowfront.store.files.filesystem import Files, in_parallel, read_sound
@@ -33,6 +33,7 @@ class StoredStudy:
 
     name: str
     objectives: tuple[str, ...]
+    maximised: tuple[str, ...] = ()
     definition: str = ""
     written_at: datetime | None = None
     versions: dict[str, str] = field(default_factory=dict)
@@ -40,7 +41,7 @@ class StoredStudy:
     instances: dict[str, dict[str, Any]] = field(default_factory=dict)  # rows, by name
     plan_file: str | None = None
     imported: dict[tuple[str, str], list[dict[str, Any]]] = field(default_factory=dict)
-    references: dict[str, Floats] = field(default_factory=dict)
+    references: dict[str, Floats] = field(default_factory=dict)  # minimised
     rules: Rules = field(default_factory=Rules)
     own_values: dict[str, dict[str, list[Any]]] = field(default_factory=dict)  # best known
     cutoff: Cutoff | None = None
@@ -48,6 +49,10 @@ class StoredStudy:
     protocol: Protocol = field(default_factory=Protocol)
     # Imports that no longer fit the study, by label (None for a reference) and instance.
     unfit: set[tuple[str | None, str]] = field(default_factory=set)
+
+    @property
+    def signs(self) -> Floats:
+        return signs_of(self.objectives, self.maximised)
 
     @property
     def labels(self) -> list[str]:
@@ -122,8 +127,9 @@ class _Reader:
         imports = [
             table.to_pylist() for table in in_parallel(self._files.read, names[len(swept) :])
         ]
-        first = imports[0][0] if imports else {}
-        study = swept[0] if swept else StoredStudy(first["study"], tuple(first["objectives"]))
+        study = (
+            swept[0] if swept else StoredStudy(imports[0][0]["study"], *_measured(imports[0][0]))
+        )
         for rows in imports:
             _add_import(study, rows)
         return study
@@ -142,9 +148,11 @@ class _Reader:
                 f"{self._files.location} has lost the plan or the instances of the study "
                 f"'{row['study']}'. Sweep it again: the stored runs are kept."
             )
+        protocol = Protocol.from_json(row["protocol"])
         return StoredStudy(
             name=row["study"],
             objectives=tuple(row["objectives"]),
+            maximised=tuple(protocol.maximised),
             definition=row["definition"],
             written_at=row["written_at"],
             versions=json.loads(row["versions"]),
@@ -155,12 +163,17 @@ class _Reader:
             own_values=json.loads(row["best_known"] or "{}"),
             cutoff=Cutoff(**json.loads(row["cutoff"])) if row["cutoff"] else None,
             overlaps=json.loads(row["overlaps"] or "{}"),
-            protocol=Protocol.from_json(row["protocol"]),
+            protocol=protocol,
         )
 
 
+def _measured(row: Mapping[str, Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """An import's objectives, and those of them that are maximised."""
+    return tuple(row["objectives"]), tuple(row["maximised"] or ())
+
+
 def _add_import(study: StoredStudy, rows: list[dict[str, Any]]) -> None:
-    has_objectives = tuple(rows[0]["objectives"]) == study.objectives
+    has_objectives = _measured(rows[0]) == (study.objectives, study.maximised)
     taken = {entry["label"] for entry in study.entries}
     added: dict[tuple[str, str], list[dict[str, Any]]] = {}
     for row in rows:
@@ -170,7 +183,7 @@ def _add_import(study: StoredStudy, rows: list[dict[str, Any]]) -> None:
             continue
         study.unfit.discard((row["label"], row["instance"]))
         if row["label"] is None:
-            study.references[instance["instance"]] = np.array(row["reference"])
+            study.references[instance["instance"]] = signed(np.array(row["reference"]), study.signs)
         else:
             row |= {key: instance[key] for key in ("instance", "instance_id")}
             added.setdefault((row["label"], row["instance"]), []).append(row)

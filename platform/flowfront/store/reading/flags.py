@@ -33,8 +33,9 @@ class Referee:
         """Of a table with `COLUMNS`. A failed run has no flag."""
         with_start_up = pc.is_in(kinds_in(runs), pa.array(TIMED_WITH_START_UP)).to_numpy()
         limits = rules.limit(runs["budget_seconds"].to_numpy(), with_start_up)
-        best = best_values(runs["front"])
-        marks = marks_of(runs["cpu_seconds"].to_numpy(), limits, best, self._bounds_of(runs))
+        bounds = self._bounds_of(runs)
+        best = best_values(runs["front"], bounds.shape[1])
+        marks = marks_of(runs["cpu_seconds"].to_numpy(), limits, best, bounds)
         return np.where(np.isnan(best[:, 0]), 0, marks).astype(np.uint8)
 
     def marks_at(self, index: RunIndex, positions: Positions, rules: Rules) -> Marks:
@@ -55,11 +56,17 @@ class Referee:
         return self._bounds
 
     def best_known(self, study: StoredStudy) -> dict[str, dict[str, Known]]:
-        """By instance and objective, for those that have any. The study's own values come first."""
+        """By instance and objective, for those that have any. The study's own values come first.
+
+        They are minimised ones.
+        """
         self.bounds({row["instance_id"] for row in study.instances.values() if row["instance_id"]})
         found = {}
         for name, row in study.instances.items():
-            own = {key: Known(*each) for key, each in study.own_values.get(name, {}).items()}
+            own = {
+                key: Known(-value if key in study.maximised else value, source)
+                for key, (value, source) in study.own_values.get(name, {}).items()
+            }
             known = self._best.get(row["instance_id"], {}) | own
             if known := {key: known[key] for key in study.objectives if key in known}:
                 found[name] = known
@@ -71,11 +78,10 @@ class Referee:
         encoded = cases.combine_chunks().dictionary_encode()
         each_case = [case.split(",") for case in encoded.dictionary.to_pylist()]
         known = self.bounds({shop for shop, *_ in each_case if shop})
-        rows = [
-            [known.get(shop, {}).get(name, np.nan) for name in (wanted[0], wanted[-1])]
-            for shop, *wanted in each_case
-        ]
-        return np.reshape(rows, (-1, 2))[encoded.indices.to_numpy()]
+        rows = np.full((len(each_case), max(map(len, each_case), default=2) - 1), np.nan)
+        for row, (shop, *wanted) in zip(rows, each_case, strict=True):
+            row[: len(wanted)] = [known.get(shop, {}).get(name, np.nan) for name in wanted]
+        return rows[encoded.indices.to_numpy()]
 
 
 def flag_column(marks: Marks) -> NDArray[np.object_]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from flowfront.analysis.fronts import Floats, Fronts
+from flowfront.analysis.fronts import Floats, Fronts, signed
 from flowfront.analysis.runtimes import Cutoff
 from flowfront.store.files.columns import fronts_together
 from flowfront.store.reading.catalog import StoredStudy
@@ -31,6 +31,7 @@ class Scored(NamedTuple):
     reference: Floats | None
     best_known: Floats
     cutoff: Cutoff | None
+    is_maximised: bool  # some objective is, though these values are minimised
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ def further_indicators() -> Scoring:
             preferred=[json.loads(each).get("preferred") for each in runs.notes],
             best_known=runs.best_known,
             cutoff=runs.cutoff,
+            is_maximised=runs.is_maximised,
         )
         return np.column_stack([table[name] for name in PER_RUN]).astype(np.float64)
 
@@ -137,6 +139,7 @@ def score_study(
                 study.references.get(instance),
                 best[instance],
                 study.cutoff,
+                bool(study.maximised),
             )
             known[keys[instance]] = scoring.score(runs)
         if large:
@@ -166,7 +169,8 @@ def _gathered(
             for at in np.flatnonzero(np.diff(cuts))
         ]
         points, sizes = zip(*((piece.points, piece.sizes) for piece in pieces), strict=True)
-        fronts = Fronts.sized(np.concatenate(points), np.concatenate(sizes)).take(back)
+        minimised = signed(np.concatenate(points), study.signs)
+        fronts = Fronts.sized(minimised, np.concatenate(sizes)).take(back)
         yield instance, fronts, [notes[row] for row in rows.tolist()] if with_notes else []
 
 

@@ -16,7 +16,7 @@ from duckdb import DuckDBPyConnection
 from flowfront.analysis.flags import FLAGS, Rules, flag_names, rejection
 from flowfront.store.files.filesystem import Files
 from flowfront.store.files.instances import SIZES, instance_table
-from flowfront.store.files.schema import INSTANCES, PLANS, RUNS, SOURCES, STUDIES
+from flowfront.store.files.schema import IMPORTS, INSTANCES, PLANS, RUNS, SOURCES, STUDIES
 from flowfront.store.reading import flags
 from flowfront.store.reading.catalog import StoredStudy, read_catalog
 from flowfront.store.reading.index import RunIndex, id_column
@@ -34,7 +34,8 @@ _RUN_COLUMNS = """
     {status} AS status, {error} AS error, cpu_seconds, evaluations, host, cpu_model,
     {names}.instance_id, objectives, solver_version, budget_seconds, budget_evaluations,
     wall_seconds, finished_at::timestamp AS finished_at, notes, {training} AS training,
-    {flags} AS flags, peak_memory_mb, libraries, coalesce({names}.budget, '') AS budget
+    {flags} AS flags, peak_memory_mb, libraries, coalesce({names}.budget, '') AS budget,
+    metrics
 """
 _MARKS_ARGUMENT = """struct(
     study varchar, instance_id varchar, objectives varchar[], solver varchar, kind varchar,
@@ -86,7 +87,7 @@ class Views:
 
     def points(self) -> str:
         return f"""
-            SELECT run_id, point[1] AS f1, point[2] AS f2, solution
+            SELECT run_id, point[1] AS f1, point[2] AS f2, solution, point AS f
             FROM (SELECT run_id, unnest(front) AS point, unnest(solutions) AS solution
                   FROM {self._attempts})
         """
@@ -94,7 +95,7 @@ class Views:
     def traces(self) -> str:
         return f"""
             SELECT run_id, point.cpu_seconds AS cpu_seconds, point.evaluations AS evaluations,
-                   point['values'][1] AS f1, point['values'][2] AS f2
+                   point['values'][1] AS f1, point['values'][2] AS f2, point['values'] AS f
             FROM (SELECT run_id, unnest(trace) AS point FROM {self._attempts})
         """
 
@@ -138,7 +139,8 @@ class Views:
             {**vars(study), "study": study.name, "versions": json.dumps(study.versions)}
             for study in self._catalog.values()
         ]
-        return pa.Table.from_pylist(rows, pa.schema([*columns, ("written_at", pa.timestamp("us"))]))
+        further = ("written_at", pa.timestamp("us")), IMPORTS.field("maximised")
+        return pa.Table.from_pylist(rows, pa.schema([*columns, *further]))
 
     def _factors(self, instances: pa.Table) -> pa.Array:
         """An instance has one row, so it gets the factors that any study gives it."""

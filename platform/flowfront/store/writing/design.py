@@ -17,6 +17,7 @@ from flowfront.analysis.flags import Rules
 from flowfront.analysis.runtimes import Cutoff
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.store.files.filesystem import Files
+from flowfront.store.files.formats import make_room_for
 from flowfront.store.files.instances import save_instances
 from flowfront.store.files.names import new_name, plan_of, revisions, study_tag
 from flowfront.store.files.readme import add_readme
@@ -45,6 +46,7 @@ class Design:
 
 def save_study(files: Files, design: Design) -> None:
     """Make this the study's current plan. Nothing is written if it is so already."""
+    make_room_for(files, design.objectives, design.protocol.maximised, design.protocol.budgets)
     save_instances(files, design.instances)
     row = {
         "study": design.study,

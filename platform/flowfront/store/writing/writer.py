@@ -189,4 +189,5 @@ def take_in_spill(files: Files) -> None:
 def _size(record: RunRecord) -> int:
     outcome = record.outcome
     text = sum(len(solution) + 60 for solution in outcome.solutions if solution)
+    text += len(outcome.log or "") + len(outcome.metrics or "")
     return 2000 + outcome.front.nbytes + outcome.trace.nbytes + text

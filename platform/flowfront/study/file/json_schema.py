@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from flowfront.analysis.fronts import MOST_OBJECTIVES
 from flowfront.input.blocks import Block
 from flowfront.run.instances.opaque import OPAQUE
 from flowfront.study.file.keys import LOSSES, BudgetKeys, EntryKeys, StudyKeys, TableKeys, TuneKeys
@@ -22,10 +23,13 @@ _SCALAR: Schema = {"type": ["string", "number", "boolean"]}
 _SEED: Schema = {"type": "integer", "minimum": 0, "maximum": MOST_SEED}
 _PREFIX: Schema = {**_NAME, "description": "Text to put before the name of each instance."}
 _LOSSES = (*LOSSES, *OBJECTIVES)
+_FACTORS: Schema = {**_TEXT, "description": "What each name holds, such as n{n}_m{m}_*."}
 _OPAQUE: Schema = {
     "type": "object",
-    "required": ["format"],
-    "properties": {"format": {"const": OPAQUE}},
+    "anyOf": [
+        {"required": ["format"], "properties": {"format": {"const": OPAQUE}}},
+        {"required": ["names"]},
+    ],
 }
 _OPAQUE_LISTED: Schema = {
     "type": "object",
@@ -48,8 +52,12 @@ def study_schema() -> Schema:
         StudyKeys,
         name=_NAME,
         objectives=_one_or_list(
-            {"anyOf": [{"enum": list(OBJECTIVES)}, _TEXT]}, maxItems=2, uniqueItems=True
+            {"anyOf": [{"enum": list(OBJECTIVES)}, _TEXT]},
+            maxItems=MOST_OBJECTIVES,
+            uniqueItems=True,
         ),
+        maximise=_one_or_list(_TEXT),
+        maximize=_one_or_list(_TEXT),
         budget=_ref("budget"),
         seeds={"anyOf": [{"type": "integer", "minimum": 1, "maximum": MOST_RUNS}, seeds]},
         instances=_ref("instances"),
@@ -96,7 +104,7 @@ def study_schema() -> Schema:
             "study": study,
             "budget": {**budget, "minProperties": 1, "maxProperties": 1},
             "instances": _one_or_list(_ref("instance")),
-            "instance": {"anyOf": [_TEXT, _file(), _generated()]},
+            "instance": {"anyOf": [_TEXT, _file(), _generated(), _named()]},
             "solver": {"anyOf": [{"enum": solvers}, _TEXT]},
             "entry": _method(EntryKeys, tuned=_NAME),
             "tune": _method(
@@ -160,10 +168,16 @@ def _file() -> Schema:
             "description": "The layout, if the content fits two.",
         },
         "prefix": _PREFIX,
-        "factors": {**_TEXT, "description": "What each name holds, such as n{n}_m{m}_*."},
+        "factors": _FACTORS,
         **{name: {"description": text} for name, text in OPTIONS.items()},
     }
     return {**_mapping(properties), "required": ["file"]}
+
+
+def _named() -> Schema:
+    names = {**_one_or_list(_NAME), "description": "Instances that are only names."}
+    properties = {"names": names, "prefix": _PREFIX, "factors": _FACTORS}
+    return {**_mapping(properties), "required": ["names"]}
 
 
 def _generated() -> Schema:

@@ -22,6 +22,7 @@ def _whole(value: Any) -> Any:
 
 Seed = Annotated[int, Field(ge=0, le=MOST_SEED), BeforeValidator(_whole)]
 Runs = Annotated[int, Field(ge=1, le=MOST_RUNS), BeforeValidator(_whole)]
+Cores = Annotated[int, Field(ge=1, le=4096), BeforeValidator(_whole)]
 Digits = Annotated[int, Field(ge=0, le=15), BeforeValidator(_whole)]
 Seconds = Annotated[float, Field(ge=0, le=1e8, strict=True)]
 Limit = Annotated[float, Field(gt=0, le=1e7, strict=True)]
@@ -70,13 +71,17 @@ class TableKeys(Block):
 
 class StudyKeys(Block):
     name: Text | None = key(None, "The study's name in the store. By default the file's.")
-    objectives: Any = key(..., "One or two, such as [makespan, flowtime].")
+    objectives: Any = key(..., "Up to ten, such as [makespan, flowtime].")
+    maximise: Any = key(None, "The objectives of which more is better.")
+    maximize: Any = key(None, "Another spelling of `maximise`.")
     budget: Any = key(None, "What a run may spend, such as {seconds: 0.01 * n * m}.")
     cutoff: Limit | None = key(None, "With `objectives: runtime`, the most seconds of a run.")
     penalty: Factor = key(10, "A timeout counts as so many times the cutoff.")
     clock: Literal["cpu", "wall"] = key("cpu", "The clock of the cutoff: cpu or wall.")
     seeds: Any = key(1, "How many seeds, counted from 1, or a list of seeds.")
-    instances: Any = key(None, "Names such as ta001..ta010, files, patterns or `generate`.")
+    instances: Any = key(
+        None, "Names such as ta001..ta010, files, patterns, `generate` or `names`."
+    )
     solvers: Any = key(None, "The solvers to compare.")
     tune: Any = key(None, "What `flowfront tune` tunes, and on which instances; or a list of such.")
     baseline: Name | None = key(None, "The label that the tests set against each of the others.")
@@ -86,5 +91,7 @@ class StudyKeys(Block):
     strict: bool = key(False, "Count a run that is over budget or impossible as failed.")
     allowance: Seconds | None = key(None, "CPU seconds for start-up, on top of a run's budget.")
     retries: int = key(0, "Further tries of a run that fails.", ge=0, le=100)
+    cpus: Cores = key(1, "The cores that each run gets.")
+    logs: Literal["all", "failed", "none"] = key("failed", "The runs whose output is kept.")
     store: str = key("results", "A folder, relative to this file, or s3://bucket/prefix.")
     quick: Any = key(None, "Keys that replace the study's under --quick.")

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 import yaml
 
+from flowfront.input.blocks import Held
 from flowfront.input.place import Keys, Place, folded
-from flowfront.methods.function import name_of
+from flowfront.methods.function.reading import name_of
 from flowfront.study.file.limits import MOST_DEPTH, MOST_FILE_BYTES, MOST_VALUES
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.decoding import read_text
@@ -33,6 +34,7 @@ class Document:
     place: Place
     text: str
     workers: int | None = None  # how many runs at a time, if the file settles it
+    is_plain: bool = True  # its text says all, since it has nothing `Held`
 
 
 def read_document(path: Path) -> Document:
@@ -55,11 +57,20 @@ def read_document(path: Path) -> Document:
 def mapping_document(mapping: Mapping[str, Any]) -> Document:
     """A study given in Python, as the plain data that its file would hold."""
     place = Place("study")
-    count = 0
+    count, held = 0, list[Held]()
+
+    def hold(value: Any) -> Held:
+        held.append(Held(value))
+        return held[-1]
 
     def plain(value: Any, at: Place) -> Any:
         nonlocal count
         count += 1
+        path = folded(tuple(key for key in at.keys if not isinstance(key, int)))
+        if path[-2:] == ("instances", "objects") and isinstance(value, Mapping):
+            return {name: hold(each) for name, each in value.items()}
+        if path[-1:] == ("solvers",) and callable(value):
+            value = {"function": value}
         if count > MOST_VALUES or len(at.keys) > MOST_DEPTH:
             raise at.error(_TOO_MANY if count > MOST_VALUES else _TOO_DEEP)
         if isinstance(value, Mapping):
@@ -73,14 +84,13 @@ def mapping_document(mapping: Mapping[str, Any]) -> Document:
         if isinstance(value, str | PathLike):
             return str(value)
         if folded(at.keys[-1:]) == ("function",) and callable(value):
-            with at.blame():
-                return name_of(value)
+            return name_of(value) or hold(value)
         if folded(at.keys[-1:]) == ("sampler",) and "tune" in folded(at.keys[-3:-1]):
             return value
         raise at.error(f"A study holds only what YAML can, not a {type(value).__name__}.")
 
     data = plain(mapping, place)
-    return Document(data, place, yaml_text(data))
+    return Document(data, place, yaml_text(data), is_plain=not held)
 
 
 def yaml_text(data: Any, width: int | None = None) -> str:
@@ -92,6 +102,7 @@ def yaml_text(data: Any, width: int | None = None) -> str:
 class _Dumper(yaml.SafeDumper):
     def represent_data(self, data: Any) -> Any:
         """A sampler stands as the name of its class."""
+        data = repr(data) if isinstance(data, Held) else data
         known, kind = (
             type(data) in self.yaml_representers,
             data if isinstance(data, type) else type(data),
@@ -206,8 +217,8 @@ def _stays_text(keys: Keys, text: str) -> bool:
         return False
     if keys[-1] in ("name", "label", "prefix", "store") or keys[-2:-1] == ("command",):
         return True
-    is_name = keys[-1] in ("version", "tuned", "baseline") or "labels" in keys[-2:]
-    return (is_name or "budget" in keys[-3:-1]) and _scalar(text) is not None
+    is_name = keys[-1] in ("version", "tuned", "baseline") or {"labels", "names"} & {*keys[-2:]}
+    return bool(is_name or "budget" in keys[-3:-1]) and _scalar(text) is not None
 
 
 def _scalar(text: str) -> Any:

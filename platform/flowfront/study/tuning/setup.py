@@ -17,7 +17,13 @@ from flowfront.store.tuning import record_name
 from flowfront.study.file.keys import LOSSES
 from flowfront.study.model import Entry, Study, Tuning
 from flowfront.study.tuning.fingerprint import fingerprint
-from flowfront.study.tuning.space import irace_space, stated_space, typed_space
+from flowfront.study.tuning.space import (
+    configspace,
+    irace_space,
+    names_configspace,
+    stated_space,
+    typed_space,
+)
 from flowfront.study.tuning.start import read_start
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.decoding import noting_reads
@@ -157,6 +163,7 @@ class TuningSetup:
             "patience": tune.patience,
             "deterministic": tune.entry.deterministic,
             "timing": cutoff and (cutoff.penalty, tune.capping, tune.capping_digits),
+            "cpus": self.study.cpus > 1 and self.study.cpus,
         }
         return {name: value for name, value in settings.items() if value}
 
@@ -197,6 +204,9 @@ def _setup(study: Study, tune: Tuning) -> TuningSetup:
         space, switches, places = irace_space(given, study, tune)
         stated: Params = {}
         method = method.with_switches(switches)
+    elif names_configspace(given):
+        space, stated = configspace(given, study, tune)
+        places = dict.fromkeys(space.names, tune.place["space"]["configspace"])
     else:
         space, stated = stated_space(given, tune)
         places = {name: tune.place["space"][name] for name in space.names}
@@ -233,8 +243,8 @@ def _require_a_choice(setup: TuningSetup) -> None:
     if all(values == (setup.defaults.get(name),) for name, values in domains.items()):
         raise setup.tune.place["space"].error(
             f"There is nothing to tune, since {', '.join(domains)} can have one value only. Give "
-            "ranges or choices, as in `size: {low: 1, high: 9}`. The only file that a space can "
-            "name is irace's, as in `space: {irace: parameters.txt}`."
+            "ranges or choices, as in `size: {low: 1, high: 9}`. For a file, write "
+            "`space: {irace: parameters.txt}` or `space: {configspace: space.pcs}`."
         )
 
 

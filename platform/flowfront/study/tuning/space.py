@@ -1,22 +1,28 @@
 """Reads the `space` and the `forbidden` rules of a study's `tune` block."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from flowfront.input.place import Place
 from flowfront.methods.method import Method
+from flowfront.output.amounts import first_few
 from flowfront.study.model import Study, Tuning
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.decoding import read_text
 from flowfront_tuning.errors import TuningError
+from flowfront_tuning.space.configspace import ENDINGS, read_configspace
 from flowfront_tuning.space.declarations import declared_space
 from flowfront_tuning.space.domains import Choices
 from flowfront_tuning.space.irace import read_irace
 from flowfront_tuning.space.space import Params, Space
+
+_log = logging.getLogger("flowfront")
 
 _EXAMPLE = "space: {size: {low: 1, high: 9}, mode: {choices: [a, b]}}"
 _TYPES = {"integer": "integer", "number": "real"}
@@ -83,6 +89,38 @@ def irace_space(
         raise InputError(f"{names[str(file)]}:{line}: {error}") from None
     places = {name: Place(f"{names['parameters']}:{line}") for name, line in read.lines.items()}
     return read.space, read.switches, places
+
+
+def names_configspace(given: Any) -> bool:
+    """Among others, a parameter may have that name and a fixed value."""
+    if not (isinstance(given, Mapping) and isinstance(name := given.get("configspace"), str)):
+        return False
+    return len(given) == 1 or name.lower().endswith(ENDINGS)
+
+
+def configspace(given: Any, study: Study, tune: Tuning) -> tuple[Space, Params]:
+    name, place = given["configspace"], tune.place["space"]
+    for key in sorted(given.keys() - {"configspace"}):
+        raise place[key].error(f"The space is that of {name}, so put '{key}' there.")
+    with place["configspace"].blame():
+        if (ending := Path(name).suffix.lower()) not in ENDINGS:
+            raise InputError(f"'{name}' should end in one of {', '.join(ENDINGS)}.")
+        text = read_text(study.folder / name)
+    try:
+        read = read_configspace(text, ending, forbidden := tune.block.get("forbidden") or ())
+    except TuningError as error:
+        if error.keys[:1] == ("forbidden",) and forbidden:
+            raise tune.place["forbidden"].error(str(error)) from None
+        line = f":{error.keys[0]}" if error.keys and isinstance(error.keys[0], int) else ""
+        raise InputError(f"{name}{line}: {error}") from None
+    if read.with_priors:
+        _log.warning(
+            "Warning: the tuner takes no weights or distributions, so %s in %s will be searched "
+            "evenly, starting from the defaults.",
+            first_few(read.with_priors),
+            name,
+        )
+    return read.space, read.defaults
 
 
 def typed_space(

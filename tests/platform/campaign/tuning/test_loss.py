@@ -24,7 +24,9 @@ def losses(name, fronts, unit=1, found_at=1, opaque=False, instances=None):
     shop = instance_from_dict({"processing": [[4 * unit, 6 * unit]] * 2, "due": [0, 0]})
     instance = Opaque(Listing("any")) if opaque else Shop(shop)
     objectives = [*map(objective_named, PAIR)]
-    study = SimpleNamespace(objectives=objectives, objective_names=PAIR, cutoff=None)
+    study = SimpleNamespace(
+        objectives=objectives, objective_names=PAIR, cutoff=None, signs=np.ones(2)
+    )
     tune = SimpleNamespace(instances=[instance] * 2, budget=lambda _: Budget(evaluations=100))
     loss, results = Loss(SimpleNamespace(study=study, tune=tune, loss=name)), []
     for front in fronts:

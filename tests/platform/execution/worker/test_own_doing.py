@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from flowfront.campaign.plan import Plan
+from flowfront.execution.driver.placement import Placement
 from flowfront.execution.driver.tasks import Packer
 from flowfront.execution.worker.worker import Worker
 from flowfront.methods.program import launch
@@ -84,12 +85,15 @@ def outcomes(tmp_path, monkeypatch):
     def run(*solvers, memory=None, new_processes=False, **keys):
         solvers = [{"function": f"own_doing:{s}"} if isinstance(s, str) else s for s in solvers]
         study = {"objectives": "cost", "instances": {"file": "one.txt", "format": "opaque"}}
-        plan, packer = Plan(load_study(study | {"solvers": solvers} | keys)), Packer(None, memory)
+        plan, packer = (
+            Plan(load_study(study | {"solvers": solvers} | keys)),
+            Packer(Placement(memory=memory)),
+        )
         found = {}
         for each in plan.runs(plan.fair_order()):
             if new_processes:  # as after an interruption
                 worker.prepare([], {}, forget=True)
-                packer = Packer(None, memory)
+                packer = Packer(Placement(memory=memory))
             *cargo, task = pickle.loads(pickle.dumps(list(packer.messages(each, unsent=0))))
             worker.prepare([task], {item.key: item.content for item in cargo}, forget=False)
             found.setdefault(each.entry.label.rpartition(":")[2], []).extend(worker.run([task]))

@@ -99,7 +99,7 @@ def test_the_front_agrees_with_moocore_however_the_output_is_cut():
     for start in range(0, len(output), 7):
         printout.feed(output[start : start + 7], 0)
     expected = sorted(map(tuple, moocore.filter_dominated(points).tolist()))
-    assert [point.values for point in printout.front] == expected
+    assert [point.values for point in printout.found.points] == expected
 
 
 def test_a_printed_solution_is_kept_if_it_has_the_printed_values(script):

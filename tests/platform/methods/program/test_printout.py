@@ -13,7 +13,7 @@ def read(pattern, text, objectives=ONE):
     for at in range(0, len(text), 7):
         printout.feed(text[at : at + 7].encode(), 0.1)
     printout.finish(0.1)
-    return printout.front
+    return printout.found.points
 
 
 @pytest.mark.parametrize(

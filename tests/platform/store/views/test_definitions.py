@@ -67,8 +67,8 @@ def test_points_and_traces_keep_their_values_and_solutions(tmp_path):
         (2**53, 0, "-"),
     ]
     assert rows(store, "select * exclude (run_id) from traces order by 1") == [
-        (0.5, 1, 1, 2.5),
-        (1.0, 2, 2**53, 0),
+        (0.5, 1, 1, 2.5, (1, 2.5)),
+        (1.0, 2, 2**53, 0, (2**53, 0)),
     ]
     results = read_study(store)
     assert list(results.solutions().values()) == [[{"order": [1, 0]}, None]]
