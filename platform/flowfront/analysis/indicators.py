@@ -142,6 +142,10 @@ def indicators(
     if labels is not None and len(labels) != len(fronts):
         raise InputError(f"There are {len(fronts)} fronts but {len(labels)} labels.")
     require_weight_and_power(weight, power)
+    if np.asarray(maximise).dtype.kind not in "biu":
+        raise InputError(
+            f"maximise is True or False, for all objectives or for each: {maximise!r}."
+        )
     if is_maximised := bool(np.any(maximise)):
         signs = np.where(maximise, -1.0, 1.0)
         fronts = [_minimised(front, signs) if np.size(front) else front for front in fronts]

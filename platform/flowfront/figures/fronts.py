@@ -89,7 +89,7 @@ def _pairs(shown: Mapping[str, Floats], objectives: Measured, looks: Looks) -> F
         axes.set(xlabel=objectives.title(across), ylabel=objectives.title(up))
         objective_axes(axes, 4)
     legend(
-        panels[0], None, list(handles.values()), list(handles), loc="outside upper left", ncols=3
+        panels[0], None, list(handles.values()), list(handles), loc="outside lower left", ncols=3
     )
     return figure
 
@@ -199,7 +199,7 @@ def eaf_difference(
     ]
     first, second = looks[first].name, looks[second].name
     names = ["best and worst of all", f"median of {first}", f"median of {second}"]
-    legend(axes, ax, handles[1:], names, loc="outside upper left", ncols=3)
+    legend(axes, ax, handles[1:], names, loc="outside lower left", ncols=3)
     objectives.limit(axes, low, high)
     axes.grid(visible=False)
     _name_axes([axes], objectives)

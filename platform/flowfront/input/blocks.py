@@ -83,7 +83,8 @@ class Block(BaseModel):
         name = str(fault["loc"][0])
         if fault["type"] == "missing":
             raise cls.missing(name, place, what)
-        rule = fault["msg"].removeprefix("Value error, ").split(", ")[0]
+        rule = fault["msg"].removeprefix("Value error, ")
+        rule = rule if fault["type"] == "literal_error" else rule.split(", ")[0]
         rule = rule[rule.find("should") :].replace("a valid ", "a ").replace("a int", "an int")
         rule = rule.replace("dictionary", "mapping")
         raise place[name].error(f"'{name}' {rule}, not {shown(fault['input'])}.")

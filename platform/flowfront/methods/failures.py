@@ -29,7 +29,8 @@ def explain(error: BaseException) -> str:
         return str(error)
     frames = traceback.extract_tb(error.__traceback__)
     ours = *flowfront_solvers.__path__, str(Path(__file__).parents[1]), sys.base_prefix
-    theirs = [frame for frame in frames if not frame.filename.startswith((*ours, sys.prefix))]
+    others = *ours, sys.prefix, "<frozen "
+    theirs = [frame for frame in frames if not frame.filename.startswith(others)]
     frame = (theirs or frames)[-1]
     return f"{type(error).__name__}: {error} ({Path(frame.filename).name}:{frame.lineno})"
 

@@ -19,9 +19,8 @@ def for_each_budget(evidence: Evidence, make: Callable[[Evidence], Section]) -> 
     alike: defaultdict[tuple[type, str], dict[str, Any]] = defaultdict(dict)  # by budget
     for budget, section in sections.items():
         for block in section.blocks:
-            alike[type(block), block.text if isinstance(block, Note) else block.name][budget] = (
-                block
-            )
+            name = block.text if isinstance(block, Note) else block.name
+            alike[type(block), name][budget] = block
     blocks: list[Block] = []
     for (kind, _), own in alike.items():
         if kind is Table:

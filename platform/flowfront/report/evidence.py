@@ -46,9 +46,7 @@ class Evidence:
     scaling: Scaling
     scope: Scope
     pool: pd.DataFrame  # all of the study's runs, with a column per indicator
-    fronts: dict[
-        str, Floats
-    ]  # by run id, minimised and with penalties cut to a size that can be drawn
+    fronts: dict[str, Floats]  # by run id: minimised, and with penalties cut to a drawable size
     comparison: Comparison
     whole: "Evidence | None" = None  # if this is one budget of several
 

@@ -122,9 +122,8 @@ class _Extract:
             return self._hosts.setdefault(name, f"host-{len(self._hosts) + 1}")
 
         changes = dict.fromkeys(("label", "instance", "params", "notes"), self._rewording.text)
-        changes |= dict.fromkeys(("error", "log", "metrics"), self._rewording.error) | {
-            "host": host
-        }
+        changes |= dict.fromkeys(("error", "log", "metrics"), self._rewording.error)
+        changes["host"] = host
         columns = {name: _mapped(table[name], change) for name, change in changes.items()}
         if table["checksum"].null_count:  # earlier releases stored none
             sums = map(checksum, table["run_id"].to_pylist(), fronts_in(table["front"]))

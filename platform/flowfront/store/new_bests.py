@@ -31,15 +31,8 @@ def new_bests(study: StudyResults, runs: pd.DataFrame) -> tuple[pd.DataFrame, pd
         solution, key = solutions[run.run_id][point], (run.instance, objective)
         known = least[run.instance][objective]
         sign = -1 if objective in study.maximised else 1
-        row = (
-            *key,
-            sign * value,
-            sign * known.value,
-            known.source,
-            run.label,
-            run.seed,
-            json.dumps(solution),
-        )
+        values = sign * value, sign * known.value
+        row = (*key, *values, known.source, run.label, run.seed, json.dumps(solution))
         if solution and key in records:
             continue
         if solution and _passes_checker(study.instance(run.instance), solution, objective, value):

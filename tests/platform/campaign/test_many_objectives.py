@@ -143,6 +143,7 @@ def test_a_large_front_gets_a_seeded_approximation_and_the_report_says_so(tmp_pa
             {"instances": {"objects": {"a": 1}}, "solvers": {"command": ["true"]}},
             "a is a Python object",
         ),
+        ({"logs": "some"}, "should be 'all', 'failed' or 'none', not 'some'"),
         ({"solvers": "neh"}, "neh solves flow shops"),
     ],
 )

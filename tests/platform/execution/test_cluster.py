@@ -132,7 +132,7 @@ def test_workers_need_none_of_the_drivers_files(cluster):
 
 
 CELL = """
-import dataclasses, os, time, flowfront, units
+import dataclasses, psutil, time, flowfront, units
 
 @dataclasses.dataclass
 class Target:
@@ -142,7 +142,7 @@ def miss(instance, params):
     assert isinstance(instance, Target)
     time.sleep(0.05)
     cost = units.SCALE * abs(params["x"] - instance.centre) + OFFSET
-    return {"cost": cost, "node": os.environ["RAY_NODE_ID"]}
+    return {"cost": cost, "node": psutil.Process().parent().ppid()}
 
 def objects(*centres):
     return {"objects": {f"at {centre}": Target(centre) for centre in centres}}

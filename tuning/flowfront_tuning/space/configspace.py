@@ -70,7 +70,7 @@ def _from_pcs(text: str) -> Any:
     from ConfigSpace.read_and_write import pcs, pcs_new
 
     lines = [
-        line.partition("#")[0].replace('"', "").replace("'", "").strip()
+        " ".join(line.partition("#")[0].replace('"', "").replace("'", "").split())
         for line in text.splitlines()
     ]
     faults = []
