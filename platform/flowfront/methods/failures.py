@@ -32,7 +32,14 @@ def explain(error: BaseException) -> str:
     others = *ours, sys.prefix, "<frozen "
     theirs = [frame for frame in frames if not frame.filename.startswith(others)]
     frame = (theirs or frames)[-1]
-    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}:{frame.lineno})"
+    file = Path(frame.filename)
+    is_cell = file.stem.isdigit() or file.name.startswith("<ipython")
+    place = (
+        f"{frame.name}, line {frame.lineno} of its cell"
+        if is_cell
+        else f"{file.name}:{frame.lineno}"
+    )
+    return f"{type(error).__name__}: {error} ({place})"
 
 
 def traceback_text(error: BaseException) -> str:

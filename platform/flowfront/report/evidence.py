@@ -11,6 +11,7 @@ import pandas as pd
 
 from flowfront.analysis.fronts import Floats
 from flowfront.analysis.indicators import (
+    INDICATORS,
     PAIRWISE,
     PER_RUN,
     indicator_table,
@@ -97,6 +98,12 @@ def has_few_runs(runs: pd.DataFrame) -> bool:
 
 
 def require_suited(study: StudyResults, indicator: str) -> None:
+    if indicator in study.objectives and indicator not in INDICATORS:
+        raise InputError(
+            f"'{indicator}' is an objective, and solvers are ranked by an indicator such as "
+            f"{study.ranked_by}. For a table of its values, give the study `table: {{indicator: "
+            f"{indicator}}}`."
+        )
     if refusal := unsuited(indicator, study.name, study.signs, bool(study.cutoff)):
         raise InputError(refusal)
     if indicator.startswith("gap") and not study.best_known:

@@ -6,6 +6,7 @@ A kind that is not named here gets a solver's allowance, and its points are look
 BUILT_IN, PYTHON_SOLVER, FUNCTION, PROGRAM = "built-in", "python-solver", "function", "program"
 IMPORTED = "imported"
 COMMAND = "command"  # the name of every program, which says nothing of its algorithm
+WITHOUT_MODULE = "__main__:"  # starts the name of a function that travels by value
 
 TIMED_WITH_START_UP = (PROGRAM,)
 PRICED_BY_EVALUATOR = (BUILT_IN, PYTHON_SOLVER)  # so each of their points has a schedule
@@ -18,4 +19,4 @@ def kind_by_name(solver: str) -> str:
 
 
 def algorithm_name(solver: str) -> str | None:
-    return None if solver == COMMAND else solver
+    return None if solver == COMMAND else solver.removeprefix(WITHOUT_MODULE)

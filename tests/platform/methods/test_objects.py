@@ -1,10 +1,14 @@
 """Functions and objects from Python are known by their content, and travel whole."""
 
+import importlib
+import os
 import subprocess
 import sys
 import threading
 import zipfile
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import flowfront
@@ -30,6 +34,7 @@ class Mode(enum.Enum):
 @dataclasses.dataclass
 class Model:
     weight: float = 4.0
+    @functools.cached_property
     def price(self):
         return self.weight * RATE
 
@@ -44,7 +49,7 @@ def compiled(x):
 def make(offset):
     def f(instance, scale=7, *, power=8):
         known = sum(word in WORDS for word in ("a", "z"))  # a remark
-        parts = Model().price(), Mode.FAST.value, steps(2), TABLE.sum(), FRAME.x.sum(), compiled(0)
+        parts = Model().price, Mode.FAST.value, steps(2), TABLE.sum(), FRAME.x.sum(), compiled(0)
         return math.fsum([*parts, known, offset, scale, power])
     return f
 
@@ -131,6 +136,36 @@ def test_each_run_gets_a_copy_of_its_object_and_a_name_stays_text(tmp_path):
     )
     found = rows(store, "select distinct instance, f1 from runs join points using (run_id)")
     assert sorted(found) == [("box", 2), ("n-0070", 4), ("n-5", 1)]
+
+
+def test_each_run_starts_from_the_values_that_its_id_stands_for(tmp_path):
+    values = [1]
+
+    def double():
+        values[0] *= 2
+        return values[0]
+
+    store = solve_into_store(load_study(study_of(double, seeds=3), store=tmp_path))
+    assert rows(store, "select f1 from points") == [(2,)] * 3
+
+
+def test_a_frame_counts_by_its_values_however_it_keeps_them():
+    frame = pd.DataFrame(np.ones((2, 2)), columns=["a", "b"])
+    apart, other = frame.assign(a=frame.a * 1), frame.assign(a=frame.a * 2)
+    assert pickled(frame, "").digest == pickled(apart, "").digest != pickled(other, "").digest
+
+
+def test_settings_that_would_not_count_draw_a_warning(tmp_path, monkeypatch, caplog):
+    (tmp_path / "own_settings.py").write_text("RATE = 1\nSIZE: int = 2\nCACHE = {}\nKEPT = (3,)\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("OWN_LEVEL", "1")
+    settings = importlib.import_module("own_settings")
+    load_study(study_of(lambda: settings.RATE))
+    assert caplog.text == ""
+    settings.RATE, settings.SIZE, settings.CACHE["a"] = 5, 5, 1
+    load_study(study_of(lambda: settings.RATE * int(os.environ["OWN_LEVEL"])))
+    assert "own_settings.RATE, own_settings.SIZE has another value" in caplog.text
+    assert "reads OWN_LEVEL from the environment" in caplog.text
 
 
 def test_a_shop_stays_a_shop():

@@ -32,7 +32,7 @@ def described(setup: TuningSetup) -> dict[str, Any]:
 def _range(parameter: Parameter) -> str:
     domain = parameter.domain
     if isinstance(domain, Choices):
-        text = ", ".join(map(value_text, domain.values))
+        text = ", ".join("null" if each is None else value_text(each) for each in domain.values)
     else:
         text = f"{domain.low:.10g} to {domain.high:.10g}"
         text += f" by {domain.step:.10g}" if domain.step else ""

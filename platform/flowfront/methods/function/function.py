@@ -104,8 +104,9 @@ class GivenFunction(Function):
 
     pickled: Pickled
 
-    @cached_property
+    @property
     def function(self) -> Callable[..., Any]:
+        """A new copy for each run, whose id stands for the values that it read at first."""
         return self.pickled.load()
 
     def imports(self) -> Collection[str]:

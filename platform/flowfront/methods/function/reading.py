@@ -16,6 +16,7 @@ from flowfront.methods.files.plug_in import PlugIn, pack_files
 from flowfront.methods.function.function import ARGUMENTS, Function, GivenFunction, imported
 from flowfront.methods.method import SharedKeys
 from flowfront.methods.python_code import pack_code
+from flowfront.run.kind import WITHOUT_MODULE
 from flowfront.run.packed_file import readable
 from flowfront_solvers.errors import InputError
 
@@ -68,7 +69,7 @@ def _given_function(
     packed = pickled(function, f"The function '{name}'")
     code = PlugIn(name, folder, pack_files(name, folder, (folder / each for each in listed)))
     return GivenFunction(
-        name=f"__main__:{name}",
+        name=WITHOUT_MODULE + name,
         label=name,
         version=f"callable.{packed.digest[:32]}" + (f".{code.digest[:16]}" if listed else ""),
         arguments=arguments,

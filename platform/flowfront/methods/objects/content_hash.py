@@ -125,6 +125,16 @@ def _parts(value: Any) -> list[Any]:
         return [value.__qualname__, *([] if is_built_in else [type(value), value.__bases__, own])]
     if isinstance(value, CACHED):
         return [value.__wrapped__]
+    if isinstance(value, functools.cached_property):
+        return [value.func]
+    if type(value) is getattr(sys.modules.get("pandas"), "DataFrame", None):
+        # Its pickle tells which columns share an array.
+        return [
+            value.columns,
+            value.index,
+            value.attrs,
+            *(each.values for _, each in value.items()),
+        ]
     if type(value).__module__.startswith("numba.") and hasattr(value, "py_func"):
         return [value.py_func, value.targetoptions, str(value.locals)]  # it pickles a random id
     reduce = cloudpickle.Pickler.dispatch_table.get(type(value))

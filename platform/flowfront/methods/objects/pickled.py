@@ -3,6 +3,7 @@
 import linecache
 import pickle
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +22,14 @@ class Pickled:
 
     def load(self) -> Any:
         """A new copy each time."""
-        for module in self.modules:
-            module.load(fresh_import)
+        _ = self._imported
         for name, text in self.texts.items():
             linecache.cache[name] = len(text), None, text.splitlines(keepends=True), name
         return pickle.loads(self.content)
+
+    @cached_property
+    def _imported(self) -> list[Any]:
+        return [module.load(fresh_import) for module in self.modules]
 
     @property
     def files(self) -> dict[Path, PackedFile]:

@@ -24,6 +24,11 @@ from flowfront.methods.objects.content_hash import (
     values_read_by,
 )
 from flowfront.methods.objects.pickled import Pickled
+from flowfront.methods.objects.unseen import (
+    variables_read_by,
+    warn_of_assignments,
+    warn_of_variables,
+)
 from flowfront_solvers.errors import InputError
 
 MOST_PICKLED_BYTES = 1024 * 2**20
@@ -38,8 +43,8 @@ def pickled(value: Any, what: str, packed: dict[str, PlugIn] | None = None) -> P
     except Exception as error:
         part = f", because of {' in '.join(path)}" if (path := _blamed(value, [])) else ""
         raise InputError(
-            f"{what} cannot be pickled for the workers{part}: {str(error).rstrip('.')}. Open "
-            "files and connections within the function instead."
+            f"{what} cannot be pickled for the workers{part}: {str(error).rstrip('.')}. Make that "
+            "within the function, or import it from a module of your own."
         ) from None
     if len(content := buffer.getvalue()) > MOST_PICKLED_BYTES:
         raise InputError(
@@ -48,7 +53,10 @@ def pickled(value: Any, what: str, packed: dict[str, PlugIn] | None = None) -> P
         )
     packed = {} if packed is None else packed
     own = {name: file for name in sorted(pickler.modules) if (file := _users_file(name))}
-    packed |= {name: pack_module(name, own[name]) for name in own.keys() - packed.keys()}
+    for name in own.keys() - packed.keys():
+        packed[name] = pack_module(name, own[name])
+        warn_of_assignments(name, own[name])
+    warn_of_variables(what, pickler.variables)
     modules = tuple(packed[name] for name in own)
     try:
         hashed = content_hash(value)
@@ -66,6 +74,7 @@ class _Pickler(cloudpickle.Pickler):
         super().__init__(file)
         self.modules: set[str] = set()
         self.texts: dict[str, str] = {}
+        self.variables: set[str] = set()
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, ModuleType):
@@ -77,6 +86,8 @@ class _Pickler(cloudpickle.Pickler):
             self.modules.add(value.__module__)
         elif isinstance(value, CACHED):  # which would be looked up by its name
             return _cached, (value.__wrapped__, value.cache_parameters())
+        elif isinstance(value, functools.cached_property):  # which holds a lock
+            return type(value), (value.func,), {"attrname": value.attrname}
         return super().reducer_override(value)
 
     def _note_code(self, code: CodeType) -> None:
@@ -85,6 +96,8 @@ class _Pickler(cloudpickle.Pickler):
         for inner in (each for each in code.co_consts if isinstance(each, CodeType)):
             self._note_code(inner)
         name = code.co_filename
+        if not _is_installed(name):
+            self.variables.update(variables_read_by(code))
         if not _is_installed(name) and (text := "".join(linecache.getlines(name))):
             self.texts[name] = text
 

@@ -27,7 +27,8 @@ class PrintedFront:
         self._columns = np.empty((len(signs), 0))  # the same, with more than two objectives
         self._trace: list[tuple[float, ...]] = []
 
-    def add(self, point: PrintedPoint) -> None:
+    def add(self, point: PrintedPoint) -> bool:
+        """Tells whether its values are on the front."""
         values, self.last = tuple(map(mul, point.values, self._signs)), point
         place = bisect.bisect_left(self._minimised, values)
         if self._minimised[place : place + 1] == [values]:
@@ -38,6 +39,9 @@ class PrintedFront:
             self._minimised.insert(place, values)
             if len(self._trace) < MOST_TRACE_ROWS:
                 self._trace.append((point.wall_seconds, *point.values))
+        else:
+            return False
+        return True
 
     def _clear_in_plane(self, values: tuple[float, ...], place: int) -> bool:
         """Whether no point dominates these values. If so, those that they dominate are removed."""

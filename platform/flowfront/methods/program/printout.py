@@ -5,6 +5,7 @@ import math
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from flowfront.analysis.fronts import signs_of
@@ -76,27 +77,21 @@ class Printout:
             if all(map(math.isfinite, values)):
                 self._points.add(PrintedPoint(values, solution, wall_seconds))
                 return
-        elif (given := self._read_object(line)) and all(map(_is_number, given)):
-            self._objects.add(PrintedPoint(tuple(map(float, given)), "", wall_seconds))
+        elif given := _json_object(line):
+            own: list[Any] = [given.get(name) for name in self._objectives]
+            is_point = all(map(_is_number, own))
+            if not is_point or self._objects.add(
+                PrintedPoint(tuple(map(float, own)), "", wall_seconds)
+            ):
+                self._measure(given)
         self.last_ignored = line[:200]
 
-    def _read_object(self, line: str) -> list[Any] | None:
-        """Take its metrics. Gives what it has under the objectives' names, if it is an object."""
-        if not (line.startswith("{") and line.endswith("}")):
-            return None
-        try:
-            given = json.loads(line)
-        except (ValueError, RecursionError):
-            return None
-        for name in given:
-            self._measure(name, given[name])
-        return [given.get(name) for name in self._objectives]
-
-    def _measure(self, name: str, value: Any) -> None:
-        """The last value of a metric counts."""
-        has_room = name in self.metrics or len(self.metrics) < _MOST_METRICS
-        if name not in self._objectives and has_room:
-            self.metrics[name] = value
+    def _measure(self, given: dict[str, Any]) -> None:
+        """The last value of a metric counts, unless it comes with a dominated point."""
+        for name, value in given.items():
+            has_room = name in self.metrics or len(self.metrics) < _MOST_METRICS
+            if name not in self._objectives and has_room:
+                self.metrics[name] = value
 
 
 class RunnerPrintout(Printout):
@@ -171,16 +166,19 @@ class PatternPrintout(Printout):
     def _read_lines(self, lines: list[str], wall_seconds: float) -> None:
         self.last_ignored = next((n[:200] for n in reversed(lines) if n.strip()), self.last_ignored)
         for line in lines:
-            self._read_object(line.strip())
+            self._measure(_json_object(line.strip()))
         text, end = self._carried + "".join(f"{line}\n" for line in lines), 0
         for match in self._pattern.finditer(text):
             numbers, end = [(match[group] or "").strip() for group in self._groups], match.end()
             if all(re.fullmatch(_NUMBER, each) and math.isfinite(float(each)) for each in numbers):
                 self._require_whole_numbers(match)
                 solution = _order(match.groupdict().get("order"))
-                self._points.add(PrintedPoint(tuple(map(float, numbers)), solution, wall_seconds))
-            for name in filter(match.group, self._measured):
-                self._measure(name, self._metric(match, name))
+                point = PrintedPoint(tuple(map(float, numbers)), solution, wall_seconds)
+                if not self._points.add(point):
+                    continue
+            self._measure(
+                {name: self._metric(match, name) for name in self._measured if match[name]}
+            )
         rest = text[end:]
         self._carried = (
             rest if len(rest) <= _MOST_CARRIED else rest[-_MOST_CARRIED:].partition("\n")[2]
@@ -224,6 +222,13 @@ class PatternPrintout(Printout):
                     r"a number. Print it plainly, and write (-?[\d.]+(?:e[-+]?\d+)?). If a comma "
                     "only separates two numbers, put it in the pattern."
                 )
+
+
+def _json_object(line: str) -> dict[str, Any]:
+    if line.startswith("{") and line.endswith("}"):
+        with suppress(ValueError, RecursionError):
+            return json.loads(line)
+    return {}
 
 
 def _is_number(value: Any) -> bool:

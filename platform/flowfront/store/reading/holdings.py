@@ -41,6 +41,13 @@ class Holdings:
         owners = (name for name in self.studies if f"{record}/".startswith(f"{name}/"))
         return max(owners, key=len, default=record)
 
+    def is_taken(self, name: str) -> bool:
+        """Tunings and their runs stand in the views under names of their own."""
+        return name.removesuffix(TUNING) in self.studies or name in (
+            *self.studies,
+            *self._records.values(),
+        )
+
     def run_files(self, study: str) -> list[str]:
         return [name for name, owners in self._owners.items() if study in owners]
 

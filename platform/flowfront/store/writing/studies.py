@@ -55,8 +55,8 @@ def rename_study(files: Files, study: str, new: str) -> None:
         )
     holdings = _holdings(files, study, new)
     _require_known(files, study, holdings)
-    if new in holdings.studies or holdings.tunings(new):
-        raise StoreError(f"{files.location} has a study '{new}' already. Choose another name.")
+    if holdings.is_taken(new):
+        raise StoreError(f"{files.location} has the name '{new}' already. Choose another name.")
     while consistently(partial(_rename, files, study, new)):
         pass
     _forget(files, study)

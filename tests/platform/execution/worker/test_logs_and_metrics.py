@@ -69,6 +69,8 @@ def test_a_result_of_the_wrong_shape_fails_its_run(tmp_path, returned, cause):
         ('{"cost": 1}\n7\n{broken}', None, 7, None),
         ("c=7 n=12 ok", r"c=(?P<cost>\d+) n=(?P<n>\d+) (?P<how>\w+)", 7, {"n": 12, "how": "ok"}),
         ('c=7\nt=0.5\n{"cost": 1, "n": 2}', r"c=(\d+)|t=(?P<t>\S+)", 7, {"t": 0.5, "n": 2}),
+        ('{"cost": 1, "epoch": 1}\n{"cost": 2, "epoch": 2}', None, 1, {"epoch": 1}),
+        ("c=1 e=1\nc=2 e=2", r"c=(\d+) e=(?P<epoch>\d+)", 1, {"epoch": 1}),
         ("c=7 t=12.5", r"c=(\d+) t=(?P<t>\d+)", 7, {"t": None}),
     ],
 )

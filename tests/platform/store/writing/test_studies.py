@@ -97,7 +97,8 @@ def test_what_is_refused_changes_nothing(store):
     before = contents(store.folder)
     for study, new, message in [
         ("smal", "x", "no study 'smal'. Did you mean 'small'"),
-        ("small", "small/2", "has a study 'small/2' already"),
+        ("small", "small/2", "has the name 'small/2' already"),
+        ("small/2", "small/tuning", "has the name"),
         ("small", "", "one line"),
         ("small", "a\nb", "one line"),
     ]:
