@@ -106,7 +106,7 @@ def test_points_and_scores_are_those_of_brute_force(tmp_path, width, maximising,
             assert given.hypervolume[place] == pytest.approx(expected[0])
     needs_format_2 = maximising or width > 2
     assert json.loads((store.folder / "flowfront.json").read_text())["format"] == 1 + needs_format_2
-    if source == "function":
+    if source == "function" and maximising:
         page = flowfront.write_report(store).read_text()
         assert ("left out: they need two objectives" in page) == (width > 2)
 

@@ -62,7 +62,7 @@ def test_a_run_that_passes_its_memory_limit_fails_alone(tmp_path):
     )
     peaks = dict(rows(Store(summary.store), "select label, peak_memory_mb from runs"))
     assert 35 < peaks["modest"] < 50 and 40 < peaks["program"] < 70
-    assert peaks["hoards"] > 100 and peaks["forks"] > 100
+    assert peaks["hoards"] >= 100 and peaks["forks"] >= 100  # they are rounded
 
 
 def test_sizes_of_memory():
