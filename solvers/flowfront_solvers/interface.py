@@ -38,7 +38,8 @@ class Search(Protocol):
         """A row of objective values per row of `orders`; infinite once the budget is spent.
 
         Orders may be partial. `first_machines[row][job]` and `resources[row][stage]` are optional.
-        A first machine that cannot do its job stands for the lowest that can.
+        A first machine that cannot do its job stands for the lowest that can. For an objective of
+        your own, the jobs that a partial order lacks follow it, the lowest first.
         """
 
     def price_insertions(self, order: ArrayLike, job: int) -> Floats:

@@ -1,10 +1,15 @@
 """What a run returns."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from flowfront_solvers.notebooks import html_table
 from flowfront_solvers.shop.instance import Floats
+from flowfront_solvers.shop.limits import EXACT_RANGE
 
 
 @dataclass(frozen=True)
@@ -48,3 +53,21 @@ class Result:
         ]
         spent = f"{self.evaluations:,} evaluations in {self.cpu_seconds:.2f} CPU seconds"
         return html_table(spent, rows)
+
+
+def whole_as_ints(values: Iterable[float]) -> tuple[float, ...]:
+    """So that they print without a point."""
+    return tuple(int(v) if v.is_integer() and abs(v) <= EXACT_RANGE else v for v in values)
+
+
+def with_front_of(result: Result, points: Iterable[Point], preferred: Point | None) -> Result:
+    """With those of the points that none dominates. Of equal ones the first stays."""
+    import moocore  # most runs have no need of it
+
+    distinct = {point.values: point for point in reversed(list(points))}
+    ordered = sorted(distinct)
+    kept = list(compress(ordered, moocore.is_nondominated(np.array(ordered, float, ndmin=2))))
+    notes = {key: value for key, value in result.notes.items() if key != "preferred"}
+    if preferred and preferred.values in kept:
+        notes["preferred"] = kept.index(preferred.values)
+    return replace(result, front=tuple(distinct[values] for values in kept), notes=notes)

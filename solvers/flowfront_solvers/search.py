@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from itertools import count, takewhile
 from typing import Any
@@ -15,11 +16,12 @@ from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.kernels import pricing
 from flowfront_solvers.kernels.codes import BACKWARD, Jobs, Values
 from flowfront_solvers.kernels.compiler.structs import Struct
+from flowfront_solvers.kernels.evaluators.choice import choose_layout
 from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
-from flowfront_solvers.kernels.evaluators.tables import both, hybrid_tables
+from flowfront_solvers.kernels.evaluators.tables import columns, hybrid_tables
 from flowfront_solvers.kernels.state import archive
 from flowfront_solvers.kernels.state.state import new_state
-from flowfront_solvers.result import Point, Result
+from flowfront_solvers.result import Point, Result, whole_as_ints
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.mirror import from_mirror, mirrored
 from flowfront_solvers.shop.schedule import build_schedule
@@ -50,6 +52,7 @@ class Search:
         self.worker, self.workers = 0, 1
         self.meet: Callable[[], None] = lambda: None  # where workers share their fronts
         self._submitted: list[dict[str, Any]] = []
+        self._inner: Search | None = None
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -78,6 +81,26 @@ class Search:
     def rounds(self, most: int | None) -> Iterator[int]:
         """Count from 0 until the phase is over, or until there have been `most` rounds."""
         return takewhile(lambda done: done != most and not self.exhausted(), count())
+
+    def new_values(self, rows: int) -> Values:
+        """Room for the kernels to price so many candidates."""
+        return np.empty((rows, self.state.front.shape[1]))
+
+    def solve_alone(self, objective: str, run: Callable[["Search"], None]) -> Point | None:
+        """Spend the phase on one objective, in a search of its own with the fastest evaluator."""
+        amount = self.left() * self.state.budget
+        if amount < (1e-6 if self.state.timed else 1) or self.exhausted():
+            return None
+        budget = Budget(amount) if self.state.timed else Budget(evaluations=int(amount))
+        shop = replace(self.instance, own_objectives=None)
+        layout = choose_layout(shop, (objective,))
+        inner = self._inner = Search(shop, (objective,), layout, budget, self.seed)
+        inner.state.stopped = self.state.stopped
+        inner.start()
+        run(inner)
+        result, self._inner = inner.finish(), None
+        self.state.evaluations += result.evaluations
+        return result.front[0]
 
     def use_rules(self, dispatch: str = "fifo", assignment: str = "earliest-completion") -> None:
         if dispatch in SLACK_RULES and self.instance.due is None:
@@ -119,7 +142,7 @@ class Search:
         rows, shop = self._orders(orders), self.instance
         machines = np.full(shop.job_count, shop.machines[shop.route[0]] - 1)
         units = np.array(shop.resources.most) if shop.resources else np.ones(shop.stage_count)
-        values = np.empty((len(rows), 2))
+        values = self.new_values(len(rows))
         self._used()
         pricing.price_plans(
             self.state,
@@ -132,7 +155,7 @@ class Search:
 
     def price_insertions(self, order: ArrayLike, job: int) -> Values:
         jobs = self._orders([[*np.asarray(order).tolist(), job]])[0]
-        values = np.empty((jobs.size, 2))
+        values = self.new_values(jobs.size)
         self._used()
         pricing.price_insertions(self.state, jobs[:-1], int(job), 0, jobs.size, values)
         return values[:, : len(self.objectives)]
@@ -142,23 +165,20 @@ class Search:
         if state.evaluations >= state.most_evaluations:
             return (np.inf,) * len(self.objectives)
         found = build_schedule(self.instance, solution).objectives
-        first, second = (
-            float(pricing.rounded(found[name], grid))
-            for name, grid in zip(both(self.objectives), state.grids, strict=True)
-        )
+        priced = zip(columns(self.objectives), state.grids, strict=True)
+        values = np.array([[pricing.rounded(found[name], grid) for name, grid in priced]])
         state.evaluations += 1
-        if not (state.front[: state.size] <= (first, second)).all(axis=1).any():
+        if (slot := pricing.enter(state, values, 0)) >= 0:
             self._submitted.append({key: _plain(value) for key, value in solution.items()})
-            slot = archive.admit(state, first, second)
             state.orders[slot], state.explicit[slot] = solution["order"], len(self._submitted)
-        return (first, second)[: len(self.objectives)]
+        return tuple(values[0, : len(self.objectives)].tolist())
 
     def front(self) -> tuple[Point, ...]:
         state = self.state
         values = state.front[: state.size, : len(self.objectives)].tolist()
         return tuple(
-            Point(tuple(_whole(value) for value in point), self._solution(slot))
-            for point, slot in zip(values, state.slots, strict=False)
+            Point(whole_as_ints(point), self._solution(slot))
+            for point, slot in sorted(zip(values, state.slots[: state.size], strict=True))
         )
 
     def start(self) -> None:
@@ -168,6 +188,14 @@ class Search:
     def refund(self, seconds: float) -> None:
         """Take CPU time that was not search off the clock."""
         self.state.started += seconds
+        if inner := self._inner:
+            inner.refund(seconds)
+
+    def stop(self) -> None:
+        """From any thread: price no more."""
+        self.state.stopped = True
+        if inner := self._inner:
+            inner.stop()
 
     def finish(self) -> Result:
         """Stop the clock."""
@@ -176,6 +204,8 @@ class Search:
             self.price([range(self.instance.job_count)])
         archive.log_front(state)
         seconds = time.thread_time() - state.started
+        if state.coarseness:
+            self.notes["thinned"] = True
         trace = state.trace[: state.traced, : 2 + len(self.objectives)]
         trace = trace[np.lexsort((trace[:, 0], trace[:, 1]))]
         return Result(self.objectives, self.front(), seconds, state.evaluations, trace, self.notes)
@@ -248,10 +278,6 @@ def _choices(name: str, given: ArrayLike | None, count: int, least: int, most: A
             f"{most.astype(int).tolist()}."
         )
     return np.array(rows, np.int32, order="C")
-
-
-def _whole(value: float) -> float:
-    return int(value) if value.is_integer() else value
 
 
 def _plain(value: Any) -> Any:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from flowfront_solvers.search import Search
 
 
-MOST_OBJECTIVES = 2  # that the evaluator prices
+MOST_OBJECTIVES = 5  # that the evaluator prices
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class Solver:
     search has archived by then. `version` is part of every run's id, so it must change whenever
     the same seed would give another result. `refuse(instance, objectives, params)` raises
     `InputError` for work that the solver cannot do. A shop is refused unless all its features
-    are among `features`. The default is a closed list, which a new feature does not join.
+    are among `features`. The default is a closed list, which a new feature does not join. A solver
+    takes two objectives at most, unless it raises `most_objectives`.
     """
 
     name: str
@@ -37,8 +38,14 @@ class Solver:
     varies_resources: bool = False
     refuse: Callable[[Instance, tuple[str, ...], Any], None] | None = None
     features: Collection[str] = field(default=STANDARD, kw_only=True, repr=False)
+    most_objectives: int = field(default=2, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
+        if self.most_objectives not in range(1, MOST_OBJECTIVES + 1):
+            raise InputError(
+                f"{self.name}: most_objectives is from 1 to {MOST_OBJECTIVES}, not "
+                f"{self.most_objectives!r}."
+            )
         if not isinstance(self.features, set | frozenset | list | tuple):
             raise InputError(f"{self.name}: features is a set of names, not {self.features!r}.")
         for name in sorted(set(self.features) - set(FEATURES)):
@@ -64,10 +71,12 @@ class Solver:
         """Raise `InputError` unless this solver can run on this shop. Compiles nothing."""
         require_support(instance, self.features, self.name)
         require_objectives(instance, objectives)
-        if len(objectives) > MOST_OBJECTIVES:
+        if len(objectives) > (most := self.most_objectives):
+            counted = {1: "one objective", 2: "one objective or two"}
+            others = f"auto and nsga2 take up to {MOST_OBJECTIVES}. " * (most < MOST_OBJECTIVES)
             raise InputError(
-                f"{self.name} takes one objective or two, not {len(objectives)}. In a study, a "
-                "'function' or a 'command' can have more."
+                f"{self.name} takes {counted.get(most, f'up to {most} objectives')}, not "
+                f"{len(objectives)}. {others}In a study, a 'function' or a 'command' can have more."
             )
         params = self.params.resolve(self.name, given, objectives)
         if instance.resources and max(instance.resources.most) > 1 and not self.varies_resources:

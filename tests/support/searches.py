@@ -1,6 +1,7 @@
 """Shortcuts for tests of kernels and algorithms."""
 
 from itertools import permutations
+from operator import le
 
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.kernels.evaluators.choice import choose_layout
@@ -32,7 +33,7 @@ def checked_values(shop, objectives, solution):
 def non_dominated(points):
     front = []
     for point in sorted(set(map(tuple, points))):
-        if not front or point[-1] < front[-1][-1]:
+        if not any(all(map(le, earlier, point)) for earlier in reversed(front)):
             front.append(point)
     return front
 

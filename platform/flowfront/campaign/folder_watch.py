@@ -16,6 +16,7 @@ from pathlib import Path
 
 from flowfront.output.amounts import first_few
 from flowfront.output.escaping import printable
+from flowfront.run.objective import with_code
 from flowfront.run.packed_file import PackedFile
 from flowfront.study.model import Entry, Study
 
@@ -34,6 +35,7 @@ def watching(study: Study, entries: Iterable[Entry]) -> Iterator[None]:
     """Warns at the end, also of an interrupted study."""
     entries = list(entries)
     roots = {folder for entry in entries for folder in entry.method.folders()}
+    roots |= {Path.cwd()} if with_code(study.objectives) else set()
     can_watch = roots and sys.platform == "linux"
     with _Watch({study.folder, *roots}) if can_watch else nullcontext() as watch:
         try:
@@ -45,6 +47,8 @@ def watching(study: Study, entries: Iterable[Entry]) -> Iterator[None]:
 
 def _warn(study: Study, entries: list[Entry], read: set[Path], written: set[Path]) -> None:
     packed, named, vouched_for = dict[Path, PackedFile](), set[Path](), set[Path]()
+    for objective in study.objectives:
+        packed |= {_absolute(path): file for path, file in objective.files.items()}
     for entry in entries:
         own = {_absolute(path): file for path, file in entry.files.items()}
         packed |= own

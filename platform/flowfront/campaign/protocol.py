@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 
 from flowfront.methods.files.named_files import digest_of
+from flowfront.run.objective import with_code
 from flowfront.run.packed_file import PackedFile
 from flowfront.store.files.sources import SourceKeeper
 from flowfront.store.protocol import Origin, Protocol, UsedFile
@@ -17,6 +18,7 @@ def protocol_of(study: Study, store: Store) -> Protocol:
     return Protocol(
         budgets=[rule.expression for rule in study.budgets],
         maximised=list(study.maximised),
+        own_objectives=[each.identity for each in with_code(study.objectives)],
         cpus=study.cpus,
         baseline=study.baseline if study.baseline in labels else None,
         table=study.table,
@@ -43,19 +45,24 @@ def origin_of(study: Study, store: Store) -> Origin:
             found = os.path.relpath(path, study.folder)
             name = found if os.path.isabs(name) else name
             files[name] = UsedFile(found, file.sha256, file.executable)
+    for objective in study.objectives:
+        for path, file in objective.files.items():
+            found = os.path.relpath(path, study.folder)
+            files[os.path.normpath(file.name)] = UsedFile(found, file.sha256, file.executable)
+    codes = (entry.code_with(study.objectives) for entry in _entries(study))
     return Origin(
         folder=os.path.relpath(study.folder, store.folder) if store.folder else None,
         file=study.file_name,
         quick=study.quick,
         files=files,
-        code_ids=sorted({entry.code_id for entry in _entries(study) if entry.code_id}),
+        code_ids=sorted({code.id for code in codes if code.id}),
     )
 
 
 def keep_sources(study: Study, store: Store) -> None:
     keeper = SourceKeeper(files_of(store))
     for entry in _entries(study):
-        keeper.keep(entry.code_id, entry.sources)
+        keeper.keep(*entry.code_with(study.objectives))
     if settings := list(_settings(study)):
         keeper.keep(digest_of(settings), settings)
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from flowfront.run.objective import with_code
 from flowfront.store.errors import Damaged
 from flowfront.store.reading.catalog import StoredStudy, read_catalog
 from flowfront.store.reading.index import is_among
@@ -38,10 +39,12 @@ def _differences(study: Study, ids: NDArray[np.bytes_], store: Store | None) -> 
     except Damaged:
         return {"not stored": everywhere}
     had_seed = np.isin(study.seeds, planned["seed"].unique().to_numpy())
+    own_objectives = [each.identity for each in with_code(study.objectives)]
     return {
         "not run yet": is_among(ids.ravel(), planned["run_id"]).reshape(ids.shape),
         "other objectives": everywhere
         & ((study.objective_names, study.maximised) != (stored.objectives, stored.maximised)),
+        "changed objective": everywhere & (own_objectives != stored.protocol.own_objectives),
         **{cause: np.array(rows)[None, :, None] for cause, rows in _of_entries(study, stored)},
         **{
             cause: np.tile(rows, len(study.budgets))[:, None, None]

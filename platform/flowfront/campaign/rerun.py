@@ -57,7 +57,7 @@ def prepared_run(study: Any, run_id: str, store: Any, quick: bool) -> tuple[Meth
     )
     amounts = row["budget_seconds"], row["budget_evaluations"]
     call = Call(
-        method.instance_for(_instance(loaded, row)).cargo(),
+        method.instance_for(_instance(loaded, row)).cargo().measured_by(loaded.objectives),
         loaded.objective_names,
         Budget(*amounts) if any(amounts) else NoBudget(),
         row["seed"],

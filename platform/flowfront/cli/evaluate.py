@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from flowfront.api.one_instance import measured
 from flowfront.cli.options import PlanOption, reads_instance
 from flowfront.cli.terminal import parse_order, print_table
 from flowfront.output.plan import write_plan
@@ -33,6 +34,10 @@ def evaluate(
     point: Annotated[
         int | None, typer.Option(help="Which point to take, from 0, if --solution is a front.")
     ] = None,
+    objectives: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Your own, as module:name, beside the built-in ones."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the schedule as JSON.")] = False,
     gantt: Annotated[
         Path | None,
@@ -47,7 +52,8 @@ def evaluate(
         given = _json(solution.strip())
     else:
         raise InputError("Give either --order, such as 2,0,1, or --solution.")
-    schedule = build_schedule(instance, _pick(given, point))
+    shop = instance if objectives is None else measured(instance, objectives)[0]
+    schedule = build_schedule(shop, _pick(given, point))
     if gantt:
         from flowfront.figures.gantt import write_gantt
 

@@ -25,7 +25,10 @@ def solve(
     ] = "auto",
     objectives: Annotated[
         str | None,
-        typer.Option(metavar="A,B", help="One or two. By default the pair that suits the data."),
+        typer.Option(
+            metavar="A,B",
+            help="Up to five, your own as module:name. By default the pair that suits the data.",
+        ),
     ] = None,
     seconds: Annotated[
         float | None,
@@ -76,7 +79,7 @@ def solve(
         _print_front(instance, result)
     if gantt or plan:
         point = _compromise(result)
-        schedule = one_instance.evaluate(instance, result.front[point])
+        schedule = one_instance.evaluate(instance, result.front[point], objectives)
     if plan:
         write_plan(instance, schedule, plan)
         print(f"Wrote the plan of point {point} to {plan}.", file=sys.stderr)

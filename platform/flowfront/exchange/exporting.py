@@ -91,7 +91,7 @@ def _fronts(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _schedules(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
-    solutions, rows = results.solutions(runs.run_id), []
+    solutions, fronts, rows = results.solutions(runs.run_id), results.own_fronts(runs.run_id), []
     for name, group in runs.groupby("instance", sort=False):
         if (instance := results.instance(name)) is None:
             continue
@@ -100,7 +100,9 @@ def _schedules(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
                 if not solution:
                     continue
                 schedule = build_schedule(instance, solution)
-                values = [schedule.objectives[objective] for objective in results.objectives]
+                # The store has the values of a user's own objectives, but not their code.
+                stored = zip(results.objectives, fronts[run.run_id][point].tolist(), strict=True)
+                values = [schedule.objectives.get(objective, value) for objective, value in stored]
                 key = (run.label, name, run.seed, point, *values)
                 rows += [(*key, *_cells(instance, each)) for each in schedule.operations]
     operation = ["job_name", "job", "step", "stage_name", "stage", "machine"]

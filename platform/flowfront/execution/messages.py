@@ -30,7 +30,7 @@ class PoolSettings:
 
 @dataclass(frozen=True)
 class Cargo:
-    """A pickled instance or method. It is sent once, and tasks name it by key."""
+    """A pickled instance, method or objective. It is sent once, and tasks name it by key."""
 
     key: str
     content: bytes
@@ -55,10 +55,11 @@ class Task:
     maximised: tuple[str, ...] = ()
     cpus: int = 1
     logs: str = "failed"  # the runs whose output is kept: all, failed or none
+    own_objectives: tuple[str, ...] = ()  # the keys of those that are the user's code
 
     @property
     def cargo(self) -> tuple[str, ...]:
-        return self.method, self.instance
+        return self.method, self.instance, *self.own_objectives
 
 
 def sure_seconds(batch: Sequence[Task]) -> float:

@@ -20,7 +20,7 @@ from flowfront.figures.time_axis import time_axis
 from flowfront.output.saving import check_path, write_file
 from flowfront_solvers.shop.extremes import deadlines
 from flowfront_solvers.shop.instance import BLOCKING, Instance
-from flowfront_solvers.shop.objectives import OBJECTIVES
+from flowfront_solvers.shop.objectives import OBJECTIVES, OWN
 from flowfront_solvers.shop.schedule import Schedule, entry_time
 
 FORMS = ("svg", "pdf", "png", "html")
@@ -87,7 +87,7 @@ def gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Fig
         if name not in ("weighted_flowtime", "time_cost", "max_tardiness")
     ]
     if (instance.weight == 1).all():
-        shown = [name for name in shown if not OBJECTIVES[name].weighted]
+        shown = [name for name in shown if not OBJECTIVES.get(name, OWN).weighted]
     values = [
         f"{name.replace('_', ' ')} {round(schedule.objectives[name], 2):,.12g}" for name in shown
     ]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import flowfront_solvers
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.functions import line_in_words
 
 
 class Rejected(InputError):
@@ -31,15 +32,7 @@ def explain(error: BaseException) -> str:
     ours = *flowfront_solvers.__path__, str(Path(__file__).parents[1]), sys.base_prefix
     others = *ours, sys.prefix, "<frozen "
     theirs = [frame for frame in frames if not frame.filename.startswith(others)]
-    frame = (theirs or frames)[-1]
-    file = Path(frame.filename)
-    is_cell = file.stem.isdigit() or file.name.startswith("<ipython")
-    place = (
-        f"{frame.name}, line {frame.lineno} of its cell"
-        if is_cell
-        else f"{file.name}:{frame.lineno}"
-    )
-    return f"{type(error).__name__}: {error} ({place})"
+    return f"{type(error).__name__}: {error} ({line_in_words((theirs or frames)[-1])})"
 
 
 def traceback_text(error: BaseException) -> str:

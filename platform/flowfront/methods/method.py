@@ -73,6 +73,7 @@ class Method(ABC):
     kind: ClassVar[str]  # stored with each run
     # Users' Python code runs in a child of the worker, which limits its memory and its time.
     needs_own_process: ClassVar[bool] = False
+    calls_objectives: ClassVar[bool] = False  # as it searches, so a user's own are such code too
 
     name: str  # the store's column `solver`
     version: str  # changes whenever a result could

@@ -31,6 +31,8 @@ class SolverKeys(SharedKeys):
 
 
 class _SolverMethod(Method):
+    calls_objectives = True
+
     @property
     @abstractmethod
     def solver(self) -> Solver: ...

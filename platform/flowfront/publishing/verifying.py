@@ -2,7 +2,7 @@
 
 import logging
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import first_few
 from flowfront.output.escaping import printable
 from flowfront.publishing.staging import NOT_IN_FILES, Stage
+from flowfront.run.objective import StudyObjective
 from flowfront.run.outcome import Outcome
 from flowfront.store.files.columns import checksum
 from flowfront.store.results import StudyResults, read_study
@@ -26,6 +27,7 @@ from flowfront.study.run import Run
 from flowfront.study.tuning.winners import Winner, with_winners
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.checker import ScheduleError, check
+from flowfront_solvers.shop.objectives import with_own_objectives
 from flowfront_solvers.shop.schedule import build_schedule
 
 _log = logging.getLogger("flowfront")
@@ -57,10 +59,10 @@ def verify(
         if checksum(run.run_id, fronts[run.run_id]) != run.checksum:
             found.faults.append(f"{_named(run)}: its values have been changed since it was stored.")
     if len(chosen := _sample(runs[~runs.imported], sample)):
-        _check_schedules(results, chosen, found)
         if results.protocol.is_in_files:
             _run_again(store, results, chosen, placement, found)
         else:
+            _check_schedules(results, chosen, (), found)
             _log.warning("Warning: nothing is run again. %s", NOT_IN_FILES)
     return found
 
@@ -78,17 +80,26 @@ def _named(run: Any) -> str:
     return printable(f"{run.label} on {run.instance}, seed {run.seed}{budget}")
 
 
-def _check_schedules(results: StudyResults, runs: pd.DataFrame, found: Verification) -> None:
+def _check_schedules(
+    results: StudyResults,
+    runs: pd.DataFrame,
+    objectives: Sequence[StudyObjective],
+    found: Verification,
+) -> None:
+    """The values of a user's own objective are checked if it is among `objectives`."""
+    functions = [function for each in objectives for function in each.loaded()]
     fronts, solutions = results.own_fronts(runs.run_id), results.solutions(runs.run_id)
     for run in runs.itertuples():
         shop = results.instance(run.instance)
+        shop = shop and with_own_objectives(shop, functions)
         for values, solution in zip(fronts[run.run_id], solutions[run.run_id], strict=False):
             if shop is None or not solution:
                 continue
             found.schedules += 1
             try:
                 check(shop, schedule := build_schedule(shop, solution))
-                own = np.array([schedule.objectives[name] for name in results.objectives])
+                true = dict(zip(results.objectives, values, strict=True)) | schedule.objectives
+                own = np.array([true[name] for name in results.objectives])
                 fault = "" if _same(own, values) else f"has {_shown(own)}, not {_shown(values)}."
             except (InputError, ScheduleError) as error:
                 fault = f"gives no schedule. {error}"
@@ -112,6 +123,7 @@ def _run_again(
                 printable(first_few(stage.changed)),
             )
         with stage.entered() as study:
+            _check_schedules(results, runs, study.objectives, found)
             again = list(_runs_of(_with_its_winners(study, results, stage), runs, stage))
             outcomes = _outcomes(study, again, Store.create(Path(scratch, "store")), placement)
     fronts = results.own_fronts(runs.run_id)
@@ -123,7 +135,7 @@ def _run_again(
         if outcome.failed:
             found.faults.append(f"{_named(stored)}: it now fails. {printable(outcome.error or '')}")
         elif is_fixed and not _same(_ordered(outcome.front), _ordered(front)):
-            is_earlier = run.entry.method.stated_version and stored.code_id != run.entry.code_id
+            is_earlier = run.entry.method.stated_version and stored.code_id != run.code.id
             cause = (
                 " Its code has been edited since, under the same `version`." if is_earlier else ""
             )

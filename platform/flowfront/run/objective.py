@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import ClassVar
 
 from flowfront.analysis.runtimes import Cutoff
+from flowfront.run.packed_file import PackedFile
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import OBJECTIVES, require_objectives
+from flowfront_solvers.shop.own_objective import OwnObjective
 
 RUNTIME = "runtime"
 
@@ -21,6 +24,7 @@ class StudyObjective:
     is_maximised: bool = False
     is_checked: ClassVar[bool] = False  # against the schedule, where a point comes with one
     least_value: ClassVar[float] = -math.inf
+    has_code: ClassVar[bool] = False  # of the user's, which has to travel with each run
 
     @property
     def identity(self) -> str:
@@ -35,6 +39,20 @@ class StudyObjective:
     def least_scale(self, shop: Instance) -> float:
         """What to measure differences by, where the best value is at or near 0."""
         return 0.0
+
+    def loaded(self) -> list[OwnObjective]:
+        """Its function, if it has one."""
+        return []
+
+    @property
+    def files(self) -> dict[Path, PackedFile]:
+        """All files that decide its values, by where they were read."""
+        return {}
+
+    @property
+    def sources(self) -> list[PackedFile]:
+        """Those, and the source of code that has no file."""
+        return []
 
 
 class ShopObjective(StudyObjective):
@@ -71,6 +89,10 @@ def cutoff_of(objectives: Iterable[StudyObjective]) -> Cutoff | None:
 def objective_named(name: str, is_maximised: bool = False) -> StudyObjective:
     is_a_shops = name in OBJECTIVES and not is_maximised
     return ShopObjective(name) if is_a_shops else StudyObjective(name, is_maximised)
+
+
+def with_code(objectives: Iterable[StudyObjective]) -> tuple[StudyObjective, ...]:
+    return tuple(objective for objective in objectives if objective.has_code)
 
 
 def maximised_among(objectives: Iterable[StudyObjective]) -> tuple[str, ...]:

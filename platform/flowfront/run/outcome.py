@@ -62,6 +62,11 @@ class Outcome:
         return limit is not None and limit <= json.loads(self.notes)["limit"]
 
     @property
+    def uncompiled(self) -> str | None:
+        """The notice that a user's objective ran in Python, if one did."""
+        return json.loads(self.notes).get("uncompiled") if "uncompiled" in self.notes else None
+
+    @property
     def charged(self) -> float:
         """The seconds that a target runner reported, or the CPU time, or else the wall time."""
         reported = json.loads(self.notes).get("reported_time")

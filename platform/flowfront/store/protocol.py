@@ -50,6 +50,7 @@ class Protocol:
     factors: dict[str, dict[str, Any]] = field(default_factory=dict)  # by `instance_key`
     origin: Origin | None = None  # which earlier releases did not keep
     is_in_files: bool = True  # unless it was given functions or objects that no file holds
+    own_objectives: list[str] = field(default_factory=list)  # what runs' ids take from each
 
     @property
     def tuning_labels(self) -> list[str | None]:

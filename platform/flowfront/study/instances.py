@@ -21,13 +21,15 @@ from flowfront.study.factors import NamePattern, levels_by_instance
 from flowfront.study.file.limits import MOST_INSTANCES
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.formats.decoding import noting_reads
+from flowfront_solvers.formats.options import parse_options
 from flowfront_solvers.formats.reading import OPTIONS, is_builtin, read_instances, source_file
 from flowfront_solvers.shop.generators import factors_of, generate, size_of
 from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.own_data import with_data
 
 # The key that says where instances come from, and those that may stand beside it.
 _KEYS = {
-    "generate": ("prefix",),
+    "generate": ("prefix", "data"),
     "names": ("prefix", "factors"),
     "objects": ("prefix", "factors"),
     "file": ("format", "prefix", "factors", *OPTIONS),
@@ -114,7 +116,8 @@ class InstanceList:
         if "read" in keys:
             return [keys["read"]]
         if "generate" in keys:
-            return [Shop(shop) for shop in generate(keys["generate"])]
+            data = parse_options({"data": keys.get("data")}, self._folder).data
+            return [Shop(with_data(shop, data)) for shop in generate(keys["generate"])]
         if "names" in keys:
             return [Named(Listing(name), text=name) for name in keys["names"]]
         if "objects" in keys:

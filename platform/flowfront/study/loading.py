@@ -57,7 +57,7 @@ def _study(document: Document, path: Path, store: str | Path | None, files: File
     blocks = [lower_keys(block, at, "'tune'") for block, at in tune_blocks(keys.tune, place)]
     training = [block.get("instances") for block in blocks]
     only_shops = not any(map(lists_other_problems, (keys.instances, *training)))
-    objectives = read_objectives(keys, place, only_shops)
+    objectives = read_objectives(keys, place, folder, only_shops)
     names = names_of(objectives)
     if keys.budget is None and only_shops and not keys.cutoff:
         raise StudyKeys.missing("budget", place, "A study")
@@ -76,6 +76,7 @@ def _study(document: Document, path: Path, store: str | Path | None, files: File
     instances = listing.read(files.instances) if listing else ()
     _require_few(solvers, len(instances), len(budgets), len(seeds), place)
     check_instances(instances, objectives, place["objectives"], budgets, place["budget"])
+    instances = tuple(instance.measured_by(objectives) for instance in instances)
     tunings = read_tunings(keys.tune, place, folder, objectives, budgets[0], files)
     entries = entry_list.read(tunings)
 

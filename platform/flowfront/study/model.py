@@ -25,6 +25,11 @@ from flowfront_solvers.shop.best_known import Known
 KnownValues = dict[str, dict[str, Known]]  # by instance and objective
 
 
+class Code(NamedTuple):
+    id: str | None
+    sources: list[PackedFile]
+
+
 class Variation(NamedTuple):
     """What an entry changes in the winner of one of the study's tunings."""
 
@@ -76,6 +81,13 @@ class Entry:
     def code_id(self) -> str | None:
         """A hash of its files, whatever `version` says."""
         return digest_of(self.sources) if self.sources else None
+
+    def code_with(self, objectives: Sequence[StudyObjective]) -> Code:
+        """All that is behind its runs, which includes the user's own objectives."""
+        if not (further := [file for each in objectives for file in each.sources]):
+            return Code(self.code_id, self.sources)
+        sources = list({(f.name, f.sha256): f for f in (*self.sources, *further)}.values())
+        return Code(digest_of(sources), sources)
 
     @cached_property
     def identity(self) -> bytes:

@@ -11,7 +11,7 @@ from flowfront.run.identity import IdRecipe
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.limits import TimeLimit
 from flowfront.run.objective import StudyObjective, cutoff_of, names_of
-from flowfront.study.model import Entry, Study
+from flowfront.study.model import Code, Entry, Study
 from flowfront_solvers.budget import Budget
 
 _ONLY_SEED = 1  # of a deterministic entry
@@ -41,6 +41,10 @@ class Run:
         cutoff = cutoff_of(self.objectives)
         return TimeLimit(self.limit or cutoff.seconds, cutoff.clock) if cutoff else None
 
+    @property
+    def code(self) -> Code:
+        return self.entry.code_with(self.objectives)
+
     @cached_property
     def id(self) -> str:
         """A hash of all that decides the result. Names and labels are no part of it."""
@@ -62,7 +66,7 @@ class Run:
             "budget_seconds": self.budget.seconds,
             "budget_evaluations": self.budget.evaluations,
             "budget": self.budget_text,
-            "code_id": self.entry.code_id,
+            "code_id": self.code.id,
             "seed": self.seed,
             **entry_columns(self.entry),
         }

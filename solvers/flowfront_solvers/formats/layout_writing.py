@@ -26,6 +26,7 @@ _MEANINGS = {
     "setup": "setups",
     "first_setup": "setups before a machine's first job",
     "route": "re-entry",
+    "data": "`data`",
 }
 
 

@@ -10,9 +10,11 @@ from typing import Any
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.clock import clock_seconds, unit_named
 from flowfront_solvers.formats.dates import ORDERS, date_order, looks_like_date, parse_date
+from flowfront_solvers.formats.json_file import parse_json
 from flowfront_solvers.shop import values
 from flowfront_solvers.shop.calendar import SECONDS
 from flowfront_solvers.shop.instance import BUFFERS, NO_WAIT
+from flowfront_solvers.shop.own_data import read_data
 
 # What a column may stand for, in the order in which they are looked for.
 ROLES = {
@@ -42,10 +44,12 @@ OPTIONS = {
     "hours": "Working hours, such as 'Mon-Fri 6:00-14:00; Sat 6:00-12:00', or none.",
     "holidays": "Days without work, such as 2027-03-26,2027-08-02..2027-08-13, or none.",
     "buffers": "What a job does between steps: unlimited, blocking or no-wait.",
+    "data": 'Numbers for your own objectives, as JSON: {"idle_power": [2, 5, 3]}.',
     "decimal": "The decimal mark, a point or a comma, where a number such as 1,234 leaves it open.",
     "encoding": "The text encoding, such as cp1250, of a file that is not Unicode.",
 }
-TABLE_OPTIONS = tuple(name for name in OPTIONS if name not in ("buffers", "decimal", "encoding"))
+_OF_ANY_FILE = ("buffers", "data", "decimal", "encoding")
+TABLE_OPTIONS = tuple(name for name in OPTIONS if name not in _OF_ANY_FILE)
 _CHOICES = {
     "times": ("per-job", "per-piece"),
     "rows": ("jobs", "stages"),
@@ -76,6 +80,7 @@ class Options:
     hours: str | None = None
     holidays: tuple[str, ...] = ()
     buffers: str | None = None
+    data: Mapping[str, Any] | None = None
     decimal: str | None = None
     encoding: str | None = None
 
@@ -93,6 +98,8 @@ def parse_options(given: Mapping[str, Any], folder: Path) -> Options:
             parsed[name] = _items(value, name)
         elif name == "hours" and not isinstance(value, str):
             parsed[name] = ";".join(_items(value, name))
+        elif name == "data":
+            parsed[name] = read_data(parse_json(value, name) if isinstance(value, str) else value)
         elif name in ROLES:
             parsed.setdefault("roles", {})[name] = _text(value, name)
         else:

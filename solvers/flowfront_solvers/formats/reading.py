@@ -13,6 +13,7 @@ from flowfront_solvers.formats.recognition import FORMATS, read_shops
 from flowfront_solvers.shop import values
 from flowfront_solvers.shop.calendar import Calendar
 from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.own_data import with_data
 from flowfront_solvers.shop.taillard import NAMES, taillard
 from flowfront_solvers.shop.validation import instance_from_dict
 
@@ -41,10 +42,11 @@ def read_instances(
     rules = {"buffers": settings.buffers} if settings.buffers else {}
     if is_builtin(source, folder):
         for name, value in {"format": format, **options}.items():
-            if value is not None and name not in rules:
+            if value is not None and name not in ("buffers", "data"):
                 raise InputError(f"{source} is built in, so '{name}' does not apply to it.")
         built_in = map(taillard, _builtin_names(str(source).strip()))
-        return [instance_from_dict(shop.to_dict() | rules) if rules else shop for shop in built_in]
+        ruled = (instance_from_dict(shop.to_dict() | rules) if rules else shop for shop in built_in)
+        return [with_data(shop, settings.data) for shop in ruled]
 
     path, pick = _split(source, folder)
     shops = read_shops(path, format, settings, explain)
@@ -56,6 +58,7 @@ def read_instances(
         calendar = shops[at].pop("calendar") if is_table else None
         place = f"{path}#{at + 1}" if len(shops) > 1 else str(path)
         shop = instance_from_dict(shops[at] | {"name": names[at]} | rules, place)
+        shop = with_data(shop, settings.data)
         found.append(replace(shop, calendar=calendar) if calendar else shop)
     return found
 

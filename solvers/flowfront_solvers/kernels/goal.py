@@ -89,11 +89,20 @@ def insert_best(state: Struct, goal: Struct, order: Jobs, length: int, job: int)
     return values[position, 0], values[position, 1]
 
 
+@leaf
+def insert_least(
+    state: Struct, order: Jobs, length: int, job: int, values: Values, objective: int
+) -> None:
+    """As `insert_best`, by one objective of any number."""
+    priced = price_insertions(state, order[:length], job, 0, length + 1, values)
+    insert(order, length, least_of(values, objective, priced, -1)[1] if priced else length, job)
+
+
 @inline
 def least_of(values: Values, objective: int, count: int, favoured: int) -> tuple[float, int]:
     """The least value and its row. Of equal ones the last up to `favoured`, or else the first."""
-    priced, least, best = at(values, objective), np.inf, 0
+    priced, width, least, best = at(values, objective), values.shape[1], np.inf, 0
     for row in range(count):
-        if priced[2 * row] <= least and (priced[2 * row] < least or row <= favoured):
-            least, best = priced[2 * row], row
+        if priced[width * row] <= least and (priced[width * row] < least or row <= favoured):
+            least, best = priced[width * row], row
     return least, best

@@ -1,8 +1,9 @@
 """The one way to price candidates: it counts the budget and feeds the archive.
 
-Orders are int32 and may be partial; only complete ones are archived. `values` gets a row of two
-objective values per candidate (one objective stands in both columns). Each function returns how
-many candidates the budget allowed, and the rest are priced at infinity.
+Orders are int32 and may be partial; only complete ones are archived. `values` gets a row of
+objective values per candidate, as wide as the archive's front: a single objective stands in two
+columns. Each function returns how many candidates the budget allowed, and the rest are priced at
+infinity.
 """
 
 import numpy as np
@@ -33,7 +34,7 @@ def price_plans(
     count, length = orders.shape
     complete, done = length == state.jobs, 0
     while done < count:
-        end = done + grant(state, min(CHUNK, count - done), complete)
+        end = done + grant(state, min(state.chunk, count - done), complete)
         if end == done:
             break
         for first in range(done, end, WIDTH):
@@ -43,8 +44,8 @@ def price_plans(
         _round(state, values, done, end)
         for row in range(done, end):
             state.evaluations += 1
-            if complete and not is_covered(state, values[row, 0], values[row, 1]):
-                slot = admit(state, values[row, 0], values[row, 1])
+            slot = _entered(state, values, row) if complete else -1
+            if slot >= 0:
                 copy(orders[row], state.orders[slot])
                 if first_machines.shape[0]:
                     copy(first_machines[row], state.first_machines[slot])
@@ -56,9 +57,27 @@ def price_plans(
     return done
 
 
+@inline
+def _entered(state: Struct, values: Values, row: int) -> int:
+    if state.offer_many:
+        call(state.offer_many, state, (values[row],))
+        return state.offered
+    first, second = values[row, 0], values[row, 1]
+    return -1 if is_covered(state, first, second) else admit(state, first, second)
+
+
+@leaf
+def enter(state: Struct, values: Values, row: int) -> int:
+    """Offer the archive a point that was priced elsewhere. Returns its slot, or −1."""
+    return _entered(state, values, row)
+
+
 @leaf
 def price_one(state: Struct, order: Jobs) -> tuple[float, float]:
-    """One candidate alone. In a hybrid shop that costs as much as WIDTH of them."""
+    """One candidate's first two values. All are in `state.single_values`.
+
+    In a hybrid shop that costs as much as WIDTH candidates.
+    """
     orders = as_rows(state.candidates, 1, order.size)
     copy(order, orders[0])
     price(state, orders, state.single_values)
@@ -161,7 +180,7 @@ def rounded(value: float, grid: float) -> float:
 
 @inline
 def _round(state: Struct, values: Values, begin: int, end: int) -> None:
-    for objective in range(2):
+    for objective in range(state.grids.size):
         grid = state.grids[objective]
         for row in range(begin, end if grid else begin):
             values[row, objective] = rounded(values[row, objective], grid)
@@ -170,4 +189,5 @@ def _round(state: Struct, values: Values, begin: int, end: int) -> None:
 @inline
 def _refuse(values: Values, begin: int, end: int) -> None:
     for row in range(begin, end):
-        values[row, 0] = values[row, 1] = np.inf
+        for objective in range(values.shape[1]):
+            values[row, objective] = np.inf

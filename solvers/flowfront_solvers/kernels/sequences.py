@@ -9,14 +9,14 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numba import types
 
 from flowfront_solvers.kernels import codes
 from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables, as_rows, at, call
 from flowfront_solvers.kernels.evaluators import hybrid
 from flowfront_solvers.kernels.evaluators.tables import objective_terms, setup_table
+from flowfront_solvers.kernels.evaluators.terms import over_jobs
 from flowfront_solvers.kernels.pricing import rounded
 from flowfront_solvers.kernels.state.archive import admit, copy, is_covered
 from flowfront_solvers.kernels.state.state import reserve
@@ -46,9 +46,8 @@ def new_sequences(shop: Instance, objectives: tuple[str, ...], tables: Struct) -
         setup = setup if shop.setup is not None else setup[:, [0] * jobs + [1]].copy()
     zeros = np.zeros(shop.stage_count)
     slots = min(50_000, _MOST_KEPT_CELLS // (steps * (jobs + widest)))
-    rows, turns = types.int32[:, ::1], types.int32[:, :, ::1]
     return Tables(
-        decode=entry_point(hybrid.decode, tables._numba_type_, rows, rows, rows, turns),
+        decode=hybrid.decode_entry(tables),
         turns=np.zeros((steps, jobs, 2), np.int32),
         jobs=jobs,
         route=np.array(shop.route),
@@ -154,18 +153,8 @@ def _value(plan: Struct, objective: int, ends: Any) -> float:
     if kind == codes.RESOURCE_COST:
         for stage in range(plan.units.size):
             total += plan.cost[stage] * plan.units[stage]
-    elif kind == codes.MAKESPAN:
-        for job in range(plan.jobs):
-            total = max(total, ends[job])
-    else:
-        due, weight = at(plan.due, objective * plan.jobs), at(plan.weight, objective * plan.jobs)
-        for job in range(plan.jobs):
-            late = max(ends[job] - due[job], 0.0)
-            if kind == codes.MAX_TARDINESS:
-                total = max(total, late)
-            else:
-                total += (late > 0) * 1.0 if kind == codes.TARDY_JOBS else weight[job] * late
-    return total * plan.scales[objective]
+        return total
+    return over_jobs(plan, objective, ends)
 
 
 @leaf

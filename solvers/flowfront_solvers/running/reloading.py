@@ -1,15 +1,20 @@
 """Imports a user's module as it is on disk now, which in a notebook may not be as it was."""
 
 import importlib
+import inspect
 import marshal
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from importlib.machinery import PathFinder
 from importlib.util import cache_from_source
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 from warnings import catch_warnings
+
+from flowfront_solvers.errors import InputError, suggestion
 
 _BYTECODE_HEADER = 16  # bytes, by PEP 552
 
@@ -41,6 +46,29 @@ def fresh_import(name: str, folder: Path | None) -> ModuleType:
     finally:
         own = (each for each in sys.modules.keys() - before if _is_from(folder, each))
         _imported.setdefault(root, {}).update((each, _state(each)) for each in own)
+
+
+def imported(target: str, folder: Path) -> Callable[..., Any]:
+    """The function that `module:name` names."""
+    module_name, colon, attribute = target.partition(":")
+    if not colon or module_name.endswith(".py") or "/" in module_name:
+        raise InputError(f"A function is given as module:name, as in tsp:solve, not '{target}'.")
+    try:
+        module = fresh_import(module_name, folder)
+    except (Exception, SystemExit) as error:
+        missing = isinstance(error, ModuleNotFoundError) and error.name == module_name
+        hint = f" Put {module_name}.py in {folder}, or install it." if missing else ""
+        raise InputError(
+            f"Function '{target}': cannot import '{module_name}'. "
+            f"{type(error).__name__}: {error}.{hint}"
+        ) from None
+    if not callable(found := getattr(module, attribute, None)):
+        offered = [name for name, value in vars(module).items() if inspect.isfunction(value)]
+        raise InputError(
+            f"'{module_name}' has no function '{attribute}' at its top level. "
+            f"{suggestion(attribute, offered)}"
+        )
+    return found
 
 
 def _file(name: str) -> str:

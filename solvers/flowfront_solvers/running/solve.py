@@ -14,10 +14,13 @@ from flowfront_solvers.budget import Budget
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.kernels.compiler.compiling import guarded_compiler
 from flowfront_solvers.kernels.evaluators.choice import choose_layout
-from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
+from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout, ObjectiveFault
 from flowfront_solvers.result import Result
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.instance import Floats, Instance
+from flowfront_solvers.shop.objectives import own_among
+from flowfront_solvers.shop.own_objective import OwnObjective
+from flowfront_solvers.shop.schedule import first_times
 from flowfront_solvers.solver import Solver
 
 _SEED_STRIDE = 0x4F1B_BCDC_BFA5_3E0B  # so that no worker repeats the run of a nearby seed
@@ -47,11 +50,21 @@ def solve(
     seeds = [(int(seed) + number * _SEED_STRIDE) % 2**63 for number in range(workers)]
     with guarded_compiler():
         searches = [Search(instance, objectives, layout, budget, each) for each in seeds]
-    if workers == 1:
-        return _run(searches[0], solver, params or {})
+    if not own_among(instance, objectives):
+        return _run_all(searches, solver, params or {})
+    from flowfront_solvers.running.own_objectives import slowness, verified
+
+    notice = slowness(searches[0])
+    result = verified(instance, _run_all(searches, solver, params or {}))
+    return replace(result, notes=result.notes | {"uncompiled": notice}) if notice else result
+
+
+def _run_all(searches: list[Search], solver: Solver, given: Mapping[str, Any]) -> Result:
+    if len(searches) == 1:
+        return _run(searches[0], solver, given)
     from flowfront_solvers.running.team import run_together
 
-    resolved = solver.params.resolve(solver.name, params or {}, objectives)
+    resolved = solver.params.resolve(solver.name, given, searches[0].objectives)
     return run_together(searches, lambda search: _clocked(search, solver, resolved))
 
 
@@ -64,6 +77,8 @@ def prepare(
 ) -> KernelLayout:
     """Check the run, and compile its kernels by a rehearsal on the shop's first few jobs."""
     solver.check(instance, objectives, params or {})
+    for own in own_among(instance, objectives):  # most faults show on any schedule
+        own.value(instance, first_times(instance))
     layouts = _layouts.setdefault(instance, {})
     if objectives not in layouts:
         layouts[objectives] = choose_layout(instance, objectives)
@@ -100,8 +115,12 @@ def _clocked(search: Search, solver: Solver, params: Any) -> Result:
         search.start()
         if isinstance(params, RuleParams):
             search.use_rules(params.dispatch, params.assignment)
-        solver.run(search, params)
-        return search.finish()
+        try:
+            solver.run(search, params)
+            return search.finish()
+        except ObjectiveFault:
+            error = next(each.error for each in search.state.tables.own_calls if each.error)
+        raise error
 
 
 def _run(search: Search, solver: Solver, given: Mapping[str, Any]) -> Result:
@@ -110,6 +129,7 @@ def _run(search: Search, solver: Solver, given: Mapping[str, Any]) -> Result:
     seconds, evaluations = search.budget.seconds or 0, search.budget.evaluations or 0
     operations = evaluations * search.instance.processing.size
     brief = seconds <= _BRIEF_SECONDS and operations <= _BRIEF_OPERATIONS
+    brief &= not search.instance.own_objectives  # which may take any time
     return work() if brief else _interruptibly(work, search)
 
 
@@ -129,11 +149,11 @@ def _interruptibly(work: Callable[[], Result], search: Search) -> Result:
         while not outcome.done():
             wait([outcome], 0.2)
     except KeyboardInterrupt:
-        search.state.stopped = True
+        search.stop()
         wait([outcome], 1)  # a thread that is in a kernel when Python exits can abort the process
         raise
     finally:
-        search.state.stopped = True
+        search.stop()
     return outcome.result()
 
 
@@ -143,6 +163,8 @@ def _first_jobs(instance: Instance) -> Instance:
             table = table.take(range(min(_REHEARSAL_JOBS, instance.job_count)), axis)
         return table
 
+    # A user's objective may count on the shop's size. Kernels call it by its address, as any other.
+    stand_ins = {name: OwnObjective(name, _sum, False) for name in instance.own_objectives or ()}
     return replace(
         instance,
         jobs=instance.jobs[:_REHEARSAL_JOBS],
@@ -153,4 +175,9 @@ def _first_jobs(instance: Instance) -> Instance:
         setup=cut(instance.setup, 1, 2),
         first_setup=cut(instance.first_setup, 1),
         speed=instance.speed and tuple(cut(speeds, 0) for speeds in instance.speed),
+        own_objectives=stand_ins,
     )
+
+
+def _sum(completion: Floats) -> float:
+    return float(completion.sum())

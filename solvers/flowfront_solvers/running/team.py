@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.kernels.state.archive import admit
-from flowfront_solvers.result import Result
+from flowfront_solvers.kernels.pricing import enter
+from flowfront_solvers.result import Result, with_front_of
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Floats
 
@@ -42,18 +42,24 @@ class _Front:
 
     def add_to(self, search: Search) -> None:
         state, held = search.state, np.cumsum(self.rows["explicit"] < 0) - 1
-        front = state.front[: state.size]
-        heights = np.append(np.inf, front[:, 1])
-        covered = heights[np.searchsorted(front[:, 0], self.values[:, 0], "right")]
-        for point in np.flatnonzero(covered > self.values[:, 1]).tolist():
+        for point in self._uncovered(state.front[: state.size]):
             has_sequences = self.rows["explicit"][point] < 0
             if has_sequences and state.opened >= len(search.sequences.kept):
                 continue
-            slot = admit(state, *self.values[point].tolist())
+            if (slot := enter(state, self.values, point)) < 0:
+                continue
             for name, rows in self.rows.items():
                 getattr(state, name)[slot] = rows[point]
             if has_sequences:
                 search.sequences.kept[slot] = self.sequences[held[point]]
+
+    def _uncovered(self, front: Floats) -> Sequence[int]:
+        """The points that may enter that front, as far as it is quick to tell."""
+        if front.shape[1] > 2:
+            return range(len(self.values))
+        heights = np.append(np.inf, front[:, 1])
+        covered = heights[np.searchsorted(front[:, 0], self.values[:, 0], "right")]
+        return np.flatnonzero(covered > self.values[:, 1]).tolist()
 
 
 class _Team:
@@ -103,7 +109,7 @@ def run_together(searches: Sequence[Search], run: Callable[[Search], Result]) ->
                 pass
         finally:
             for search in searches:
-                search.state.stopped = True
+                search.stop()
     return _merged([future.result() for future in futures])
 
 
@@ -112,22 +118,14 @@ def _any_failed(futures: Sequence[Future[Result]]) -> bool:
 
 
 def _merged(results: list[Result]) -> Result:
-    points = sorted((point for each in results for point in each.front), key=lambda p: p.values)
-    front = points[:1]
-    for point in points:
-        if point.values[-1] < front[-1].values[-1]:
-            front.append(point)
     trace = np.concatenate([each.trace for each in results])
     # A proof by any worker holds for all. A preferred point stays so if it is still on the front.
     first = max(results, key=lambda each: bool(each.notes.get("optimal")))
-    notes, values = dict(first.notes), [point.values for point in front]
-    if "preferred" in notes and (best := first.front[notes.pop("preferred")].values) in values:
-        notes["preferred"] = values.index(best)
-    return replace(
+    summed = replace(
         first,
-        front=tuple(front),
         cpu_seconds=sum(each.cpu_seconds for each in results),
         evaluations=sum(each.evaluations for each in results),
         trace=trace[np.lexsort((trace[:, 0], trace[:, 1]))],
-        notes=notes,
     )
+    preferred = first.front[first.notes["preferred"]] if "preferred" in first.notes else None
+    return with_front_of(summed, (point for each in results for point in each.front), preferred)

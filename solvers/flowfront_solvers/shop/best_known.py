@@ -10,7 +10,7 @@ import numpy as np
 
 from flowfront_solvers.shop.features import STANDARD, unsupported
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import defined_objectives, records
+from flowfront_solvers.shop.objectives import defined_objectives, own_among, records
 
 TABLE = Path(__file__).with_name("best_known.csv")
 # By suite and objective. A repository has the year in which its values were read.
@@ -57,13 +57,15 @@ def best_known(shop: Instance) -> dict[str, Known]:
 
 def relevant_part(shop: Instance, objectives: tuple[str, ...]) -> Instance:
     """The shop without the numbers that these objectives do not depend on."""
-    weighted = any(each.weighted for each in records(objectives))
-    dated = any(each.dated for each in records(objectives))
+    named = {name for own in own_among(shop, objectives) for name in own.arguments(shop)}
+    weighted = "weight" in named or any(each.weighted for each in records(objectives))
+    dated = "due" in named or any(each.dated for each in records(objectives))
     return replace(
         shop,
         due=shop.due if dated else None,
         weight=shop.weight if weighted else np.ones(shop.job_count),
         setup=None if shop.setup is None else shop.setup * (1 - np.eye(shop.job_count)),
+        data={key: value for key, value in (shop.data or {}).items() if key in named} or None,
     )
 
 

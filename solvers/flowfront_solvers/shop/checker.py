@@ -10,6 +10,7 @@ import numpy as np
 
 from flowfront_solvers.shop.features import BLOCKING, NO_WAIT, STANDARD, require_support
 from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.own_objective import times_of
 from flowfront_solvers.shop.schedule import Operation, Schedule
 
 # The share by which fractional values may differ through rounding. Whole ones may not differ.
@@ -203,9 +204,11 @@ def _check_objectives(
         stages = zip(instance.machines, schedule.resources, resources.cost, strict=True)
         true["resource_cost"] = sum(machines * units * cost for machines, units, cost in stages)
         true["time_cost"] = resources.time_cost * true["makespan"]
+    for name, own in (instance.own_objectives or {}).items():
+        true[name] = own.value(instance, times_of(instance, schedule.operations))
 
     for name, stated in schedule.objectives.items():
         if name not in true:
             raise ScheduleError(f"{instance.name} does not define '{name}'.")
-        if not abs(stated - true[name]) <= rounding * true[name]:
+        if not abs(stated - true[name]) <= rounding * abs(true[name]):
             raise ScheduleError(f"The {name} is {true[name]}, not {stated}.")

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -52,6 +53,9 @@ class Instance:
     release: Floats | None = None  # [job]
     buffers: str = UNLIMITED
     calendar: Calendar | None = None  # from a table, to show its times by; no key of the file
+    data: Mapping[str, Any] | None = None  # the user's own numbers and arrays, by name
+    # By name, each an `OwnObjective` that is defined on it. This is no key of the file either.
+    own_objectives: Mapping[str, Any] | None = None
 
     @property
     def job_count(self) -> int:
@@ -86,7 +90,7 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of all that decides a schedule. Names are left out."""
+        """A hash of all that decides a schedule and its values. Names are left out."""
         content = {key: value for key, value in self.to_dict().items() if key not in _NAMES}
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
@@ -116,6 +120,8 @@ class Instance:
             data["speed"] = [_lists(speeds) for speeds in self.speed]
         if self.resources is not None:
             data["resources"] = {key: _lists(value) for key, value in vars(self.resources).items()}
+        if self.data:
+            data["data"] = {key: _as_given(value) for key, value in self.data.items()}
         return data
 
     def __repr__(self) -> str:
@@ -131,4 +137,11 @@ def _lists(numbers: Any) -> Any:
     cells = array.astype(object)
     cells[whole] = array[whole].astype(np.int64).astype(object)
     cells[~np.isfinite(array)] = None
+    return cells.tolist()
+
+
+def _as_given(numbers: Any) -> Any:
+    """Nested lists in which ints stay ints and floats stay floats, and NaN is None."""
+    cells = np.array(numbers, dtype=object)
+    cells[np.isnan(numbers)] = None
     return cells.tolist()

@@ -1,18 +1,20 @@
 """The objectives, all minimised. Other code asks their records, and never reads their names."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
 
 from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.shop.instance import Floats, Instance
+from flowfront_solvers.shop.own_objective import OwnObjective
 
 # A COUNT is that of the terms above 0.
 Aggregate = Enum("Aggregate", ["MAX", "SUM", "COUNT"])
-# The first three are by job. SETUP is by operation, and UNITS of resources are by stage.
-Term = Enum("Term", ["COMPLETION", "FLOW", "TARDINESS", "SETUP", "UNITS"])
+# The first three are by job. SETUP is by operation, and UNITS of resources are by stage. OWN is
+# the one value that a user's function returns.
+Term = Enum("Term", ["COMPLETION", "FLOW", "TARDINESS", "SETUP", "UNITS", "OWN"])
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class Objective:
 
 MAKESPAN = Objective(Aggregate.MAX, Term.COMPLETION)
 FLOWTIME = Objective(Aggregate.SUM, Term.FLOW)
+OWN = Objective(Aggregate.SUM, Term.OWN)
 OBJECTIVES = {
     "makespan": MAKESPAN,
     "flowtime": FLOWTIME,
@@ -82,7 +85,29 @@ OBJECTIVES = {
 
 
 def records(names: Iterable[str]) -> list[Objective]:
-    return [OBJECTIVES[name] for name in names]
+    """For names that `require_objectives` has passed, so any unknown one is the user's own."""
+    return [OBJECTIVES.get(name, OWN) for name in names]
+
+
+def own_among(shop: Instance, names: Iterable[str]) -> list[OwnObjective]:
+    own = shop.own_objectives or {}
+    return [own[name] for name in names if name in own]
+
+
+def with_own_objectives(shop: Instance, own: Sequence[OwnObjective]) -> Instance:
+    """The shop with these defined on it as well. Raises `InputError` if one cannot be."""
+    for objective in own:
+        require_own_name(objective.name)
+        objective.arguments(shop)
+    defined = {**(shop.own_objectives or {}), **{each.name: each for each in own}}
+    return replace(shop, own_objectives=defined) if own else shop
+
+
+def require_own_name(name: str) -> None:
+    if name.lower() in OBJECTIVES:
+        raise InputError(
+            f"'{name}' is a built-in objective, so yours needs another name, such as 'my_{name}'."
+        )
 
 
 def default_objectives(instance: Instance) -> tuple[str, ...]:
@@ -93,27 +118,31 @@ def default_objectives(instance: Instance) -> tuple[str, ...]:
     return "makespan", f"weighted_{second}" if (instance.weight != 1).any() else second
 
 
-def parse_objectives(names: str | Sequence[str]) -> tuple[str, ...]:
-    """Distinct objectives, from a list or from text such as 'makespan,flowtime'."""
+def parse_objectives(names: str | Sequence[str], own: Collection[str] = ()) -> tuple[str, ...]:
+    """Distinct objectives, from a list or from text such as 'makespan,flowtime'.
+
+    `own` are the names of the user's own.
+    """
     parts = names.split(",") if isinstance(names, str) else names
     objectives = tuple(str(part).strip() for part in parts)
     for name in objectives:
-        if name not in OBJECTIVES:
-            raise InputError(f"There is no objective '{name}'. {suggestion(name, OBJECTIVES)}")
+        if name not in (known := [*OBJECTIVES, *own]):
+            raise InputError(f"There is no objective '{name}'. {suggestion(name, known)}")
     if not objectives or len(set(objectives)) < len(objectives):
         raise InputError(f"Give one objective or several different ones, not {list(objectives)}.")
     return objectives
 
 
 def defined_objectives(instance: Instance) -> dict[str, Objective]:
-    """The objectives that mean something on this shop."""
+    """The built-in objectives that mean something on this shop."""
     return {name: each for name, each in OBJECTIVES.items() if not each.lacking(instance)}
 
 
 def require_objectives(instance: Instance, objectives: Sequence[str]) -> None:
-    """Refuse an objective whose data the shop lacks."""
-    for name in objectives:
-        if lacking := OBJECTIVES[name].lacking(instance):
+    """Refuse an unknown objective, and one whose data the shop lacks."""
+    names = parse_objectives(objectives, instance.own_objectives or ())
+    for name, objective in zip(names, records(names), strict=True):
+        if lacking := objective.lacking(instance):
             raise InputError(
                 f"{instance.name} has no {lacking}, so '{name}' is undefined. "
                 f"Use a file with {lacking}, or `generate`."

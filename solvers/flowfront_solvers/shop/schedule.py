@@ -1,7 +1,7 @@
 """The schedule of a solution, built in plain Python. The kernels must agree with it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import fsum, isnan
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from flowfront_solvers.shop.extremes import deadlines, finite_due
 from flowfront_solvers.shop.features import LIMITED_BUFFERS, NO_WAIT, STANDARD, require_support
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import Aggregate, Objective, Term, defined_objectives
+from flowfront_solvers.shop.own_objective import times_of
 from flowfront_solvers.shop.solution import Solution, solution_from_dict
 
 
@@ -64,7 +65,18 @@ def build_schedule(instance: Instance, solution: Mapping[str, Any]) -> Schedule:
                 for job in queue:
                     floor.run(floor.timed(job, step, machine))
     values = {name: _value(floor, each) for name, each in defined_objectives(instance).items()}
+    if instance.own_objectives:
+        times = times_of(instance, floor.operations)
+        values |= {
+            name: own.value(instance, times) for name, own in instance.own_objectives.items()
+        }
     return Schedule(values, tuple(floor.operations), decisions.resources)
+
+
+def first_times(instance: Instance) -> dict[str, Any]:
+    """The times of the jobs in the order given, on which to try a user's objective out."""
+    plain = replace(instance, own_objectives=None)
+    return times_of(plain, build_schedule(plain, {"order": range(plain.job_count)}).operations)
 
 
 def entry_time(instance: Instance, operation: Operation) -> float:

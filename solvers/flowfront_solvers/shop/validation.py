@@ -12,10 +12,12 @@ from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop import extremes, limits, values
 from flowfront_solvers.shop.features import LINE, OVERTAKING, SKIPS, unsupported
 from flowfront_solvers.shop.instance import BUFFERS, UNLIMITED, Floats, Instance, Resources
+from flowfront_solvers.shop.own_data import read_data
 from flowfront_solvers.shop.values import Axis, shown, subscripts
 
+_NO_KEYS = ("calendar", "own_objectives")
 _KEYS = tuple(
-    {"processing": None} | {f.name: None for f in fields(Instance) if f.name != "calendar"}
+    {"processing": None} | {f.name: None for f in fields(Instance) if f.name not in _NO_KEYS}
 )
 _RESOURCE_KEYS = tuple(field.name for field in fields(Resources))
 _HINTS = {OVERTAKING: " ('permutation': false)", SKIPS: " (a time of 0 still passes the machine)"}
@@ -73,6 +75,7 @@ def _instance(data: dict[str, Any], default_name: str) -> Instance:
         else None,
         release=release if release is not None and release.any() else None,
         buffers=values.choice(data.get("buffers", UNLIMITED), "kind of buffers", BUFFERS),
+        data=read_data(data["data"]) if "data" in data else None,
     )
 
 

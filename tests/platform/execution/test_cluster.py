@@ -112,13 +112,14 @@ def test_workers_need_none_of_the_drivers_files(cluster):
         folder,
         seeds=1,
         instances=["plant.json"],
-        objectives=["makespan"],
+        objectives=["measures:span"],
         solvers=["ours.solver:SOLVER", {"command": ["./count.sh", "{instance_file}"]}],
     )
     (folder / "plant.json").write_text(json.dumps({"processing": [[1, 2], [3, 4]]}) + "\n" * 7)
     (folder / "count.sh").write_text(f'#!/bin/sh\ntest ! -e "{study}" && wc -l < "$1"\n')
     (folder / "count.sh").chmod(0o755)
     (folder / "orders.py").write_text("BACKWARDS = [1, 0]\n")
+    (folder / "measures.py").write_text("def span(end):\n    return end.max()\n")
     (folder / "ours").mkdir()
     (folder / "ours" / "__init__.py").touch()
     (folder / "ours" / "solver.py").write_text(

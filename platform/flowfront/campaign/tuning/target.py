@@ -88,7 +88,7 @@ class RunnerTarget:
     def submit(self, request: Request) -> None:
         run = training_run(self._setup, request)
         if self._keeper:
-            self._keeper.keep(run.entry.code_id, run.entry.sources)
+            self._keeper.keep(*run.code)
         self.asked_for.add(run.id)
         self._run_ids[request.ticket] = run.id
         self._claims[run.id] += 1

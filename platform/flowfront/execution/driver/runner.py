@@ -13,6 +13,7 @@ from flowfront.execution.driver.signals import endings_interrupt, uninterrupted
 from flowfront.execution.driver.tasks import Packer
 from flowfront.execution.driver.turns import Turns
 from flowfront.execution.messages import Fatal, Finished, Notice, PoolError, Workers
+from flowfront.output.escaping import printable
 from flowfront.run.instances.interface import StudyInstance
 from flowfront.run.outcome import Outcome
 from flowfront.store.errors import StoreError
@@ -52,6 +53,7 @@ class Runner:
         self._known: dict[str, Outcome] = {}
         self._ready: list[Outcome] = []
         self._training: dict[str, StudyInstance | None] = {}  # None once it is saved
+        self._has_told_of_slowness = False
 
     def __enter__(self) -> Self:
         take_in_spill(self._files)
@@ -179,6 +181,12 @@ class Runner:
                 outcomes += self._handle(self._inbox.get_nowait())
         return outcomes
 
+    def _tell_of_slowness(self, outcome: Outcome) -> None:
+        """Once, since every run would say the same."""
+        if not self._has_told_of_slowness and (notice := outcome.uncompiled):
+            self._has_told_of_slowness = True
+            _log.warning("%s", printable(notice))
+
     def _handle(self, message: object) -> Iterator[Outcome]:
         match message:
             case Exception():
@@ -190,6 +198,7 @@ class Runner:
             case Finished(outcomes):
                 for stored in outcomes:
                     del self._identities[stored.run_id]
+                    self._tell_of_slowness(stored)
                     if following := self._turns.next_after(stored.run_id):
                         self._send(following, unsent=0)
                     # A long tuning could not keep these in memory.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from flowfront.execution.driver.placement import Placement
 from flowfront.execution.messages import Cargo, Task
 from flowfront.run.limits import Limits
-from flowfront.run.objective import maximised_among, names_of
+from flowfront.run.objective import maximised_among, names_of, with_code
 from flowfront.study.run import Run
 
 
@@ -19,10 +19,11 @@ class Packer:
         method, placement = run.entry.portable, self._placement
         instance = method.instance_for(run.instance)
         method_key, instance_key = f"{method.name} {method.version}", instance.cargo_key
-        for key, content in ((method_key, lambda: method), (instance_key, instance.cargo)):
+        objectives = {each.identity: each for each in with_code(run.objectives)}
+        for key, content in {method_key: method, instance_key: instance, **objectives}.items():
             if key not in self._sent:
                 self._sent.add(key)
-                yield Cargo(key, pickle.dumps(content()))
+                yield Cargo(key, pickle.dumps(instance.cargo() if content is instance else content))
         own = method.limits(run.budget, instance)
         if limit := run.time_limit:  # the method keeps to it, so this only catches a lost worker
             own = Limits(max(own.wall_seconds, limit.with_grace().wall_seconds + 60))
@@ -47,4 +48,5 @@ class Packer:
             maximised=maximised_among(run.objectives),
             cpus=run.cpus,
             logs=placement.logs,
+            own_objectives=tuple(objectives),
         )

@@ -17,7 +17,7 @@ from flowfront.execution.worker.libraries import Libraries
 from flowfront.execution.worker.machine import cpu_model
 from flowfront.execution.worker.users_code import UsersCode
 from flowfront.methods.memory import MEGABYTE, OverLimit
-from flowfront.methods.method import Call
+from flowfront.methods.method import Call, Method
 from flowfront.methods.metrics import metrics_text
 from flowfront.run.outcome import Outcome, Status
 from flowfront_solvers import cache
@@ -41,7 +41,7 @@ class Worker:
         for task in tasks:
             method, call = self._cargo[task.method], self._call(task)
             with suppress(Exception):  # the run meets it again, and reports it
-                if method.needs_own_process:
+                if _runs_users_code(method, task):
                     self._users_code.host(task, method).prepare(task, call)
                 else:
                     method.prepare(call)
@@ -57,7 +57,8 @@ class Worker:
         return outcomes
 
     def _call(self, task: Task) -> Call:
-        instance, memory = self._cargo[task.instance], task.limits.memory
+        own = [self._cargo[key] for key in task.own_objectives]
+        instance, memory = self._cargo[task.instance].measured_by(own), task.limits.memory
         settings = task.objectives, task.budget, task.seed, task.params
         return Call(instance, *settings, memory, task.time_limit, task.maximised, task.cpus)
 
@@ -65,7 +66,7 @@ class Worker:
         """Ray turns SIGTERM into `SystemExit`, which passes, so that the run counts as lost."""
         start, call, method = time.monotonic(), self._call(task), self._cargo[task.method]
         try:
-            if method.needs_own_process:
+            if _runs_users_code(method, task):
                 fields = self._users_code.host(task, method).run(task, call)
             else:
                 self._users_code.pause()
@@ -95,6 +96,10 @@ class Worker:
             host=self._host,
             cpu_model=cpu_model(),
         )
+
+
+def _runs_users_code(method: Method, task: Task) -> bool:
+    return method.needs_own_process or (method.calls_objectives and bool(task.own_objectives))
 
 
 def adopt(surroundings: Mapping[str, Any]) -> None:

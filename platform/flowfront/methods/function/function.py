@@ -1,6 +1,5 @@
 """A user's Python function as a method: it gets an instance and parameters, and returns values."""
 
-import inspect
 import time
 from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack
@@ -24,9 +23,9 @@ from flowfront.methods.timing import timed_result
 from flowfront.run.kind import FUNCTION
 from flowfront.run.packed_file import PackedFile
 from flowfront_solvers.budget import Budget
-from flowfront_solvers.errors import InputError, suggestion
+from flowfront_solvers.errors import InputError
 from flowfront_solvers.result import Point, Result
-from flowfront_solvers.running.reloading import fresh_import
+from flowfront_solvers.running.reloading import imported
 
 ARGUMENTS = ("instance", "params", "seed", "budget", "cutoff", "scratch", "cpus")
 
@@ -117,25 +116,3 @@ class GivenFunction(Function):
 
     def unfiled_sources(self) -> Sequence[PackedFile]:
         return self.pickled.sources
-
-
-def imported(target: str, folder: Path) -> Callable[..., Any]:
-    module_name, colon, attribute = target.partition(":")
-    if not colon or module_name.endswith(".py") or "/" in module_name:
-        raise InputError(f"A function is given as module:name, as in tsp:solve, not '{target}'.")
-    try:
-        module = fresh_import(module_name, folder)
-    except (Exception, SystemExit) as error:
-        missing = isinstance(error, ModuleNotFoundError) and error.name == module_name
-        hint = f" Put {module_name}.py in {folder}, or install it." if missing else ""
-        raise InputError(
-            f"Function '{target}': cannot import '{module_name}'. "
-            f"{type(error).__name__}: {error}.{hint}"
-        ) from None
-    if not callable(found := getattr(module, attribute, None)):
-        offered = [name for name, value in vars(module).items() if inspect.isfunction(value)]
-        raise InputError(
-            f"'{module_name}' has no function '{attribute}' at its top level. "
-            f"{suggestion(attribute, offered)}"
-        )
-    return found

@@ -13,12 +13,14 @@ from flowfront.input.blocks import Held, Text, key
 from flowfront.input.place import Place
 from flowfront.methods.files.packing import ParameterFiles, listed_files
 from flowfront.methods.files.plug_in import PlugIn, pack_files
-from flowfront.methods.function.function import ARGUMENTS, Function, GivenFunction, imported
+from flowfront.methods.function.function import ARGUMENTS, Function, GivenFunction
 from flowfront.methods.method import SharedKeys
 from flowfront.methods.python_code import pack_code
 from flowfront.run.kind import WITHOUT_MODULE
 from flowfront.run.packed_file import readable
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.functions import name_for
+from flowfront_solvers.running.reloading import imported
 
 # A function that takes any keyword gets these. Making a folder takes time.
 _USUAL = tuple(name for name in ARGUMENTS if name != "scratch")
@@ -63,8 +65,7 @@ def _given_function(
 ) -> Function:
     from flowfront.methods.objects.pickling import pickled
 
-    inner = getattr(function, "func", function)  # of a partial one
-    name = str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
+    name = name_for(function)
     arguments, required = _arguments_of(function, name)
     packed = pickled(function, f"The function '{name}'")
     code = PlugIn(name, folder, pack_files(name, folder, (folder / each for each in listed)))

@@ -4,7 +4,6 @@ Its pickle will not do: that holds the number of a notebook's cell, the order of
 equal texts are the same object, so it changes when a cell is merely run again.
 """
 
-import dis
 import functools
 import hashlib
 import sys
@@ -15,6 +14,8 @@ from typing import Any
 
 import cloudpickle
 import numpy as np
+
+from flowfront_solvers.functions import values_read_by
 
 CACHED: Any = type(functools.cache(len))
 
@@ -47,27 +48,6 @@ def is_importable(value: Any) -> bool:
     with suppress(AttributeError, KeyError):
         return functools.reduce(getattr, name.split("."), sys.modules[module]) is value
     return False
-
-
-def values_read_by(function: FunctionType) -> dict[str, Any]:
-    """By name: its globals, its closure and its defaults."""
-    code, known = function.__code__, function.__globals__
-    values = {name: known[name] for name in sorted(set(_global_names(code))) if name in known}
-    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        with suppress(ValueError):  # it has no value yet
-            values[f"{name} (closure)" if name in values else name] = cell.cell_contents
-    positional = reversed(code.co_varnames[: code.co_argcount])
-    defaults = dict(zip(positional, reversed(function.__defaults__ or ()), strict=False))
-    defaults |= function.__kwdefaults__ or {}
-    return values | {f"{name}=": value for name, value in defaults.items()}
-
-
-def _global_names(code: CodeType) -> Iterator[str]:
-    for each in dis.get_instructions(code):
-        if each.opname.endswith(("_GLOBAL", "_GLOBALS")) or each.opname == "LOAD_NAME":
-            yield each.argval
-        elif isinstance(each.argval, CodeType):
-            yield from _global_names(each.argval)
 
 
 class _Hasher:

@@ -17,12 +17,7 @@ from typing import Any
 import cloudpickle
 
 from flowfront.methods.files.plug_in import PlugIn, pack_module
-from flowfront.methods.objects.content_hash import (
-    CACHED,
-    content_hash,
-    is_importable,
-    values_read_by,
-)
+from flowfront.methods.objects.content_hash import CACHED, content_hash, is_importable
 from flowfront.methods.objects.pickled import Pickled
 from flowfront.methods.objects.unseen import (
     variables_read_by,
@@ -30,6 +25,7 @@ from flowfront.methods.objects.unseen import (
     warn_of_variables,
 )
 from flowfront_solvers.errors import InputError
+from flowfront_solvers.functions import values_read_by
 
 MOST_PICKLED_BYTES = 1024 * 2**20
 _MOST_BLAMED = 8

@@ -107,6 +107,10 @@ class StudyInstance(ABC):
     def require_objectives(self, objectives: Sequence[StudyObjective]) -> None:  # noqa: B027
         """Raise `InputError` for one that has no meaning here."""
 
+    def measured_by(self, objectives: Sequence[StudyObjective]) -> Self:
+        """With the user's own among them defined on it. They are no part of its `cargo`."""
+        return self
+
     def require_no_budget(self) -> None:  # noqa: B027
         """Raise `InputError` if it cannot be solved without a budget."""
 

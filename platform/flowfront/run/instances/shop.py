@@ -10,18 +10,20 @@ from typing import Any, Self
 import numpy as np
 
 from flowfront.run.instances.interface import Sizes, StudyInstance
-from flowfront.run.objective import StudyObjective
+from flowfront.run.objective import StudyObjective, with_code
 from flowfront.run.packed_file import PackedFile, readable
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.best_known import Known, best_known
 from flowfront_solvers.shop.bounds import lower_bounds
 from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import with_own_objectives
 from flowfront_solvers.shop.schedule import build_schedule
 
 
 @dataclass(frozen=True)
 class Shop(StudyInstance):
     instance: Instance
+    own_objectives: tuple[StudyObjective, ...] = ()
 
     has_scale = True
 
@@ -54,7 +56,15 @@ class Shop(StudyInstance):
 
     @property
     def shop(self) -> Instance:
-        return self.instance
+        own = [function for each in self.own_objectives for function in each.loaded()]
+        return with_own_objectives(self.instance, own)
+
+    def measured_by(self, objectives: Sequence[StudyObjective]) -> Self:
+        own = with_code(objectives)
+        return self if own == self.own_objectives else replace(self, own_objectives=own)
+
+    def cargo(self) -> Self:
+        return self.measured_by(())
 
     def require_objectives(self, objectives: Sequence[StudyObjective]) -> None:
         for objective in objectives:
@@ -79,7 +89,7 @@ class Shop(StudyInstance):
         from flowfront_solvers.formats.json_file import parse_json
 
         solution = parse_json(printed, "its output")
-        return solution, build_schedule(self.instance, solution).objectives
+        return solution, build_schedule(self.shop, solution).objectives
 
     def with_original(self) -> Self:
         if self.file is None:
@@ -89,10 +99,11 @@ class Shop(StudyInstance):
 
     def opened(self) -> AbstractContextManager[Instance]:
         # Pickling drops the flag that keeps one run from changing the shop under the next.
-        for value in (*vars(self.instance).values(), *(self.instance.speed or ())):
+        shop = self.shop
+        for value in (*vars(shop).values(), *(shop.speed or ()), *(shop.data or {}).values()):
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
-        return nullcontext(self.instance)
+        return nullcontext(shop)
 
     def arguments(self, scratch: Path) -> list[str]:
         from flowfront_solvers.formats.json_file import write_instance

@@ -5,6 +5,7 @@ from typing import Any
 
 from flowfront.analysis.fronts import MOST_OBJECTIVES
 from flowfront.input.blocks import Block
+from flowfront.methods.objective import ObjectiveKeys
 from flowfront.run.instances.opaque import OPAQUE
 from flowfront.study.file.keys import LOSSES, BudgetKeys, EntryKeys, StudyKeys, TableKeys, TuneKeys
 from flowfront.study.file.limits import MOST_BUDGETS, MOST_RUNS, MOST_SEED
@@ -52,7 +53,7 @@ def study_schema() -> Schema:
         StudyKeys,
         name=_NAME,
         objectives=_one_or_list(
-            {"anyOf": [{"enum": list(OBJECTIVES)}, _TEXT]},
+            {"anyOf": [_ref("objective"), _TEXT]},
             maxItems=MOST_OBJECTIVES,
             uniqueItems=True,
         ),
@@ -94,15 +95,22 @@ def study_schema() -> Schema:
         "else": {
             "required": ["budget"],
             "properties": {
-                "objectives": _one_or_list({"enum": list(OBJECTIVES)}),
-                "tune": _one_or_list(
-                    {"type": "object", "properties": {"loss": {"enum": list(_LOSSES)}}}
-                ),
+                "objectives": _one_or_list(_ref("objective")),
+            },
+            # A user's own objective can be the loss too, under any name.
+            "if": {"properties": {"objectives": _one_or_list({"enum": list(OBJECTIVES)})}},
+            "then": {
+                "properties": {
+                    "tune": _one_or_list(
+                        {"type": "object", "properties": {"loss": {"enum": list(_LOSSES)}}}
+                    )
+                }
             },
         },
         "$defs": {
             "study": study,
             "budget": {**budget, "minProperties": 1, "maxProperties": 1},
+            "objective": {"anyOf": [{"enum": list(OBJECTIVES)}, *_own_objective()]},
             "instances": _one_or_list(_ref("instance")),
             "instance": {"anyOf": [_TEXT, _file(), _generated(), _named()]},
             "solver": {"anyOf": [{"enum": solvers}, _TEXT]},
@@ -160,6 +168,11 @@ def _params(solver: str) -> Schema:
     return _when("solver", solver, {"properties": {"params": _mapping(properties)}})
 
 
+def _own_objective() -> list[Schema]:
+    keys = _block(ObjectiveKeys, name=_NAME, files=_one_or_list(_TEXT))
+    return [{**_TEXT, "pattern": ":"}, {**keys, "required": ["function"]}]
+
+
 def _file() -> Schema:
     properties = {
         "file": {**_TEXT, "description": "A file, a pattern such as plant/*.csv, or file#name."},
@@ -196,7 +209,8 @@ def _generated() -> Schema:
             factors["size"] = _one_or_list({"enum": list(family.sizes)})
         cases.append(_when("family", name, _mapping(dict.fromkeys(common, True) | factors)))
     spec = {"type": "object", "properties": common, "required": ["family"], "allOf": cases}
-    return {**_mapping({"generate": spec, "prefix": _PREFIX}), "required": ["generate"]}
+    keys = {"generate": spec, "prefix": _PREFIX, "data": {"description": OPTIONS["data"]}}
+    return {**_mapping(keys), "required": ["generate"]}
 
 
 def _range() -> Schema:

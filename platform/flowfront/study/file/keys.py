@@ -71,7 +71,9 @@ class TableKeys(Block):
 
 class StudyKeys(Block):
     name: Text | None = key(None, "The study's name in the store. By default the file's.")
-    objectives: Any = key(..., "Up to ten, such as [makespan, flowtime].")
+    objectives: Any = key(
+        ..., "Up to ten, such as [makespan, flowtime] or [makespan, mine:standby]."
+    )
     maximise: Any = key(None, "The objectives of which more is better.")
     maximize: Any = key(None, "Another spelling of `maximise`.")
     budget: Any = key(None, "What a run may spend, such as {seconds: 0.01 * n * m}.")

@@ -69,7 +69,7 @@ def mapping_document(mapping: Mapping[str, Any]) -> Document:
         path = folded(tuple(key for key in at.keys if not isinstance(key, int)))
         if path[-2:] == ("instances", "objects") and isinstance(value, Mapping):
             return {name: hold(each) for name, each in value.items()}
-        if path[-1:] == ("solvers",) and callable(value):
+        if path[-1:] in (("solvers",), ("objectives",)) and callable(value):
             value = {"function": value}
         if count > MOST_VALUES or len(at.keys) > MOST_DEPTH:
             raise at.error(_TOO_MANY if count > MOST_VALUES else _TOO_DEEP)

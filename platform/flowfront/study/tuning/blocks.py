@@ -66,6 +66,7 @@ def _tuning(
         raise place["seconds"].error("Give either 'runs' or 'seconds'.")
     instances = InstanceList(keys.instances, place["instances"], folder).read(files.instances)
     check_instances(instances, objectives, place["instances"], [budget], budget_place)
+    instances = tuple(instance.measured_by(objectives) for instance in instances)
     check_entry(entry, place, instances, objectives, budget.unit)
     return Tuning(
         label=keys.label,

@@ -2,32 +2,46 @@
 
 import math
 from collections.abc import Collection
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.annealing.search import anneal, new_chain, resume, walk_front
+from flowfront_solvers.algorithms.auto.annealing.search import (
+    anneal,
+    new_chain,
+    reprice,
+    resume,
+    walk_front,
+)
 from flowfront_solvers.algorithms.auto.beams.plain import suits_beams, widening_beams
 from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
 from flowfront_solvers.algorithms.auto.decoders import Decoder, decoders
 from flowfront_solvers.algorithms.auto.iterated_greedy.search import relocate_greedily
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
-from flowfront_solvers.algorithms.auto.weights import best_point, own_rounds, sweeping_slopes
+from flowfront_solvers.algorithms.auto.weights import (
+    Slopes,
+    best_point,
+    only,
+    own_rounds,
+    sweeping_slopes,
+)
 from flowfront_solvers.algorithms.parts.neh import Priority, by_priority
 from flowfront_solvers.kernels.codes import BACKWARD, BATCH, Jobs
-from flowfront_solvers.kernels.evaluators.tables import both
-from flowfront_solvers.kernels.goal import Pair, insert_best, new_goal
+from flowfront_solvers.kernels.evaluators.tables import columns
+from flowfront_solvers.kernels.goal import insert_least
 from flowfront_solvers.kernels.pricing import price_one
 from flowfront_solvers.kernels.state.randomness import below
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop import features
-from flowfront_solvers.shop.objectives import FLOWTIME, Term, records
+from flowfront_solvers.shop.objectives import FLOWTIME, OWN, Term, records
 from flowfront_solvers.shop.schedule import build_schedule
-from flowfront_solvers.solver import Solver
+from flowfront_solvers.solver import MOST_OBJECTIVES, Solver
 
 _FITTING_JOBS = 12  # per machine, from which a blocking shop's beam gets its whole share
 _CONSTRUCTION_SHARE = _ENDING_SHARE = 0.1
 _ALTERNATING_SHARE = 0.85  # of the budget for sequences
+_MOST_ENUMERATED = 50_000  # candidates: the orders of 8 jobs
 
 # The features that each search of job orders supports. A shop that none takes is annealed, so the
 # annealing's are those of `SOLVER`. `has_sequences` and `can_smooth` list the other searches' own.
@@ -66,13 +80,25 @@ class Strategy:
             self._construct(index)
         if search.instance.job_count == 1 and not self.chain.resource_moves:
             return
-        if not search.instance.permutation and self.params.sequence_share:
+        if search.layout.timed:
+            self._enumerate()
+        elif not search.instance.permutation and self.params.sequence_share:
             # Imported late, since other shops should not wait for it.
             from flowfront_solvers.kernels.sequences import has_sequences
 
             if has_sequences(search.instance):
                 return self._search_orders_and_sequences()
         self._search_orders(1)
+
+    def _enumerate(self) -> None:
+        """Near schedules need not have near values in a user's objective, so try all, if few."""
+        from flowfront_solvers.algorithms.exact.enumeration import candidate_count, price_all
+
+        search, state = self.search, self.search.state
+        affordable = math.inf if state.timed else search.left() * state.budget
+        if candidate_count(search.instance) <= min(affordable, _MOST_ENUMERATED):
+            with search.phase(0.5 if state.timed else 1):
+                price_all(search)
 
     def _search_orders_and_sequences(self) -> None:
         from flowfront_solvers.algorithms.auto.machines.alternating import alternate
@@ -98,8 +124,10 @@ class Strategy:
             # The flowtime's beam gains more from time than any other search here.
             plain = self.search.layout.plain
             weights = [3 if plain and each == FLOWTIME else 1 for each in self.objectives]
-            groups = min(self.search.workers, 2)  # each takes one end, for as long as both would
-            for index in range(self.search.worker % groups, 2, groups):
+            groups = min(
+                self.search.workers, len(weights)
+            )  # each has its ends for that much longer
+            for index in range(self.search.worker % groups, len(weights), groups):
                 part = groups * self.params.end_share * weights[index] / sum(weights)
                 self._minimise(index, share * min(part, 0.9))
             self._sweep()
@@ -111,21 +139,21 @@ class Strategy:
             search.state.units[:] = 1 if objective.term is Term.UNITS else shop.resources.most
         priority: Priority = "shortest" if objective.term is Term.FLOW else "paper"
         order = by_priority(search, search.objectives[index], priority)
-        goal = new_goal(shop.job_count, 1 - index)
+        values = search.new_values(shop.job_count + BATCH)
         with search.phase(_CONSTRUCTION_SHARE):
             for length in range(1, shop.job_count):
                 if search.exhausted():
                     break
-                insert_best(search.state, goal, order, length, int(order[length]))
+                insert_least(search.state, order, length, int(order[length]), values, index)
         price_one(search.state, order)
 
     def _race_decoders(self, share: float) -> None:
         """Anneal briefly under each decoder, then for longer under the better two."""
         search, chain = self.search, self.chain
         # Resources would outweigh what decoders differ in, so the race holds them still.
-        costs = np.array([each.term is not Term.UNITS for each in records(both(search.objectives))])
-        first, second = costs / np.maximum(search.state.front[0], 1e-9)
-        self._resume_best((first, second))
+        costs = [each.term is not Term.UNITS for each in records(columns(search.objectives))]
+        slopes = tuple((costs / np.maximum(np.abs(search.state.front[0]), 1e-9)).tolist())
+        self._resume_best(slopes)
         trials = [_Trial(0, decoder, chain.order.copy()) for decoder in self.decoders]
         resource_moves, chain.resource_moves = chain.resource_moves, 0.0
         for kept in (len(trials), 2):
@@ -134,9 +162,8 @@ class Strategy:
                 with search.phase(share / 2 / kept):
                     decoder.use(search)
                     chain.order[:] = order
-                    chain.first, chain.second = price_one(search.state, order)
-                    arguments = (first, second), self.reheat, self.cold, self.steps
-                    cost = anneal(search.state, chain, *arguments)
+                    reprice(search.state, chain)
+                    cost = anneal(search.state, chain, slopes, self.reheat, self.cold, self.steps)
                 trials.append(_Trial(cost, decoder, chain.order.copy()))
         chain.resource_moves = resource_moves
         best = [trial.decoder for trial in sorted(trials, key=lambda trial: trial.cost)]
@@ -144,11 +171,13 @@ class Strategy:
 
     def _minimise(self, index: int, share: float) -> None:
         search, params, objective = self.search, self.params, self.objectives[index]
-        slopes, plain = (1.0 - index, float(index)), search.layout.plain
+        slopes, plain = only(search, index), search.layout.plain
         accelerated = search.layout.kernels.price_makespan_insertions is not None
         if objective.term is Term.UNITS:  # its construction has the least
             return
         with search.phase(share):
+            if search.layout.timed and objective is not OWN:
+                return self._minimise_alone(index)
             if plain and self._allows("beam") and suits_beams(search.instance, objective):
                 with search.phase(share * params.beam_share):
                     widening_beams(search, both_ends=objective.is_makespan)
@@ -156,8 +185,22 @@ class Strategy:
                 self._follow_neighbours(index)
             if plain and objective.is_makespan and self._allows("iterated greedy"):
                 return self._relocate(index)
-            while not search.exhausted() and search.state.front[: search.state.size, index].min():
+            while not search.exhausted() and not self._is_at_floor(index):
                 self._anneal(slopes, self.hot)
+
+    def _is_at_floor(self, index: int) -> bool:
+        """A built-in objective cannot fall below 0."""
+        state = self.search.state
+        return self.objectives[index] is not OWN and not state.front[: state.size, index].min()
+
+    def _minimise_alone(self, index: int) -> None:
+        """A built-in objective has faster evaluators and stronger searches when it is alone."""
+        search = self.search
+        if point := search.solve_alone(search.objectives[index], partial(run, params=self.params)):
+            if search.layout.hybrid:
+                search.submit(point.solution)
+            else:
+                search.price([point.solution["order"]])
 
     def _allows(self, name: str) -> bool:
         return not features.unsupported(self.search.instance, _SUPPORTED[name])
@@ -166,7 +209,7 @@ class Strategy:
         search, params = self.search, self.params
         for level, heats in enumerate(cooling(search, params.temperature, params.temperature)):
             if finds_better(search) or not level:
-                self._resume_best((1.0 - index, float(index)))
+                self._resume_best(only(search, index))
             relocate_greedily(search, self.chain.order, params.removed_jobs, heats[0])
 
     def _follow_neighbours(self, index: int) -> None:
@@ -190,7 +233,7 @@ class Strategy:
         (jobs, machines), block = search.instance.processing.shape, params.block // 2 + 1
         with search.phase(_ENDING_SHARE * search.left()):
             self._rebuild(index, block, params.rebuild_hot)
-        self._resume_best((1.0 - index, float(index)))
+        self._resume_best(only(search, index))
         ending = self.chain.order[jobs - min(jobs // 3, 2 + machines // 5) :]
         share = params.beam_share * min(1, jobs / machines / _FITTING_JOBS)
         with search.phase(share * search.left()):
@@ -206,7 +249,7 @@ class Strategy:
             before = search.state.evaluations
             for level, heats in enumerate(cooling(search, hot, params.rebuild_cold)):
                 if finds_better(search) or not level:
-                    self._resume_best((1.0 - index, float(index)))
+                    self._resume_best(only(search, index))
                 rebuild(search, self.chain.order, index, block, *heats, steps)
 
     def _sweep(self) -> None:
@@ -223,7 +266,7 @@ class Strategy:
             with search.phase(share * params.walk_share):
                 walk_front(state, self.chain, visits)
 
-    def _anneal(self, slopes: Pair, hot: float) -> None:
+    def _anneal(self, slopes: Slopes, hot: float) -> None:
         self._resume_best(slopes)
         if self.converged and self.search.layout.hybrid:
             self._vary_decoding()
@@ -235,8 +278,7 @@ class Strategy:
         search, chain, state = self.search, self.chain, self.search.state
         if below(state, 2):
             self.decoders[below(state, len(self.decoders))].use(search)
-            chain.placement[0] = -1
-            chain.first, chain.second = price_one(state, chain.order)
+            reprice(state, chain)
         placeable = chain.machines > 1 and chain.placement[0] < 0 and not state.rules[BACKWARD]
         if placeable and below(state, 2):
             chain.placement[:] = 0
@@ -245,8 +287,11 @@ class Strategy:
                 if operation.step == 0:
                     chain.placement[operation.job] = operation.machine
 
-    def _resume_best(self, slopes: Pair) -> None:
-        resume(self.search.state, self.chain, best_point(self.search.state, slopes))
+    def _resume_best(self, slopes: Slopes) -> None:
+        state = self.search.state
+        resume(state, self.chain, point := best_point(state, slopes))
+        if state.explicit[state.slots[point]] > 0:  # its order alone has other values
+            reprice(state, self.chain)
 
 
 def run(search: Search, params: AutoParams) -> None:
@@ -261,4 +306,5 @@ SOLVER = Solver(
     "3",
     varies_resources=True,
     features=features.STANDARD,
+    most_objectives=MOST_OBJECTIVES,
 )

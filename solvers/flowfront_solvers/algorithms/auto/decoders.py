@@ -30,7 +30,8 @@ def decoders(search: Search) -> list[Decoder]:
     found = [Decoder(rule) for rule in rules]
     if max(shop.machines) > 1:
         found.append(Decoder("fifo", "first-available"))
-    if has_mirror(shop) and all(each.needs_only_makespan for each in records(search.objectives)):
+    reverses = all(each.needs_only_makespan for each in records(search.objectives))
+    if has_mirror(shop) and reverses and not search.layout.timed:
         backward = [decoder._replace(backward=True) for decoder in found]
         found = [decoder for pair in zip(found, backward, strict=True) for decoder in pair]
     return found

@@ -19,9 +19,11 @@ def _rounds(default: int, help: str, high: int) -> int:
 
 class AutoParams(Params):
     hot: float = _heat(0.6, "First temperature of an annealing, in usual losses.", 0.1, 3)
-    reheat: float = _heat(0.3, "The same, for the weighted sums between two objectives.", 0.05, 2)
+    reheat: float = _heat(0.3, "The same, for the weighted sums of several objectives.", 0.05, 2)
     cold: float = _heat(0.12, "Its last temperature.", 0.02, 0.5)
-    hybrid_heat: float = _heat(0.5, "Their factor in a hybrid shop with two objectives.", 0.2, 2)
+    hybrid_heat: float = _heat(
+        0.5, "Their factor in a hybrid shop with several objectives.", 0.2, 2
+    )
     exchanges: float = _share(0.25, "Share of steps that exchange jobs; the rest insert.", 0, 0.8)
     far: float = _share(0.3, "Share of steps that look anywhere, not near the job.", 0, 0.99)
     blocks: float = _share(0.3, "With setups, the share that move 2 to 4 jobs together.", 0, 0.8)
@@ -36,7 +38,7 @@ class AutoParams(Params):
         most=1e6,
     )
     end_share: float = _share(
-        0.45, "With two objectives, the budget for each alone, in all.", 0.05, 0.7
+        0.45, "With several objectives, the budget for each alone, in all.", 0.05, 0.7
     )
     rounds: int = _rounds(12, "The fewest weighted sums that the rest is split over.", 60)
     walk_share: float = _share(0.08, "The most of a round spent around archived points.", 0.02, 0.7)

@@ -187,12 +187,16 @@ def _price_costs(state: Struct, ga: Struct, orders: Jobs, costs: Values) -> None
 
 @leaf
 def fill_wheel(costs: Values, wheel: Values) -> None:
-    """Eqs. 4 and 5. Orders that cost 0 have infinite fitness, and share the whole wheel."""
+    """Eqs. 4 and 5. Orders that cost 0 have infinite fitness, and share the whole wheel.
+
+    A user's objective may be negative. Costs then count from twice the least of them.
+    """
     least, total = np.inf, 0.0
     for row in range(costs.size):
         least = min(least, costs[row])
+    lift = max(-2 * least, 0.0)
     for row in range(costs.size):
-        total += 1.0 if costs[row] == least else least / costs[row]
+        total += 1.0 if costs[row] == least else (least + lift) / (costs[row] + lift)
         wheel[row] = total
 
 

@@ -16,7 +16,8 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.solver import Solver
+from flowfront_solvers.shop.objectives import own_among
+from flowfront_solvers.solver import MOST_OBJECTIVES, Solver
 
 MOST_CANDIDATES = 10**9
 _MOST_JOBS = 12  # 13! is past MOST_CANDIDATES
@@ -25,7 +26,9 @@ _MOST_JOBS = 12  # 13! is past MOST_CANDIDATES
 def run(search: Search, params: RuleParams) -> None:
     finished = price_all(search)
     search.notes["finished"] = finished
-    search.notes["optimal"] = finished and orders_cover(search.instance)
+    # A user's objective may gain from waiting, which no order's schedule does.
+    is_whole = not (own_among(search.instance, search.objectives) or search.state.coarseness)
+    search.notes["optimal"] = finished and is_whole and orders_cover(search.instance)
 
 
 def orders_cover(instance: Instance) -> bool:
@@ -47,7 +50,7 @@ def price_all(search: Search) -> bool:
         most=most,
         orders=np.empty((CHUNK, shop.job_count), np.int32),
         resources=np.empty((CHUNK if most.size else 0, most.size), np.int32),
-        values=np.empty((CHUNK, 2)),
+        values=search.new_values(CHUNK),
     )
     count = candidate_count(shop)
     return _price_first(search.state, room, count) == count
@@ -123,4 +126,5 @@ SOLVER = Solver(
     varies_resources=True,
     refuse=_refuse,
     features=STANDARD,
+    most_objectives=MOST_OBJECTIVES,
 )

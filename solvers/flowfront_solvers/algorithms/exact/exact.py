@@ -15,6 +15,7 @@ from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.features import STANDARD
 from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.shop.objectives import own_among
 from flowfront_solvers.solver import Solver
 
 _FIRST_OR_TOOLS = (
@@ -65,6 +66,11 @@ def _choices(instance: Instance) -> int:
 
 
 def _refuse(instance: Instance, objectives: tuple[str, ...], params: Params) -> None:
+    for own in own_among(instance, objectives):
+        raise InputError(
+            f"exact needs a model of each objective, and has none of your own '{own.name}'. Use a "
+            "heuristic, such as auto, or on a small shop enumeration."
+        )
     for count, what, limit in (
         (instance.job_count, "jobs", _MOST_JOBS),
         (int(np.isfinite(instance.processing).sum()), "operations", _MOST_OPERATIONS),

@@ -10,6 +10,7 @@ from flowfront_solvers.algorithms.parts import breeding, chromosome
 from flowfront_solvers.algorithms.parts.dominance import RANK_STEP, survivors
 from flowfront_solvers.algorithms.parts.elite import members, new_pool
 from flowfront_solvers.algorithms.parts.operators import MOST_POPULATION, random_orders, tournament
+from flowfront_solvers.errors import InputError
 from flowfront_solvers.kernels.codes import Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import leaf
 from flowfront_solvers.kernels.compiler.structs import Struct
@@ -19,7 +20,8 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
-from flowfront_solvers.solver import Solver
+from flowfront_solvers.shop.instance import Instance
+from flowfront_solvers.solver import MOST_OBJECTIVES, Solver
 
 _BLOCK = 2  # jobs in the local search's block moves
 
@@ -57,7 +59,7 @@ def run(search: Search, params: Params) -> None:
     size = params.population
     coding = (_Orders if params.encoding == "order" else _Chromosomes)(search, params)
     improve = _TwoPhaseSearch(search) if params.local_search else None
-    genes, values = coding.random(size), np.empty((size, 2))
+    genes, values = coding.random(size), search.new_values(size)
     coding.price(genes, values)
     children, child_values = np.empty_like(genes), np.empty_like(values)
     for _ in search.rounds(params.generations):
@@ -167,6 +169,17 @@ class _TwoPhaseSearch:
         return np.hstack((orders, np.tile(units, (len(orders), 1)))), values
 
 
+def _refuse(instance: Instance, objectives: tuple[str, ...], params: Params) -> None:
+    if params.local_search and len(objectives) > 2:
+        raise InputError(f"nsga2's 'local_search' takes two objectives, not {len(objectives)}.")
+
+
 SOLVER = Solver(
-    "nsga2", run, Params, "NSGA-II: non-dominated sorting and crowding", varies_resources=True
+    "nsga2",
+    run,
+    Params,
+    "NSGA-II: non-dominated sorting and crowding",
+    varies_resources=True,
+    refuse=_refuse,
+    most_objectives=MOST_OBJECTIVES,
 )

@@ -112,8 +112,8 @@ def distance(aim: Struct, first: float, second: float) -> float:
     if first == np.inf:
         return first
     if aim.relative:
-        first = (first - utopia[0]) / (utopia[0] if utopia[0] else 1.0)
-        second = (second - utopia[1]) / (utopia[1] if utopia[1] else 1.0)
+        first = (first - utopia[0]) / (abs(utopia[0]) if utopia[0] else 1.0)
+        second = (second - utopia[1]) / (abs(utopia[1]) if utopia[1] else 1.0)
     if aim.power == 1:
         return weight * first + (1 - weight) * second
     # With the larger deviation taken out of the root, no power overflows or vanishes.

@@ -1,4 +1,7 @@
-"""Non-dominated sorting in O(N log N), and the crowding distance of Deb et al. (2002)."""
+"""Non-dominated sorting, and the crowding distance of Deb et al. (2002).
+
+With two objectives it takes O(N log N), and with more O(N²).
+"""
 
 import numpy as np
 
@@ -15,11 +18,19 @@ def survivors(values: Values, count: int) -> tuple[Rows, Values]:
 
     A lower standing wins the crowded comparison. Values are finite.
     """
-    size = len(values)
-    # Complex numbers sort by one part and then the other, faster than `lexsort` does.
-    rows = values.view(np.complex128).ravel().argsort(kind="stable")
+    size, width = values.shape
     standings = np.empty(size)
-    _stand(values.take(rows, 0), np.empty((5, size), np.int32), standings)
+    if width == 2:
+        # Complex numbers sort by one part and then the other, faster than `lexsort` does.
+        rows = values.view(np.complex128).ravel().argsort(kind="stable")
+        _stand(values.take(rows, 0), np.empty((5, size), np.int32), standings)
+    else:
+        rows = np.lexsort(values.T[::-1])
+        points = values.take(rows, 0)
+        ranks = np.zeros(size, np.int32)
+        _rank_many(points, ranks)
+        by_each = np.array([np.lexsort((column, ranks)) for column in points.T])
+        _crowd_many(points, ranks, by_each, standings)
     if count < size:
         _keep(rows, standings, np.partition(standings, count - 1)[count - 1], count)
     return rows[:count], standings[:count]
@@ -54,6 +65,44 @@ def _stand(points: Values, room: Jobs, standings: Values) -> None:
                 gap = points[after[point], objective] - points[before[point], objective]
                 standing -= gap / span if span else 0.0
         standings[point] = standing
+
+
+@leaf
+def _rank_many(points: Values, ranks: Jobs) -> None:
+    """Points are sorted, so only an earlier one can dominate."""
+    for point in range(ranks.size):
+        for earlier in range(point - 1, -1, -1):
+            if ranks[earlier] >= ranks[point]:
+                covers, differs = True, False
+                for objective in range(points.shape[1]):
+                    covers &= points[earlier, objective] <= points[point, objective]
+                    differs |= points[earlier, objective] != points[point, objective]
+                if covers and differs:
+                    ranks[point] = ranks[earlier] + 1
+
+
+@leaf
+def _crowd_many(points: Values, ranks: Jobs, by_each: Rows, standings: Values) -> None:
+    """`by_each[objective]` has the points by rank, and then by that objective.
+
+    The distance is scaled to the range that it has with two objectives.
+    """
+    size, width = points.shape
+    for point in range(size):
+        standings[point] = 3.0
+    for objective in range(width):
+        order, head = by_each[objective], 0
+        for tail in range(size):
+            if tail + 1 < size and ranks[order[tail + 1]] == ranks[order[tail]]:
+                continue
+            span = points[order[tail], objective] - points[order[head], objective]
+            for place in range(head + 1, tail if span else head):
+                gap = points[order[place + 1], objective] - points[order[place - 1], objective]
+                standings[order[place]] -= 2 * gap / span / width
+            standings[order[head]] = standings[order[tail]] = -np.inf
+            head = tail + 1
+    for point in range(size):
+        standings[point] = RANK_STEP * ranks[point] + max(standings[point], 0.0)
 
 
 @leaf

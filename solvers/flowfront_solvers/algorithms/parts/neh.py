@@ -15,7 +15,7 @@ from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import OBJECTIVES
+from flowfront_solvers.shop.objectives import records
 from flowfront_solvers.solver import Solver
 
 Priority = Literal["paper", "longest", "shortest", "wslack"]
@@ -52,7 +52,7 @@ def construct(state: Struct, goal: Struct, order: Jobs, kept: int) -> Pair:
 
 
 def by_priority(search: Search, name: str, priority: Priority) -> Jobs:
-    shop, objective = search.instance, OBJECTIVES[name]
+    shop, (objective,) = search.instance, records([name])
     times = np.nan_to_num(shop.processing)
     if priority == "wslack" or (priority == "paper" and objective.dated):
         order = np.arange(shop.job_count, dtype=np.int32)

@@ -134,7 +134,7 @@ def iterated_greedy(
 def _accepts(state: Struct, candidate: float, current: float, use: GreedySettings) -> bool:
     if candidate <= current:
         return True
-    temperature = use.temperature * current if use.relative else use.temperature
+    temperature = use.temperature * abs(current) if use.relative else use.temperature
     return temperature > 0 and uniform(state) < math.exp((current - candidate) / temperature)
 
 

@@ -19,7 +19,7 @@ from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import two_below, uniform
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.objectives import OBJECTIVES, Term
+from flowfront_solvers.shop.objectives import Term, records
 from flowfront_solvers.solver import Solver
 
 
@@ -122,7 +122,7 @@ def run(search: Search, params: Params) -> None:
 
 
 def _construct(search: Search, column: int) -> Jobs:
-    if OBJECTIVES[search.objectives[column]].term is Term.FLOW:
+    if records(search.objectives)[column].term is Term.FLOW:
         return rajendran(search, column)
     return neh(search, new_goal(search.instance.job_count, 1 - column))[0]
 
@@ -205,7 +205,7 @@ def accepts(state: Struct, candidate: float, current: float, temperature: float)
     """Eq. 7. From a value of 0, only ties."""
     if candidate <= current or current == 0:
         return candidate <= current
-    return uniform(state) < math.exp(100 * (current - candidate) / current / temperature)
+    return uniform(state) < math.exp(100 * (current - candidate) / abs(current) / temperature)
 
 
 SOLVER = Solver("mosa", run, Params, "Simulated annealing that compares by a random objective")

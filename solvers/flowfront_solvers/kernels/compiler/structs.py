@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import from_dtype, types
+from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
@@ -183,7 +184,7 @@ def as_rows(_: Any, array: Any, count: Any, length: Any) -> Any:
 def call(_: Any, function: Any, struct: Any, arguments: Any) -> Any:
     """Call an entry point with a struct or its address, and a tuple of further arguments.
 
-    The callee must neither return a value nor raise.
+    The callee returns no value. What it raises is passed on.
     """
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
@@ -192,9 +193,31 @@ def call(_: Any, function: Any, struct: Any, arguments: Any) -> Any:
         values += [builder.extract_value(args[2], i) for i in range(len(arguments))]
         shape = types.none, (types.CPointer(types.int64), *arguments)
         pointer = context.call_conv.get_function_type(*shape).as_pointer()
-        context.call_conv.call_function(builder, builder.inttoptr(args[0], pointer), *shape, values)
+        callee = builder.inttoptr(args[0], pointer)
+        status, _ = context.call_conv.call_function(builder, callee, *shape, values)
+        with cgutils.if_unlikely(builder, status.is_error):
+            context.call_conv.return_status_propagate(builder, status)
 
     # Nothing checks the callee's signature, so at least rule out a view with gaps.
     if all(getattr(argument, "layout", "C") == "C" for argument in arguments):
         return types.void(function, struct, arguments), emit
     return None
+
+
+@intrinsic
+def call_c(_: Any, function: Any, struct: Any) -> Any:
+    """Call the C function `double function(struct)`. Both are given by their addresses."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [_WORD.as_pointer()])
+        callee = builder.inttoptr(args[0], kind.as_pointer())
+        return builder.call(callee, [builder.inttoptr(args[1], _WORD.as_pointer())])
+
+    return types.float64(types.int64, types.int64), emit
+
+
+@intrinsic
+def read_only(_: Any, value: Any) -> Any:
+    """An array as one that no compiled code may write to. A number stays as it is."""
+    kind = value.copy(readonly=True) if isinstance(value, types.Array) else value
+    return kind(value), lambda context, builder, _, args: args[0]

@@ -12,7 +12,7 @@ from flowfront_solvers.kernels.evaluators.tables import due_and_weight
 from flowfront_solvers.shop.extremes import finite_due
 from flowfront_solvers.shop.features import unsupported
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import records
+from flowfront_solvers.shop.objectives import OWN, records
 
 
 def evaluators() -> Iterator[Evaluator]:
@@ -23,9 +23,16 @@ def evaluators() -> Iterator[Evaluator]:
     yield from (each.EVALUATOR for each in (setups, blocking, no_wait, line, hybrid))
 
 
+def timed_evaluators() -> Iterator[Evaluator]:
+    from flowfront_solvers.kernels.evaluators.timed import hybrid, line
+
+    yield from (line.EVALUATOR, hybrid.EVALUATOR)
+
+
 def _evaluator(instance: Instance, objectives: tuple[str, ...]) -> Evaluator:
-    for each in evaluators():
-        if not unsupported(instance, each.features) and each.suits(instance, records(objectives)):
+    measured = records(objectives)
+    for each in timed_evaluators() if len(measured) > 2 or OWN in measured else evaluators():
+        if not unsupported(instance, each.features) and each.suits(instance, measured):
             return each
     features = " and ".join(instance.features)
     raise InputError(f"{instance.name} has {features}, which no evaluator supports.")

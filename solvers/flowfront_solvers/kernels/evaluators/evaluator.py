@@ -8,10 +8,15 @@ import numpy as np
 
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.shop import extremes
+from flowfront_solvers.shop.features import PARALLEL_MACHINES
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import Objective
 
 Kernel = Callable[..., None]
+
+
+class ObjectiveFault(Exception):
+    """A user's objective has no value for a candidate. Its `OwnCall` holds the error."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,7 @@ class Evaluator:
     new_makespan_tables: Callable[..., Struct] | None = None  # (instance, layout), if it needs any
     suits: Callable[[Instance, list[Objective]], bool] = lambda *_: True  # its further limits
     horizon: Callable[[Instance], float] = extremes.horizon
+    is_timed: bool = False  # it takes a user's objectives, and more than two, but is slower
 
 
 @dataclass(frozen=True)
@@ -50,4 +56,9 @@ class KernelLayout:
 
     @property
     def hybrid(self) -> bool:
-        return self.evaluator == "hybrid"
+        """Whether rules of dispatch and assignment decode its orders."""
+        return PARALLEL_MACHINES in self.kernels.features
+
+    @property
+    def timed(self) -> bool:
+        return self.kernels.is_timed

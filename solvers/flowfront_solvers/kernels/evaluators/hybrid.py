@@ -7,9 +7,11 @@ one predictable branch.
 
 from typing import Any
 
+from numba import types
+
 from flowfront_solvers.kernels import codes
 from flowfront_solvers.kernels.codes import Jobs, Lanes, Values
-from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import (
     WIDTH,
     bits,
@@ -56,15 +58,23 @@ def price_batch(
 
 
 @leaf
-def decode(shop: Struct, order: Jobs, first_machines: Jobs, units: Jobs, turns: Any) -> None:
-    """For one row of a batch, turns[step, position] gets the job and the machine that it takes."""
-    _start(shop, order, first_machines, units)
-    for step in range(shop.route.size):
-        _dispatch(shop, step, order.size)
-        _run_step(shop, step, order.size, step == 0 and first_machines.shape[0] > 0)
-        for position in range(order.size):
-            turns[step, position, 0] = shop.jobs[position, 0]
-            turns[step, position, 1] = shop.placed[position, 0]
+def decode(shop: Struct, orders: Jobs, first_machines: Jobs, resources: Jobs, turns: Any) -> None:
+    """turns[row × steps + step, position] gets the job, and the machine that it takes."""
+    (used, length), steps = orders.shape, shop.route.size
+    _start(shop, orders, first_machines, resources)
+    for step in range(steps):
+        _dispatch(shop, step, length)
+        _run_step(shop, step, length, step == 0 and first_machines.shape[0] > 0)
+        for row in range(used):
+            for position in range(length):
+                turns[row * steps + step, position, 0] = shop.jobs[position, row]
+                turns[row * steps + step, position, 1] = shop.placed[position, row]
+
+
+def decode_entry(shop: Struct) -> int:
+    """The address of `decode`."""
+    rows, turns = types.int32[:, ::1], types.int32[:, :, ::1]
+    return entry_point(decode, shop._numba_type_, rows, rows, rows, turns)
 
 
 @leaf

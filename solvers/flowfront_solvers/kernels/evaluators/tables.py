@@ -23,23 +23,25 @@ _KINDS = {
     (Aggregate.SUM, Term.UNITS): codes.RESOURCE_COST,
     (Aggregate.MAX, Term.TARDINESS): codes.MAX_TARDINESS,
     (Aggregate.COUNT, Term.TARDINESS): codes.TARDY_JOBS,
+    (Aggregate.SUM, Term.OWN): codes.OWN,
 }
 
 
 def due_and_weight(instance: Instance, objectives: tuple[str, ...]) -> tuple[Floats, Floats]:
     """[objective, job], so that flowtime and tardiness, weighted or not, are one formula."""
-    pair, due = records(both(objectives)), np.zeros((2, instance.job_count))
-    for row, objective in enumerate(pair):
+    priced = records(columns(objectives))
+    due = np.zeros((len(priced), instance.job_count))
+    for row, objective in enumerate(priced):
         if objective.dated:
             due[row] = extremes.finite_due(instance)
         if objective.term is Term.FLOW:
             due[row] = instance.ready
-    return due, np.array([objective.weights(instance) for objective in pair])
+    return due, np.array([objective.weights(instance) for objective in priced])
 
 
-def both(objectives: tuple[str, ...]) -> tuple[str, str]:
-    """Kernels always price two objectives. A single one stands in both places."""
-    return objectives[0], objectives[-1]
+def columns(objectives: tuple[str, ...]) -> tuple[str, ...]:
+    """Kernels price at least two objectives. A single one stands in both places."""
+    return objectives if len(objectives) > 1 else objectives * 2
 
 
 def aligned(shape: tuple[int, ...], item: Any) -> Any:
@@ -52,14 +54,14 @@ def aligned(shape: tuple[int, ...], item: Any) -> Any:
 
 def objective_terms(instance: Instance, objectives: tuple[str, ...]) -> dict[str, Any]:
     """Each objective's kind, due dates and weights, and what its aggregate is multiplied by."""
-    pair = records(both(objectives))
-    kinds = np.array([_KINDS[each.aggregate, each.term] for each in pair])
+    priced = records(columns(objectives))
+    kinds = np.array([_KINDS[each.aggregate, each.term] for each in priced])
     if instance.release is None:  # the flowtime then needs no table
-        kinds[[each == FLOWTIME for each in pair]] = codes.FLOWTIME
+        kinds[[each == FLOWTIME for each in priced]] = codes.FLOWTIME
     due, weight = due_and_weight(instance, objectives)
     if codes.TARDY_JOBS in kinds:
         due[kinds == codes.TARDY_JOBS] = extremes.deadlines(instance)
-    scales = np.array([each.factors(instance).item() if each.is_makespan else 1.0 for each in pair])
+    scales = np.array([o.factors(instance).item() if o.is_makespan else 1.0 for o in priced])
     return {"kinds": kinds, "due": due, "weight": weight, "scales": scales}
 
 

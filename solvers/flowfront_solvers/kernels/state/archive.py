@@ -1,9 +1,11 @@
 """The Pareto archive of every complete candidate priced, and its anytime trace.
 
 `front[:size]` is sorted by the first objective, and `slots[i]` is where point i keeps its
-solution. `slots[size:opened]` are free again. Of equal points the first stays.
+solution. `slots[size:opened]` are free again. Of equal points the first stays. With more
+than two objectives, points enter through `many.offer`, and are in no order.
 """
 
+from flowfront_solvers.errors import InputError
 from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.structs import Struct, at
@@ -12,6 +14,7 @@ from flowfront_solvers.kernels.state.clock import read_clock
 # A front changes too often to log whole. Its new points are logged, with the time they were
 # found, whenever the evaluations have grown by this factor; those displaced in between are not.
 _TRACE_GROWTH = 1.2
+_TRACE_GROWTH_OF_MANY = 2.0  # whose fronts have thousands of points
 
 
 @inline
@@ -47,7 +50,7 @@ def admit(state: Struct, first: float, second: float) -> int:
 
     The slot starts with the search's current rules and resources, and no first machines.
     """
-    _log_if_due(state)
+    log_if_due(state)
     front, slots, size = state.front, state.slots, state.size
     point = _points_up_to(state, first)
     if point and front[point - 1, 0] == first:
@@ -57,7 +60,7 @@ def admit(state: Struct, first: float, second: float) -> int:
         beaten += 1
     if beaten == 0:
         if size == slots.size:
-            raise OverflowError("The front has outgrown the archive's 50,000 points.")
+            raise InputError("The front has outgrown the archive's 50,000 points.")
         if size == state.opened:
             slots[size], state.opened = size, size + 1
         for moved in range(size, point, -1):
@@ -66,9 +69,13 @@ def admit(state: Struct, first: float, second: float) -> int:
         for moved in range(point + beaten, size):
             _swap(state, moved, moved - beaten + 1)
     state.size = size + 1 - beaten
-    state.admitted += 1
     front[point, 0], front[point, 1] = first, second
-    slot = slots[point]
+    return begin_slot(state, slots[point])
+
+
+@inline
+def begin_slot(state: Struct, slot: int) -> int:
+    state.admitted += 1
     state.found[slot, 0], state.found[slot, 1] = read_clock(state), state.evaluations
     state.logged[slot] = state.explored[slot] = state.explicit[slot] = 0
     state.first_machines[slot, 0] = -1
@@ -94,12 +101,13 @@ def copy(source: Jobs, target: Jobs) -> None:
 
 
 @inline
-def _log_if_due(state: Struct) -> None:
+def log_if_due(state: Struct) -> None:
     # One objective improves seldom enough to log every step. The rows left over are for the end.
     due = state.single or state.evaluations >= state.next_log
     if due and state.traced + 2 * state.slots.size <= state.trace.shape[0]:
         log_front(state)
-        state.next_log = state.evaluations * _TRACE_GROWTH
+        growth = _TRACE_GROWTH if state.front.shape[1] == 2 else _TRACE_GROWTH_OF_MANY
+        state.next_log = state.evaluations * growth
 
 
 @leaf
@@ -111,5 +119,6 @@ def log_front(state: Struct) -> None:
             state.logged[slot] = 1
             for column in range(2):
                 state.trace[state.traced, column] = state.found[slot, column]
+            for column in range(state.front.shape[1]):
                 state.trace[state.traced, 2 + column] = state.front[point, column]
             state.traced += 1

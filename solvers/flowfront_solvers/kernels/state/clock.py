@@ -13,7 +13,7 @@ _clock_gettime: Any = types.ExternalFunction("clock_gettime", types.intc(types.i
 
 # Reading the clock is a system call, so it is read once per this much work, in operations
 # scheduled. That is between 0.05 and 2 ms, as the shop and its evaluator go.
-_WORK_PER_READING = 1_000_000
+WORK_PER_READING = 1_000_000
 _WORK_PER_CALL = 3_000
 
 
@@ -59,5 +59,5 @@ def charge(state: Struct, candidates: int, work: int) -> None:
     """Count priced candidates, which took about `work` operations to schedule."""
     state.evaluations += candidates
     state.unclocked_work += work + _WORK_PER_CALL
-    if state.timed and state.unclocked_work >= _WORK_PER_READING:
+    if state.timed and state.unclocked_work >= WORK_PER_READING:
         read_clock(state)

@@ -12,10 +12,12 @@ from flowfront_solvers.kernels.codes import CHUNK, Jobs
 from flowfront_solvers.kernels.compiler.compiling import entry_point
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.evaluators.evaluator import KernelLayout
-from flowfront_solvers.kernels.evaluators.tables import both
+from flowfront_solvers.kernels.evaluators.tables import columns
+from flowfront_solvers.kernels.state import many
+from flowfront_solvers.kernels.state.clock import WORK_PER_READING
 from flowfront_solvers.shop.extremes import most_overdue
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import OBJECTIVES, Objective, Term, records
+from flowfront_solvers.shop.objectives import OWN, Objective, Term, records
 
 # Reserved, but not touched until used, so a small front takes little memory.
 _MOST_POINTS = 50_000
@@ -38,13 +40,17 @@ def new_state(
     evaluator = layout.kernels
     shop = inserting = evaluator.new_tables(instance, objectives, layout, rules, units)
     batch = entry_point(evaluator.price_batch, shop._numba_type_, *_BATCH)
-    makespan_alone = len(objectives) == 1 and OBJECTIVES[objectives[0]].is_makespan
+    priced = records(columns(objectives))
+    makespan_alone = len(objectives) == 1 and priced[0].is_makespan
     accelerated = makespan_alone and evaluator.price_makespan_insertions is not None
     if accelerated and evaluator.new_makespan_tables:
         inserting = evaluator.new_makespan_tables(instance, layout)
     inserter = evaluator.price_makespan_insertions if accelerated else evaluator.price_insertions
     insertions = entry_point(inserter, inserting._numba_type_, *_INSERTIONS) if inserter else 0
     amount = float(budget.seconds or budget.evaluations or 0)
+    # A user's function may take any time, so the clock is read after each chunk of candidates.
+    work_per_job = instance.step_count * (4 if layout.hybrid else 1)
+    is_slow = layout.timed and any(each.hindrance for each in shop.own_calls)
     state = Struct(
         jobs=jobs,
         single=len(objectives) == 1,
@@ -54,12 +60,13 @@ def new_state(
         price_batch=batch,
         price_insertions=insertions,
         accelerated=accelerated,
-        work_per_job=instance.step_count * (4 if layout.hybrid else 1),
+        work_per_job=WORK_PER_READING if OWN in priced else work_per_job,
+        chunk=1 if is_slow else CHUNK,
         rules=rules,
         units=units,
-        grids=np.array([_grid(instance, each, layout) for each in records(both(objectives))]),
+        grids=np.array([_grid(instance, each, layout) for each in priced]),
         candidates=np.empty(CHUNK * jobs, np.int32),
-        single_values=np.empty((1, 2)),
+        single_values=np.empty((1, len(priced))),
         # the budget
         timed=budget.seconds is not None,
         budget=amount,
@@ -76,7 +83,7 @@ def new_state(
         admitted=0,
         cover_first=math.inf,
         cover_second=math.inf,
-        front=np.empty((_MOST_POINTS, 2)),
+        front=np.empty((_MOST_POINTS, len(priced))),
         slots=np.empty(_MOST_POINTS, np.int32),
         opened=0,  # slots ever used
         orders=reserve(np.int32, _MOST_POINTS, jobs),
@@ -87,11 +94,18 @@ def new_state(
         explored=np.empty(_MOST_POINTS, np.int32),  # 0 on entry; the algorithm's own mark
         logged=np.empty(_MOST_POINTS, np.int32),
         found=np.empty((_MOST_POINTS, 2)),
+        # what `many` adds to it
+        offer_many=0,  # an address, so that other runs do not compile it
+        offered=-1,
+        coarseness=0.0,
+        margins=np.zeros(len(priced)),
         # the trace
-        trace=reserve(np.float64, _MOST_TRACED, 4),
+        trace=reserve(np.float64, _MOST_TRACED, 2 + len(priced)),
         traced=0,
         next_log=0.0,
     )
+    if len(priced) > 2:
+        state.offer_many = entry_point(many.offer, state._numba_type_, types.float64[::1])
     vars(state).update(tables=shop, inserting=inserting)  # it holds only their addresses
     return state
 
@@ -104,6 +118,8 @@ def reserve(item: Any, *shape: int) -> Any:
 
 def _grid(instance: Instance, objective: Objective, layout: KernelLayout) -> float:
     """What to multiply a value by before rounding it; 0 if it is exact as it is."""
+    if objective is OWN:  # whose size no one knows, so the evaluator rounds each value by its own
+        return 0.0
     size, factors = layout.horizon + most_overdue(instance), objective.factors(instance)
     if objective.term is Term.UNITS and instance.resources:
         size = float(np.dot(instance.machines, instance.resources.most))

@@ -12,11 +12,11 @@ from numba import types
 
 from flowfront_solvers.algorithms.auto.annealing.kernel import neighbours_entry
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
+from flowfront_solvers.algorithms.auto.weights import Slopes
 from flowfront_solvers.kernels import pricing
-from flowfront_solvers.kernels.codes import BATCH
+from flowfront_solvers.kernels.codes import BATCH, Values
 from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
 from flowfront_solvers.kernels.compiler.structs import Struct, as_rows, call
-from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.moves import exchange, remove, shift
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted, used
@@ -49,13 +49,12 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
         propose_plans=0,
         is_new=1,  # whether the order has changed since its neighbours were last priced
         limit=np.array([0.0, 0.0, np.inf]),
-        first=0.0,  # the current values
-        second=0.0,
+        current=search.new_values(1),
         kind=0,  # the last batch: its kind, the job's position, and its rows of `values`
         position=0,
         begin=0,
         end=0,
-        values=np.empty((jobs + BATCH, 2)),
+        values=search.new_values(jobs + BATCH),
         partial=np.empty(jobs, np.int32),
         left=np.empty(BATCH, np.int32),
         positions=np.arange(jobs, dtype=np.int32),
@@ -79,18 +78,39 @@ def resume(state: Struct, chain: Struct, point: int) -> None:
     copy(state.first_machines[slot], chain.placement)
     copy(state.kept_rules[slot], state.rules)
     copy(state.resources[slot], state.units)
-    chain.first, chain.second = state.front[point, 0], state.front[point, 1]
+    _stand_at(chain, state.front, point)
+
+
+def reprice(state: Struct, chain: Struct) -> None:
+    """After the order or the rules have changed. The order then has no first machines."""
+    chain.placement[0] = -1
+    pricing.price_one(state, chain.order)
+    chain.current[:] = state.single_values
+
+
+@inline
+def _stand_at(chain: Struct, values: Values, row: int) -> None:
+    for objective in range(values.shape[1]):
+        chain.current[0, objective] = values[row, objective]
     chain.is_new = 1
+
+
+@inline
+def _cost(slopes: Slopes, values: Values, row: int) -> float:
+    cost = 0.0
+    for objective in range(len(slopes)):
+        cost += slopes[objective] * values[row, objective]
+    return cost
 
 
 @leaf
 def anneal(
-    state: Struct, chain: Struct, slopes: Pair, hot: float, cold: float, steps: int
+    state: Struct, chain: Struct, slopes: Slopes, hot: float, cold: float, steps: int
 ) -> float:
     """Cool over these steps, or over the phase if that ends first. Returns the least cost met."""
     began, heat = used(state), hot
     log_loss, losses = -np.inf, 0
-    standing = least = slopes[0] * chain.first + slopes[1] * chain.second
+    standing = least = _cost(slopes, chain.current, 0)
     chain.is_new, chain.limit[0], chain.limit[1] = 1, slopes[0], slopes[1]
     for step in range(steps):
         if exhausted(state):
@@ -105,7 +125,7 @@ def anneal(
         _propose(state, chain)
         values, best, cost = chain.values, -1, np.inf
         for row in range(chain.begin, chain.end):
-            candidate = slopes[0] * values[row, 0] + slopes[1] * values[row, 1]
+            candidate = _cost(slopes, values, row)
             if candidate < cost and (row != chain.position or chain.kind >= _RESOURCES):
                 best, cost = row, candidate
         if best < 0:
@@ -122,7 +142,7 @@ def anneal(
 
 @inline
 def _take(state: Struct, chain: Struct, row: int) -> None:
-    chain.first, chain.second, chain.is_new = chain.values[row, 0], chain.values[row, 1], 1
+    _stand_at(chain, chain.values, row)
     if chain.kind == _INSERTION:
         shift(chain.order, chain.position, row)
     elif chain.kind == _EXCHANGE:

@@ -6,13 +6,12 @@ order can. Decoded forward it starts the shop well, and decoded backward it ends
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.annealing.search import anneal
+from flowfront_solvers.algorithms.auto.annealing.search import anneal, reprice
 from flowfront_solvers.algorithms.auto.decoders import Decoder
 from flowfront_solvers.algorithms.auto.machines.search import polish
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.algorithms.auto.weights import own_rounds
 from flowfront_solvers.kernels.compiler.structs import Struct
-from flowfront_solvers.kernels.pricing import price_one
 from flowfront_solvers.kernels.sequences import adopt_order, resume
 from flowfront_solvers.search import Search
 
@@ -43,8 +42,8 @@ def alternate(
                 ways[backward].use(search)
                 starts = plan.ends[1] - np.maximum(plan.times[0], 0)
                 keys = -plan.ends[-1] if ways[backward].backward else starts
-                chain.order[:], chain.placement[0] = np.argsort(keys, kind="stable"), -1
-                chain.first, chain.second = price_one(state, chain.order)
+                chain.order[:] = np.argsort(keys, kind="stable")
+                reprice(state, chain)
                 with search.phase(share * params.alternate_share):
                     anneal(state, chain, _SLOPES, params.alternate_hot, params.cold, steps)
                 adopt_order(state, plan, chain.order, chain.placement)

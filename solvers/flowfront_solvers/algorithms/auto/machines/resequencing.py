@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from flowfront_solvers.algorithms.auto.machines.segments import draw, is_idle, make
+from flowfront_solvers.algorithms.auto.weights import Slopes
 from flowfront_solvers.kernels.codes import BATCH, MAKESPAN, RESOURCE_COST, SETUP_TIME
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import like, load, maximum, store
 from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.evaluators.tables import aligned
 from flowfront_solvers.kernels.evaluators.terms import with_job
-from flowfront_solvers.kernels.goal import Pair
 from flowfront_solvers.kernels.sequences import offer, row_of, schedule, set_units
 from flowfront_solvers.kernels.state.clock import charge, exhausted, grant, used
 from flowfront_solvers.kernels.state.randomness import below, uniform
@@ -43,7 +43,7 @@ def new_trials(plan: Struct, far: float, slack: float) -> Struct:
 
 @leaf
 def resequence(
-    state: Struct, plan: Struct, trials: Struct, slopes: Pair, hot: float, cold: float, steps: int
+    state: Struct, plan: Struct, trials: Struct, slopes: Slopes, hot: float, cold: float, steps: int
 ) -> None:
     """Cool over these steps, or over the phase. Temperatures are shares of a move's usual loss."""
     began, heat, standing = used(state), hot, _cost(plan, trials, slopes)
@@ -78,7 +78,7 @@ def resequence(
 
 
 @leaf
-def vary_resources(state: Struct, plan: Struct, slopes: Pair, steps: int) -> None:
+def vary_resources(state: Struct, plan: Struct, slopes: Slopes, steps: int) -> None:
     """Move a unit or two at a time under the same sequences, and keep what costs no more."""
     standing = slopes[0] * plan.values[0] + slopes[1] * plan.values[1]
     for turn in range(grant(state, steps, False)):
@@ -101,7 +101,7 @@ def vary_resources(state: Struct, plan: Struct, slopes: Pair, steps: int) -> Non
 
 
 @inline
-def _slack_slope(plan: Struct, trials: Struct, slopes: Pair) -> float:
+def _slack_slope(plan: Struct, trials: Struct, slopes: Slopes) -> float:
     total = 0.0
     for objective in range(2):
         if plan.kinds[objective] == MAKESPAN:
@@ -110,7 +110,7 @@ def _slack_slope(plan: Struct, trials: Struct, slopes: Pair) -> float:
 
 
 @inline
-def _cost(plan: Struct, trials: Struct, slopes: Pair) -> float:
+def _cost(plan: Struct, trials: Struct, slopes: Slopes) -> float:
     ends, total = at(plan.ends, plan.route.size * plan.jobs), 0.0
     for job in range(plan.jobs):
         total += ends[job]
@@ -175,7 +175,7 @@ def _run(
 
 
 @leaf
-def _finish(plan: Struct, trials: Struct, changed: int, slopes: Pair) -> None:
+def _finish(plan: Struct, trials: Struct, changed: int, slopes: Slopes) -> None:
     """Schedule the later steps, and give each lane its cost."""
     ready, free, jobs = at(trials.ready, 0), at(trials.free, 0), plan.jobs
     for step in range(changed + 1, plan.route.size):

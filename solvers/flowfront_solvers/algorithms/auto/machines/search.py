@@ -8,8 +8,12 @@ from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_bet
 from flowfront_solvers.algorithms.auto.machines import resequencing
 from flowfront_solvers.algorithms.auto.machines.smoothing import can_smooth, smooth
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
-from flowfront_solvers.algorithms.auto.weights import best_point, own_rounds, sweeping_slopes
-from flowfront_solvers.kernels.goal import Pair
+from flowfront_solvers.algorithms.auto.weights import (
+    Slopes,
+    best_point,
+    own_rounds,
+    sweeping_slopes,
+)
 from flowfront_solvers.kernels.sequences import resume
 from flowfront_solvers.kernels.state.randomness import below
 from flowfront_solvers.search import Search
@@ -49,7 +53,7 @@ def improve_sequences(search: Search, params: AutoParams) -> None:
             return
 
 
-def is_smoothed(search: Search, params: AutoParams, slopes: Pair) -> bool:
+def is_smoothed(search: Search, params: AutoParams, slopes: Slopes) -> bool:
     pairs = zip(records(search.objectives), slopes, strict=False)
     of_makespan = all(objective.needs_only_makespan for objective, slope in pairs if slope)
     return params.smooth and of_makespan and can_smooth(search.instance)
@@ -64,7 +68,7 @@ def polish(search: Search, params: AutoParams, boost: float = 1.0) -> None:
         smooth(search.state, search.sequences, softness[level], *heats, far, sweeps)
 
 
-def _resequence(search: Search, params: AutoParams, slopes: Pair, boost: float) -> None:
+def _resequence(search: Search, params: AutoParams, slopes: Slopes, boost: float) -> None:
     state, plan = search.state, search.sequences
     trials = resequencing.new_trials(plan, params.sequence_far, params.slack)
     steps = 20 + int(params.steps * plan.jobs**3 / LEVELS)
@@ -82,7 +86,7 @@ def _spread_resources(search: Search) -> None:
         resequencing.vary_resources(state, search.sequences, (0.0, 0.0), 2 * stages)
 
 
-def _vary_resources(search: Search, slopes: Pair) -> None:
+def _vary_resources(search: Search, slopes: Slopes) -> None:
     if (most := search.sequences.most).max() > 1:
         resequencing.vary_resources(
             search.state, search.sequences, slopes, _RESOURCE_STEPS * most.size
