@@ -92,9 +92,8 @@ def pymoo_front(shop, seconds, seed):
         crossover=OrderCrossover(),
         mutation=InversionMutation(),
     )
-    search.setup(
-        Shop(n_var=JOBS, n_obj=2, xl=0, xu=JOBS - 1, vtype=int), ("n_gen", 10**9), seed=seed
-    )
+    problem = Shop(n_var=JOBS, n_obj=2, xl=0, xu=JOBS - 1, vtype=int)
+    search.setup(problem, termination=("n_gen", 10**9), seed=seed)
     end = time.thread_time() + seconds
     while time.thread_time() < end:
         search.next()

@@ -100,6 +100,7 @@ class Search:
         run(inner)
         result, self._inner = inner.finish(), None
         self.state.evaluations += result.evaluations
+        self.state.inner_evaluations += result.evaluations
         return result.front[0]
 
     def use_rules(self, dispatch: str = "fifo", assignment: str = "earliest-completion") -> None:

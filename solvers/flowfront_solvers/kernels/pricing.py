@@ -180,7 +180,7 @@ def rounded(value: float, grid: float) -> float:
 
 @inline
 def _round(state: Struct, values: Values, begin: int, end: int) -> None:
-    for objective in range(state.grids.size):
+    for objective in range(state.grids.size if state.has_grids else 0):
         grid = state.grids[objective]
         for row in range(begin, end if grid else begin):
             values[row, objective] = rounded(values[row, objective], grid)

@@ -89,6 +89,11 @@ def records(names: Iterable[str]) -> list[Objective]:
     return [OBJECTIVES.get(name, OWN) for name in names]
 
 
+def need_all_times(names: Sequence[str]) -> bool:
+    """Whether they are beyond the fast evaluators, which price one or two built-in objectives."""
+    return len(names) > 2 or OWN in records(names)
+
+
 def own_among(shop: Instance, names: Iterable[str]) -> list[OwnObjective]:
     own = shop.own_objectives or {}
     return [own[name] for name in names if name in own]

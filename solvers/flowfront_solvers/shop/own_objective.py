@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -144,7 +145,8 @@ def blank_times(shop: Instance) -> Arrays:
 def times_of(shop: Instance, operations: Iterable[Any]) -> Arrays:
     """The `TIMES` of a schedule's operations."""
     times = blank_times(shop)
-    job, step, _, machine, _, start, end, setup = np.array(list(operations)).reshape(-1, 8).T
+    fields = np.fromiter(chain.from_iterable(operations), float).reshape(-1, 8)
+    job, step, _, machine, _, start, end, setup = fields.T
     cells = job.astype(int), step.astype(int)
     for name, column in {"start": start, "end": end, "setup": setup, "machine": machine}.items():
         times[name][cells] = column

@@ -187,6 +187,8 @@ def _assigned(floor: _Floor, solution: Solution, job: int, step: int) -> Operati
     if step == 0 and solution.first_machines is not None:
         return floor.timed(job, step, solution.first_machines[job])
     free = floor.free[shop.route[step]]
+    if len(free) == 1:
+        return floor.timed(job, step, 0)
     able = [
         m for m in range(len(free)) if not (shop.speed and isnan(shop.speed[step].item(job, m)))
     ]

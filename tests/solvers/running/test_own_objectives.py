@@ -52,7 +52,7 @@ def solve(objectives, solver="auto", shop=SHOP, **given):
 
 @pytest.mark.parametrize(
     ("solver", "jobs", "evaluations"),
-    [("auto", 8, 50_000), ("auto", 8, 40_000), ("auto", 3, 100), ("nsga2", 6, 20_000)],
+    [("auto", 8, 50_000), ("auto", 7, 6000), ("auto", 3, 100), ("nsga2", 6, 20_000)],
 )
 def test_the_front_of_three_objectives_is_that_of_brute_force(solver, jobs, evaluations):
     times = np.random.default_rng(jobs).integers(1, 100, (jobs, 4)).tolist()

@@ -95,10 +95,13 @@ class Strategy:
         from flowfront_solvers.algorithms.exact.enumeration import candidate_count, price_all
 
         search, state = self.search, self.search.state
-        affordable = math.inf if state.timed else search.left() * state.budget
-        if candidate_count(search.instance) <= min(affordable, _MOST_ENUMERATED):
-            with search.phase(0.5 if state.timed else 1):
-                price_all(search)
+        if (count := candidate_count(search.instance)) > _MOST_ENUMERATED:
+            return
+        with search.phase(0.5 if state.timed else 1):
+            for decoder in sorted(self.decoders, key=lambda each: each != Decoder("fifo")):
+                if state.timed or count <= state.most_evaluations - state.evaluations:
+                    decoder.use(search)
+                    price_all(search)
 
     def _search_orders_and_sequences(self) -> None:
         from flowfront_solvers.algorithms.auto.machines.alternating import alternate

@@ -1,6 +1,9 @@
 """The parameters of `auto`."""
 
+from typing import Any
+
 from flowfront_solvers.parameters import Params, parameter
+from flowfront_solvers.shop.objectives import need_all_times
 
 
 def _share(default: float, help: str, low: float, high: float, switch: str = "") -> float:
@@ -113,3 +116,8 @@ class AutoParams(Params):
     )
     alternate_share: float = _share(0.9, "The share of each for the order.", 0.2, 0.97, "smooth")
     alternate_hot: float = _heat(0.13, "Its first temperature, in usual losses.", 0.05, 1, "smooth")
+
+    @classmethod
+    def defaults_for(cls, objectives: tuple[str, ...]) -> dict[str, Any]:
+        """Where each candidate is timed, the ends come cheaply and the walk finds most points."""
+        return {"end_share": 0.2, "walk_share": 0.3} if need_all_times(objectives) else {}

@@ -12,7 +12,7 @@ from flowfront_solvers.kernels.evaluators.tables import due_and_weight
 from flowfront_solvers.shop.extremes import finite_due
 from flowfront_solvers.shop.features import unsupported
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import OWN, records
+from flowfront_solvers.shop.objectives import need_all_times, records
 
 
 def evaluators() -> Iterator[Evaluator]:
@@ -30,9 +30,8 @@ def timed_evaluators() -> Iterator[Evaluator]:
 
 
 def _evaluator(instance: Instance, objectives: tuple[str, ...]) -> Evaluator:
-    measured = records(objectives)
-    for each in timed_evaluators() if len(measured) > 2 or OWN in measured else evaluators():
-        if not unsupported(instance, each.features) and each.suits(instance, measured):
+    for each in timed_evaluators() if need_all_times(objectives) else evaluators():
+        if not unsupported(instance, each.features) and each.suits(instance, records(objectives)):
             return each
     features = " and ".join(instance.features)
     raise InputError(f"{instance.name} has {features}, which no evaluator supports.")

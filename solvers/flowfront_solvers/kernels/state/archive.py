@@ -107,7 +107,8 @@ def log_if_due(state: Struct) -> None:
     if due and state.traced + 2 * state.slots.size <= state.trace.shape[0]:
         log_front(state)
         growth = _TRACE_GROWTH if state.front.shape[1] == 2 else _TRACE_GROWTH_OF_MANY
-        state.next_log = state.evaluations * growth
+        own = state.evaluations - state.inner_evaluations
+        state.next_log = own * growth + state.inner_evaluations
 
 
 @leaf

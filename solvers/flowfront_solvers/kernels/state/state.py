@@ -51,6 +51,7 @@ def new_state(
     # A user's function may take any time, so the clock is read after each chunk of candidates.
     work_per_job = instance.step_count * (4 if layout.hybrid else 1)
     is_slow = layout.timed and any(each.hindrance for each in shop.own_calls)
+    grids = np.array([_grid(instance, each, layout) for each in priced])
     state = Struct(
         jobs=jobs,
         single=len(objectives) == 1,
@@ -64,7 +65,8 @@ def new_state(
         chunk=1 if is_slow else CHUNK,
         rules=rules,
         units=units,
-        grids=np.array([_grid(instance, each, layout) for each in priced]),
+        grids=grids,
+        has_grids=bool(grids.any()),
         candidates=np.empty(CHUNK * jobs, np.int32),
         single_values=np.empty((1, len(priced))),
         # the budget
@@ -103,6 +105,7 @@ def new_state(
         trace=reserve(np.float64, _MOST_TRACED, 2 + len(priced)),
         traced=0,
         next_log=0.0,
+        inner_evaluations=0,  # of `solve_alone`, which are so many that they would stall the trace
     )
     if len(priced) > 2:
         state.offer_many = entry_point(many.offer, state._numba_type_, types.float64[::1])
