@@ -23,6 +23,7 @@ LAYOUTS = {
     "hybrid-fernandez-viagas": "carlier-neron",
     "hybrid-naderi": "naderi-hybrid",
 }
+ENDINGS = {"vrf": "_Gap.txt", "distributed": ".txt"}  # of files that their table does not name
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("suites", type=Path)
@@ -35,7 +36,7 @@ for suite, objective in SOURCES:
     read = {"format": LAYOUTS.get(suite), "buffers": suite if suite in BUFFERS else None}
     listing = options.taillard if suite == "taillard" else options.suites / suite / "best_known.csv"
     for row in csv.DictReader(listing.read_text().splitlines()):
-        file = listing.with_name(row.get("file") or f"{row['instance']}_Gap.txt")
+        file = listing.with_name(row.get("file") or row["instance"] + ENDINGS.get(suite, ""))
         if not (built_in or file.exists()):
             absent += 1
             continue

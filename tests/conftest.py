@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import threading
@@ -8,6 +9,9 @@ import pytest
 # A shell's background job starts with Ctrl-C ignored, and would pass that on to what tests start.
 if threading.current_thread() is threading.main_thread():
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# With all libraries loaded, collecting garbage as often as usual takes a tenth of the tests' time.
+gc.set_threshold(20_000, 20, 20)
 
 
 @pytest.fixture(scope="session")

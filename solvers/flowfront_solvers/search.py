@@ -86,17 +86,21 @@ class Search:
         """Room for the kernels to price so many candidates."""
         return np.empty((rows, self.state.front.shape[1]))
 
-    def solve_alone(self, objective: str, run: Callable[["Search"], None]) -> Point | None:
-        """Spend the phase on one objective, in a search of its own with the fastest evaluator."""
+    def solve_alone(
+        self, shop: Instance, objective: str, run: Callable[["Search"], None]
+    ) -> Point | None:
+        """Spend the phase on a built-in objective of any shop, in a search of its own."""
         amount = self.left() * self.state.budget
         if amount < (1e-6 if self.state.timed else 1) or self.exhausted():
             return None
+        began, started = time.thread_time(), self.state.started
         budget = Budget(amount) if self.state.timed else Budget(evaluations=int(amount))
-        shop = replace(self.instance, own_objectives=None)
+        shop = replace(shop, own_objectives=None)
         layout = choose_layout(shop, (objective,))
         inner = self._inner = Search(shop, (objective,), layout, budget, self.seed)
         inner.state.stopped = self.state.stopped
         inner.start()
+        inner.refund(began - time.thread_time() + self.state.started - started)  # its tables count
         run(inner)
         result, self._inner = inner.finish(), None
         self.state.evaluations += result.evaluations
@@ -141,7 +145,7 @@ class Search:
         resources: ArrayLike | None = None,
     ) -> Values:
         rows, shop = self._orders(orders), self.instance
-        machines = np.full(shop.job_count, shop.machines[shop.route[0]] - 1)
+        machines = np.full(shop.job_count, shop.machines[shop.route[0]] * shop.factories - 1)
         units = np.array(shop.resources.most) if shop.resources else np.ones(shop.stage_count)
         values = self.new_values(len(rows))
         self._used()
@@ -243,7 +247,9 @@ class Search:
             machines = state.first_machines[slot]
             if self.instance.has_eligibility:
                 machines = state.tables.stand_ins[np.arange(machines.size), machines]
-            solution["first_machines"] = machines.tolist()
+            solution["factories" if self.instance.factories > 1 else "first_machines"] = (
+                machines.tolist()
+            )
         return solution
 
     def solution(self, order: Jobs, units: Jobs, rules: Jobs) -> dict[str, Any]:

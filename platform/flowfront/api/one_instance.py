@@ -15,13 +15,10 @@ from flowfront_solvers.running.registry import BUILT_IN, find_solver
 from flowfront_solvers.running.reloading import imported
 from flowfront_solvers.shop import values
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import (
-    default_objectives,
-    require_objectives,
-    with_own_objectives,
-)
+from flowfront_solvers.shop.objectives import default_objectives, require_objectives
 from flowfront_solvers.shop.own_data import with_data
 from flowfront_solvers.shop.own_objective import OwnObjective
+from flowfront_solvers.shop.own_trial import with_own_objectives
 from flowfront_solvers.shop.schedule import Schedule, build_schedule
 from flowfront_solvers.shop.validation import instance_from_dict
 from flowfront_solvers.solver import Solver

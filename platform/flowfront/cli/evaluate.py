@@ -91,6 +91,7 @@ def _pick(data: Any, point: int | None) -> Any:
 
 def _print_schedule(instance: Instance, schedule: Schedule) -> None:
     times = ["setup_start", "start", "end"] if instance.has_setups else ["start", "end"]
+    times = ["factory"] * (instance.factories > 1) + times
     rows = [
         [instance.jobs[each.job], each.step, instance.stages[each.stage], each.machine]
         + [getattr(each, name) for name in times]

@@ -113,8 +113,9 @@ def _print_front(instance: Instance, result: Result) -> None:
         remarks.append("Proved optimal." if result.notes["optimal"] else "Not proved optimal.")
     if "preferred" in result.notes:
         remarks.append(f"The solver prefers point {result.notes['preferred']}.")
-    if used & {"first_machines", "sequences"}:
-        remarks.append("These solutions also choose machines, which only --json shows.")
+    if used & {"first_machines", "sequences", "factories"}:
+        chosen = "factories" if "factories" in used else "machines"
+        remarks.append(f"These solutions also choose {chosen}, which only --json shows.")
     print(" ".join(remarks), file=sys.stderr)
 
 

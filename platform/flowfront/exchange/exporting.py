@@ -92,9 +92,11 @@ def _fronts(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
 
 def _schedules(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
     solutions, fronts, rows = results.solutions(runs.run_id), results.own_fronts(runs.run_id), []
+    has_factories = False
     for name, group in runs.groupby("instance", sort=False):
         if (instance := results.instance(name)) is None:
             continue
+        has_factories |= instance.factories > 1
         for run in group.itertuples():
             for point, solution in enumerate(solutions.get(run.run_id, [])):
                 if not solution:
@@ -104,14 +106,18 @@ def _schedules(results: StudyResults, runs: pd.DataFrame) -> pd.DataFrame:
                 stored = zip(results.objectives, fronts[run.run_id][point].tolist(), strict=True)
                 values = [schedule.objectives.get(objective, value) for objective, value in stored]
                 key = (run.label, name, run.seed, point, *values)
-                rows += [(*key, *_cells(instance, each)) for each in schedule.operations]
+                rows += [
+                    (*key, *_cells(instance, each), each.factory) for each in schedule.operations
+                ]
     operation = ["job_name", "job", "step", "stage_name", "stage", "machine"]
     times = ["setup_start", "setup", "start", "end"]
-    return pd.DataFrame(rows, columns=[*_RUN, "point", *results.objectives, *operation, *times])
+    columns = [*_RUN, "point", *results.objectives, *operation, *times, "factory"]
+    table = pd.DataFrame(rows, columns=columns)
+    return table if has_factories else table.iloc[:, :-1]
 
 
 def _cells(instance: Instance, operation: Operation) -> tuple[str | float, ...]:
-    job, step, stage, machine, setup_start, start, end, setup = operation
+    job, step, stage, machine, setup_start, start, end, setup = operation[:8]
     where = (instance.jobs[job], job, step, instance.stages[stage], stage, machine)
     return (*where, setup_start, setup, start, end)
 

@@ -3,6 +3,7 @@
 from base64 import b64encode
 from collections.abc import Iterator
 from html import escape
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,9 @@ from flowfront.output.saving import check_path, write_file
 from flowfront_solvers.shop.extremes import deadlines
 from flowfront_solvers.shop.instance import BLOCKING, Instance
 from flowfront_solvers.shop.objectives import OBJECTIVES, OWN
-from flowfront_solvers.shop.schedule import Schedule, entry_time
+from flowfront_solvers.shop.schedule import Operation, Schedule, entry_time
+
+Machine = tuple[int, int, int]  # its factory, its stage, and its number there
 
 FORMS = ("svg", "pdf", "png", "html")
 _WIDTH = 10.0
@@ -99,11 +102,15 @@ def gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Fig
     return figure
 
 
-def _machine_rows(instance: Instance, schedule: Schedule) -> dict[tuple[int, int], int]:
-    machines = {(operation.stage, operation.machine) for operation in schedule.operations}
+def _machine_of(operation: Operation) -> Machine:
+    return operation.factory, operation.stage, operation.machine
+
+
+def _machine_rows(instance: Instance, schedule: Schedule) -> dict[Machine, int]:
+    machines = set(map(_machine_of, schedule.operations))
     for stage, count in enumerate(instance.machines):
         idle = count if count <= _MOST_MACHINES_SHOWN_IDLE else 1
-        machines.update((stage, machine) for machine in range(idle))
+        machines.update(product(range(instance.factories), [stage], range(idle)))
     return {machine: row for row, machine in enumerate(sorted(machines))}
 
 
@@ -111,7 +118,7 @@ def _draw_machines(
     axes: Axes,
     instance: Instance,
     schedule: Schedule,
-    rows: dict[tuple[int, int], int],
+    rows: dict[Machine, int],
     horizon: float,
     row_inches: float,
 ) -> dict[str, Any]:
@@ -119,7 +126,7 @@ def _draw_machines(
     width = 1.1 * axes.get_window_extent().width / axes.figure.dpi
     work, colours, setups, stripes = [], [], [], []
     for operation in schedule.operations:
-        row, start, end = rows[operation.stage, operation.machine], operation.start, operation.end
+        row, start, end = rows[_machine_of(operation)], operation.start, operation.end
         work.append(_bar(start, end, row, 0.4))
         colours.append(_job_colour(operation.job))
         if operation.setup:
@@ -161,10 +168,11 @@ def _draw_machines(
         axes.add_collection(PolyCollection(bars, facecolors=colour, rasterized=crowded))
         if number < 6:
             legend[f"pass {number + 1}"] = Line2D([], [], color=colour, linewidth=2.5)
-    named = [key for key in rows if len(rows) <= _MOST_NAMED_ROWS or key[1] == 0]
+    within = 1 if instance.factories > 1 else 2  # what counts the rows of a group
+    named = [key for key in rows if len(rows) <= _MOST_NAMED_ROWS or key[within] == 0]
     named = named[:: 1 + (len(named) - 1) // _MOST_NAMED_ROWS]
     axes.set_yticks([rows[key] for key in named], [_machine_name(instance, *key) for key in named])
-    borders = [row - 0.5 for (_, machine), row in rows.items() if machine == 0 and row]
+    borders = [row - 0.5 for key, row in rows.items() if key[within] == 0 and row]
     if len(rows) > instance.stage_count:
         axes.hlines(borders, 0, horizon, colors="#c5ccd3", linewidths=0.6)
     axes.set_ylim(len(rows) - 0.45, -0.55)
@@ -173,12 +181,12 @@ def _draw_machines(
 
 def _blocked(
     instance: Instance, schedule: Schedule
-) -> Iterator[tuple[tuple[int, int], tuple[float, float]]]:
+) -> Iterator[tuple[Machine, tuple[float, float]]]:
     """Each machine that a finished job holds, with from when to when."""
     entries = {(each.job, each.step): entry_time(instance, each) for each in schedule.operations}
     for each in schedule.operations if instance.buffers == BLOCKING else ():
         if (leaves := entries.get((each.job, each.step + 1), 0)) > each.end:
-            yield (each.stage, each.machine), (each.end, leaves)
+            yield _machine_of(each), (each.end, leaves)
 
 
 def _draw_jobs(
@@ -216,11 +224,12 @@ def _draw_jobs(
     return legend
 
 
-def _machine_name(instance: Instance, stage: int, machine: int) -> str:
-    """Named stages count their machines from 1, as a plan does."""
+def _machine_name(instance: Instance, factory: int, stage: int, machine: int) -> str:
+    """Named stages count their machines and factories from 1, as a plan does."""
     name = instance.stages[stage]
-    machine += name != str(stage)
+    machine, factory = machine + (name != str(stage)), factory + (name != str(stage))
     name = f"stage {name}" if name == str(stage) else short(name, 24)
+    name = f"factory {factory} · {name}" if instance.factories > 1 else name
     return name if instance.machines[stage] == 1 else f"{name} · M{machine}"
 
 

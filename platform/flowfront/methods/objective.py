@@ -14,14 +14,14 @@ from flowfront.methods.files.packing import listed_files
 from flowfront.methods.files.plug_in import PlugIn, pack_files
 from flowfront.methods.objects.pickled import Pickled
 from flowfront.methods.python_code import pack_code
-from flowfront.run.objective import StudyObjective
+from flowfront.run.objective import StudyObjective, measured_shop
 from flowfront.run.packed_file import PackedFile, readable
 from flowfront_solvers.functions import name_for
 from flowfront_solvers.running.reloading import imported
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import require_own_name
+from flowfront_solvers.shop.objectives import own_among
 from flowfront_solvers.shop.own_objective import OwnObjective
-from flowfront_solvers.shop.schedule import first_times
+from flowfront_solvers.shop.own_trial import require_own_name
 
 
 class ObjectiveKeys(Block):
@@ -47,11 +47,12 @@ class UsersObjective(StudyObjective):
 
     def require(self, shop: Instance) -> None:
         """It is tried on one schedule, where most faults show."""
-        _first_value(self, shop)
+        measured_shop(shop, (self,))
 
     def least_scale(self, shop: Instance) -> float:
         """One job's share in an arbitrary schedule."""
-        return abs(_first_value(self, shop)) / shop.job_count
+        (own,) = own_among(measured_shop(shop, (self,)), [self.name])
+        return abs(own.first_value) / shop.job_count
 
     def loaded(self) -> list[OwnObjective]:
         return [_loaded(self)]
@@ -66,18 +67,11 @@ class UsersObjective(StudyObjective):
         return [*self.files.values(), *(self.pickled.sources if self.pickled else ())]
 
 
-# These are kept apart from the objectives, which are pickled.
+# This is kept apart from the objectives, which are pickled.
 @lru_cache(maxsize=32)
 def _loaded(objective: UsersObjective) -> OwnObjective:
     function = objective.pickled.load() if objective.pickled else objective.code.load(imported)
     return OwnObjective(objective.name, function)
-
-
-@lru_cache(maxsize=4096)
-def _first_value(objective: UsersObjective, shop: Instance) -> float:
-    own = _loaded(objective)
-    own.arguments(shop)
-    return own.value(shop, first_times(shop))
 
 
 def read_objective(given: Any, folder: Path, place: Place) -> UsersObjective:

@@ -61,10 +61,13 @@ def _orders(shop: Instance, schedule: Schedule) -> list[Record]:
 
 
 def _operations(shop: Instance, schedule: Schedule, orders: list[Record]) -> list[Record]:
-    """Machines count from 1, as on a shop floor."""
+    """Machines and factories count from 1, as on a shop floor."""
     records, starts = [], {(each.job, each.step): each.start for each in schedule.operations}
-    for each in sorted(schedule.operations, key=lambda each: (each.stage, each.machine)):
-        record: Record = {
+    for each in sorted(
+        schedule.operations, key=lambda each: (each.factory, each.stage, each.machine)
+    ):
+        record: Record = {"Factory": each.factory + 1} if shop.factories > 1 else {}
+        record |= {
             "Stage": shop.stages[each.stage],
             "Machine": each.machine + 1,
             "Order": shop.jobs[each.job],

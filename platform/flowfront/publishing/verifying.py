@@ -17,7 +17,7 @@ from flowfront.execution.driver.runner import Runner
 from flowfront.output.amounts import first_few
 from flowfront.output.escaping import printable
 from flowfront.publishing.staging import NOT_IN_FILES, Stage
-from flowfront.run.objective import StudyObjective
+from flowfront.run.objective import StudyObjective, measured_shop
 from flowfront.run.outcome import Outcome
 from flowfront.store.files.columns import checksum
 from flowfront.store.results import StudyResults, read_study
@@ -27,7 +27,6 @@ from flowfront.study.run import Run
 from flowfront.study.tuning.winners import Winner, with_winners
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.checker import ScheduleError, check
-from flowfront_solvers.shop.objectives import with_own_objectives
 from flowfront_solvers.shop.schedule import build_schedule
 
 _log = logging.getLogger("flowfront")
@@ -87,11 +86,10 @@ def _check_schedules(
     found: Verification,
 ) -> None:
     """The values of a user's own objective are checked if it is among `objectives`."""
-    functions = [function for each in objectives for function in each.loaded()]
     fronts, solutions = results.own_fronts(runs.run_id), results.solutions(runs.run_id)
     for run in runs.itertuples():
         shop = results.instance(run.instance)
-        shop = shop and with_own_objectives(shop, functions)
+        shop = shop and measured_shop(shop, tuple(objectives))
         for values, solution in zip(fronts[run.run_id], solutions[run.run_id], strict=False):
             if shop is None or not solution:
                 continue

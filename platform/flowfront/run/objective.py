@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import ClassVar
 
@@ -12,6 +13,7 @@ from flowfront_solvers.errors import InputError, suggestion
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import OBJECTIVES, require_objectives
 from flowfront_solvers.shop.own_objective import OwnObjective
+from flowfront_solvers.shop.own_trial import with_own_objectives
 
 RUNTIME = "runtime"
 
@@ -93,6 +95,12 @@ def objective_named(name: str, is_maximised: bool = False) -> StudyObjective:
 
 def with_code(objectives: Iterable[StudyObjective]) -> tuple[StudyObjective, ...]:
     return tuple(objective for objective in objectives if objective.has_code)
+
+
+@lru_cache(maxsize=256)
+def measured_shop(shop: Instance, objectives: tuple[StudyObjective, ...]) -> Instance:
+    """With the user's functions among these defined on it. Raises `InputError`."""
+    return with_own_objectives(shop, [own for each in objectives for own in each.loaded()])
 
 
 def maximised_among(objectives: Iterable[StudyObjective]) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from flowfront_solvers.formats.layouts import LAYOUTS
 from flowfront_solvers.formats.lines import Cursor, Lines
 from flowfront_solvers.shop.best_known import relevant_part
 from flowfront_solvers.shop.bounds import lower_bounds
-from flowfront_solvers.shop.features import RE_ENTRY, SKIPS, STANDARD, unsupported
+from flowfront_solvers.shop.features import RE_ENTRY, SKIPS, WITH_FACTORIES, unsupported
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.shop.validation import instance_from_dict
@@ -27,6 +27,7 @@ _MEANINGS = {
     "first_setup": "setups before a machine's first job",
     "route": "re-entry",
     "data": "`data`",
+    "factories": "factories",
 }
 
 
@@ -45,6 +46,11 @@ def _headed_taillard(shop: Instance) -> Rows:
 def _pair_rows(shop: Instance) -> Rows:
     rows = ([cell for pair in enumerate(times) for cell in pair] for times in shop.processing)
     return [shop.processing.shape, *rows]
+
+
+def _distributed(shop: Instance) -> Rows:
+    sizes, *rows = _pair_rows(shop)
+    return [sizes, [shop.factories], *rows]
 
 
 def _pairs(shop: Instance) -> Rows:
@@ -91,6 +97,7 @@ WRITERS: dict[str, Callable[[Instance], Rows]] = {
     "naderi-tardiness": lambda shop: [*_sizes(shop), _due(shop), *shop.processing],
     "naderi-setups": _setups,
     "liefooghe": _liefooghe,
+    "naderi-distributed": _distributed,
 }
 
 
@@ -104,7 +111,7 @@ def layout_text(shop: Instance, layout: str) -> str:
 def require_fit(shop: Instance, layout: str, objectives: tuple[str, ...]) -> None:
     """Raise `InputError` unless the text, read again, has all that the objectives depend on."""
     numbers = [each for each in (shop.processing, shop.setup) if each is not None]
-    if others := unsupported(shop, STANDARD - {SKIPS, RE_ENTRY}):
+    if others := unsupported(shop, WITH_FACTORIES - {SKIPS, RE_ENTRY}):
         lost = " and ".join(others)
     elif any((each % 1 != 0).any() for each in numbers):
         lost = "times that are not whole numbers"

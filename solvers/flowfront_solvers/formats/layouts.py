@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.formats.lines import Cursor, Misfit
+from flowfront_solvers.formats.lines import Cursor
 from flowfront_solvers.shop.instance import Floats
 
 Shop = dict[str, Any]
@@ -55,8 +55,8 @@ def _orlib(cursor: Cursor) -> list[Shop]:
     return shops
 
 
-def _pair_rows(cursor: Cursor) -> Shop:
-    jobs, stages = cursor.sizes()
+def _pair_rows(cursor: Cursor, sizes: tuple[int, int] | None = None) -> Shop:
+    jobs, stages = sizes or cursor.sizes()
     rows: list[Floats] = []
     for job in range(jobs):
         rows.append(cursor.row(f"the machines and times of job {job + 1} of {jobs}", 2 * stages))
@@ -111,15 +111,10 @@ def _liefooghe(cursor: Cursor) -> list[Shop]:
     return [{"processing": np.array(processing), "due": np.array(due)}]
 
 
-def is_distributed(cursor: Cursor) -> bool:
-    """Whether the number of factories stands between the sizes and the pairs."""
-    try:
-        jobs, stages = cursor.sizes()
-        cursor.row("the factories", 1)
-        cursor.table("the times of job", jobs, 2 * stages)
-    except Misfit:
-        return False
-    return True
+def _distributed(cursor: Cursor) -> list[Shop]:
+    sizes = cursor.sizes()
+    (factories,) = cursor.row("the number of factories", 1)
+    return [{"factories": factories} | _pair_rows(cursor, sizes)]
 
 
 def _matrix(
@@ -163,6 +158,7 @@ LAYOUTS = {
         "a row per job, then a setup matrix per machine", _matrix(by_job=True, extra="setup")
     ),
     "liefooghe": Layout("a seed, then each job's index, due date and times", _liefooghe),
+    "naderi-distributed": Layout("the factories, then a row of pairs per job", _distributed),
     "machines-first": Layout(
         "machines and jobs, then a row per machine",
         _matrix(by_job=False, swapped=True),

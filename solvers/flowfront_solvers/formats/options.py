@@ -10,8 +10,9 @@ from typing import Any
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.clock import clock_seconds, unit_named
 from flowfront_solvers.formats.dates import ORDERS, date_order, looks_like_date, parse_date
+from flowfront_solvers.formats.decoding import read_text
 from flowfront_solvers.formats.json_file import parse_json
-from flowfront_solvers.shop import values
+from flowfront_solvers.shop import limits, values
 from flowfront_solvers.shop.calendar import SECONDS
 from flowfront_solvers.shop.instance import BUFFERS, NO_WAIT
 from flowfront_solvers.shop.own_data import read_data
@@ -44,11 +45,12 @@ OPTIONS = {
     "hours": "Working hours, such as 'Mon-Fri 6:00-14:00; Sat 6:00-12:00', or none.",
     "holidays": "Days without work, such as 2027-03-26,2027-08-02..2027-08-13, or none.",
     "buffers": "What a job does between steps: unlimited, blocking or no-wait.",
-    "data": 'Numbers for your own objectives, as JSON: {"idle_power": [2, 5, 3]}.',
+    "factories": "How many copies of the shop there are. Each job is made whole in one.",
+    "data": 'Numbers for your own objectives, as JSON or its file: {"power": [2, 5, 3]}.',
     "decimal": "The decimal mark, a point or a comma, where a number such as 1,234 leaves it open.",
     "encoding": "The text encoding, such as cp1250, of a file that is not Unicode.",
 }
-_OF_ANY_FILE = ("buffers", "data", "decimal", "encoding")
+_OF_ANY_FILE = ("buffers", "factories", "data", "decimal", "encoding")
 TABLE_OPTIONS = tuple(name for name in OPTIONS if name not in _OF_ANY_FILE)
 _CHOICES = {
     "times": ("per-job", "per-piece"),
@@ -80,6 +82,7 @@ class Options:
     hours: str | None = None
     holidays: tuple[str, ...] = ()
     buffers: str | None = None
+    factories: int | None = None
     data: Mapping[str, Any] | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -99,7 +102,9 @@ def parse_options(given: Mapping[str, Any], folder: Path) -> Options:
         elif name == "hours" and not isinstance(value, str):
             parsed[name] = ";".join(_items(value, name))
         elif name == "data":
-            parsed[name] = read_data(parse_json(value, name) if isinstance(value, str) else value)
+            parsed[name] = read_data(
+                _json(value, folder) if isinstance(value, str | Path) else value
+            )
         elif name in ROLES:
             parsed.setdefault("roles", {})[name] = _text(value, name)
         else:
@@ -120,9 +125,18 @@ def parse_options(given: Mapping[str, Any], folder: Path) -> Options:
     if kind := parsed.get("buffers"):
         kind = re.sub("^no[ _]?wait$", NO_WAIT, kind.lower())
         parsed["buffers"] = values.choice(kind, "kind of buffers", BUFFERS)
+    if text := parsed.get("factories"):
+        count = int(text) if re.fullmatch("[0-9]{1,9}", text) else text
+        parsed["factories"] = values.integer(count, "factories", 1, limits.MOST_FACTORIES)
     if parsed.get("decimal", ".") not in (".", ","):
         raise InputError(f"decimal must be '.' or ',', not '{parsed['decimal']}'.")
     return Options(folder, **parsed)
+
+
+def _json(source: str | Path, folder: Path) -> Any:
+    if str(source).lstrip().startswith(("{", "[")):
+        return parse_json(str(source), "data")
+    return parse_json(read_text(folder / source), str(source))
 
 
 def _items(value: Any, name: str) -> tuple[str, ...]:

@@ -19,6 +19,7 @@ from flowfront_solvers.shop.validation import instance_from_dict
 
 __all__ = ["FORMATS", "OPTIONS", "is_builtin", "read_instance", "read_instances", "source_file"]
 
+_RULES = "buffers", "factories"  # options that replace keys of the shop
 _BUILTIN = re.compile(r"ta([0-9]{1,9})(?:\s*\.\.\s*(?:ta)?([0-9]{1,9}))?", re.IGNORECASE)
 
 
@@ -39,10 +40,10 @@ def read_instances(
         settings = parse_options(options, Path(folder or ""))
         if format is not None:
             format = values.choice(str(format).lower(), "format", FORMATS)
-    rules = {"buffers": settings.buffers} if settings.buffers else {}
+    rules = {name: value for name in _RULES if (value := getattr(settings, name))}
     if is_builtin(source, folder):
         for name, value in {"format": format, **options}.items():
-            if value is not None and name not in ("buffers", "data"):
+            if value is not None and name not in (*_RULES, "data"):
                 raise InputError(f"{source} is built in, so '{name}' does not apply to it.")
         built_in = map(taillard, _builtin_names(str(source).strip()))
         ruled = (instance_from_dict(shop.to_dict() | rules) if rules else shop for shop in built_in)

@@ -10,7 +10,7 @@ import numpy as np
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.decoding import Explain, decode, read_bytes, require_few_lines
 from flowfront_solvers.formats.json_file import parse_json
-from flowfront_solvers.formats.layouts import LAYOUTS, Shop, is_distributed
+from flowfront_solvers.formats.layouts import LAYOUTS, Shop
 from flowfront_solvers.formats.lines import Cursor, Lines, Misfit
 from flowfront_solvers.formats.options import Options
 from flowfront_solvers.formats.sheet_reading import text_sheet
@@ -92,11 +92,6 @@ def _layout_shops(
     if not fits:
         if maybe_table or (format is None and _is_headed_table(text, path)):
             return None
-        if format is None and is_distributed(Cursor(lines)):
-            raise InputError(
-                f"{path}: This is a distributed flow shop, with several factories, which Flowfront "
-                "does not model. To run your own program on it, list it with `format: opaque`."
-            )
         raise _closest(misfits, path)
     meanings = {name: LAYOUTS[name].summary for name in fits}
     if maybe_table and _is_table(text, path, options):

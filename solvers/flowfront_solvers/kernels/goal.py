@@ -95,14 +95,7 @@ def insert_least(
 ) -> None:
     """As `insert_best`, by one objective of any number."""
     priced = price_insertions(state, order[:length], job, 0, length + 1, values)
-    insert(order, length, least_of(values, objective, priced, -1)[1] if priced else length, job)
-
-
-@inline
-def least_of(values: Values, objective: int, count: int, favoured: int) -> tuple[float, int]:
-    """The least value and its row. Of equal ones the last up to `favoured`, or else the first."""
-    priced, width, least, best = at(values, objective), values.shape[1], np.inf, 0
-    for row in range(count):
-        if priced[width * row] <= least and (priced[width * row] < least or row <= favoured):
-            least, best = priced[width * row], row
-    return least, best
+    best = 0 if priced else length
+    for row in range(priced):
+        best = row if values[row, objective] < values[best, objective] else best
+    insert(order, length, best, job)

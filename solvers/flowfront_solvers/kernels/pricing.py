@@ -32,7 +32,7 @@ def price_plans(
     Pass an array of no rows for what the candidates do not vary.
     """
     count, length = orders.shape
-    complete, done = length == state.jobs, 0
+    complete, done = length == state.whole_length, 0
     while done < count:
         end = done + grant(state, min(state.chunk, count - done), complete)
         if end == done:
@@ -101,7 +101,7 @@ def price_insertions(
             done += price(state, orders, values[first:])
         _refuse(values, begin + done, end)
         return done
-    complete = length == state.jobs
+    complete = length == state.whole_length
     granted = begin + grant(state, end - begin, complete)
     if granted > begin:
         arguments = order, np.int64(job), np.int64(begin), np.int64(granted), values

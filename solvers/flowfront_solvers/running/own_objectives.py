@@ -15,7 +15,8 @@ from flowfront_solvers.result import Point, Result, whole_as_ints, with_front_of
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import own_among
-from flowfront_solvers.shop.schedule import build_schedule, first_times
+from flowfront_solvers.shop.own_trial import first_times
+from flowfront_solvers.shop.schedule import build_schedule
 
 _log = logging.getLogger("flowfront")
 
@@ -79,7 +80,10 @@ def _verified(shop: Instance, objectives: tuple[str, ...], point: Point) -> Poin
     values = dict(zip(objectives, map(float, point.values), strict=True))
     for own in own_among(shop, objectives):
         priced, plain = values[own.name], true[own.name]
-        if abs(priced - plain) > _ROUNDING * abs(plain) + _ROUNDING_OF_TIMES * true["makespan"]:
+        leeway = (
+            _ROUNDING * abs(plain) + 2 / 10.0**own.decimals + _ROUNDING_OF_TIMES * true["makespan"]
+        )
+        if abs(priced - plain) > leeway:
             raise InputError(
                 f"The objective '{own.name}' gave {priced:.12g} in the search of {shop.name}, and "
                 f"gives {plain:.12g} for the same schedule in plain Python. It must depend on its "

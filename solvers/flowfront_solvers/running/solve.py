@@ -20,7 +20,6 @@ from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Floats, Instance
 from flowfront_solvers.shop.objectives import own_among
 from flowfront_solvers.shop.own_objective import OwnObjective
-from flowfront_solvers.shop.schedule import first_times
 from flowfront_solvers.solver import Solver
 
 _SEED_STRIDE = 0x4F1B_BCDC_BFA5_3E0B  # so that no worker repeats the run of a nearby seed
@@ -77,8 +76,6 @@ def prepare(
 ) -> KernelLayout:
     """Check the run, and compile its kernels by a rehearsal on the shop's first few jobs."""
     solver.check(instance, objectives, params or {})
-    for own in own_among(instance, objectives):  # most faults show on any schedule
-        own.value(instance, first_times(instance))
     layouts = _layouts.setdefault(instance, {})
     if objectives not in layouts:
         layouts[objectives] = choose_layout(instance, objectives)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowfront_solvers.shop.features import STANDARD, unsupported
+from flowfront_solvers.shop.features import WITH_FACTORIES, unsupported
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import defined_objectives, own_among, records
 
@@ -34,6 +34,9 @@ SOURCES = {
         "the lesser of Fan et al. (2023) and MSOLab/ffc_cmax_2026 (2026)"
     ),
     ("hybrid-naderi", "makespan"): "CP Optimizer in an hour, by Naderi, Ruiz and Roshanaei (2023)",
+    ("distributed", "makespan"): (
+        "the lesser of Naderi, Ruiz and Roshanaei (2023) and chgogos/DPFSP_CP (2026)"
+    ),
 }
 # The later papers took up only VRF's large set.
 _SMALL_VRF_JOBS, _SMALL_VRF_SOURCE = 60, "Vallada et al. (2015)"
@@ -46,7 +49,7 @@ class Known(NamedTuple):
 
 def best_known(shop: Instance) -> dict[str, Known]:
     """By objective. Empty for a shop of no public suite."""
-    if unsupported(shop, STANDARD):  # its key might not tell it from the shop without them
+    if unsupported(shop, WITH_FACTORIES):  # its key might not tell it from the shop without them
         return {}
     found = {}
     for objective, known in _table().get(shop.processing.shape, {}).items():

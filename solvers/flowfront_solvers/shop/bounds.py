@@ -5,12 +5,12 @@ resources allow, and the jobs compete for the machines of one step only.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from flowfront_solvers.shop.extremes import deadlines, extreme_speeds
-from flowfront_solvers.shop.features import STANDARD, require_support
+from flowfront_solvers.shop.features import WITH_FACTORIES, require_support
 from flowfront_solvers.shop.instance import Floats, Instance
 from flowfront_solvers.shop.objectives import Aggregate, Objective, Term, defined_objectives
 
@@ -48,7 +48,10 @@ class _Step:
 
 def lower_bounds(instance: Instance) -> dict[str, float]:
     """A bound for each objective that the shop defines."""
-    require_support(instance, STANDARD, "the lower bound")
+    require_support(instance, WITH_FACTORIES, "the lower bound")
+    if instance.factories > 1:  # it can only gain if jobs may change factories between steps
+        machines = (instance.factories,) * instance.stage_count
+        instance = replace(instance, factories=1, machines=machines, permutation=False)
     work, setups, setup_totals = _least_times(instance)
     # An anticipatory setup may be done before its job arrives, so it need not delay the job.
     path = work if instance.anticipatory_setups else work + setups

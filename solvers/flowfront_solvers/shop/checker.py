@@ -8,7 +8,7 @@ from math import isfinite, isnan
 
 import numpy as np
 
-from flowfront_solvers.shop.features import BLOCKING, NO_WAIT, STANDARD, require_support
+from flowfront_solvers.shop.features import BLOCKING, NO_WAIT, WITH_FACTORIES, require_support
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.own_objective import times_of
 from flowfront_solvers.shop.schedule import Operation, Schedule
@@ -27,7 +27,7 @@ def check(instance: Instance, schedule: Schedule) -> None:
     A machine's operations must be listed in the order they run: times alone leave it open
     when some take no time.
     """
-    require_support(instance, STANDARD, "the checker")
+    require_support(instance, WITH_FACTORIES, "the checker")
     operations = schedule.operations
     _check_coverage(instance, operations)
     _check_units(instance, schedule.resources)
@@ -36,9 +36,9 @@ def check(instance: Instance, schedule: Schedule) -> None:
     tolerance = rounding * horizon
 
     completion = _check_jobs(instance, operations, tolerance)
-    queues: dict[tuple[int, int], list[Operation]] = defaultdict(list)
+    queues: dict[tuple[int, ...], list[Operation]] = defaultdict(list)
     for operation in operations:
-        queues[operation.stage, operation.machine].append(operation)
+        queues[operation.factory, operation.stage, operation.machine].append(operation)
     for queue in queues.values():
         _check_machine(instance, queue, schedule.resources, tolerance)
     if BLOCKING in instance.features:
@@ -71,8 +71,13 @@ def _check_coverage(instance: Instance, operations: Sequence[Operation]) -> None
         if not isnan(time)
     }
     counts = Counter((operation.job, operation.step) for operation in operations)
+    homes: dict[int, int] = {}
     for operation in operations:
         key = (operation.job, operation.step)
+        is_there = operation.factory in range(instance.factories)
+        _require(is_there, operation, "is in a factory that does not exist")
+        home = homes.setdefault(operation.job, operation.factory)
+        _require(operation.factory == home, operation, f"has left factory {home}")
         _require(key in needed, operation, "is no operation of this shop")
         _require(counts[key] == 1, operation, "is scheduled more than once")
         _require(operation.stage == instance.route[operation.step], operation, "is off its route")

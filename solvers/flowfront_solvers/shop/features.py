@@ -30,6 +30,7 @@ RESOURCES = _declare("resources", lambda shop: shop.resources is not None)
 RELEASE_DATES = _declare("release dates", lambda shop: shop.release is not None)
 BLOCKING = _declare("blocking", lambda shop: shop.buffers == "blocking")
 NO_WAIT = _declare("no-wait", lambda shop: shop.buffers == "no-wait")
+FACTORIES = _declare("factories", lambda shop: shop.factories > 1)
 SETUPS = _declare("setups", lambda shop: shop.has_setups)
 ANTICIPATORY_SETUPS = _declare(
     "anticipatory setups", lambda shop: shop.has_setups and shop.anticipatory_setups
@@ -45,6 +46,8 @@ LINE = ANY_SETUPS | LIMITED_BUFFERS | {RELEASE_DATES}
 HYBRID = ANY_SETUPS | {RELEASE_DATES, PARALLEL_MACHINES, RE_ENTRY, OVERTAKING, SKIPS}
 HYBRID |= {LEARNING, SPEEDS, ELIGIBILITY, RESOURCES}
 STANDARD = LINE | HYBRID
+DISTRIBUTED = ANY_SETUPS | {RELEASE_DATES, FACTORIES}
+WITH_FACTORIES = STANDARD | DISTRIBUTED
 
 
 def unsupported(shop: Any, supported: Collection[str]) -> list[str]:

@@ -53,6 +53,7 @@ class Instance:
     release: Floats | None = None  # [job]
     buffers: str = UNLIMITED
     calendar: Calendar | None = None  # from a table, to show its times by; no key of the file
+    factories: int = 1  # copies of the shop. Each job is made whole in one
     data: Mapping[str, Any] | None = None  # the user's own numbers and arrays, by name
     # By name, each an `OwnObjective` that is defined on it. This is no key of the file either.
     own_objectives: Mapping[str, Any] | None = None
@@ -114,6 +115,8 @@ class Instance:
             data["anticipatory_setups"] = True
         if self.buffers != UNLIMITED:
             data["buffers"] = self.buffers
+        if self.factories > 1:
+            data["factories"] = self.factories
         if self.learning:
             data["learning"] = self.learning
         if self.speed is not None:

@@ -5,6 +5,7 @@ from flowfront_solvers.errors import InputError
 MOST_JOBS = 20_000
 MOST_STEPS = 1_000
 MOST_MACHINES = 1_000  # in one stage
+MOST_FACTORIES = 100
 MOST_UNITS = 1_000_000
 MOST_TABLE_ENTRIES = 50_000_000  # in `setup`, and in `speed`
 EXACT_RANGE = 2**53  # float64 holds every whole number below this

@@ -1,7 +1,7 @@
 """The objectives, all minimised. Other code asks their records, and never reads their names."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
@@ -99,22 +99,6 @@ def own_among(shop: Instance, names: Iterable[str]) -> list[OwnObjective]:
     return [own[name] for name in names if name in own]
 
 
-def with_own_objectives(shop: Instance, own: Sequence[OwnObjective]) -> Instance:
-    """The shop with these defined on it as well. Raises `InputError` if one cannot be."""
-    for objective in own:
-        require_own_name(objective.name)
-        objective.arguments(shop)
-    defined = {**(shop.own_objectives or {}), **{each.name: each for each in own}}
-    return replace(shop, own_objectives=defined) if own else shop
-
-
-def require_own_name(name: str) -> None:
-    if name.lower() in OBJECTIVES:
-        raise InputError(
-            f"'{name}' is a built-in objective, so yours needs another name, such as 'my_{name}'."
-        )
-
-
 def default_objectives(instance: Instance) -> tuple[str, ...]:
     """The pair that the shop's own data suggest."""
     if instance.resources is not None:
@@ -132,9 +116,15 @@ def parse_objectives(names: str | Sequence[str], own: Collection[str] = ()) -> t
     objectives = tuple(str(part).strip() for part in parts)
     for name in objectives:
         if name not in (known := [*OBJECTIVES, *own]):
-            raise InputError(f"There is no objective '{name}'. {suggestion(name, known)}")
+            own_way = " A function of your own is given as module:name." * (
+                name.lower() not in known
+            )
+            raise InputError(f"There is no objective '{name}'. {suggestion(name, known)}{own_way}")
     if not objectives or len(set(objectives)) < len(objectives):
-        raise InputError(f"Give one objective or several different ones, not {list(objectives)}.")
+        hint = " To name your own, give {name: ..., function: ...}." * bool(own)
+        raise InputError(
+            f"Give one objective or several different ones, not {list(objectives)}.{hint}"
+        )
     return objectives
 
 

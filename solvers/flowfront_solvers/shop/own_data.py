@@ -11,8 +11,8 @@ from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop import limits, values
 from flowfront_solvers.shop.instance import Instance
 
-# What an objective may name in any shop. The first five are the schedule's, the rest the shop's.
-TIMES = ("start", "end", "setup", "machine", "completion")
+# What an objective may name in any shop. The `TIMES` are the schedule's, the rest the shop's.
+TIMES = ("start", "end", "setup", "machine", "completion", "factory")
 ARGUMENTS = (*TIMES, "processing", "due", "weight", "release")
 
 _MOST_AXES = 4
@@ -75,5 +75,10 @@ def _checked(value: Any, key: str, shape: list[int]) -> Any:
         return np.nan
     if isinstance(value, bool):
         return value
+    if isinstance(value, Mapping | str):
+        raise InputError(
+            f"{key} must be a number or a list of numbers, not {values.shown(value)}. Give each "
+            "number or list a key of its own in `data`."
+        )
     number = values.number(value, key, -limits.EXACT_RANGE)
     return value if isinstance(value, int) else number

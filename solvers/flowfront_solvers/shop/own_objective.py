@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 import reprlib
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -24,6 +25,11 @@ from flowfront_solvers.shop.own_data import ARGUMENTS, TIMES
 DIGITS = 12
 MOST_VALUE = 1e150  # so that its square is finite, for those who score it
 
+_HINTS = {
+    "read-only": "It may not change the arrays that it gets. Work on a copy.",
+    "only integers|as an integer|must be integers": "Times are floats. For an index, use int().",
+}
+
 Arrays = dict[str, Any]
 
 
@@ -32,6 +38,9 @@ class OwnObjective:
     name: str
     function: Callable[..., Any]
     compiles: bool = True  # whether numba is to be tried
+    # Once it is defined on a shop: its value for one schedule, and the most decimals that count.
+    first_value: float = 0.0
+    decimals: int = 150
 
     @cached_property
     def parameters(self) -> list[inspect.Parameter]:
@@ -101,22 +110,29 @@ class OwnObjective:
         returned = returned.item() if isinstance(returned, np.generic) else returned
         if not abs(returned) < MOST_VALUE:
             hint = "For a schedule that is of no use, return a large number."
-            if returned != returned and np.isnan(shop.processing).any():
-                hint = "The times of a skipped step are NaN."
+            if returned != returned:
+                given = shop_arguments(shop)
+                gaps = [n for n in self.arguments(shop) if np.isnan(given.get(n, 0)).any()]
+                if np.isnan(shop.processing).any():
+                    hint = "The times of a skipped step are NaN."
+                elif gaps:
+                    hint = f"A null in '{gaps[0]}' is NaN."
             shown = reprlib.repr(returned)
             raise self._error(f"returns {shown} on {shop.name}, which cannot be compared. {hint}")
         value = float(returned)
         if value.is_integer():
             return value + 0.0  # adding 0 turns -0.0 into 0.0
-        return round(value, max(DIGITS - 1 - math.floor(math.log10(abs(value))), 0))
+        decimals = min(DIGITS - 1 - math.floor(math.log10(abs(value))), self.decimals)
+        return round(value, max(decimals, 0)) + 0.0
 
     def _cause(self, error: BaseException) -> str:
         frames = traceback.extract_tb(error.__traceback__)[1:]
         home = Path(frames[0].filename).parent if frames else None
         theirs = [each for each in frames if Path(each.filename).parent == home]
         place = f" ({line_in_words(theirs[-1])})" if theirs else ""
-        is_write = "read-only" in str(error)
-        hint = " It may not change the arrays that it gets. Work on a copy." if is_write else ""
+        hint = next(
+            (f" {hint}" for sign, hint in _HINTS.items() if re.search(sign, str(error))), ""
+        )
         return f"{type(error).__name__}: {str(error).strip().rstrip('.')}{place}.{hint}"
 
     def _error(self, fault: str) -> InputError:
@@ -139,14 +155,17 @@ def blank_times(shop: Instance) -> Arrays:
         "setup": np.zeros(shape),
         "machine": np.full(shape, -1, np.int64),
         "completion": shop.ready.copy(),
+        "factory": np.zeros(shop.job_count, np.int64),
     }
 
 
 def times_of(shop: Instance, operations: Iterable[Any]) -> Arrays:
     """The `TIMES` of a schedule's operations."""
     times = blank_times(shop)
-    fields = np.fromiter(chain.from_iterable(operations), float).reshape(-1, 8)
-    job, step, _, machine, _, start, end, setup = fields.T
+    fields = np.fromiter(chain.from_iterable(operations), float)
+    columns = fields.reshape(-1, 8 + (shop.factories > 1)).T
+    job, step, _, machine, _, start, end, setup, *factory = columns
+    times["factory"][job.astype(int)] = factory[0] if factory else 0
     cells = job.astype(int), step.astype(int)
     for name, column in {"start": start, "end": end, "setup": setup, "machine": machine}.items():
         times[name][cells] = column

@@ -1,15 +1,20 @@
 """The schedule of a solution, built in plain Python. The kernels must agree with it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import fsum, isnan
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from flowfront_solvers.notebooks import html_table
 from flowfront_solvers.shop.extremes import deadlines, finite_due
-from flowfront_solvers.shop.features import LIMITED_BUFFERS, NO_WAIT, STANDARD, require_support
+from flowfront_solvers.shop.features import (
+    LIMITED_BUFFERS,
+    NO_WAIT,
+    WITH_FACTORIES,
+    require_support,
+)
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import Aggregate, Objective, Term, defined_objectives
 from flowfront_solvers.shop.own_objective import times_of
@@ -28,6 +33,24 @@ class Operation(NamedTuple):
     end: float
     # An anticipatory setup may be over before `start`, so its length is not implied by the rest.
     setup: float
+
+    @property
+    def factory(self) -> int:
+        return 0
+
+
+class FactoryOperation(NamedTuple):
+    """An `Operation` of a shop with several factories. Other shops' keep their eight fields."""
+
+    job: int
+    step: int
+    stage: int
+    machine: int
+    setup_start: float
+    start: float
+    end: float
+    setup: float
+    factory: int
 
 
 @dataclass(frozen=True)
@@ -52,10 +75,12 @@ class Schedule:
 
 def build_schedule(instance: Instance, solution: Mapping[str, Any]) -> Schedule:
     """Validate a solution and start each of its operations as early as it can."""
-    require_support(instance, STANDARD, "the schedule builder")
+    require_support(instance, WITH_FACTORIES, "the schedule builder")
     decisions = solution_from_dict(instance, solution)
     floor = _Floor(instance, decisions.resources)
-    if LIMITED_BUFFERS.intersection(instance.features):
+    if instance.factories > 1:
+        _run_factories(floor, decisions)
+    elif LIMITED_BUFFERS.intersection(instance.features):
         _run_line(floor, decisions.order)
     elif decisions.sequences is None:
         _decode(floor, decisions)
@@ -71,12 +96,6 @@ def build_schedule(instance: Instance, solution: Mapping[str, Any]) -> Schedule:
             name: own.value(instance, times) for name, own in instance.own_objectives.items()
         }
     return Schedule(values, tuple(floor.operations), decisions.resources)
-
-
-def first_times(instance: Instance) -> dict[str, Any]:
-    """The times of the jobs in the order given, on which to try a user's objective out."""
-    plain = replace(instance, own_objectives=None)
-    return times_of(plain, build_schedule(plain, {"order": range(plain.job_count)}).operations)
 
 
 def entry_time(instance: Instance, operation: Operation) -> float:
@@ -136,6 +155,30 @@ def _run_line(floor: _Floor, order: tuple[int, ...]) -> None:
             if step:
                 floor.free[shop.route[step - 1]][0] = entry_time(shop, operation)
     floor.operations.sort(key=lambda operation: operation.step)
+
+
+def _run_factories(floor: _Floor, solution: Solution) -> None:
+    """Unless the solution names it, a job's factory is the first of those where it ends soonest."""
+    shop = floor.instance
+    factories = [_Floor(shop, floor.units) for _ in range(shop.factories)]
+    for job in solution.order:
+        allowed = range(shop.factories) if solution.factories is None else [solution.factories[job]]
+        ways = {number: _way_through(factories[number], job) for number in allowed}
+        chosen = min(ways, key=lambda number: ways[number][-1].end)
+        for operation in ways[chosen]:
+            factories[chosen].run(operation)
+            floor.operations.append(cast(Operation, FactoryOperation(*operation, chosen)))
+        floor.ready[job] = ways[chosen][-1].end
+    floor.operations.sort(key=lambda operation: operation.step)
+
+
+def _way_through(factory: _Floor, job: int) -> list[Operation]:
+    """The job's operations if it comes next there."""
+    operations = []
+    for step in range(factory.instance.step_count):
+        operations.append(operation := factory.timed(job, step, 0))
+        factory.ready[job] = operation.end
+    return operations
 
 
 def _first_clear_start(floor: _Floor, job: int) -> float:

@@ -18,7 +18,7 @@ Assignment = Literal["earliest-completion", "first-available"]
 DISPATCH_RULES, ASSIGNMENT_RULES = get_args(Dispatch), get_args(Assignment)
 SLACK_RULES = ("slack", "slack-waiting")  # they need due dates
 
-_KEYS = ("order", "first_machines", "resources", "dispatch", "assignment", "sequences")
+_KEYS = ("order", "first_machines", "resources", "dispatch", "assignment", "sequences", "factories")
 
 Jobs = tuple[int, ...]
 
@@ -33,6 +33,7 @@ class Solution:
     dispatch: str
     assignment: str
     sequences: tuple[tuple[Jobs, ...], ...] | None  # [step][machine]
+    factories: tuple[int, ...] | None = None  # [job]
 
 
 def solution_from_dict(instance: Instance, data: Mapping[str, Any]) -> Solution:
@@ -51,6 +52,7 @@ def solution_from_dict(instance: Instance, data: Mapping[str, Any]) -> Solution:
             dispatch=_dispatch(instance, given.get("dispatch", DISPATCH_RULES[0])),
             assignment=values.choice(assignment, "assignment rule", ASSIGNMENT_RULES),
             sequences=_sequences(instance, given.get("sequences"), order),
+            factories=_factories(instance, given.get("factories")),
         )
 
 
@@ -85,6 +87,13 @@ def _first_machines(instance: Instance, value: Any) -> tuple[int, ...] | None:
     return machines
 
 
+def _factories(instance: Instance, value: Any) -> tuple[int, ...] | None:
+    if value is None:
+        return None
+    job = "job", instance.job_count
+    return values.integers(value, "factories", job, 0, instance.factories - 1)
+
+
 def _require_able(shop: Instance, step: int, machine: int, jobs: Iterable[int], key: str) -> None:
     for job in jobs if shop.has_eligibility and shop.speed else ():
         if isnan(shop.speed[step][job, machine]) and not isnan(shop.processing[job, step]):  # type: ignore[index]
@@ -115,6 +124,8 @@ def _dispatch(instance: Instance, value: Any) -> str:
 def _sequences(instance: Instance, value: Any, order: Jobs) -> tuple[tuple[Jobs, ...], ...] | None:
     if value is None:
         return None
+    if instance.factories > 1:
+        raise InputError("With several factories, give 'order' and 'factories', not 'sequences'.")
     position = {job: at for at, job in enumerate(order)}
     steps = []
     for step, listed in enumerate(values.entries(value, "sequences", "step", instance.step_count)):

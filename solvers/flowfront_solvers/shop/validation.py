@@ -10,7 +10,7 @@ import numpy as np
 
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop import extremes, limits, values
-from flowfront_solvers.shop.features import LINE, OVERTAKING, SKIPS, unsupported
+from flowfront_solvers.shop.features import DISTRIBUTED, LINE, OVERTAKING, SKIPS, unsupported
 from flowfront_solvers.shop.instance import BUFFERS, UNLIMITED, Floats, Instance, Resources
 from flowfront_solvers.shop.own_data import read_data
 from flowfront_solvers.shop.values import Axis, shown, subscripts
@@ -75,6 +75,7 @@ def _instance(data: dict[str, Any], default_name: str) -> Instance:
         else None,
         release=release if release is not None and release.any() else None,
         buffers=values.choice(data.get("buffers", UNLIMITED), "kind of buffers", BUFFERS),
+        factories=values.integer(data.get("factories", 1), "factories", 1, limits.MOST_FACTORIES),
         data=read_data(data["data"]) if "data" in data else None,
     )
 
@@ -180,7 +181,10 @@ def _require_machines(shop: Instance) -> None:
 
 
 def _require_line(shop: Instance) -> None:
-    """Blocking and no-wait are built for one machine a stage, which every job visits once."""
+    """Blocking, no-wait and factories are built for one machine a stage, visited once by all."""
+    if shop.factories > 1 and (others := unsupported(shop, DISTRIBUTED)):
+        feature = others[0] + _HINTS.get(others[0], "")
+        raise InputError(f"Flowfront cannot schedule several factories with {feature}.")
     if shop.buffers != UNLIMITED and (others := unsupported(shop, LINE)):
         feature = others[0] + _HINTS.get(others[0], "")
         raise InputError(f"Flowfront cannot schedule a {shop.buffers} shop with {feature}.")

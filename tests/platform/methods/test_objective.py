@@ -148,7 +148,8 @@ def test_from_a_tuning_to_a_verified_archive(folder):
     ((run_id,),) = rows(store, "select min(run_id) from runs where label = 'tuned nsga2'")
     assert flowfront.rerun("study.yaml", run_id).objectives == ("makespan", "wait")
     command("export", "results", "--format", "schedules", "--out", "schedules.csv")
-    assert set(pd.read_csv("schedules.csv").wait) == {value for _, value, _ in points}
+    swept = rows(store, "select f2 from points join runs using (run_id) where study = 'own'")
+    assert set(pd.read_csv("schedules.csv").wait) == {value for (value,) in swept}
 
     (folder / "costs.py").write_text("RATE = 5\n")  # the store has kept the old one
     flowfront.archive("results", "own", "paper.zip")

@@ -112,11 +112,13 @@ def test_a_killed_deletion_or_renaming_is_whole_or_absent(tmp_path, killed, chan
 
     before = state(tmp_path / "store")
     copies, after = killed(tmp_path / "store", command), state(tmp_path / "store")
-    assert {state(copy) == after for copy in copies} == {False, True}
-    for copy in copies:
-        if state(copy) == before:
+    left = {copy: state(copy) for copy in copies}
+    assert {found == after for found in left.values()} == {False, True}
+    for copy, found in left.items():
+        if found == before:
             command(copy)
-        assert state(copy) == after
+            found = state(copy)
+        assert found == after
         compact(files_of(Store(copy)))
         assert state(copy) == after
 

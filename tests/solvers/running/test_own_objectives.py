@@ -167,6 +167,7 @@ FAULTS = [
     (lambda idle_powr: 0, "Did you mean 'idle_power'"),
     (lambda **arrays: 0, r"takes \*\*arrays"),
     (lambda completion: completion, r"returns an array of shape \(10,\)"),
+    (lambda start: POWER[start[0, 0]], "Times are floats"),
     (lambda start: None, "returns None"),
     (lambda start: np.nan, "returns nan"),
     (lambda start: {}["key"], r"KeyError: 'key' \(test_own_objectives.py:\d+\)"),
@@ -225,6 +226,20 @@ def test_sums_that_differ_in_their_last_bits_tie():
     result = solve(["flowtime", tenths], evaluations=20_000)
     ((flowtime, own),) = values_of(result)
     assert own == flowtime / 10
+
+
+def test_rounding_errors_around_0_make_no_points():
+    tenths = np.array([[8, 15, 20], [8, 15, 16], [3, 15, 20], [3, 8, 20], [5, 9, 14], [9, 7, 19]])
+    shop = {"processing": tenths / 10, "data": {"idle_power": POWER}}
+    assert values_of(solve(["makespan", standby], "nsga2", shop)) == [(12, 0)]
+
+
+def test_a_penalty_at_a_deadline_does_not_coarsen_the_values():
+    def fined(completion):
+        return 1e12 * np.any(completion == 7) + completion.sum() / 800
+
+    shop = {"processing": [[7], [1]]}
+    assert flowfront.evaluate(shop, [1, 0], fined).objectives["fined"] == 9 / 800
 
 
 def test_the_value_that_is_kept_is_that_of_plain_python():

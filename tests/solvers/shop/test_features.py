@@ -7,7 +7,7 @@ import pytest
 
 import flowfront
 from flowfront.run.instances.shop import Shop
-from flowfront_solvers.algorithms.auto.auto import _SUPPORTED
+from flowfront_solvers.algorithms.auto.improvers import IMPROVERS
 from flowfront_solvers.algorithms.auto.machines.smoothing import can_smooth
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.formats.layout_writing import WRITERS, require_fit
@@ -45,6 +45,7 @@ EXAMPLES = [
     ({"release": [0, 1, 0]}, ("release dates",)),
     ({"buffers": "blocking"}, ("blocking",)),
     ({"buffers": "no-wait"}, ("no-wait",)),
+    ({"factories": 2}, ("factories",)),
     (SETUPS, ("setups", "non-anticipatory setups")),
     ({"setup": np.ones((2, 3, 3)), "anticipatory_setups": True}, ("setups", "anticipatory setups")),
 ]
@@ -71,7 +72,7 @@ def test_every_feature_and_every_key_of_a_shop_has_an_example():
     """So a new key must either be declared as a feature, or be excused here."""
     assert {name for _, features in EXAMPLES for name in features} == set(FEATURES)
     featured = {key for keys, features in EXAMPLES if features for key in keys}
-    excused = {"name", "jobs", "stages", "calendar", "due", "weight"}
+    excused = {"name", "jobs", "stages", "calendar", "due", "weight", "data", "own_objectives"}
     assert {each.name for each in fields(Instance)} == featured | excused
 
 
@@ -81,10 +82,12 @@ def test_every_solver_refuses_a_made_up_feature_by_name(name, belt):
         flowfront.solve(belt, name, "makespan", evaluations=10)
 
 
-def test_a_users_solver_takes_all_known_features_unless_it_lists_fewer(belt):
+def test_a_users_solver_takes_the_standard_features_unless_it_lists_others(belt):
     solver = flowfront.Solver("mine", lambda *_: None)
-    for keys, _ in EXAMPLES:
+    for keys in (keys for keys, features in EXAMPLES if "factories" not in features):
         solver.check(instance_from_dict(PLAIN | keys), ("makespan",), {})
+    with pytest.raises(InputError, match="factories, which mine does not support"):
+        solver.check(instance_from_dict(PLAIN | {"factories": 2}), ("makespan",), {})
     with pytest.raises(InputError, match="conveyors, which mine does not support"):
         solver.check(belt, ("makespan",), {})
     narrow = replace(solver, features={"release dates"})
@@ -136,7 +139,7 @@ def test_what_is_optional_is_left_out_for_it(with_conveyors):
     shop = replace(taillard("ta001"), permutation=False)
     for applies in (has_mirror, has_sequences, can_smooth):
         assert applies(shop) and not applies(with_conveyors(shop))
-    assert all("conveyors" in unsupported(with_conveyors(shop), f) for f in _SUPPORTED.values())
+    assert all("conveyors" in unsupported(with_conveyors(shop), i.features) for i in IMPROVERS)
     assert best_known(taillard("ta001")) and not best_known(with_conveyors(taillard("ta001")))
 
 

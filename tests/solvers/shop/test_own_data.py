@@ -10,8 +10,8 @@ from flowfront import InputError
 from flowfront_solvers.formats.json_file import instance_json
 from flowfront_solvers.formats.layout_writing import require_fit
 from flowfront_solvers.shop.best_known import best_known
-from flowfront_solvers.shop.objectives import with_own_objectives
 from flowfront_solvers.shop.own_objective import OwnObjective
+from flowfront_solvers.shop.own_trial import with_own_objectives
 
 DATA = {"family": [0, 2], "power": [[1.0, None], [-2, 3]], "rate": 0.5, "shifts": 3, "on": [True]}
 
@@ -31,8 +31,9 @@ def test_it_comes_back_from_the_file_as_it_was_given():
     assert shop_with({}).digest == shop_with(None).digest
 
 
-def test_the_option_adds_to_any_shop_and_leaves_its_best_known_values():
-    shop = flowfront.read("ta001", data='{"rate": 2, "power": [1, 2]}')
+def test_the_option_adds_to_any_shop_and_leaves_its_best_known_values(tmp_path):
+    (tmp_path / "data.json").write_text('{"rate": 2, "power": [1, 2]}')
+    shop = flowfront.read("ta001", data=tmp_path / "data.json")
     assert best_known(shop)["makespan"].value == 1278
     shop = flowfront.read(shop, data={"rate": np.float32(3)})
     assert shop.to_dict()["data"] == {"rate": 3, "power": [1, 2]}

@@ -10,13 +10,12 @@ from typing import Any, Self
 import numpy as np
 
 from flowfront.run.instances.interface import Sizes, StudyInstance
-from flowfront.run.objective import StudyObjective, with_code
+from flowfront.run.objective import StudyObjective, measured_shop, with_code
 from flowfront.run.packed_file import PackedFile, readable
 from flowfront_solvers.errors import InputError
 from flowfront_solvers.shop.best_known import Known, best_known
 from flowfront_solvers.shop.bounds import lower_bounds
 from flowfront_solvers.shop.instance import Instance
-from flowfront_solvers.shop.objectives import with_own_objectives
 from flowfront_solvers.shop.schedule import build_schedule
 
 
@@ -40,7 +39,9 @@ class Shop(StudyInstance):
     @property
     def sizes(self) -> Sizes:
         shop = self.instance
-        return Sizes(shop.job_count, shop.stage_count, shop.step_count, sum(shop.machines))
+        return Sizes(
+            shop.job_count, shop.stage_count, shop.step_count, sum(shop.machines) * shop.factories
+        )
 
     @property
     def profile(self) -> Hashable:
@@ -56,8 +57,8 @@ class Shop(StudyInstance):
 
     @property
     def shop(self) -> Instance:
-        own = [function for each in self.own_objectives for function in each.loaded()]
-        return with_own_objectives(self.instance, own)
+        own = self.own_objectives
+        return measured_shop(self.instance, own) if own else self.instance
 
     def measured_by(self, objectives: Sequence[StudyObjective]) -> Self:
         own = with_code(objectives)

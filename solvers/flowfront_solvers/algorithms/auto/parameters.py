@@ -45,7 +45,9 @@ class AutoParams(Params):
     )
     rounds: int = _rounds(12, "The fewest weighted sums that the rest is split over.", 60)
     walk_share: float = _share(0.08, "The most of a round spent around archived points.", 0.02, 0.7)
-    beam_share: float = _share(0.85, "Share of an objective's budget for beam search.", 0, 0.95)
+    beam_share: float = _share(
+        0.85, "The most of an objective's budget for beams, or for a simpler shop.", 0, 0.95
+    )
     removed_jobs: int = parameter(
         2, "Jobs removed per iteration, for a plain shop's makespan.", low=1, high=6, least=1
     )
@@ -54,11 +56,11 @@ class AutoParams(Params):
         0.15, "Budget for trying out the ways to decode a hybrid shop.", 0.02, 0.5
     )
     rebuild: bool = parameter(
-        True, "On a line with setups or blocking, ruin and recreate the makespan."
+        True, "Ruin and recreate, with setups, without buffers, or across factories."
     )
     block: int = parameter(
         9,
-        "The most jobs that it takes out.",
+        "For the makespan, the most jobs that it takes out.",
         low=3,
         high=25,
         least=2,

@@ -1,16 +1,17 @@
 """Ruin and recreate: take out a block of neighbouring jobs, and put each back where it fits best.
 
-With setups a job is held in place by its neighbours, so moving one at a time gets nowhere.
+With setups or without buffers a job is held in place by its neighbours, so moving one at a time
+gets nowhere.
 """
 
 import math
 
 import numpy as np
 
+from flowfront_solvers.algorithms.auto.weights import Slopes
 from flowfront_solvers.kernels.codes import BATCH, Jobs, Values
-from flowfront_solvers.kernels.compiler.compiling import leaf
-from flowfront_solvers.kernels.compiler.structs import Struct
-from flowfront_solvers.kernels.goal import least_of
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.moves import insert
 from flowfront_solvers.kernels.pricing import price_insertions
 from flowfront_solvers.kernels.state.archive import copy
@@ -18,36 +19,37 @@ from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import below, shuffle, uniform
 from flowfront_solvers.search import Search
 
+_MEMORY = 200  # steps over which the usual loss, a geometric mean, is taken
+_FAR = 0.2  # the share of jobs that are tried anywhere, where only a batch of positions is
 
-def rebuild(
-    search: Search, order: Jobs, objective: int, block: int, hot: float, cold: float, steps: int
-) -> None:
-    """Improve on `order`. Temperatures are shares of an operation's mean time with its setup."""
-    shop = search.instance
-    unit = np.nanmean(shop.processing) + (0 if shop.setup is None else shop.setup.mean())
-    unit = unit or 1.0
-    room = order.copy(), order.copy(), np.empty((order.size + BATCH, 2))
-    _anneal(search.state, order, *room, objective, block, hot * unit, cold * unit, steps)
+
+def new_ruin(search: Search, block: int, unit: float | None) -> Struct:
+    """Temperatures are shares of `unit`, or without one of a step's usual loss."""
+    jobs = search.instance.job_count
+    is_quick = search.state.accelerated or search.layout.kernels.inserts_quickly or unit
+    return Struct(
+        block=block,
+        reach=jobs if is_quick else BATCH,  # the positions that a job is tried in
+        learns=unit is None,
+        log_loss=math.log(unit) if unit else -np.inf,
+        losses=0,
+        candidate=np.empty(jobs, np.int32),
+        removed=np.empty(jobs, np.int32),
+        values=search.new_values(jobs + BATCH),
+    )
 
 
 @leaf
-def _anneal(
-    state: Struct,
-    current: Jobs,
-    candidate: Jobs,
-    removed: Jobs,
-    values: Values,
-    objective: int,
-    block: int,
-    hot: float,
-    cold: float,
-    steps: int,
-) -> None:
-    jobs, began, standing = current.size, used(state), np.inf
+def rebuild(
+    state: Struct, ruin: Struct, current: Jobs, slopes: Slopes, hot: float, cold: float, steps: int
+) -> float:
+    """Cool over these steps, or over the phase if that ends first. Returns the least cost met."""
+    jobs, candidate, removed = current.size, ruin.candidate, ruin.removed
+    began, standing, least = used(state), np.inf, np.inf
     for step in range(steps):
         if exhausted(state):
-            return
-        count = min(jobs - 1, 2 + below(state, block - 1)) if step else 1
+            break
+        count = min(jobs - 1, 2 + below(state, ruin.block - 1)) if step else 1
         start = below(state, jobs - count + 1)
         copy(current[start : start + count], removed)
         copy(current[:start], candidate)
@@ -55,12 +57,44 @@ def _anneal(
         shuffle(state, removed[:count])
         cost = np.inf
         for length in range(jobs - count, jobs):
-            job = removed[jobs - 1 - length]
-            if price_insertions(state, candidate[:length], job, 0, length + 1, values) <= length:
-                return
-            cost, best = least_of(values, objective, length + 1, below(state, length + 1))
+            job, begin, end = removed[jobs - 1 - length], 0, length + 1
+            if end > ruin.reach:
+                centre = below(state, end) if step and uniform(state) < _FAR else start
+                begin = max(0, min(centre - ruin.reach // 2, end - ruin.reach))
+                end = begin + ruin.reach
+            if (
+                price_insertions(state, candidate[:length], job, begin, end, ruin.values)
+                < end - begin
+            ):
+                return least
+            cost, best = cheapest(
+                ruin.values, slopes, begin, end, begin + below(state, end - begin)
+            )
             insert(candidate, length, best, job)
+        if ruin.learns and cost > standing:
+            ruin.losses += 1
+            share, latest = 1 / min(ruin.losses, _MEMORY), math.log(cost - standing)
+            ruin.log_loss = (
+                latest if share == 1 else ruin.log_loss + share * (latest - ruin.log_loss)
+            )
         progress = max(step / steps, (used(state) - began) / (state.phase_end - began))
-        if cost <= standing - hot * (cold / hot) ** min(progress, 1) * math.log(1 - uniform(state)):
+        heat = hot * (cold / hot) ** min(progress, 1) * math.exp(ruin.log_loss)
+        if cost <= standing - heat * math.log(1 - uniform(state)):
             copy(candidate, current)
-            standing = cost
+            standing, least = cost, min(least, cost)
+    return least
+
+
+@inline
+def cheapest(
+    values: Values, slopes: Slopes, begin: int, end: int, favoured: int
+) -> tuple[float, int]:
+    """The least cost and its row. Of equal ones the last up to `favoured`, or else the first."""
+    least, best = np.inf, begin
+    for row in range(begin, end):
+        cost, priced = 0.0, at(values, row * len(slopes))
+        for objective in range(len(slopes)):
+            cost += slopes[objective] * priced[objective]
+        if cost <= least and (cost < least or row <= favoured):
+            least, best = cost, row
+    return least, best

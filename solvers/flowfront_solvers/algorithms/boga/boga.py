@@ -17,6 +17,7 @@ from flowfront_solvers.kernels.state.clock import charge
 from flowfront_solvers.kernels.state.randomness import below
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import Solver
 
@@ -230,4 +231,10 @@ def _perturb_archive(search: Search, passes: int | None) -> None:
             price_shifts(state, rips, seed)
 
 
-SOLVER = Solver("boga", run, Params, "A genetic algorithm that searches around its elite order")
+SOLVER = Solver(
+    "boga",
+    run,
+    Params,
+    "A genetic algorithm that searches around its elite order",
+    features=WITH_FACTORIES,
+)

@@ -63,7 +63,7 @@ def _add_step(model: ShopModel, index: int) -> Iterator[None]:
 def _new_step(model: ShopModel, index: int) -> StepVars:
     shop, stage = model.shop, model.shop.route[index]
     jobs = [job for job, time in enumerate(shop.processing[:, index]) if not isnan(time)]
-    machines = shop.machines[stage]
+    machines = shop.machines[stage] * shop.factories
     unlike = shop.speed is not None
     named = machines == 1 or unlike or shop.permutation or shop.route.count(stage) > 1
     operations = [
@@ -71,7 +71,7 @@ def _new_step(model: ShopModel, index: int) -> StepVars:
             job,
             model.time(),
             model.time(),
-            model.one_of(machines if named else 1),
+            model.homes[job] if model.homes else model.one_of(machines if named else 1),
             model.one_of(len(jobs) if shop.learning else 1),
         )
         for job in jobs

@@ -15,10 +15,14 @@ from flowfront_solvers.shop.schedule import Operation, Schedule
 
 def reasons(model: ShopModel, schedule: Schedule, name: str) -> list[Any]:
     """Flags that hold in this schedule, and together keep the objective from being lower."""
-    if LIMITED_BUFFERS.intersection(model.shop.features):
-        # Paths also run backward there, so the whole order counts.
-        order = [each.job for each in schedule.operations if each.step == 0]
-        return [model.before[pair] for pair in pairwise(order)]
+    if LIMITED_BUFFERS.intersection(model.shop.features) or model.homes:
+        # Without buffers, paths also run backward. So each factory's whole order counts.
+        firsts = sorted((e for e in schedule.operations if e.step == 0), key=lambda e: e.factory)
+        pairs = [
+            (one.job, other.job) for one, other in pairwise(firsts) if one.factory == other.factory
+        ]
+        homes = [model.homes[each.job][each.factory] for each in firsts if model.homes]
+        return [*(model.before[pair] for pair in pairs), *homes]
     paths, objective = _Paths(model, schedule), OBJECTIVES[name]
     if objective.term is Term.UNITS:
         return [model.has_units[stage][units - 1] for stage, units in enumerate(schedule.resources)]

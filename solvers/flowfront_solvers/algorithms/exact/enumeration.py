@@ -14,7 +14,7 @@ from flowfront_solvers.kernels.pricing import price_plans
 from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import own_among
 from flowfront_solvers.solver import MOST_OBJECTIVES, Solver
@@ -33,7 +33,8 @@ def run(search: Search, params: RuleParams) -> None:
 
 def orders_cover(instance: Instance) -> bool:
     """Whether the shop has no schedules but those that job orders decode to."""
-    return instance.permutation and all(instance.machines[stage] == 1 for stage in instance.route)
+    is_single = all(instance.machines[stage] * instance.factories == 1 for stage in instance.route)
+    return instance.permutation and is_single
 
 
 def candidate_count(instance: Instance) -> int:
@@ -125,6 +126,6 @@ SOLVER = Solver(
     "Every job order of a shop of up to 12 jobs",
     varies_resources=True,
     refuse=_refuse,
-    features=STANDARD,
+    features=WITH_FACTORIES,
     most_objectives=MOST_OBJECTIVES,
 )

@@ -13,7 +13,7 @@ from flowfront_solvers.kernels.goal import new_goal
 from flowfront_solvers.parameters import Params as BaseParams
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import STANDARD
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import own_among
 from flowfront_solvers.solver import Solver
@@ -60,7 +60,8 @@ def _choices(instance: Instance) -> int:
     """About how many constraints the model has: per step, by job, neighbour, machine and place."""
     total = 0
     for stage, jobs in zip(instance.route, np.isfinite(instance.processing).sum(0), strict=True):
-        machines, places = instance.machines[stage], jobs if instance.learning else 1
+        machines = instance.machines[stage] * instance.factories
+        places = jobs if instance.learning else 1
         total += jobs * (machines * places + jobs * (machines + places))
     return int(total)
 
@@ -106,5 +107,5 @@ SOLVER = Solver(
     _version(),
     varies_resources=True,
     refuse=_refuse,
-    features=STANDARD,
+    features=WITH_FACTORIES,
 )

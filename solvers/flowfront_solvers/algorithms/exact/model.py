@@ -49,6 +49,12 @@ class ShopModel:
             self.cp.add_map_domain(units, flags, 1)
         ranked = range(jobs if self.shop.permutation else 0)
         self.rank = [self.cp.new_int_var(0, jobs - 1, "") for _ in ranked]
+        # [job][factory]. They serve as each step's machines, which a job so never changes.
+        self.homes = [self.one_of(self.shop.factories) for _ in ranked if self.shop.factories > 1]
+        for job, flags in enumerate(
+            self.homes
+        ):  # factories are alike, so number them by their jobs
+            self.cp.add_bool_or(flags[: job + 1])
         self.before: dict[tuple[int, int], Any] = {}
         self.release = [scale.ticks(fraction(date)) for date in self.shop.ready.tolist()]
         self.ready: list[Any] = list(self.release)
@@ -60,6 +66,9 @@ class ShopModel:
         order = list(range(self.shop.job_count))
         if self.rank:
             order.sort(key=lambda job: found.value(self.rank[job]))
+        if self.homes:
+            homes = [[found.value(flag) for flag in flags].index(1) for flags in self.homes]
+            return {"order": order, "factories": homes}
         sequences = [_sequences(step, found) for step in self.steps]
         solution: dict[str, Any] = {"order": order, "sequences": sequences}
         if self.units:

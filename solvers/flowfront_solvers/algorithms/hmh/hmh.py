@@ -15,6 +15,7 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, shuffle
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 _BY_SIZE = "; by default the paper's for the shop's size."
@@ -161,4 +162,5 @@ SOLVER = Solver(
     Params,
     "A genetic algorithm with neighbourhood search, on the distance from the utopia point",
     varies_resources=True,
+    features=WITH_FACTORIES,
 )

@@ -5,6 +5,7 @@ from functools import partial
 from flowfront_solvers.algorithms.hmh.hmh import HybridParams, evolve
 from flowfront_solvers.algorithms.parts.distance import ManyWeightsParams, approach_many
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 
@@ -16,4 +17,11 @@ def run(search: Search, params: Params) -> None:
     approach_many(search, params, partial(evolve, search, params))
 
 
-SOLVER = Solver("mohm", run, Params, "hmh, once for each of several weights", varies_resources=True)
+SOLVER = Solver(
+    "mohm",
+    run,
+    Params,
+    "hmh, once for each of several weights",
+    varies_resources=True,
+    features=WITH_FACTORIES,
+)

@@ -7,6 +7,7 @@ from flowfront_solvers.algorithms.parts.annealing import AnnealingParams, anneal
 from flowfront_solvers.algorithms.parts.chromosome import new_coding
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 
@@ -33,4 +34,5 @@ SOLVER = Solver(
     Params,
     "Simulated annealing on the distance from the utopia point",
     varies_resources=True,
+    features=WITH_FACTORIES,
 )

@@ -14,6 +14,7 @@ from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.kernels.pricing import price
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 
@@ -94,4 +95,10 @@ def _breed_islands(
         price(state, children[island][:bred], values[island])
 
 
-SOLVER = Solver("mopga", run, Params, "A genetic algorithm with a weight per sub-population")
+SOLVER = Solver(
+    "mopga",
+    run,
+    Params,
+    "A genetic algorithm with a weight per sub-population",
+    features=WITH_FACTORIES,
+)

@@ -20,6 +20,7 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.solver import MOST_OBJECTIVES, Solver
 
@@ -182,4 +183,5 @@ SOLVER = Solver(
     varies_resources=True,
     refuse=_refuse,
     most_objectives=MOST_OBJECTIVES,
+    features=WITH_FACTORIES,
 )

@@ -16,6 +16,7 @@ from flowfront_solvers.kernels.pricing import price, price_insertions
 from flowfront_solvers.kernels.state.randomness import below, two_below
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 
@@ -134,5 +135,9 @@ class Fixed:
 
 
 SOLVER = Solver(
-    "pabovns", run, Params, "Adaptive variable neighbourhood search with path relinking"
+    "pabovns",
+    run,
+    Params,
+    "Adaptive variable neighbourhood search with path relinking",
+    features=WITH_FACTORIES,
 )

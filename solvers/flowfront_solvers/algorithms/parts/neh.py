@@ -14,6 +14,7 @@ from flowfront_solvers.kernels.moves import shift
 from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.parameters import parameter
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import records
 from flowfront_solvers.solver import Solver
@@ -93,4 +94,11 @@ def _refuse(instance: Instance, objectives: tuple[str, ...], params: Params) -> 
         raise InputError(f"{instance.name} has no due dates, which priority 'wslack' needs.")
 
 
-SOLVER = Solver("neh", run, Params, "The NEH construction, once per objective", refuse=_refuse)
+SOLVER = Solver(
+    "neh",
+    run,
+    Params,
+    "The NEH construction, once per objective",
+    refuse=_refuse,
+    features=WITH_FACTORIES,
+)

@@ -18,6 +18,7 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, shuffle, uniform
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 Neighbourhood = Literal["insertion", "swap", "exchange", "none"]
@@ -207,4 +208,10 @@ def _scan_exchanges(
     return value
 
 
-SOLVER = Solver("ig", run, Params, "Iterated greedy, on one objective or a weighted sum of two")
+SOLVER = Solver(
+    "ig",
+    run,
+    Params,
+    "Iterated greedy, on one objective or a weighted sum of two",
+    features=WITH_FACTORIES,
+)

@@ -18,6 +18,7 @@ from flowfront_solvers.kernels.state.clock import charge, exhausted
 from flowfront_solvers.kernels.state.randomness import shuffle
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.shop.objectives import records
 from flowfront_solvers.solver import Solver
 
@@ -205,4 +206,10 @@ def _offer_insertions(
     charge(state, 0, 32 * priced)
 
 
-SOLVER = Solver("mogls", run, Params, "A genetic algorithm with multi-objective local search")
+SOLVER = Solver(
+    "mogls",
+    run,
+    Params,
+    "A genetic algorithm with multi-objective local search",
+    features=WITH_FACTORIES,
+)

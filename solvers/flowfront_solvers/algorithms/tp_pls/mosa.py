@@ -19,6 +19,7 @@ from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import two_below, uniform
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.shop.objectives import Term, records
 from flowfront_solvers.solver import Solver
 
@@ -208,4 +209,10 @@ def accepts(state: Struct, candidate: float, current: float, temperature: float)
     return uniform(state) < math.exp(100 * (current - candidate) / abs(current) / temperature)
 
 
-SOLVER = Solver("mosa", run, Params, "Simulated annealing that compares by a random objective")
+SOLVER = Solver(
+    "mosa",
+    run,
+    Params,
+    "Simulated annealing that compares by a random objective",
+    features=WITH_FACTORIES,
+)

@@ -18,6 +18,7 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import below, random_order
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 Moves = Literal["both", "insertion", "exchange"]
@@ -161,4 +162,4 @@ def _explore_twice(state: Struct, walk: Struct) -> None:
                 explore_archive(state, walk)
 
 
-SOLVER = Solver("pls", run, Params, "Pareto local search")
+SOLVER = Solver("pls", run, Params, "Pareto local search", features=WITH_FACTORIES)

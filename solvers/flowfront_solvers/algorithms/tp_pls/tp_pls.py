@@ -4,6 +4,7 @@ from flowfront_solvers.algorithms.tp_pls.pls import ParetoParams, pareto_local_s
 from flowfront_solvers.algorithms.tp_pls.tpls import TwoPhaseParams, two_phase
 from flowfront_solvers.parameters import proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 
@@ -27,4 +28,10 @@ def _table_6(jobs: int) -> float:
     return 0.75 if jobs < 35 else 0.9 if jobs < 75 else 0.5
 
 
-SOLVER = Solver("tp-pls", run, Params, "Two-phase local search, then Pareto local search")
+SOLVER = Solver(
+    "tp-pls",
+    run,
+    Params,
+    "Two-phase local search, then Pareto local search",
+    features=WITH_FACTORIES,
+)

@@ -19,6 +19,7 @@ from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.kernels.goal import Pair, new_goal, observe
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 
@@ -168,5 +169,9 @@ def _non_dominated(seeds: list[Seed]) -> list[Seed]:
 
 
 SOLVER = Solver(
-    "tpls", run, Params, "Two-phase local search: iterated greedy on a series of weights"
+    "tpls",
+    run,
+    Params,
+    "Two-phase local search: iterated greedy on a series of weights",
+    features=WITH_FACTORIES,
 )

@@ -5,6 +5,7 @@ from flowfront_solvers.algorithms.parts.chromosome import new_coding
 from flowfront_solvers.algorithms.parts.distance import new_aim
 from flowfront_solvers.parameters import proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 
@@ -19,4 +20,10 @@ def run(search: Search, params: Params) -> None:
     search.notes["preferred"] = int(costs.argmin())
 
 
-SOLVER = Solver("sa", run, Params, "Simulated annealing on a weighted sum of the raw objectives")
+SOLVER = Solver(
+    "sa",
+    run,
+    Params,
+    "Simulated annealing on a weighted sum of the raw objectives",
+    features=WITH_FACTORIES,
+)

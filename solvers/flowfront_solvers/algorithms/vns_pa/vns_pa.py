@@ -18,6 +18,7 @@ from flowfront_solvers.kernels.state.clock import exhausted
 from flowfront_solvers.kernels.state.randomness import random_order, two_below
 from flowfront_solvers.parameters import parameter, proportion
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.features import WITH_FACTORIES
 from flowfront_solvers.solver import Solver
 
 _provisions = inline(provisions)
@@ -195,5 +196,10 @@ def preferred(front: Values, views: Preferences) -> int:
 
 
 SOLVER = Solver(
-    "vns-pa", run, Params, "Neighbourhood search for the schedule that meets most provisions", "2"
+    "vns-pa",
+    run,
+    Params,
+    "Neighbourhood search for the schedule that meets most provisions",
+    "2",
+    features=WITH_FACTORIES,
 )

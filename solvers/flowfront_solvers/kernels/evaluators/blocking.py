@@ -23,7 +23,7 @@ from flowfront_solvers.shop.features import ANTICIPATORY_SETUPS, BLOCKING, SETUP
 from flowfront_solvers.shop.instance import Instance
 
 
-def new_tables(instance: Instance, layout: KernelLayout) -> Struct:
+def new_tables(instance: Instance, _: tuple[str, ...], layout: KernelLayout) -> Struct:
     (jobs, machines), time = instance.processing.shape, layout.time
     stride = (machines // TILE + 1) * TILE
     sums = aligned((jobs, stride), time)
@@ -112,6 +112,6 @@ EVALUATOR = replace(
     name="blocking",
     features={BLOCKING, SETUPS, ANTICIPATORY_SETUPS},
     price_makespan_insertions=price_makespan_insertions,
-    new_makespan_tables=new_tables,
+    new_insertion_tables=new_tables,
     suits=lambda shop, _: BLOCKING in shop.features,
 )

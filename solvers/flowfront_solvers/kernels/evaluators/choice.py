@@ -21,12 +21,13 @@ def evaluators() -> Iterator[Evaluator]:
     from flowfront_solvers.kernels.evaluators import blocking, hybrid, line, no_wait, setups
 
     yield from (each.EVALUATOR for each in (setups, blocking, no_wait, line, hybrid))
+    yield from timed_evaluators()
 
 
 def timed_evaluators() -> Iterator[Evaluator]:
-    from flowfront_solvers.kernels.evaluators.timed import hybrid, line
+    from flowfront_solvers.kernels.evaluators.timed import factories, hybrid, line
 
-    yield from (line.EVALUATOR, hybrid.EVALUATOR)
+    yield from (each.EVALUATOR for each in (line, hybrid, factories))
 
 
 def _evaluator(instance: Instance, objectives: tuple[str, ...]) -> Evaluator:

@@ -29,7 +29,9 @@ class Evaluator:
     price_batch: Kernel  # up to WIDTH orders of one length
     price_insertions: Kernel | None = None  # without it, insertions are priced as batches
     price_makespan_insertions: Kernel | None = None  # for little more than the cost of one order
-    new_makespan_tables: Callable[..., Struct] | None = None  # (instance, layout), if it needs any
+    # (instance, objectives, layout), if those two need tables of their own
+    new_insertion_tables: Callable[..., Struct] | None = None
+    inserts_quickly: bool = False  # for any objective, all positions cost about as much as a batch
     suits: Callable[[Instance, list[Objective]], bool] = lambda *_: True  # its further limits
     horizon: Callable[[Instance], float] = extremes.horizon
     is_timed: bool = False  # it takes a user's objectives, and more than two, but is slower

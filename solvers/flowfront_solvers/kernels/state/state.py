@@ -43,9 +43,9 @@ def new_state(
     priced = records(columns(objectives))
     makespan_alone = len(objectives) == 1 and priced[0].is_makespan
     accelerated = makespan_alone and evaluator.price_makespan_insertions is not None
-    if accelerated and evaluator.new_makespan_tables:
-        inserting = evaluator.new_makespan_tables(instance, layout)
     inserter = evaluator.price_makespan_insertions if accelerated else evaluator.price_insertions
+    if inserter and evaluator.new_insertion_tables:
+        inserting = evaluator.new_insertion_tables(instance, objectives, layout)
     insertions = entry_point(inserter, inserting._numba_type_, *_INSERTIONS) if inserter else 0
     amount = float(budget.seconds or budget.evaluations or 0)
     # A user's function may take any time, so the clock is read after each chunk of candidates.
@@ -54,6 +54,7 @@ def new_state(
     grids = np.array([_grid(instance, each, layout) for each in priced])
     state = Struct(
         jobs=jobs,
+        whole_length=jobs,  # of the orders that are archived; −1 while one factory's are priced
         single=len(objectives) == 1,
         random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
         # the evaluator

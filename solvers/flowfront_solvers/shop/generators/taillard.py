@@ -7,6 +7,7 @@ import numpy as np
 from flowfront_solvers.shop.generators.draws import Draws
 from flowfront_solvers.shop.generators.factors import Factor, Family, Span, usual
 from flowfront_solvers.shop.instance import BUFFERS, UNLIMITED
+from flowfront_solvers.shop.limits import MOST_FACTORIES
 
 _DATES = {
     "release": Factor(0.0, 0, 10, "Release dates spread over this share of a mean stage's load."),
@@ -15,6 +16,7 @@ _DATES = {
 }
 _SIZES = usual(jobs=20, stages=5, times=Span(1, 99))
 _BUFFERS = {"buffers": Factor(UNLIMITED, 0, 0, f"{', '.join(BUFFERS)}.", choices=BUFFERS)}
+_FACTORIES = {"factories": Factor(1, 1, MOST_FACTORIES, "Copies of the shop.")}
 
 
 def _build(
@@ -26,9 +28,12 @@ def _build(
     overdue: float,
     undated: float,
     buffers: str = UNLIMITED,
+    factories: int = 1,
 ) -> dict[str, Any]:
     processing = draws.whole("processing", times, jobs, stages)
-    ready = np.floor(release * processing.sum() / stages * draws.shares("release", jobs))
+    ready = np.floor(
+        release * processing.sum() / stages / factories * draws.shares("release", jobs)
+    )
     allowed = np.floor(processing.sum(axis=1) * (1 + 3 * draws.shares("due", jobs)))
     due = np.where(draws.shares("overdue", jobs) < overdue, -(allowed // 4), ready + allowed)
     dateless = draws.shares("undated", jobs) < undated
@@ -38,6 +43,7 @@ def _build(
         "due": [None if none else date for date, none in zip(due, dateless, strict=True)],
         "weight": draws.whole("weight", Span(1, 10), jobs),
         "buffers": buffers,
+        "factories": factories,
     }
 
 
@@ -62,13 +68,13 @@ def _hybrid(draws: Draws, machines: Span, eligible: float, **plain: Any) -> dict
 FAMILY = Family(
     summary="Permutation flow shops with due dates and weights.",
     build=_build,
-    factors=_SIZES | _DATES | _BUFFERS,
-    paired=(*_DATES, "buffers"),
+    factors=_SIZES | _DATES | _BUFFERS | _FACTORIES,
+    paired=(*_DATES, "buffers", "factories"),
 )
 WITH_SETUPS = Family(
     summary="The same with anticipatory setups.",
     build=_with_setups,
-    factors=_SIZES | usual(setups=Span(1, 49)) | _DATES | _BUFFERS,
+    factors=_SIZES | usual(setups=Span(1, 49)) | _DATES | _BUFFERS | _FACTORIES,
     paired=FAMILY.paired,
 )
 HYBRID = Family(

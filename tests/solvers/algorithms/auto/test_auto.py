@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from flowfront_solvers.algorithms.auto.beams.plain import widening_beams
+from flowfront_solvers.algorithms.auto.beams.both_ends import widening_beams
 from flowfront_solvers.algorithms.auto.iterated_greedy.kernel import find_moves, new_moves
 from flowfront_solvers.formats.reading import read_instance
 from flowfront_solvers.shop.best_known import best_known

@@ -7,8 +7,9 @@ import pytest
 
 from flowfront_solvers.kernels import pricing
 from flowfront_solvers.kernels.state.many import MOST_POINTS
-from flowfront_solvers.shop.objectives import defined_objectives, with_own_objectives
+from flowfront_solvers.shop.objectives import defined_objectives
 from flowfront_solvers.shop.own_objective import OwnObjective
+from flowfront_solvers.shop.own_trial import with_own_objectives
 from flowfront_solvers.shop.schedule import build_schedule
 from flowfront_solvers.shop.validation import instance_from_dict
 from random_shops import line_features, random_shop, random_solution

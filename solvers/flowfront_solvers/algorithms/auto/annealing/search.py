@@ -42,7 +42,7 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
         resource_moves=resource_moves if max(most) > 1 else 0.0,
         most=np.array(most, np.int32),
         order=np.empty(jobs, np.int32),
-        machines=shop.machines[shop.route[0]],
+        machines=shop.machines[shop.route[0]] * shop.factories,
         placement=np.full(jobs, -1, np.int32),  # its first machines, unless it starts with −1
         neighbours=neighbours_entry(search.state) if bounded else 0,
         propose_blocks=0,  # addresses, so that only a shop that has these steps compiles them

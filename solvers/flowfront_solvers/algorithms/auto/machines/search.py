@@ -6,7 +6,7 @@ import numpy as np
 
 from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
 from flowfront_solvers.algorithms.auto.machines import resequencing
-from flowfront_solvers.algorithms.auto.machines.smoothing import can_smooth, smooth
+from flowfront_solvers.algorithms.auto.machines.smoothing import can_smooth, ruggedness, smooth
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.algorithms.auto.weights import (
     Slopes,
@@ -20,6 +20,7 @@ from flowfront_solvers.search import Search
 from flowfront_solvers.shop.objectives import records
 
 _FAR_WITHOUT_SETUPS = 0.02
+_WHEN_RUGGED = 16, 5.5, 2.3  # the factors of `smooth_hot`, `smooth_cold` and `softness`
 _RESOURCE_STEPS = 12  # per stage, before and after an annealing
 _MOST_SPREAD = 60
 _LEAST_EVALUATIONS = 64  # of a round
@@ -62,9 +63,12 @@ def is_smoothed(search: Search, params: AutoParams, slopes: Slopes) -> bool:
 def polish(search: Search, params: AutoParams, boost: float = 1.0) -> None:
     """Smooth `search.sequences`, under an ever harder maximum."""
     sweeps = 2 + int(params.steps * search.instance.job_count**2 / LEVELS)
-    softness = np.geomspace(params.softness, params.softness * params.hardening, LEVELS)
+    rugged = ruggedness(search.instance) if search.state.single else 0.0
+    hot, cold, soft = 1 + rugged * (np.array(_WHEN_RUGGED) - 1)
+    softness = soft * np.geomspace(params.softness, params.softness * params.hardening, LEVELS)
     far = params.sequence_far if search.instance.has_setups else _FAR_WITHOUT_SETUPS
-    for level, heats in enumerate(cooling(search, boost * params.smooth_hot, params.smooth_cold)):
+    levels = cooling(search, max(boost, hot) * params.smooth_hot, cold * params.smooth_cold)
+    for level, heats in enumerate(levels):
         smooth(search.state, search.sequences, softness[level], *heats, far, sweeps)
 
 

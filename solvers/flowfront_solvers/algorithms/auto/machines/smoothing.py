@@ -17,10 +17,12 @@ from flowfront_solvers.kernels.compiler.structs import Struct, Tables, at
 from flowfront_solvers.kernels.sequences import offer, row_of, schedule
 from flowfront_solvers.kernels.state.clock import charge, exhausted, grant, used
 from flowfront_solvers.kernels.state.randomness import uniform
+from flowfront_solvers.shop.extremes import extreme_speeds
 from flowfront_solvers.shop.features import HYBRID, LEARNING, RE_ENTRY, unsupported
 from flowfront_solvers.shop.instance import Instance
 
 _MOST_EXPONENT = 1000  # of the makespan over the softness; a float holds e^−700 to e^700
+_RUGGED_SPREAD = 0.25  # in mean operations
 _MOVES_PER_JOB = 4  # in each visit to a step
 # The rows of `sums`, by machine and position: the weight of the ways to the end of the job before
 # and of the whole paths that have left the machine by then; of the ways from the start of the job
@@ -32,6 +34,20 @@ Walk = tuple[float, float, int]  # the first two of those, and the last job
 def can_smooth(shop: Instance) -> bool:
     """With learning a move changes all later times, and with re-entry paths bypass a step."""
     return not unsupported(shop, HYBRID - {LEARNING, RE_ENTRY})
+
+
+def ruggedness(shop: Instance) -> float:
+    """From 0 to 1: how much an operation's length depends on its machine and on the job before.
+
+    Where it does, a move changes the work itself and not just the waiting. That takes more heat to
+    get over, and job orders say little about a good schedule.
+    """
+    times, spread = np.nan_to_num(shop.processing), 0.0 if shop.setup is None else shop.setup.std()
+    if shop.speed is not None:
+        slowest, fastest = (times / extreme_speeds(shop, pick) for pick in (np.fmin, np.fmax))
+        times, spread = (slowest + fastest) / 2, spread + (slowest - fastest).mean() / 4
+    mean = times.mean() + (0 if shop.setup is None else shop.setup.mean())
+    return float(min(spread / (mean or 1.0) / _RUGGED_SPREAD, 1.0))
 
 
 def mean_operation(plan: Struct) -> float:

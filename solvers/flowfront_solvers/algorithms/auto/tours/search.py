@@ -10,9 +10,8 @@ import numpy as np
 from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.algorithms.auto.tours.kernel import iterate, reduce_costs
-from flowfront_solvers.algorithms.auto.weights import best_point
+from flowfront_solvers.algorithms.auto.weights import Slopes, best_point
 from flowfront_solvers.kernels.compiler.structs import Struct
-from flowfront_solvers.kernels.evaluators import no_wait
 from flowfront_solvers.search import Search
 
 _NEIGHBOURS = 8
@@ -20,13 +19,11 @@ _PRICING_SHARE = 0.3
 _BY_NODE = "nodes", "place", "kept", "spare", "queue", "queued"  # the tour's arrays
 
 
-def shorten_tour(search: Search, params: AutoParams, objective: int) -> None:
+def shorten_tour(search: Search, params: AutoParams, slopes: Slopes) -> None:
     """Iterated local search, for the rest of the phase."""
     state, size = search.state, search.instance.job_count + 1
-    if size < 5:
-        return
-    tables = state.inserting if state.single else no_wait.new_tables(search.instance, search.layout)
-    costs = tables.distance + np.diag(np.full(size, 2 * tables.distance.max() + 1))
+    distance = state.inserting.distance.astype(np.float64)
+    costs = distance + np.diag(np.full(size, 2 * distance.max() + 1))
     with search.phase(_PRICING_SHARE * search.left()):
         reduce_costs(state, costs)
     near = np.argsort(costs + np.diag(np.full(size, np.inf)), axis=1, kind="stable")
@@ -41,6 +38,6 @@ def shorten_tour(search: Search, params: AutoParams, objective: int) -> None:
     heat = params.tour_heat * unit + tour.least_gain
     for level, heats in enumerate(cooling(search, heat, heat / 3)):
         if finds_better(search) or not level:
-            best = best_point(state, (1.0 - objective, float(objective)))
+            best = best_point(state, slopes)
             tour.nodes[:] = [*state.orders[state.slots[best]], size - 1]
         iterate(state, tour, heats[0], 2000 * size**2 // LEVELS)

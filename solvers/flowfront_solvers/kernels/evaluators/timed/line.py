@@ -50,16 +50,22 @@ def _time(shop: Struct, order: Jobs) -> None:
     known = known_jobs(shop.followed, jobs, 1, order.size)
     for position in range(known, order.size):
         job, free = jobs[position], at(shop.free, position * shop.steps)
-        if shop.has_setups or not shop.has_buffers:
-            _append(shop, job, jobs[position - 1] if position else -1, free)
-        else:
-            _append_plainly(shop, job, free)
+        append(shop, job, jobs[position - 1] if position else -1, free, at(free, shop.steps))
         followed[position], followed[position + 1] = job, -1
 
 
 @inline
-def _append_plainly(shop: Struct, job: int, free: Any) -> None:
-    row, left, end = job * shop.steps, at(free, shop.steps), at(shop.release, 0)[job]
+def append(shop: Struct, job: int, previous: int, free: Any, left: Any) -> None:
+    """Time the job on machines that are `free` then. `left` gets when it lets go of each."""
+    if shop.has_setups or not shop.has_buffers:
+        _append(shop, job, previous, free, left)
+    else:
+        _append_plainly(shop, job, free, left)
+
+
+@inline
+def _append_plainly(shop: Struct, job: int, free: Any, left: Any) -> None:
+    row, end = job * shop.steps, at(shop.release, 0)[job]
     times, starts, ends = at(shop.processing, row), at(shop.start, row), at(shop.end, row)
     for step in range(shop.steps):
         starts[step] = start = later(free[step], end)
@@ -68,8 +74,8 @@ def _append_plainly(shop: Struct, job: int, free: Any) -> None:
 
 
 @inline
-def _append(shop: Struct, job: int, previous: int, free: Any) -> None:
-    row, left, end = job * shop.steps, at(free, shop.steps), shop.release[job]
+def _append(shop: Struct, job: int, previous: int, free: Any, left: Any) -> None:
+    row, end = job * shop.steps, shop.release[job]
     times, setups = at(shop.processing, row), at(shop.setup, row)
     starts, ends = at(shop.start, row), at(shop.end, row)
     for step in range(shop.steps if shop.has_setups else 0):

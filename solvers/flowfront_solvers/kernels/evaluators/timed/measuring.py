@@ -30,7 +30,7 @@ from flowfront_solvers.shop.own_objective import (
     shop_arguments,
 )
 
-_COMPILED, _PLAIN, _ARGUMENTS = range(3)  # the addresses in a row of `calls`
+_COMPILED, _PLAIN, _ARGUMENTS, _DECIMALS = range(4)  # a row of `calls`: three addresses first
 
 
 class OwnCall:
@@ -39,7 +39,7 @@ class OwnCall:
     def __init__(self, objective: OwnObjective, shop: Instance, times: Arrays) -> None:
         names, fixed = objective.arguments(shop), shop_arguments(shop)
         arguments = [times[name] if name in times else _for_struct(fixed[name]) for name in names]
-        self.name = objective.name
+        self.name, self.decimals = objective.name, objective.decimals
         self.error: BaseException | None = None
         self.plain: Callable[[], float] = objective.bound(shop, read_only(times))
         self._given = Struct(none=0, **{f"given{n}": each for n, each in enumerate(arguments)})
@@ -73,9 +73,9 @@ def timed_tables(instance: Instance, objectives: tuple[str, ...], **fields: Any)
     times, resources = blank_times(instance), instance.resources
     times["machine"][np.isfinite(instance.processing)] = 0
     own_calls = [OwnCall(each, instance, times) for each in own_among(instance, objectives)]
-    calls = np.zeros((len(objectives), 3), np.int64)
+    calls = np.zeros((len(objectives), 4), np.int64)
     for each in own_calls:
-        calls[objectives.index(each.name)] = each.addresses
+        calls[objectives.index(each.name)] = (*each.addresses, each.decimals)
     tables = Tables(
         jobs=instance.job_count,
         steps=instance.step_count,
@@ -168,7 +168,8 @@ def measure_own(shop: Struct, values: Values) -> None:
         if calls[column, _PLAIN]:
             value = np.nan
             if calls[column, _COMPILED]:
-                value = _rounded(call_c(calls[column, _COMPILED], calls[column, _ARGUMENTS]))
+                value = call_c(calls[column, _COMPILED], calls[column, _ARGUMENTS])
+                value = _rounded(value, calls[column, _DECIMALS])
             if not abs(value) < MOST_VALUE:
                 value = call_c(calls[column, _PLAIN], 0)
             if np.isnan(value):
@@ -179,9 +180,9 @@ def measure_own(shop: Struct, values: Values) -> None:
 
 
 @inline
-def _rounded(value: float) -> float:
+def _rounded(value: float, most_decimals: int) -> float:
     """As `OwnObjective` does."""
-    if value == np.rint(value) or not abs(value) > 1 / MOST_VALUE:
-        return value
-    grid = 10.0 ** max(DIGITS - 1 - np.floor(np.log10(abs(value))), 0.0)
-    return np.rint(value * grid) / grid
+    if value == np.rint(value) or np.isnan(value):
+        return value + 0.0
+    grid = 10.0 ** max(min(DIGITS - 1 - np.floor(np.log10(abs(value))), most_decimals), 0.0)
+    return np.rint(value * grid) / grid + 0.0

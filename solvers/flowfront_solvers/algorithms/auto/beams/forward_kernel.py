@@ -1,0 +1,140 @@
+"""A level of a beam search that appends jobs, on a line with any features.
+
+A node's front has the time at which each machine is let go, and its clock is the mean of those. A
+job costs the time by which it moves the clock on beyond its work, for all the weight that still
+waits. It also costs its own weight for a longer way than usual from the clock to its end. Its price
+is taken off that. Uneven stays count against a child too, since few jobs fit behind them.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from flowfront_solvers.algorithms.auto.beams.nodes import inherit, keep_hopeful
+from flowfront_solvers.kernels.codes import Jobs, Lanes, Values
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
+from flowfront_solvers.kernels.compiler.lanes import WIDTH, like, load, maximum, store
+from flowfront_solvers.kernels.compiler.structs import Struct, at
+
+# The rows of `beam.times` that follow those of the machines.
+RELEASE, WEIGHT, WORK, PRICE = range(4)
+COST, WAITING, CLOCK = range(3)  # a node's figures
+_USUAL_STAY = 1.25  # in mean operations
+
+
+def new_line(jobs: int, machines: int, width: int, setups: Any, **rules: Any) -> Struct:
+    """`setups[previous, machine, slot]` has no rows if the shop has none."""
+    return Struct(
+        machines=machines,
+        setups=setups,
+        stays=np.zeros((2, machines, WIDTH), np.float32),  # what `_append` leaves, and its scratch
+        last=np.full((2, width), jobs, np.int64),
+        # To tell nodes that have the same jobs, and the same last two.
+        marks_of_jobs=np.random.SeedSequence(0).generate_state(jobs, np.uint64).view(np.int64),
+        marks=np.zeros((2, width), np.int64),
+        seen=np.zeros(1 << (8 * width).bit_length(), np.int64),
+        **rules,
+    )
+
+
+@leaf
+def expand(beam: Struct, line: Struct, begin: int, end: int) -> int:
+    """Add the keys of these parents' children; stop when `keys` is full, and say where."""
+    for parent in range(begin, end):
+        if beam.children + beam.slots > beam.keys.size:
+            return parent
+        unplaced = beam.unplaced[beam.level, parent]
+        for slot in range(0, beam.slots, WIDTH):
+            if unplaced[slot // WIDTH]:
+                cost, _, uneven = _append(beam, line, parent, slot, False)
+                store(beam.guides, slot, maximum(cost + uneven * line.uneven + beam.offset, 0))
+        keep_hopeful(beam, parent)
+    return end
+
+
+@inline
+def _append(
+    beam: Struct, line: Struct, parent: int, slot: int, keeps: bool
+) -> tuple[Lanes, Lanes, Lanes]:
+    """The cost, the clock and the unevenness of the children with the jobs from this slot on."""
+    machines, width, stays = line.machines, beam.times.shape[1], at(line.stays, 0)
+    front, figures = at(beam.nodes[beam.level, parent], 0), at(beam.figures[beam.level, parent], 0)
+    times, more = at(beam.times, slot), at(beam.times, machines * width + slot)
+    setups = at(line.setups, line.last[beam.level, parent] * machines * width + slot)
+    gaps, longer, blocking = line.gaps, line.longer, line.blocking
+    left = load(more, RELEASE * width)
+    total = uneven = under_way = like(stays, 0)
+    for machine in range(machines if line.no_wait else 0):
+        free = like(stays, front[machine])
+        left = maximum(left, (free + load(setups, machine * width) if gaps else free) - under_way)
+        under_way = under_way + load(times, machine * width)
+        under_way = under_way + load(setups, machine * width) if longer else under_way
+    left = maximum(left, load(setups, 0) + front[0] if gaps else like(stays, front[0]))
+    for machine in range(machines):
+        end = left + load(times, machine * width)
+        end = end + load(setups, machine * width) if longer else end
+        free = like(stays, front[machine + 1])  # the place past the last machine stays 0
+        if gaps and machine + 1 < machines:
+            free = free + load(setups, (machine + 1) * width)
+        entry = maximum(end, free)
+        let_go = entry if blocking else end
+        excess = let_go - left - _USUAL_STAY
+        left, total, uneven = entry, total + let_go, uneven + excess * excess
+        if keeps:
+            store(stays, machine * WIDTH, let_go)
+    clock = total * np.float32(1 / machines)
+    moved = clock - figures[CLOCK] - load(more, WORK * width)
+    own = (left - clock - line.usual_way) * load(more, WEIGHT * width)
+    cost = moved * figures[WAITING] + own - load(more, PRICE * width) + figures[COST]
+    return cost, clock, uneven * figures[WAITING]
+
+
+@leaf
+def advance(beam: Struct, line: Struct, parents: Jobs, choices: Values) -> None:
+    """Make nodes of the best children that differ, for as many as `parents` has room."""
+    old, new, made = beam.level, 1 - beam.level, 0
+    machines, width, scratch = line.machines, beam.times.shape[1], at(line.stays[1], 0)
+    for child in range(beam.children):
+        key = beam.keys[child] & 0xFFFFFFFF
+        parent, slot = key // width, key % width
+        job, lane = beam.jobs[slot], slot % WIDTH
+        placed = line.marks[old, parent] ^ line.marks_of_jobs[job]
+        mark = placed ^ job ^ line.last[old, parent] << 15
+        if made == parents.size or line.seen[mark & (line.seen.size - 1)] == mark:
+            continue
+        line.seen[mark & (line.seen.size - 1)] = mark
+        line.marks[new, made], line.last[new, made] = placed, job
+        parents[made], choices[made] = parent, job
+        inherit(beam, parent, slot, made)
+        cost, clock, _ = _append(beam, line, parent, slot - lane, True)
+        front, figures = at(beam.nodes[new, made], 0), at(beam.figures[new, made], 0)
+        for machine in range(machines):
+            front[machine] = at(line.stays, lane)[machine * WIDTH]
+        store(scratch, 0, cost)
+        figures[COST] = scratch[lane]
+        store(scratch, 0, clock)
+        figures[CLOCK] = scratch[lane]
+        figures[WAITING] -= beam.times[machines + WEIGHT, slot]
+        made += 1
+    beam.level, beam.size, beam.children = new, made, 0
+
+
+@leaf
+def price_by_smith(beam: Struct, line: Struct, ranked: Jobs, prices: Values, share: float) -> None:
+    """Each job pays for the jobs that it passes and that Smith's rule would take before it.
+
+    `ranked` has the jobs by work per weight, and `prices` is scratch. All nodes have placed nearly
+    the same jobs, so the best one stands for all.
+    """
+    rows, unplaced = beam.times[line.machines :], beam.unplaced[beam.level, 0]
+    for job in range(prices.size):
+        prices[job] = -1
+    for slot in range(beam.slots):
+        prices[beam.jobs[slot]] = slot
+    work = weight = 0.0
+    for job in ranked:
+        slot = int(prices[job])
+        if slot >= 0:
+            rows[PRICE, slot] = -share * (rows[WORK, slot] * weight - rows[WEIGHT, slot] * work)
+            if unplaced[slot // WIDTH] >> slot % WIDTH & 1:
+                work, weight = work + rows[WORK, slot], weight + rows[WEIGHT, slot]

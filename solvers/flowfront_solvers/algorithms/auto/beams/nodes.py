@@ -1,0 +1,88 @@
+"""The nodes of a beam search, whose children are ranked with a job in each lane.
+
+Guides only rank nodes, so float32 will do for any shop; whole orders are then priced as all others
+are. Jobs sit in slots. Those that every node has placed are dropped, so the lanes stay full.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from flowfront_solvers.kernels.codes import Values
+from flowfront_solvers.kernels.compiler.compiling import inline
+from flowfront_solvers.kernels.compiler.lanes import WIDTH, bits, load
+from flowfront_solvers.kernels.compiler.structs import Struct, at
+from flowfront_solvers.kernels.evaluators.tables import aligned
+from flowfront_solvers.shop.instance import Floats
+
+
+def new_beam(table: Floats, width: int, node: tuple[int, int], **fields: Any) -> Struct:
+    """The root, of zeros in the shape `node`. `table` has a row for each job, and a mean near 1."""
+    jobs, columns = table.shape
+    blocks = math.ceil(jobs / WIDTH)
+    by_slot = aligned((columns, blocks * WIDTH), np.float32)
+    by_slot[:, :jobs] = table.T
+    unplaced = np.zeros((2, width, blocks), np.uint16)
+    unplaced[0, 0] = np.packbits(np.arange(blocks * WIDTH) < jobs, bitorder="little").view("<u2")
+    guides = aligned((blocks * WIDTH,), np.float32)
+    return Struct(
+        times=by_slot,
+        jobs=np.arange(jobs, dtype=np.int32),
+        slots=jobs,
+        level=0,  # which half of `nodes`, `figures` and `unplaced` holds the parents
+        size=1,
+        nodes=np.zeros((2, width, *node), np.float32),
+        figures=np.zeros((2, width, 3), np.float32),
+        unplaced=unplaced,
+        guides=guides,
+        guide_bits=guides.view(np.int32),  # positive floats and their bits sort alike
+        keys=np.empty(3 * width + jobs, np.int64),  # guide, then parent and slot
+        children=0,
+        threshold=np.inf,  # no child with a greater guide can be kept
+        offset=0.0,  # keeps guides above 0
+        **fields,
+    )
+
+
+@inline
+def keep_hopeful(beam: Struct, parent: int) -> None:
+    """Add the keys of the children whose `guides` are below the threshold."""
+    keys, width, unplaced = at(beam.keys, 0), beam.times.shape[1], beam.unplaced[beam.level, parent]
+    for block in range(math.ceil(beam.slots / WIDTH)):
+        slot = block * WIDTH
+        hopeful = unplaced[block] & bits(load(beam.guides, slot) < beam.threshold)
+        while hopeful:
+            if hopeful & 1:
+                guide = np.int64(beam.guide_bits[slot])
+                keys[beam.children] = guide << 32 | parent * width + slot
+                beam.children += 1
+            hopeful, slot = hopeful >> 1, slot + 1
+
+
+@inline
+def inherit(beam: Struct, parent: int, slot: int, child: int) -> None:
+    """The child starts as its parent, with the job in this slot placed."""
+    old, new = beam.level, 1 - beam.level
+    _copy(beam.nodes[old, parent], beam.nodes[new, child])
+    _copy(beam.figures[old, parent], beam.figures[new, child])
+    _copy(beam.unplaced[old, parent], beam.unplaced[new, child])
+    at(beam.unplaced[new, child], 0)[slot // WIDTH] ^= 1 << (slot % WIDTH)
+
+
+@inline
+def _copy(source: Values, target: Values) -> None:
+    for index in range(source.size):
+        at(target, 0)[index] = at(source, 0)[index]
+
+
+def drop_placed(beam: Struct) -> None:
+    """Give the slot of each job that all nodes have placed to the job in the last slot."""
+    unplaced = beam.unplaced[beam.level, : beam.size]
+    anywhere = np.bitwise_or.reduce(unplaced, axis=0).astype("<u2").view(np.uint8)
+    for slot in np.flatnonzero(np.unpackbits(anywhere, bitorder="little")[: beam.slots] == 0)[::-1]:
+        last = beam.slots = beam.slots - 1
+        moving = unplaced[:, last // WIDTH] >> last % WIDTH & 1
+        unplaced[:, last // WIDTH] ^= moving << last % WIDTH
+        unplaced[:, slot // WIDTH] |= moving << int(slot) % WIDTH
+        beam.times[:, slot], beam.jobs[slot] = beam.times[:, last], beam.jobs[last]
