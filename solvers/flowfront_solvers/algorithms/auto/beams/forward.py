@@ -16,7 +16,7 @@ from flowfront_solvers.algorithms.auto.beams.nodes import drop_placed, new_beam
 from flowfront_solvers.kernels.codes import BATCH, Jobs
 from flowfront_solvers.kernels.pricing import price
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import BLOCKING, LINE, NO_WAIT, unsupported
+from flowfront_solvers.shop.features import BLOCKING, LINE, NO_WAIT, SETUPS, unsupported
 from flowfront_solvers.shop.objectives import Aggregate, Objective, Term, records
 
 _FIRST_PRICE, _PRICE_STEP = 0.5, 0.012  # per variance of a job's times; in mean operations
@@ -60,8 +60,13 @@ class ForwardBeam:
         self.weights = record.weights(shop) / (record.weights(shop).mean() or 1.0) * self.is_sum
         self.prices = _FIRST_PRICE * np.square(shop.processing / self.unit - 1).mean(axis=1)
         self.step = _PRICE_STEP * (1 + search.worker / 4)
-        self.smith = 1.0
-        self.widest = widest_beam(*shop.processing.shape) // 2 + 1
+        self.is_tight = bool({SETUPS, BLOCKING, NO_WAIT}.intersection(shop.features))
+        self.widest = widest_beam(*shop.processing.shape) // (1 + self.is_tight) + 1
+        # Short jobs come first in two ways: each job pays for the work that is placed before it,
+        # and for the jobs that it passes. The more the weights differ, the more it is the latter.
+        spread = float(self.weights.std())
+        self.gradual = max(1 - 1.4 * spread, 0.2) * self.is_sum
+        self.smith = (1.0 if self.is_tight else 0.3) + 2.3 * min(spread, 0.5)
         self.width, self.pace = 0, 0.0  # of the last beam, and the share of the budget that it took
         self.best: Found | None = None
         self.ending: Jobs = np.empty(0, np.int32)  # jobs that are kept for the end of each order
@@ -79,7 +84,7 @@ class ForwardBeam:
                 if room < 1.2 * self.width:
                     break
                 width, repeats = _GROWTH * self.width, tries
-                if room < 4 * repeats * width:
+                if room < (10 if self.is_sum else 4) * repeats * width:
                     repeats = 1 if self.is_sum or room < 4 * self.width else 2
                     width = int(room / repeats)
             values, before, self.width = [], search.spent(), min(width, self.widest)
@@ -116,7 +121,10 @@ class ForwardBeam:
         table = np.column_stack(
             [times, shop.ready[jobs] / self.unit, weights, work, self.prices[jobs]]
         )
-        beam = new_beam(table, 2 * width, (1, machines + 1))
+        spare = (
+            1 + self.is_tight
+        )  # children for each node, of which those that are alike are dropped
+        beam = new_beam(table, spare * width, (1, machines + 1))
         beam.figures[0, 0, kernel.WAITING] = weights.sum() if self.is_sum else 1
         line = kernel.new_line(
             count,
@@ -127,6 +135,8 @@ class ForwardBeam:
             longer=shop.has_setups and not shop.anticipatory_setups,
             blocking=BLOCKING in shop.features,
             no_wait=NO_WAIT in shop.features,
+            is_tight=self.is_tight,
+            gradual=self.gradual,
             usual_way=machines / 2,
             uneven=(_UNEVEN_FOR_SUMS if self.is_sum else _UNEVEN_FOR_MAKESPAN) / machines,
         )
@@ -137,8 +147,8 @@ class ForwardBeam:
         parents, choices = np.empty((count, width), np.int32), np.empty((count, width), np.uint16)
         for depth in range(count):
             # Guides must be positive, and are most exact near 0.
-            cost, waiting, clock = beam.figures[beam.level, 0].tolist()
-            beam.figures[beam.level, : beam.size, kernel.COST] -= cost
+            *counted, waiting, clock = beam.figures[beam.level, 0].tolist()
+            beam.figures[beam.level, : beam.size, : kernel.WAITING] -= counted
             beam.offset = 50 * max(waiting, 1.0)
             if self.is_sum:
                 way = beam.nodes.item(beam.level, 0, 0, machines - 1) - clock
@@ -148,7 +158,7 @@ class ForwardBeam:
             if not select(
                 search,
                 beam,
-                2 * kept,
+                spare * kept,
                 count - depth,
                 lambda *span: kernel.expand(beam, line, *span),
             ):

@@ -2,8 +2,9 @@
 
 A node's front has the time at which each machine is let go, and its clock is the mean of those. A
 job costs the time by which it moves the clock on beyond its work, for all the weight that still
-waits. It also costs its own weight for a longer way than usual from the clock to its end. Its price
-is taken off that. Uneven stays count against a child too, since few jobs fit behind them.
+waits. It also costs its own weight for a longer way than usual from the clock to its end, and for
+the work placed so far. Its price is taken off that.
+ Uneven stays count against a child too, since few jobs fit behind them.
 """
 
 from typing import Any
@@ -18,7 +19,8 @@ from flowfront_solvers.kernels.compiler.structs import Struct, at
 
 # The rows of `beam.times` that follow those of the machines.
 RELEASE, WEIGHT, WORK, PRICE = range(4)
-COST, WAITING, CLOCK = range(3)  # a node's figures
+# A node's figures. Its cost and its placed work count from those of the level's best node.
+COST, WORKED, WAITING, CLOCK = range(4)
 _USUAL_STAY = 1.25  # in mean operations
 
 
@@ -57,23 +59,45 @@ def _append(
     beam: Struct, line: Struct, parent: int, slot: int, keeps: bool
 ) -> tuple[Lanes, Lanes, Lanes]:
     """The cost, the clock and the unevenness of the children with the jobs from this slot on."""
-    machines, width, stays = line.machines, beam.times.shape[1], at(line.stays, 0)
+    machines, width = line.machines, beam.times.shape[1]
     front, figures = at(beam.nodes[beam.level, parent], 0), at(beam.figures[beam.level, parent], 0)
     times, more = at(beam.times, slot), at(beam.times, machines * width + slot)
-    setups = at(line.setups, line.last[beam.level, parent] * machines * width + slot)
-    gaps, longer, blocking = line.gaps, line.longer, line.blocking
-    left = load(more, RELEASE * width)
-    total = uneven = under_way = like(stays, 0)
+    end, total, uneven = load(more, RELEASE * width), like(times, 0), like(times, 0)
+    if line.is_tight:
+        setups = at(line.setups, line.last[beam.level, parent] * machines * width + slot)
+        end, total, uneven = _pass_tightly(line, front, times, setups, width, end, keeps)
+    else:
+        for machine in range(machines):
+            end = maximum(end, front[machine]) + load(times, machine * width)
+            total = total + end
+            if keeps:
+                store(line.stays, machine * WIDTH, end)
+    clock = total * np.float32(1 / machines)
+    work = load(more, WORK * width)
+    moved = clock - figures[CLOCK] - work
+    way = end - clock - line.usual_way + (work + figures[WORKED]) * line.gradual
+    own = way * load(more, WEIGHT * width)
+    cost = moved * figures[WAITING] + own - load(more, PRICE * width) + figures[COST]
+    return cost, clock, uneven * figures[WAITING]
+
+
+@inline
+def _pass_tightly(
+    line: Struct, front: Any, times: Any, setups: Any, width: int, left: Lanes, keeps: bool
+) -> tuple[Lanes, Lanes, Lanes]:
+    """With setups or without buffers: the end, the sum of the new front, and the unevenness."""
+    machines, gaps, longer, blocking = line.machines, line.gaps, line.longer, line.blocking
+    total = uneven = under_way = like(times, 0)
     for machine in range(machines if line.no_wait else 0):
-        free = like(stays, front[machine])
+        free = like(times, front[machine])
         left = maximum(left, (free + load(setups, machine * width) if gaps else free) - under_way)
         under_way = under_way + load(times, machine * width)
         under_way = under_way + load(setups, machine * width) if longer else under_way
-    left = maximum(left, load(setups, 0) + front[0] if gaps else like(stays, front[0]))
+    left = maximum(left, load(setups, 0) + front[0] if gaps else like(times, front[0]))
     for machine in range(machines):
         end = left + load(times, machine * width)
         end = end + load(setups, machine * width) if longer else end
-        free = like(stays, front[machine + 1])  # the place past the last machine stays 0
+        free = like(times, front[machine + 1])  # the place past the last machine stays 0
         if gaps and machine + 1 < machines:
             free = free + load(setups, (machine + 1) * width)
         entry = maximum(end, free)
@@ -81,12 +105,8 @@ def _append(
         excess = let_go - left - _USUAL_STAY
         left, total, uneven = entry, total + let_go, uneven + excess * excess
         if keeps:
-            store(stays, machine * WIDTH, let_go)
-    clock = total * np.float32(1 / machines)
-    moved = clock - figures[CLOCK] - load(more, WORK * width)
-    own = (left - clock - line.usual_way) * load(more, WEIGHT * width)
-    cost = moved * figures[WAITING] + own - load(more, PRICE * width) + figures[COST]
-    return cost, clock, uneven * figures[WAITING]
+            store(line.stays, machine * WIDTH, let_go)
+    return left, total, uneven
 
 
 @leaf
@@ -100,7 +120,9 @@ def advance(beam: Struct, line: Struct, parents: Jobs, choices: Values) -> None:
         job, lane = beam.jobs[slot], slot % WIDTH
         placed = line.marks[old, parent] ^ line.marks_of_jobs[job]
         mark = placed ^ job ^ line.last[old, parent] << 15
-        if made == parents.size or line.seen[mark & (line.seen.size - 1)] == mark:
+        if made == parents.size or (
+            line.is_tight and line.seen[mark & (line.seen.size - 1)] == mark
+        ):
             continue
         line.seen[mark & (line.seen.size - 1)] = mark
         line.marks[new, made], line.last[new, made] = placed, job
@@ -115,6 +137,7 @@ def advance(beam: Struct, line: Struct, parents: Jobs, choices: Values) -> None:
         store(scratch, 0, clock)
         figures[CLOCK] = scratch[lane]
         figures[WAITING] -= beam.times[machines + WEIGHT, slot]
+        figures[WORKED] += beam.times[machines + WORK, slot]
         made += 1
     beam.level, beam.size, beam.children = new, made, 0
 

@@ -33,7 +33,7 @@ def new_beam(table: Floats, width: int, node: tuple[int, int], **fields: Any) ->
         level=0,  # which half of `nodes`, `figures` and `unplaced` holds the parents
         size=1,
         nodes=np.zeros((2, width, *node), np.float32),
-        figures=np.zeros((2, width, 3), np.float32),
+        figures=np.zeros((2, width, 4), np.float32),
         unplaced=unplaced,
         guides=guides,
         guide_bits=guides.view(np.int32),  # positive floats and their bits sort alike
