@@ -60,7 +60,7 @@ def random_shop_data(rng, jobs=None, stages=None, features=None, *, low=None, hi
         features = line_features(rng)
     if features is None:
         features = [name for name in FEATURES if rng.random() < (0.2 if "perm" in name else 0.5)]
-    assert set(features) <= {*FEATURES, *BUFFERS}, features
+    assert set(features) <= {*FEATURES, *BUFFERS, "factories"}, features
     high = int(rng.choice([3, 20, 99])) if high is None else high
     low = 0 if low is None else low
 
@@ -118,6 +118,8 @@ def random_shop_data(rng, jobs=None, stages=None, features=None, *, low=None, hi
             lots = rng.random(np.shape(table))
             barred = (lots < 0.5) & (lots < lots.max(axis=1, keepdims=True))
             data["speed"].append(np.where(barred, None, table).tolist())
+    if "factories" in features:
+        data["factories"] = 3
     for buffers in set(features) & set(BUFFERS):
         data["buffers"] = buffers
     if "permutation" in features or "non_permutation" in features:

@@ -44,6 +44,7 @@ KINDS = {
         ["no-wait", *OF_A_LINE[:4], "release"],
         ("tardy_jobs", "weighted_flowtime"),
     ),
+    "factories": (["factories", "due", "setup", "release"], PAIR),
     "all but resources": ([feature for feature in MIXED if feature != "resources"], PAIR),
     "all": (MIXED, ("resource_cost", "weighted_tardiness")),
 }

@@ -49,6 +49,7 @@ def variants(jobs):
         "weights": {"weight": 1 + numbers[:, 4] % 5},
         "blocking": {"buffers": "blocking"},
         "no-wait": {"buffers": "no-wait"},
+        "factories": {"factories": 2},
         "overtaking": {"permutation": False},
         "parallel": {"machines": hybrid["machines"], "permutation": False},
         "re-entry": {"machines": [2, 2], "route": [0, 1, 0], "permutation": False},
@@ -73,6 +74,7 @@ FOR_ALL = [
     ("blocking", MAKESPAN),
     ("no-wait", MAKESPAN),
     ("no-wait setups", ("flowtime", "tardy_jobs")),
+    ("factories", ("makespan", "tardiness")),
 ]
 # For the solvers that choose their search, or their model, by the shop and the objectives.
 FOR_AUTO_AND_EXACT = [

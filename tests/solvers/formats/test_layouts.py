@@ -27,6 +27,7 @@ FILES = [
     ("taillard", "3 2 0 99\n" + BY_STAGE, {}),
     ("taillard", "jobs, machines, seed :\n3 2 7 99 90\nprocessing times :\n" + BY_STAGE, {}),
     ("pairs", PAIRS, {}),
+    ("naderi-distributed", PAIRS.replace("\n", "\n4\n", 1), {"factories": 4}),
     ("pairs", PAIRS + RELDUE, DUE | {"weight": [1, 2, 3]}),
     ("pairs", f"3 2\n1 11 2 12\n1 21 2 22\n1 31 2 32\n{RELDUE}LB 9", DUE | {"weight": [1, 2, 3]}),
     ("pairs", f"{PAIRS}SSD\nM0\n{FIRST}M1\n{SECOND}", SETUPS),

@@ -127,9 +127,8 @@ def test_a_format_reads_the_number_of_machines_first():
     assert min(makespan(shop, order) for order in permutations(range(4))) == 21
 
 
-def test_a_distributed_shop_is_refused_by_name():
-    with pytest.raises(InputError, match=r"distributed.*format: opaque"):
-        read("two-factories.txt")
+def test_a_distributed_shop_is_read_with_its_factories():
+    assert read_instance(FOLDER / "two-factories.txt").factories == 2
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,7 @@ def _between(cold: float, hot: float, heat: float) -> float:
 
 
 def _anneal(walker: Walker, slopes: Slopes, heat: float) -> float:
-    if walker.converged and walker.search.layout.hybrid:
+    if (walker.converged and walker.search.layout.hybrid) or walker.search.instance.factories > 1:
         _vary_decoding(walker)
     hot = float(np.interp(heat, (0, 0.5, 1), (walker.cold, walker.reheat, walker.hot)))
     cold = walker.cold if heat else walker.cold / 2
@@ -86,9 +86,12 @@ def _anneal(walker: Walker, slopes: Slopes, heat: float) -> float:
 
 
 def _vary_decoding(walker: Walker) -> None:
-    """Some schedules are out of one decoder's reach. Try another, or choose first machines."""
+    """Some schedules are out of one decoder's reach. Try another, or choose first machines.
+
+    In a shop of several factories, those stand for the factories.
+    """
     search, chain, state = walker.search, walker.chain, walker.search.state
-    if below(state, 2):
+    if search.layout.hybrid and below(state, 2):
         walker.decoders[below(state, len(walker.decoders))].use(search)
         reprice(state, chain)
     placeable = chain.machines > 1 and chain.placement[0] < 0 and not state.rules[BACKWARD]
@@ -97,7 +100,7 @@ def _vary_decoding(walker: Walker) -> None:
         solution = search.solution(chain.order, state.units, state.rules)
         for operation in build_schedule(search.instance, solution).operations:
             if operation.step == 0:
-                chain.placement[operation.job] = operation.machine
+                chain.placement[operation.job] = operation.machine + operation.factory  # one is 0
 
 
 def _rebuild(walker: Walker, slopes: Slopes, heat: float) -> float:
@@ -171,6 +174,10 @@ def _suits_rebuilding(walker: Walker, _: Slopes) -> bool:
     return walker.params.rebuild and bool(holds)
 
 
+def _suits_annealing(walker: Walker, slopes: Slopes) -> bool:
+    return not (_suits_rebuilding(walker, slopes) and _is_fast_makespan(walker, slopes))
+
+
 def _suits_factories(walker: Walker, _: Slopes) -> bool:
     search = walker.search
     return (
@@ -185,5 +192,5 @@ IMPROVERS = (
     Improver("tour", features.ANY_SETUPS | {features.NO_WAIT}, _shorten_tour, _suits_tour, True),
     Improver("factories", features.DISTRIBUTED, _rebuild_factories, _suits_factories, True),
     Improver("ruin and recreate", features.LINE, _rebuild, _suits_rebuilding),
-    Improver("annealing", features.WITH_FACTORIES, _anneal),
+    Improver("annealing", features.WITH_FACTORIES, _anneal, _suits_annealing),
 )

@@ -9,19 +9,19 @@ from flowfront_solvers.algorithms.auto.improvers import Improver, Walker
 from flowfront_solvers.algorithms.auto.starts import Run, Start, starts_for
 from flowfront_solvers.algorithms.auto.weights import only
 from flowfront_solvers.kernels.codes import Jobs
-from flowfront_solvers.shop.objectives import OWN
+from flowfront_solvers.shop.objectives import OWN, Aggregate
 
 _TRIAL_SHARE, _LEAST_TRIAL_SECONDS = 0.025, 0.002
-_POLISH_SHARE = 0.3  # of a trial, and of what the best start leaves
+_POLISH_SHARE = 0.2  # of a trial, and of what the best start leaves
 # An improver gains about this much more than a start does from the rest of the budget. So only a
 # start that leads by as much gets its whole share.
-_SAFE_LEAD = 0.02
+_SAFE_LEAD, _SAFE_LEAD_IN_TARDINESS = 0.015, 0.05
 
 
 class Race:
     def __init__(self, walker: Walker, index: int) -> None:
         self.walker, self.search, self.index = walker, walker.search, index
-        self.slopes = only(walker.search, index)
+        self.objective, self.slopes = walker.objectives[index], only(walker.search, index)
 
     def minimise(self, solver: Run) -> None:
         """Spend the phase. `solver` is the whole of `auto`, for simpler shops."""
@@ -59,7 +59,8 @@ class Race:
         if not leads or max(leads.values()) <= 0 or self._is_at_floor():
             return improver, 1.0
         start = max(leads, key=leads.__getitem__)
-        trust = min(leads[start] / _SAFE_LEAD, 1.0)
+        is_late_sum = self.objective.dated and self.objective.aggregate is Aggregate.SUM
+        trust = min(leads[start] / (_SAFE_LEAD_IN_TARDINESS if is_late_sum else _SAFE_LEAD), 1.0)
         if (order := self._give_share(start, trust)) is not None:
             self._trial(improver, order, 0.0, _POLISH_SHARE * trust * search.left())
         return improver, 1 - trust
@@ -76,5 +77,5 @@ class Race:
 
     def _is_at_floor(self) -> bool:
         """A built-in objective cannot fall below 0."""
-        state, objective = self.search.state, self.walker.objectives[self.index]
-        return objective is not OWN and not state.front[: state.size, self.index].min()
+        state = self.search.state
+        return self.objective is not OWN and not state.front[: state.size, self.index].min()

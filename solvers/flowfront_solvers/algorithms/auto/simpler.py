@@ -8,15 +8,14 @@ import numpy as np
 
 from flowfront_solvers.shop import features
 from flowfront_solvers.shop.extremes import extreme_speeds
-from flowfront_solvers.shop.instance import UNLIMITED, Instance
+from flowfront_solvers.shop.instance import Instance
 from flowfront_solvers.shop.objectives import Objective
 
-# What a line may have, and the keys of a shop without it.
+# What a line may have little of, and the keys of a shop without it. Buffers are all or nothing.
 _WITHOUT: dict[str, dict[str, Any]] = {
     features.RELEASE_DATES: {"release": None},
     features.SETUPS: {"setup": None, "first_setup": None},
     features.NON_ANTICIPATORY_SETUPS: {"anticipatory_setups": True},
-    features.BLOCKING: {"buffers": UNLIMITED},
 }
 
 

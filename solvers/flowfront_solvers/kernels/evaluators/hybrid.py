@@ -209,30 +209,27 @@ def _run_alike(shop: Struct, step: int, length: int) -> None:
 
 @leaf
 def _run_looked_up(shop: Struct, step: int, length: int) -> None:
-    """One table has each setup with its operation. `previous` holds where a row of it starts.
-
-    The next job's times are looked up before this job's machine is known, so neither waits.
-    """
+    """One table has each setup with its operation. `previous` holds where a row of it starts."""
     stage, jobs, ready = shop.route[step], at(shop.jobs, 0), at(shop.ready, 0)
     free, rows = at(shop.free, shop.first_machine[stage] * WIDTH), at(shop.previous, 0)
-    count, cells, spans = shop.no_previous, shop.machines[stage] * WIDTH, at(shop.spans, 0)
-    table, last = at(shop.setup, step * (count + 1) * count), (length - 1) * WIDTH
-    for cell in range(0, cells if length else 0, WIDTH):
+    count, cells = shop.no_previous, shop.machines[stage] * WIDTH
+    table = at(shop.setup, step * (count + 1) * count)
+    for cell in range(0, cells, WIDTH):
         store(rows, cell, count * count)
-        store(spans, cell, gather(table, load(jobs, 0) + count * count))
     for slot in range(0, length * WIDTH, WIDTH):
-        row, following = load(jobs, slot) * count, load(jobs, min(slot + WIDTH, last))
-        arrival, after = load(ready, slot), gather(table, row + following)
-        chosen, end = like(jobs, 0), maximum(load(free, 0), arrival) + load(spans, 0)
+        job, arrival = load(jobs, slot), load(ready, slot)
+        chosen, end = (
+            like(jobs, 0),
+            maximum(load(free, 0), arrival) + gather(table, load(rows, 0) + job),
+        )
         for cell in range(WIDTH, cells, WIDTH):
-            other = maximum(load(free, cell), arrival) + load(spans, cell)
+            other = maximum(load(free, cell), arrival) + gather(table, load(rows, cell) + job)
             chosen, end = where(end <= other, chosen, cell), minimum(other, end)
         store(ready, slot, end)
         for cell in range(0, cells, WIDTH):
-            here, was = chosen == cell, load(rows, cell)
+            here = chosen == cell
             store(free, cell, where(here, end, load(free, cell)))
-            store(spans, cell, where(here, after, gather(table, was + following)))
-            store(rows, cell, where(here, row, was))
+            store(rows, cell, where(here, job * count, load(rows, cell)))
 
 
 @leaf

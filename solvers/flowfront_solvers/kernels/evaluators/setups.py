@@ -85,8 +85,7 @@ def price_makespan_insertions(
 ) -> None:
     """The same for makespan alone, in O(jobs × machines), after Taillard (1990)."""
     length, stride, tiles = order.size, _stride(shop), _tiles(shop)
-    _follow(shop, order, end - 1)
-    _trail(shop, order, length - begin)
+    _follow_and_trail(shop, order, end - 1, length - begin)
     heads, tails, target = shop.heads, shop.tails, at(values, 0)
     previous, sums = _job_at(shop, order, begin - 1), _sums(shop, job)
     for position in range(begin, end):
@@ -164,43 +163,60 @@ def _sums_with_setups(shop: Struct, previous: int, job: int) -> Any:
 @leaf
 def _follow(shop: Struct, order: Jobs, count: int) -> None:
     """Heads, and both objectives' sums, for the first `count` jobs of the order."""
-    jobs, followed, stride = at(order, 0), at(shop.followed, 0), _stride(shop)
-    known = batch.known_jobs(followed, jobs, 1, count)
-    previous, heads, tiles = _job_at(shop, order, known - 1), shop.heads, _tiles(shop)
+    known = batch.known_jobs(shop.followed, at(order, 0), 1, count)
     for position in range(known, count):
-        job = followed[position] = jobs[position]
-        if _anticipates(shop):
-            gaps, sums = _arc(shop, previous, job), _sums(shop, job)
-        else:
-            gaps, sums = at(shop.zeros, 0), _sums_with_setups(shop, previous, job)
-        row = position * stride
-        append_row(at(heads, row), gaps, sums, at(heads, row + stride), tiles, 1)
-        previous = job
+        _add_head(shop, order, position)
     if known < count:
-        followed[count] = -1  # the rows past it belong to another prefix
+        shop.followed[count] = -1  # the rows past it belong to another prefix
     permutation.sum_prefixes(shop, order, known, count)
 
 
 @leaf
-def _trail(shop: Struct, order: Jobs, count: int) -> None:
-    """Tails for the last `count` jobs of the order."""
-    last, trailed, stride = order.size - 1, at(shop.trailed, 0), _stride(shop)
-    jobs, tails, tiles = at(order, last), shop.tails, _tiles(shop)
-    known = batch.known_jobs(trailed, jobs, -1, count)
+def _follow_and_trail(shop: Struct, order: Jobs, heads: int, tails: int) -> None:
+    """Heads for the first so many jobs, and tails for the last, for the makespan alone.
+
+    Each row waits for the one before it, so the two kinds take turns and fill each other's waits.
+    """
+    followed = batch.known_jobs(shop.followed, at(order, 0), 1, heads)
+    trailed = batch.known_jobs(shop.trailed, at(order, order.size - 1), -1, tails)
     if not _anticipates(shop):  # a row then depends on the job before it too
-        known = max(known - 1, 0)
-    following = _job_at(shop, order, last + 1 - known)
-    for rank in range(known, count):
-        job = trailed[rank] = jobs[-rank]
-        if _anticipates(shop):
-            gaps, sums = _arc(shop, job, following), _sums(shop, job)
-        else:
-            previous = _job_at(shop, order, last - rank - 1)
-            gaps, sums = at(shop.zeros, 0), _sums_with_setups(shop, previous, job)
-        prepend_row(at(tails, rank * stride), gaps, sums, at(tails, (rank + 1) * stride), tiles, 1)
-        following = job
-    if known < count:
-        trailed[count] = -1
+        trailed = max(trailed - 1, 0)
+    both = max(min(heads - followed, tails - trailed), 0)
+    for turn in range(both):
+        _add_head(shop, order, followed + turn)
+        _add_tail(shop, order, trailed + turn)
+    for position in range(followed + both, heads):
+        _add_head(shop, order, position)
+    for rank in range(trailed + both, tails):
+        _add_tail(shop, order, rank)
+    if followed < heads:
+        shop.followed[heads] = -1
+    if trailed < tails:
+        shop.trailed[tails] = -1
+
+
+@inline
+def _add_head(shop: Struct, order: Jobs, position: int) -> None:
+    previous, job = _job_at(shop, order, position - 1), at(order, 0)[position]
+    if _anticipates(shop):
+        gaps, sums = _arc(shop, previous, job), _sums(shop, job)
+    else:
+        gaps, sums = at(shop.zeros, 0), _sums_with_setups(shop, previous, job)
+    before, at(shop.followed, 0)[position] = at(shop.heads, position * _stride(shop)), job
+    append_row(before, gaps, sums, at(before, _stride(shop)), _tiles(shop), 1)
+
+
+@inline
+def _add_tail(shop: Struct, order: Jobs, rank: int) -> None:
+    position = order.size - 1 - rank
+    job = at(order, 0)[position]
+    if _anticipates(shop):
+        gaps, sums = _arc(shop, job, _job_at(shop, order, position + 1)), _sums(shop, job)
+    else:
+        previous = _job_at(shop, order, position - 1)
+        gaps, sums = at(shop.zeros, 0), _sums_with_setups(shop, previous, job)
+    later, at(shop.trailed, 0)[rank] = at(shop.tails, rank * _stride(shop)), job
+    prepend_row(later, gaps, sums, at(later, _stride(shop)), _tiles(shop), 1)
 
 
 @leaf

@@ -186,7 +186,6 @@ def hybrid_tables(
         free=aligned((sum(instance.machines), WIDTH), time),
         previous=aligned((widest, WIDTH), np.uint16),
         served=aligned((widest, WIDTH), np.uint16),
-        spans=aligned((widest, WIDTH), layout.time),
         lane_units=aligned((stages, WIDTH), time),
         setups=aligned((WIDTH,), layout.total),
         **objective_fields(instance, objectives, layout),

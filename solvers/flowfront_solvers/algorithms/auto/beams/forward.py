@@ -20,6 +20,7 @@ from flowfront_solvers.shop.features import BLOCKING, LINE, NO_WAIT, SETUPS, uns
 from flowfront_solvers.shop.objectives import Aggregate, Objective, Term, records
 
 _FIRST_PRICE, _PRICE_STEP = 0.5, 0.012  # per variance of a job's times; in mean operations
+_PRICE_ROUNDS = 4  # beams of each width
 _UNEVEN_FOR_MAKESPAN, _UNEVEN_FOR_SUMS = 0.4, 0.03
 # Idle time makes jobs longer than their work, by an amount that each width tries out.
 _SMITH_FACTORS = 1, 1.6, 0.6
@@ -76,25 +77,25 @@ class ForwardBeam:
 
         Returns the best order so far. A later call goes on from the width that this one reaches.
         """
-        search, tries = self.search, len(_SMITH_FACTORS)
+        search, factors = self.search, _SMITH_FACTORS if self.is_sum else (1,) * _PRICE_ROUNDS
         while not search.exhausted() and self.width < self.widest:
             width, repeats = _FIRST_WIDTH, 1
             if self.width:  # narrow beams overrate the cost of a node, which errs on the safe side
                 room = 0.9 * self.width * search.left() / max(self.pace, 1e-12)
                 if room < 1.2 * self.width:
                     break
-                width, repeats = _GROWTH * self.width, tries
+                width, repeats = _GROWTH * self.width, len(factors)
                 if room < (10 if self.is_sum else 4) * repeats * width:
                     repeats = 1 if self.is_sum or room < 4 * self.width else 2
                     width = int(room / repeats)
             values, before, self.width = [], search.spent(), min(width, self.widest)
-            for factor in _SMITH_FACTORS[:repeats]:
+            for factor in factors[:repeats]:
                 if (found := self._search_once(self.smith * factor)) is None:
                     return self.best.order if self.best else None
                 values.append(found.value)
                 self.best = min(found, self.best or found, key=lambda each: each.value)
             self.pace = (search.spent() - before) / repeats
-            self.smith *= _SMITH_FACTORS[values.index(min(values))]
+            self.smith *= factors[values.index(min(values))]
             self.step *= 0.8 if repeats > 1 else 1
         return self.best.order if self.best else None
 
@@ -130,12 +131,11 @@ class ForwardBeam:
             count,
             machines,
             width,
+            kernel.WITH_SETUPS if shop.has_setups else kernel.PLAIN + self.is_tight,
             self._setups(jobs),
-            gaps=shop.has_setups and shop.anticipatory_setups,
-            longer=shop.has_setups and not shop.anticipatory_setups,
+            anticipatory=shop.anticipatory_setups,
             blocking=BLOCKING in shop.features,
             no_wait=NO_WAIT in shop.features,
-            is_tight=self.is_tight,
             gradual=self.gradual,
             usual_way=machines / 2,
             uneven=(_UNEVEN_FOR_SUMS if self.is_sum else _UNEVEN_FOR_MAKESPAN) / machines,

@@ -21,12 +21,14 @@ from flowfront_solvers.kernels.compiler.structs import Struct, at
 RELEASE, WEIGHT, WORK, PRICE = range(4)
 # A node's figures. Its cost and its placed work count from those of the level's best node.
 COST, WORKED, WAITING, CLOCK = range(4)
+PLAIN, WITHOUT_BUFFERS, WITH_SETUPS = 1, 2, 3  # the kinds of line
 _USUAL_STAY = 1.25  # in mean operations
 
 
-def new_line(jobs: int, machines: int, width: int, setups: Any, **rules: Any) -> Struct:
+def new_line(jobs: int, machines: int, width: int, kind: int, setups: Any, **rules: Any) -> Struct:
     """`setups[previous, machine, slot]` has no rows if the shop has none."""
     return Struct(
+        kind=np.zeros((1,) * kind),  # an array's dimensions are known to the compiler
         machines=machines,
         setups=setups,
         stays=np.zeros((2, machines, WIDTH), np.float32),  # what `_append` leaves, and its scratch
@@ -63,7 +65,7 @@ def _append(
     front, figures = at(beam.nodes[beam.level, parent], 0), at(beam.figures[beam.level, parent], 0)
     times, more = at(beam.times, slot), at(beam.times, machines * width + slot)
     end, total, uneven = load(more, RELEASE * width), like(times, 0), like(times, 0)
-    if line.is_tight:
+    if line.kind.ndim != PLAIN:
         setups = at(line.setups, line.last[beam.level, parent] * machines * width + slot)
         end, total, uneven = _pass_tightly(line, front, times, setups, width, end, keeps)
     else:
@@ -86,7 +88,9 @@ def _pass_tightly(
     line: Struct, front: Any, times: Any, setups: Any, width: int, left: Lanes, keeps: bool
 ) -> tuple[Lanes, Lanes, Lanes]:
     """With setups or without buffers: the end, the sum of the new front, and the unevenness."""
-    machines, gaps, longer, blocking = line.machines, line.gaps, line.longer, line.blocking
+    machines, has_setups = line.machines, line.kind.ndim == WITH_SETUPS
+    gaps, longer = has_setups and line.anticipatory, has_setups and not line.anticipatory
+    blocking = line.blocking if has_setups else not line.no_wait
     total = uneven = under_way = like(times, 0)
     for machine in range(machines if line.no_wait else 0):
         free = like(times, front[machine])
@@ -121,7 +125,7 @@ def advance(beam: Struct, line: Struct, parents: Jobs, choices: Values) -> None:
         placed = line.marks[old, parent] ^ line.marks_of_jobs[job]
         mark = placed ^ job ^ line.last[old, parent] << 15
         if made == parents.size or (
-            line.is_tight and line.seen[mark & (line.seen.size - 1)] == mark
+            line.kind.ndim != PLAIN and line.seen[mark & (line.seen.size - 1)] == mark
         ):
             continue
         line.seen[mark & (line.seen.size - 1)] = mark

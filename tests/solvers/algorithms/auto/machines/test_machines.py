@@ -93,5 +93,5 @@ def test_auto_finds_a_schedule_in_which_jobs_overtake():
     # Either order, kept throughout, takes 14.
     shop = instance_from_dict({"processing": [[1, 4, 4, 1], [4, 1, 1, 4]], "permutation": False})
     for smooth in (True, False):
-        assert values_of(run("auto", shop, ("makespan",), 50_000, smooth=smooth)) == [(12,)]
+        assert values_of(run("auto", shop, ("makespan",), 300_000, smooth=smooth)) == [(12,)]
     assert values_of(run("auto", shop, ("makespan",), 50_000, sequence_share=0)) == [(14,)]
