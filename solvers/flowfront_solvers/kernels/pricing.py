@@ -74,10 +74,7 @@ def enter(state: Struct, values: Values, row: int) -> int:
 
 @leaf
 def price_one(state: Struct, order: Jobs) -> tuple[float, float]:
-    """One candidate's first two values. All are in `state.single_values`.
-
-    In a hybrid shop that costs as much as WIDTH candidates.
-    """
+    """One candidate's first two values. In a hybrid shop that costs as much as WIDTH of them."""
     orders = as_rows(state.candidates, 1, order.size)
     copy(order, orders[0])
     price(state, orders, state.single_values)

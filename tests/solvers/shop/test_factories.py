@@ -113,10 +113,15 @@ def test_exact_and_auto_find_the_front_of_all_schedules(seed):
 
 def test_an_own_objective_sees_each_jobs_factory():
     def rent(factory):
-        return factory.max() + 1
+        return factory.sum()
 
-    result = flowfront.solve(SMALL, "auto", ["makespan", rent], evaluations=5000)
-    assert values_of(result) == [(11, 2), (15, 1)]
+    shop, choices = (
+        flowfront.read(SMALL),
+        product(permutations(range(4)), product((0, 1), repeat=4)),
+    )
+    front = non_dominated((completions(shop, *each).max(), sum(each[1])) for each in choices)
+    result = flowfront.solve(shop, "auto", ["makespan", rent], evaluations=20_000)
+    assert values_of(result) == front and len(front) > 1
 
 
 @pytest.mark.parametrize(

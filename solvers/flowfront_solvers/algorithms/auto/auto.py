@@ -17,7 +17,7 @@ from flowfront_solvers.algorithms.parts.neh import Priority, by_priority
 from flowfront_solvers.kernels.codes import BATCH, Jobs
 from flowfront_solvers.kernels.evaluators.tables import columns
 from flowfront_solvers.kernels.goal import insert_least
-from flowfront_solvers.kernels.pricing import price_one
+from flowfront_solvers.kernels.pricing import price
 from flowfront_solvers.search import Search
 from flowfront_solvers.shop import features
 from flowfront_solvers.shop.objectives import FLOWTIME, OWN, Term, need_all_times, records
@@ -134,7 +134,7 @@ class Strategy:
                 if search.exhausted():
                     break
                 insert_least(search.state, order, length, int(order[length]), values, index)
-        price_one(search.state, order)
+        price(search.state, order[None], values)
 
     def _race_decoders(self, share: float) -> None:
         """Anneal briefly under each decoder, then for longer under the better two."""

@@ -32,7 +32,7 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
     """A current solution, the shares of the kinds of step, and room for a batch."""
     shop = search.instance
     jobs, most = shop.job_count, shop.resources.most if shop.resources else (1,)
-    bounded = search.layout.plain and not search.state.accelerated  # the makespan is not annealed
+    bounded = search.layout.plain and not search.state.accelerated
     neighbours_matter = shop.has_setups or LIMITED_BUFFERS.intersection(shop.features)
     resource_moves = float(params.resource_moves) if jobs > 1 else 1.0
     chain = Struct(
@@ -47,6 +47,7 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
         neighbours=neighbours_entry(search.state) if bounded else 0,
         propose_blocks=0,  # addresses, so that only a shop that has these steps compiles them
         propose_plans=0,
+        propose_in_full=0,
         is_new=1,  # whether the order has changed since its neighbours were last priced
         limit=np.array([0.0, 0.0, np.inf]),
         current=search.new_values(1),
@@ -63,6 +64,8 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
         units=np.empty((BATCH, shop.stage_count), np.int32),
     )
     structs = search.state._numba_type_, chain._numba_type_
+    if not search.layout.plain:  # whose makespan alone is never annealed
+        chain.propose_in_full = entry_point(_propose_in_full, *structs)
     if chain.blocks:
         chain.propose_blocks = entry_point(_propose_blocks, *structs)
     if chain.resource_moves or chain.machines > 1:
@@ -84,11 +87,10 @@ def resume(state: Struct, chain: Struct, point: int) -> None:
 def reprice(state: Struct, chain: Struct) -> None:
     """After the order or the rules have changed. The order then has no first machines."""
     chain.placement[0] = -1
-    pricing.price_one(state, chain.order)
-    chain.current[:] = state.single_values
+    pricing.price(state, chain.order[None], chain.current)
 
 
-@inline
+@leaf
 def _stand_at(chain: Struct, values: Values, row: int) -> None:
     for objective in range(values.shape[1]):
         chain.current[0, objective] = values[row, objective]
@@ -196,16 +198,24 @@ def _propose(state: Struct, chain: Struct) -> None:
         move = chain.is_new, chain.kind, position, begin, end, chain.limit, chain.values
         pricing.price_around(state, chain.neighbours, order, *move)
         chain.is_new = 0
-    elif chain.kind == _EXCHANGE:
+    else:
+        call(chain.propose_in_full, state, (chain,))
+
+
+@leaf
+def _propose_in_full(state: Struct, chain: Struct) -> None:
+    """Insertions or exchanges, by any evaluator."""
+    order, jobs, begin, end = chain.order, state.jobs, chain.begin, chain.end
+    if chain.kind == _EXCHANGE:
         for row in range(BATCH):
-            chain.left[row] = position
+            chain.left[row] = chain.position
         partners = chain.positions[begin:end]
         pricing.price_exchanges(
             state, order, chain.left[: end - begin], partners, chain.values[begin:]
         )
     else:
         copy(order, chain.partial)
-        job = remove(chain.partial, jobs, position)
+        job = remove(chain.partial, jobs, chain.position)
         pricing.price_insertions(state, chain.partial[: jobs - 1], job, begin, end, chain.values)
 
 

@@ -55,18 +55,18 @@ def _beam_search(search: Search, objective: int, width: int, idle_weight: float)
     """The best value of the orders that one beam ends with. None if a wider one would be no use."""
     times = search.instance.processing
     jobs = len(times)
-    beam = kernel.new_root(times / (times.mean() or 1.0), width)
+    beam, scales = kernel.new_root(times / (times.mean() or 1.0), width)
     parents, choices = np.empty((jobs, width), np.int32), np.empty((jobs, width), np.uint16)
     filled = False
     for depth in range(jobs):
-        beam.side = depth % 2
-        _weigh(beam, 1 - (depth + 1) / jobs, idle_weight)
+        scales.side = depth % 2
+        _weigh(beam, scales, 1 - (depth + 1) / jobs, idle_weight)
         # A beam that runs late is narrowed, not lost.
         kept = max(1, width // 50) if search.exhausted() else width
-        if not select(search, beam, kept, jobs - depth, partial(kernel.expand, beam)):
+        if not select(search, beam, kept, jobs - depth, partial(kernel.expand, beam, scales)):
             return None
         filled |= beam.children == width
-        kernel.advance(beam, parents[depth], choices[depth])
+        kernel.advance(beam, scales, parents[depth], choices[depth])
         if depth % 4 == 3:
             drop_placed(beam)
     orders = traced_orders(parents, choices, min(beam.size, _MOST_PRICED), both_ends=True)
@@ -75,12 +75,12 @@ def _beam_search(search: Search, objective: int, width: int, idle_weight: float)
     return float(values[:, objective].min()) if filled else None
 
 
-def _weigh(beam: Struct, left: float, idle_weight: float) -> None:
+def _weigh(beam: Struct, scales: Struct, left: float, idle_weight: float) -> None:
     """As the share of jobs that are `left` falls to 0, the guide becomes the makespan."""
     loads, machines = beam.nodes[beam.level, 0, kernel.LOAD], len(beam.times)
-    beam.floor = floor = float(loads.max()) - _SOFTNESS
-    beam.bound_weight = 1 - 0.85 * left
-    beam.soft_weight = 0.85 * left / (2 * float(np.maximum(loads - floor, 0).sum()))
-    beam.tight_weight = idle_weight * left**0.3 / machines
-    beam.idle_weight = 1.5 * beam.tight_weight
-    beam.offset = 100 - beam.idle_weight * float(beam.figures[beam.level, 0, kernel.COST])
+    scales.floor = floor = float(loads.max()) - _SOFTNESS
+    scales.bound_weight = 1 - 0.85 * left
+    scales.soft_weight = 0.85 * left / (2 * float(np.maximum(loads - floor, 0).sum()))
+    scales.tight_weight = idle_weight * left**0.3 / machines
+    scales.idle_weight = 1.5 * scales.tight_weight
+    beam.offset = 100 - scales.idle_weight * float(beam.figures[beam.level, 0, kernel.COST])

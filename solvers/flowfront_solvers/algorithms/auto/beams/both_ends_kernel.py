@@ -21,12 +21,12 @@ COST = 2
 _SAFE_GAP = 3.0
 
 
-def new_root(times: Floats, width: int) -> Struct:
+def new_root(times: Floats, width: int) -> tuple[Struct, Struct]:
+    """The beam, and what its guide weighs."""
     machines = times.shape[1]
-    beam = new_beam(
-        times,
-        width,
-        (3, machines),
+    beam = new_beam(times, width, (3, machines))
+    beam.nodes[0, 0, LOAD] = times.sum(axis=0)
+    return beam, Struct(
         side=0,  # 1 while jobs are put at the back
         # Idle time on early machines delays all. On the last ones it buys room for later jobs.
         tilt=(3 - 4 * np.arange(machines) / machines).astype(np.float32),
@@ -36,32 +36,32 @@ def new_root(times: Floats, width: int) -> Struct:
         tight_weight=0.0,
         floor=0.0,  # loads below it do not count
     )
-    beam.nodes[0, 0, LOAD] = times.sum(axis=0)
-    return beam
 
 
 @leaf
-def expand(beam: Struct, begin: int, end: int) -> int:
+def expand(beam: Struct, scales: Struct, begin: int, end: int) -> int:
     """Add the keys of these parents' children; stop when `keys` is full, and say where."""
     for parent in range(begin, end):
         if beam.children + beam.slots > beam.keys.size:
             return parent
-        _guide(beam, parent)
+        _guide(beam, scales, parent)
         keep_hopeful(beam, parent)
     return end
 
 
 @inline
-def _guide(beam: Struct, parent: int) -> None:
+def _guide(beam: Struct, scales: Struct, parent: int) -> None:
     """The greatest load, which bounds the makespan, and three hints of the idle time to come.
 
     They are the other loads near it, the idle time so far, and how tight the two sides are.
     """
     node, figures = beam.nodes[beam.level, parent], beam.figures[beam.level, parent]
-    side, machines, width = beam.side, node.shape[1], beam.times.shape[1]
-    corner, step, floor = side * (machines - 1), 1 - 2 * side, np.float32(beam.floor)
-    front, loads, tilt = at(node[FRONT + side], 0), at(node[LOAD], corner), at(beam.tilt, 0)
-    known = beam.offset + beam.idle_weight * figures[COST] + beam.tight_weight * figures[1 - side]
+    side, machines, width = scales.side, node.shape[1], beam.times.shape[1]
+    corner, step, floor = side * (machines - 1), 1 - 2 * side, np.float32(scales.floor)
+    front, loads, tilt = at(node[FRONT + side], 0), at(node[LOAD], corner), at(scales.tilt, 0)
+    known = (
+        beam.offset + scales.idle_weight * figures[COST] + scales.tight_weight * figures[1 - side]
+    )
     guides, unplaced = at(beam.guides, 0), beam.unplaced[beam.level, parent]
     for slot in range(0, beam.slots, WIDTH):
         if not unplaced[slot // WIDTH]:
@@ -78,14 +78,19 @@ def _guide(beam: Struct, parent: int) -> None:
             idle, end = idle + wait * tilt[turn], start + load(times, step * turn * width)
             lack = maximum(ends - end + _SAFE_GAP, 0)
             ends, tight = end, tight + lack * lack
-        guide = bound * beam.bound_weight + soft * beam.soft_weight + idle * beam.idle_weight
-        store(guides, slot, maximum(guide + tight * beam.tight_weight + known, 0))
+        guide = bound * scales.bound_weight + soft * scales.soft_weight + idle * scales.idle_weight
+        store(guides, slot, maximum(guide + tight * scales.tight_weight + known, 0))
 
 
 @leaf
-def advance(beam: Struct, parents: Values, choices: Values) -> None:
+def advance(beam: Struct, scales: Struct, parents: Values, choices: Values) -> None:
     """Make nodes of the children in `keys`, and note each one's parent and job."""
-    new, width, side, machines = 1 - beam.level, beam.times.shape[1], beam.side, beam.nodes.shape[3]
+    new, width, side, machines = (
+        1 - beam.level,
+        beam.times.shape[1],
+        scales.side,
+        beam.nodes.shape[3],
+    )
     for child in range(beam.children):
         key = beam.keys[child] & 0xFFFFFFFF
         parent, slot = key // width, key % width
@@ -102,7 +107,7 @@ def advance(beam: Struct, parents: Values, choices: Values) -> None:
             end = front[turn] = start + at(beam.times, slot)[machine * width]
             if turn:
                 lack = max(arrival - end + np.float32(_SAFE_GAP), np.float32(0))
-                idle, tight = idle + wait * at(beam.tilt, 0)[turn], tight + lack * lack
+                idle, tight = idle + wait * at(scales.tilt, 0)[turn], tight + lack * lack
         figures[side] = tight
         figures[COST] += idle
     beam.level, beam.size, beam.children = new, beam.children, 0

@@ -142,7 +142,7 @@ class ForwardBeam:
         )
         ranked, scratch = (
             np.argsort(work / np.maximum(weights, 1e-9)).astype(np.int32),
-            np.empty(count),
+            np.empty(count, np.int32),
         )
         parents, choices = np.empty((count, width), np.int32), np.empty((count, width), np.uint16)
         for depth in range(count):

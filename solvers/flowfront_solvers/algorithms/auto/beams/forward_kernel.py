@@ -50,7 +50,7 @@ def expand(beam: Struct, line: Struct, begin: int, end: int) -> int:
         unplaced = beam.unplaced[beam.level, parent]
         for slot in range(0, beam.slots, WIDTH):
             if unplaced[slot // WIDTH]:
-                cost, _, uneven = _append(beam, line, parent, slot, False)
+                cost, _, uneven = _append(beam, line, line.kind, parent, slot, False)
                 store(beam.guides, slot, maximum(cost + uneven * line.uneven + beam.offset, 0))
         keep_hopeful(beam, parent)
     return end
@@ -58,14 +58,14 @@ def expand(beam: Struct, line: Struct, begin: int, end: int) -> int:
 
 @inline
 def _append(
-    beam: Struct, line: Struct, parent: int, slot: int, keeps: bool
+    beam: Struct, line: Struct, kind: Values, parent: int, slot: int, keeps: bool
 ) -> tuple[Lanes, Lanes, Lanes]:
     """The cost, the clock and the unevenness of the children with the jobs from this slot on."""
     machines, width = line.machines, beam.times.shape[1]
     front, figures = at(beam.nodes[beam.level, parent], 0), at(beam.figures[beam.level, parent], 0)
     times, more = at(beam.times, slot), at(beam.times, machines * width + slot)
     end, total, uneven = load(more, RELEASE * width), like(times, 0), like(times, 0)
-    if line.kind.ndim != PLAIN:
+    if kind.ndim != PLAIN:  # of an argument, so that numba does not even read the other branch
         setups = at(line.setups, line.last[beam.level, parent] * machines * width + slot)
         end, total, uneven = _pass_tightly(line, front, times, setups, width, end, keeps)
     else:
@@ -132,7 +132,7 @@ def advance(beam: Struct, line: Struct, parents: Jobs, choices: Values) -> None:
         line.marks[new, made], line.last[new, made] = placed, job
         parents[made], choices[made] = parent, job
         inherit(beam, parent, slot, made)
-        cost, clock, _ = _append(beam, line, parent, slot - lane, True)
+        cost, clock, _ = _append(beam, line, line.kind, parent, slot - lane, True)
         front, figures = at(beam.nodes[new, made], 0), at(beam.figures[new, made], 0)
         for machine in range(machines):
             front[machine] = at(line.stays, lane)[machine * WIDTH]
@@ -147,21 +147,22 @@ def advance(beam: Struct, line: Struct, parents: Jobs, choices: Values) -> None:
 
 
 @leaf
-def price_by_smith(beam: Struct, line: Struct, ranked: Jobs, prices: Values, share: float) -> None:
+def price_by_smith(beam: Struct, line: Struct, ranked: Jobs, slots: Jobs, share: float) -> None:
     """Each job pays for the jobs that it passes and that Smith's rule would take before it.
 
-    `ranked` has the jobs by work per weight, and `prices` is scratch. All nodes have placed nearly
+    `ranked` has the jobs by work per weight, and `slots` is scratch. All nodes have placed nearly
     the same jobs, so the best one stands for all.
     """
-    rows, unplaced = beam.times[line.machines :], beam.unplaced[beam.level, 0]
-    for job in range(prices.size):
-        prices[job] = -1
+    width, unplaced = beam.times.shape[1], at(beam.unplaced, beam.level * beam.unplaced.size // 2)
+    rows = at(beam.times, line.machines * width)
+    slot_of, work, weight = at(slots, 0), 0.0, 0.0
+    for job in range(slots.size):
+        slot_of[job] = -1
     for slot in range(beam.slots):
-        prices[beam.jobs[slot]] = slot
-    work = weight = 0.0
-    for job in ranked:
-        slot = int(prices[job])
-        if slot >= 0:
-            rows[PRICE, slot] = -share * (rows[WORK, slot] * weight - rows[WEIGHT, slot] * work)
+        slot_of[at(beam.jobs, 0)[slot]] = slot
+    for rank in range(ranked.size):
+        if (slot := slot_of[at(ranked, 0)[rank]]) >= 0:
+            own_work, own_weight = rows[WORK * width + slot], rows[WEIGHT * width + slot]
+            rows[PRICE * width + slot] = share * (own_weight * work - own_work * weight)
             if unplaced[slot // WIDTH] >> slot % WIDTH & 1:
-                work, weight = work + rows[WORK, slot], weight + rows[WEIGHT, slot]
+                work, weight = work + own_work, weight + own_weight

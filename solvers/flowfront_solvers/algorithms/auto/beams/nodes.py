@@ -9,15 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.kernels.codes import Values
-from flowfront_solvers.kernels.compiler.compiling import inline
+from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import WIDTH, bits, load
 from flowfront_solvers.kernels.compiler.structs import Struct, at
 from flowfront_solvers.kernels.evaluators.tables import aligned
 from flowfront_solvers.shop.instance import Floats
 
 
-def new_beam(table: Floats, width: int, node: tuple[int, int], **fields: Any) -> Struct:
+def new_beam(table: Floats, width: int, node: tuple[int, int]) -> Struct:
     """The root, of zeros in the shape `node`. `table` has a row for each job, and a mean near 1."""
     jobs, columns = table.shape
     blocks = math.ceil(jobs / WIDTH)
@@ -41,7 +40,6 @@ def new_beam(table: Floats, width: int, node: tuple[int, int], **fields: Any) ->
         children=0,
         threshold=np.inf,  # no child with a greater guide can be kept
         offset=0.0,  # keeps guides above 0
-        **fields,
     )
 
 
@@ -60,20 +58,25 @@ def keep_hopeful(beam: Struct, parent: int) -> None:
             hopeful, slot = hopeful >> 1, slot + 1
 
 
-@inline
+@leaf
 def inherit(beam: Struct, parent: int, slot: int, child: int) -> None:
     """The child starts as its parent, with the job in this slot placed."""
-    old, new = beam.level, 1 - beam.level
-    _copy(beam.nodes[old, parent], beam.nodes[new, child])
-    _copy(beam.figures[old, parent], beam.figures[new, child])
-    _copy(beam.unplaced[old, parent], beam.unplaced[new, child])
-    at(beam.unplaced[new, child], 0)[slot // WIDTH] ^= 1 << (slot % WIDTH)
+    old, new = (
+        beam.level * beam.nodes.shape[1] + parent,
+        (1 - beam.level) * beam.nodes.shape[1] + child,
+    )
+    _copy_row(at(beam.nodes, 0), beam.nodes.shape[2] * beam.nodes.shape[3], old, new)
+    _copy_row(at(beam.figures, 0), beam.figures.shape[2], old, new)
+    blocks, unplaced = beam.unplaced.shape[2], at(beam.unplaced, 0)
+    for block in range(blocks):
+        unplaced[new * blocks + block] = unplaced[old * blocks + block]
+    unplaced[new * blocks + slot // WIDTH] ^= 1 << (slot % WIDTH)
 
 
 @inline
-def _copy(source: Values, target: Values) -> None:
-    for index in range(source.size):
-        at(target, 0)[index] = at(source, 0)[index]
+def _copy_row(table: Any, size: int, source: int, target: int) -> None:
+    for index in range(size):
+        table[target * size + index] = table[source * size + index]
 
 
 def drop_placed(beam: Struct) -> None:
