@@ -113,9 +113,8 @@ class Strategy:
             plain = self.search.layout.plain
             weights = [3 if plain and each == FLOWTIME else 1 for each in self.objectives]
             ends = self.params.end_share * min(1, self.search.instance.job_count / _MANY_JOBS)
-            groups = min(
-                self.search.workers, len(weights)
-            )  # each has its ends for that much longer
+            # Each group of workers has its ends for that much longer.
+            groups = min(self.search.workers, len(weights))
             for index in range(self.search.worker % groups, len(weights), groups):
                 part = groups * ends * weights[index] / sum(weights)
                 self._minimise(index, share * min(part, 0.9))

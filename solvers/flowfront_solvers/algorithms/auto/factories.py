@@ -39,7 +39,8 @@ _MARGIN, _STEEPNESS = 0.12, 1.5  # in mean operations, and per mean operation
 
 def new_plan(search: Search) -> Struct:
     """Each factory's order, and the evaluators. The last of those is the search's own."""
-    shop, (jobs, count) = search.instance, (search.instance.job_count, search.instance.factories)
+    shop = search.instance
+    jobs, count = shop.job_count, shop.factories
     one = replace(shop, factories=1)
     layout = choose_layout(one, search.objectives)
     states = [new_state(one, search.objectives, layout, Budget(1), 0) for _ in range(count)]
@@ -74,10 +75,8 @@ def _evaluator_of(state: Struct) -> list[int]:
 def resume(search: Search, plan: Struct, point: int) -> None:
     """Take on an archived point."""
     state = search.state
-    order, homes = (
-        state.orders[state.slots[point]].copy(),
-        state.first_machines[state.slots[point]].copy(),
-    )
+    slot = state.slots[point]
+    order, homes = state.orders[slot].copy(), state.first_machines[slot].copy()
     if homes[0] < 0:  # the evaluator chose them
         search.price([order])
         homes = state.tables.factory
@@ -90,12 +89,8 @@ def resume(search: Search, plan: Struct, point: int) -> None:
 def _use(state: Struct, plan: Struct, factory: int) -> None:
     row = at(plan.evaluators, factory * plan.evaluators.shape[1])
     state.price_batch, state.price_insertions = row[0], row[1]
-    state.shops[0], state.shops[2], state.accelerated, state.work_per_job = (
-        row[2],
-        row[3],
-        row[4],
-        row[5],
-    )
+    state.shops[0], state.shops[2] = row[2], row[3]
+    state.accelerated, state.work_per_job = row[4], row[5]
     state.whole_length = state.jobs if factory == plan.touched.size else -1
 
 
@@ -196,9 +191,8 @@ def _ruin(state: Struct, plan: Struct, touched: int) -> int:
         count = min(length, 1 + below(state, _MOST_REMOVED))
         start, scattered = below(state, length - count + 1), uniform(state) < _SCATTERED
         for _ in range(count):
-            plan.removed[taken] = remove(
-                order, length, below(state, length) if scattered else start
-            )
+            place = below(state, length) if scattered else start
+            plan.removed[taken] = remove(order, length, place)
             taken, length = taken + 1, length - 1
         plan.lengths[1, factory] = length
     shuffle(state, plan.removed[:taken])
@@ -217,12 +211,8 @@ def _recreate(state: Struct, plan: Struct, slopes: Slopes, touched: int, taken: 
         for factory in plan.touched[:touched]:
             length = plan.lengths[1, factory]
             _use(state, plan, factory)
-            if (
-                price_insertions(
-                    state, plan.orders[1, factory, :length], job, 0, length + 1, priced
-                )
-                <= length
-            ):
+            order = plan.orders[1, factory, :length]
+            if price_insertions(state, order, job, 0, length + 1, priced) <= length:
                 return False
             favoured, cost, best = below(state, length + 1), np.inf, 0
             for row in range(length + 1):
@@ -231,13 +221,8 @@ def _recreate(state: Struct, plan: Struct, slopes: Slopes, touched: int, taken: 
                     cost, best = own, row
             cost -= _cost(plan, slopes, at(plan.values[1, factory], 0))
             if cost < least:
-                least, home, place, first, second = (
-                    cost,
-                    factory,
-                    best,
-                    priced[best, 0],
-                    priced[best, 1],
-                )
+                least, home, place = cost, factory, best
+                first, second = priced[best, 0], priced[best, 1]
         insert(plan.orders[1, home], plan.lengths[1, home], place, job)
         plan.lengths[1, home] += 1
         plan.values[1, home, 0], plan.values[1, home, 1] = first, second

@@ -62,14 +62,11 @@ def rebuild(
                 centre = below(state, end) if step and uniform(state) < _FAR else start
                 begin = max(0, min(centre - ruin.reach // 2, end - ruin.reach))
                 end = begin + ruin.reach
-            if (
-                price_insertions(state, candidate[:length], job, begin, end, ruin.values)
-                < end - begin
-            ):
+            priced = price_insertions(state, candidate[:length], job, begin, end, ruin.values)
+            if priced < end - begin:
                 return least
-            cost, best = cheapest(
-                ruin.values, slopes, begin, end, begin + below(state, end - begin)
-            )
+            favoured = begin + below(state, end - begin)
+            cost, best = cheapest(ruin.values, slopes, begin, end, favoured)
             insert(candidate, length, best, job)
         if ruin.learns and cost > standing:
             ruin.losses += 1

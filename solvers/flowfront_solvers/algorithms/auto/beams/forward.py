@@ -5,6 +5,7 @@ the makespan, such a search would spend the jobs that fit anywhere, and end with
 nowhere. So there each job has a price, which rises whenever it came late in an order.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -113,18 +114,13 @@ class ForwardBeam:
 
     def _orders(self, jobs: Jobs, width: int, smith: float) -> Jobs | None:
         search, shop, count = self.search, self.search.instance, len(jobs)
-        times, weights, machines = (
-            shop.processing[jobs] / self.unit,
-            self.weights[jobs],
-            shop.step_count,
-        )
-        work = times.mean(axis=1)
+        times, weights = shop.processing[jobs] / self.unit, self.weights[jobs]
+        work, machines = times.mean(axis=1), shop.step_count
         table = np.column_stack(
             [times, shop.ready[jobs] / self.unit, weights, work, self.prices[jobs]]
         )
-        spare = (
-            1 + self.is_tight
-        )  # children for each node, of which those that are alike are dropped
+        # Children for each node, of which those that are alike are dropped.
+        spare = 1 + self.is_tight
         beam = new_beam(table, spare * width, (1, machines + 1))
         beam.figures[0, 0, kernel.WAITING] = weights.sum() if self.is_sum else 1
         line = kernel.new_line(
@@ -140,11 +136,10 @@ class ForwardBeam:
             usual_way=machines / 2,
             uneven=(_UNEVEN_FOR_SUMS if self.is_sum else _UNEVEN_FOR_MAKESPAN) / machines,
         )
-        ranked, scratch = (
-            np.argsort(work / np.maximum(weights, 1e-9)).astype(np.int32),
-            np.empty(count, np.int32),
-        )
+        ranked = np.argsort(work / np.maximum(weights, 1e-9)).astype(np.int32)
+        scratch = np.empty(count, np.int32)
         parents, choices = np.empty((count, width), np.int32), np.empty((count, width), np.uint16)
+        expand = partial(kernel.expand, beam, line)
         for depth in range(count):
             # Guides must be positive, and are most exact near 0.
             *counted, waiting, clock = beam.figures[beam.level, 0].tolist()
@@ -155,13 +150,7 @@ class ForwardBeam:
                 line.usual_way += (way - line.usual_way) / min(max(depth, 1), 10)
                 kernel.price_by_smith(beam, line, ranked, scratch, smith)
             kept = max(1, width // 50) if search.exhausted() else width
-            if not select(
-                search,
-                beam,
-                spare * kept,
-                count - depth,
-                lambda *span: kernel.expand(beam, line, *span),
-            ):
+            if not select(search, beam, spare * kept, count - depth, expand):
                 return None
             kernel.advance(beam, line, parents[depth, :kept], choices[depth])
             if depth % 4 == 3 and not shop.has_setups:  # whose table is by slot too

@@ -3,8 +3,8 @@
 A node's front has the time at which each machine is let go, and its clock is the mean of those. A
 job costs the time by which it moves the clock on beyond its work, for all the weight that still
 waits. It also costs its own weight for a longer way than usual from the clock to its end, and for
-the work placed so far. Its price is taken off that.
- Uneven stays count against a child too, since few jobs fit behind them.
+the work placed so far. Its price is taken off that. Uneven stays count against a child too, since
+few jobs fit behind them.
 """
 
 from typing import Any
@@ -155,13 +155,15 @@ def price_by_smith(beam: Struct, line: Struct, ranked: Jobs, slots: Jobs, share:
     """
     width, unplaced = beam.times.shape[1], at(beam.unplaced, beam.level * beam.unplaced.size // 2)
     rows = at(beam.times, line.machines * width)
-    slot_of, work, weight = at(slots, 0), 0.0, 0.0
+    slot_of = at(slots, 0)
+    work = weight = 0.0
     for job in range(slots.size):
         slot_of[job] = -1
     for slot in range(beam.slots):
         slot_of[at(beam.jobs, 0)[slot]] = slot
     for rank in range(ranked.size):
-        if (slot := slot_of[at(ranked, 0)[rank]]) >= 0:
+        slot = slot_of[at(ranked, 0)[rank]]
+        if slot >= 0:
             own_work, own_weight = rows[WORK * width + slot], rows[WEIGHT * width + slot]
             rows[PRICE * width + slot] = share * (own_weight * work - own_work * weight)
             if unplaced[slot // WIDTH] >> slot % WIDTH & 1:
