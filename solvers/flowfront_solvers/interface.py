@@ -39,8 +39,8 @@ class Search(Protocol):
 
         Orders may be partial. `first_machines[row][job]` and `resources[row][stage]` are optional.
         A first machine that cannot do its job stands for the lowest that can. In a shop of several
-        factories, `first_machines` gives each job's factory. For an objective of
-        your own, the jobs that a partial order lacks follow it, the lowest first.
+        factories, `first_machines` gives each job's factory. For an objective of your own, the
+        jobs that a partial order lacks follow it, the lowest first.
         """
 
     def price_insertions(self, order: ArrayLike, job: int) -> Floats:

@@ -247,9 +247,8 @@ class Search:
             machines = state.first_machines[slot]
             if self.instance.has_eligibility:
                 machines = state.tables.stand_ins[np.arange(machines.size), machines]
-            solution["factories" if self.instance.factories > 1 else "first_machines"] = (
-                machines.tolist()
-            )
+            key = "factories" if self.instance.factories > 1 else "first_machines"
+            solution[key] = machines.tolist()
         return solution
 
     def solution(self, order: Jobs, units: Jobs, rules: Jobs) -> dict[str, Any]:

@@ -116,9 +116,8 @@ def parse_objectives(names: str | Sequence[str], own: Collection[str] = ()) -> t
     objectives = tuple(str(part).strip() for part in parts)
     for name in objectives:
         if name not in (known := [*OBJECTIVES, *own]):
-            own_way = " A function of your own is given as module:name." * (
-                name.lower() not in known
-            )
+            is_miscased = name.lower() in known
+            own_way = "" if is_miscased else " A function of your own is given as module:name."
             raise InputError(f"There is no objective '{name}'. {suggestion(name, known)}{own_way}")
     if not objectives or len(set(objectives)) < len(objectives):
         hint = " To name your own, give {name: ..., function: ...}." * bool(own)

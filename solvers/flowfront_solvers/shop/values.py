@@ -47,9 +47,8 @@ def mapping(value: Any, what: str, keys: Collection[str]) -> dict[str, Any]:
         )
     for key in value:
         if key not in keys:
-            own = " Numbers of your own go under 'data'." * (
-                "data" in keys and "processing" in keys
-            )
+            is_shop = "data" in keys and "processing" in keys
+            own = " Numbers of your own go under 'data'." if is_shop else ""
             raise InputError(f"{what} has no key {shown(key)}. {suggestion(key, keys)}{own}")
     return {key: entry for key, entry in value.items() if entry is not None}
 

@@ -51,9 +51,8 @@ class ShopModel:
         self.rank = [self.cp.new_int_var(0, jobs - 1, "") for _ in ranked]
         # [job][factory]. They serve as each step's machines, which a job so never changes.
         self.homes = [self.one_of(self.shop.factories) for _ in ranked if self.shop.factories > 1]
-        for job, flags in enumerate(
-            self.homes
-        ):  # factories are alike, so number them by their jobs
+        # Factories are alike, so they are numbered by their jobs.
+        for job, flags in enumerate(self.homes):
             self.cp.add_bool_or(flags[: job + 1])
         self.before: dict[tuple[int, int], Any] = {}
         self.release = [scale.ticks(fraction(date)) for date in self.shop.ready.tolist()]

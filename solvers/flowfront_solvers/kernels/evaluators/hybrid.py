@@ -218,10 +218,8 @@ def _run_looked_up(shop: Struct, step: int, length: int) -> None:
         store(rows, cell, count * count)
     for slot in range(0, length * WIDTH, WIDTH):
         job, arrival = load(jobs, slot), load(ready, slot)
-        chosen, end = (
-            like(jobs, 0),
-            maximum(load(free, 0), arrival) + gather(table, load(rows, 0) + job),
-        )
+        chosen = like(jobs, 0)
+        end = maximum(load(free, 0), arrival) + gather(table, load(rows, 0) + job)
         for cell in range(WIDTH, cells, WIDTH):
             other = maximum(load(free, cell), arrival) + gather(table, load(rows, cell) + job)
             chosen, end = where(end <= other, chosen, cell), minimum(other, end)
