@@ -22,7 +22,10 @@ from flowfront_solvers.shop.schedule import Schedule, build_schedule
 def evaluate(
     instance: Instance,
     order: Annotated[
-        str | None, typer.Option(metavar="2,0,1", help="The jobs: numbers from 0, or their names.")
+        str | None,
+        typer.Option(
+            metavar="2,0,1", help="The jobs, by number from 0 or by name. | separates factories."
+        ),
     ] = None,
     solution: Annotated[
         str | None,
@@ -47,7 +50,7 @@ def evaluate(
 ) -> None:
     """Build and price the schedule of a solution."""
     if order is not None and solution is None:
-        given: Any = {"order": parse_order(instance, order)}
+        given: Any = parse_order(instance, order)
     elif solution is not None and order is None:
         given = _json(solution.strip())
     else:

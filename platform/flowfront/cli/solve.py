@@ -9,7 +9,7 @@ import numpy as np
 import typer
 
 from flowfront.cli.options import PlanOption, reads_instance
-from flowfront.cli.terminal import assignments, order_names, print_table
+from flowfront.cli.terminal import assignments, order_text, print_table
 from flowfront.output.plan import check_plan_path, write_plan
 from flowfront_solvers.result import Result
 from flowfront_solvers.shop.instance import Instance
@@ -91,11 +91,10 @@ def solve(
 def _print_front(instance: Instance, result: Result) -> None:
     used = {key for point in result.front for key in point.solution}
     extras = [key for key in ("dispatch", "assignment", "resources") if key in used]
-    names = order_names(instance)
     rows = []
     for index, point in enumerate(result.front):
         cells = [point.solution.get(key, "") for key in extras]
-        cells.append([names[job] for job in point.solution["order"]])
+        cells.append(order_text(instance, point.solution))
         texts = (cell if isinstance(cell, str) else ",".join(map(str, cell)) for cell in cells)
         rows.append([index, *point.values, *texts])
     header, remarks = ["point", *result.objectives, *extras, "order"], []
@@ -113,9 +112,10 @@ def _print_front(instance: Instance, result: Result) -> None:
         remarks.append("Proved optimal." if result.notes["optimal"] else "Not proved optimal.")
     if "preferred" in result.notes:
         remarks.append(f"The solver prefers point {result.notes['preferred']}.")
-    if used & {"first_machines", "sequences", "factories"}:
-        chosen = "factories" if "factories" in used else "machines"
-        remarks.append(f"These solutions also choose {chosen}, which only --json shows.")
+    if "factories" in used:
+        remarks.append("In an order, | stands between the factories.")
+    if used & {"first_machines", "sequences"}:
+        remarks.append("These solutions also choose machines, which only --json shows.")
     print(" ".join(remarks), file=sys.stderr)
 
 

@@ -3,8 +3,8 @@
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from flowfront.output.escaping import printable
 from flowfront_solvers.errors import InputError
@@ -12,6 +12,8 @@ from flowfront_solvers.shop.instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_BETWEEN_FACTORIES = "|"
 
 
 def assignments(option: str, given: Iterable[str] | None) -> dict[str, str]:
@@ -59,12 +61,41 @@ def print_frame(frame: "pd.DataFrame") -> None:
 def order_names(instance: Instance) -> tuple[str, ...]:
     """The jobs' names, or their numbers where `evaluate --order` could not read names back."""
     numbers = tuple(map(str, range(instance.job_count)))
-    unclear = set(instance.jobs) == set(numbers) or any("," in name for name in instance.jobs)
+    marks = {",", _BETWEEN_FACTORIES} if instance.factories > 1 else {","}
+    unclear = set(instance.jobs) == set(numbers) or any(marks & set(name) for name in instance.jobs)
     return numbers if unclear else instance.jobs
 
 
-def parse_order(instance: Instance, text: str) -> list[int]:
-    """An order of names, or else of numbers from 0."""
+def order_text(instance: Instance, solution: Mapping[str, Any]) -> str:
+    """As `--order` takes it. Where the solution chooses factories, each has its own order."""
+    names, homes = order_names(instance), solution.get("factories")
+    if homes is None:
+        return ",".join(names[job] for job in solution["order"])
+    return _BETWEEN_FACTORIES.join(
+        ",".join(names[job] for job in solution["order"] if homes[job] == factory)
+        for factory in range(instance.factories)
+    )
+
+
+def parse_order(instance: Instance, text: str) -> dict[str, list[int]]:
+    """The solution that `--order` gives."""
+    if instance.factories == 1 or _BETWEEN_FACTORIES not in text:
+        return {"order": _jobs(instance, text)}
+    parts = text.split(_BETWEEN_FACTORIES)
+    if len(parts) > instance.factories:
+        raise InputError(f"--order has {len(parts)} parts, for {instance.factories} factories.")
+    # All are read at once, since they are either all names or all numbers.
+    order = _jobs(instance, ",".join(part for part in parts if part.strip()))
+    sizes = [len(part.split(",")) if part.strip() else 0 for part in parts]
+    if sum(sizes) != len(order):
+        raise InputError("--order: put one comma between each two jobs of a factory.")
+    in_turn = [factory for factory, size in enumerate(sizes) for _ in range(size)]
+    by_job = sorted(zip(order, in_turn, strict=True))
+    return {"order": order, "factories": [factory for _, factory in by_job]}
+
+
+def _jobs(instance: Instance, text: str) -> list[int]:
+    """From names, or else from numbers from 0."""
     named = {name: job for job, name in enumerate(order_names(instance))}
     words = [word.strip() for word in text.split(",")]
     if all(word in named for word in words):

@@ -45,9 +45,12 @@ def _orders(shop: Instance, schedule: Schedule) -> list[Record]:
     calendar, limits = shop.calendar, deadlines(shop)
     working = "working " if calendar and (calendar.shifts or calendar.holidays) else ""
     lateness = f"Late by ({working}{calendar.unit})" if calendar else "Late by"
+    homes = {each.job: each.factory for each in schedule.operations}
     orders = []
     for job, name in enumerate(shop.jobs):
         order: Record = {"Order": name}
+        if shop.factories > 1:
+            order["Factory"] = homes[job] + 1
         if shop.release is not None:
             order["Release"] = _shown(shop, shop.release[job].item()) if shop.release[job] else None
         order["Start"] = _shown(shop, starts[job]) if job in starts else None

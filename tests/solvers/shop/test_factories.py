@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 import flowfront
 from flowfront import InputError
 from flowfront.cli.app import app
+from flowfront.cli.terminal import parse_order
 from flowfront.figures.gantt import gantt
 from flowfront_solvers.formats.layout_writing import layout_text, require_fit
 from flowfront_solvers.shop.best_known import best_known
@@ -168,7 +169,43 @@ def test_the_chart_the_plan_and_the_table_show_the_factories(tmp_path):
     ]
     (tmp_path / "shop.json").write_text(json.dumps(SMALL))
     words = [tmp_path / "shop.json", "--order", "0,1,2,3", "--plan", tmp_path / "plan.csv"]
-    printed = CliRunner().invoke(app, ["evaluate", *map(str, words)], catch_exceptions=False).stdout
+    printed = flowfront_cli("evaluate", *words).stdout
     assert "factory" in printed.splitlines()[0]
     plan = pd.read_csv(tmp_path / "plan.csv")
     assert plan.groupby("Order").Factory.unique().map(list).tolist() == [[1], [2], [1], [2]]
+    assert flowfront_cli("evaluate", *words[:-1], tmp_path / "plan.xlsx").exit_code == 0
+    by_order = pd.read_excel(tmp_path / "plan.xlsx", "By order")
+    assert by_order.sort_values("Order").Factory.tolist() == [1, 2, 1, 2]
+
+
+def flowfront_cli(*words):
+    return CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+
+
+@pytest.mark.parametrize("names", [list("ABCDEFGH"), ["A|1", *"BCDEFGH"]])
+def test_a_printed_order_gives_the_same_schedule_again(tmp_path, names):
+    (shop,) = generate({"family": "taillard-setups", "jobs": 8, "factories": 3})
+    (file := tmp_path / "shop.json").write_text(json.dumps(shop.to_dict() | {"jobs": names}))
+    words = "--objectives", "makespan,setup_time", "--evaluations", 100_000
+    rows = [line.split() for line in flowfront_cli("solve", file, *words).stdout.splitlines()[1:]]
+    assert any("|" in order for *_, order in rows)
+    for _, makespan, setup_time, order in rows:
+        found = json.loads(flowfront_cli("evaluate", file, "--order", order, "--json").stdout)
+        assert found["objectives"]["makespan"] == float(makespan)
+        assert found["objectives"]["setup_time"] == float(setup_time)
+
+
+@pytest.mark.parametrize(
+    ("order", "cause"),
+    [("0|1|2,3", "3 parts"), ("0 1|2,3", "one comma"), ("0,1|2", "job 3"), ("0,1|1,3", "job 1")],
+)
+def test_faulty_orders_of_factories_are_refused(order, cause):
+    shop = flowfront.read(SMALL)
+    with pytest.raises(InputError, match=cause):
+        build_schedule(shop, parse_order(shop, order))
+
+
+def test_a_column_of_factories_is_not_taken_for_a_stage(tmp_path):
+    (tmp_path / "book.csv").write_text("Order,Factory,Cut,Weld\nA,1,12,30\nB,2,20,14\nC,1,9,22\n")
+    with pytest.raises(InputError, match="'Factory' may not be a stage"):
+        flowfront.read(tmp_path / "book.csv", factories=2)

@@ -70,7 +70,7 @@ def _refuse(instance: Instance, objectives: tuple[str, ...], params: Params) -> 
     for own in own_among(instance, objectives):
         raise InputError(
             f"exact needs a model of each objective, and has none of your own '{own.name}'. Use a "
-            "heuristic, such as auto, or on a small shop enumeration."
+            "heuristic, such as auto."
         )
     for count, what, limit in (
         (instance.job_count, "jobs", _MOST_JOBS),

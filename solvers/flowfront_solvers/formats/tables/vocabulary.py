@@ -56,8 +56,8 @@ SPANS = """real, leadtime, slack, late, lateness, shelf life, throughput, remain
 PERHAPS_WORK = """lead, float, buffer, delay, age, transit, queue, move, floor, division, deposit,
     freight, dosage, dose, rating, power, radius, mesh, pitch, level, score, index, bay, bin, shift,
     zone, rate, net, size, gauge, layers, holes, pallets, quarter, revision, line, position, rank,
-    plant, route, drawing, invoice, material, stock, scrap, pressure, zip, surface, talla, colour,
-    color, group, shade, grade, type, class, flavour, flavor, charge, count"""
+    plant, factory, route, drawing, invoice, material, stock, scrap, pressure, zip, surface, talla,
+    colour, color, group, shade, grade, type, class, flavour, flavor, charge, count"""
 # Numbers that describe a job.
 FACTS = """project, contract, on hand, backlog, headcount, branch, forecast, budget, mileage,
     tonnage, grammage, grammatur, gramaje, voltage, wattage, percentage, wastage, strength,
