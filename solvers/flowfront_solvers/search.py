@@ -225,13 +225,14 @@ class Search:
     def _orders(self, orders: ArrayLike) -> Jobs:
         """Kernels check no index, so nothing reaches them unchecked."""
         rows, jobs = _integers("orders", orders), self.instance.job_count
-        ranked = np.sort(rows, axis=1)
-        faulty = (ranked[:, 1:] == ranked[:, :-1]).any(axis=1)
-        faulty |= ((rows < 0) | (rows >= jobs)).any(axis=1)
-        if faulty.any():
+        narrow = np.array(rows, np.int32, order="C")  # which sorts faster too
+        ranked = np.sort(narrow, axis=1)
+        repeated = ranked[:, 1:] == ranked[:, :-1]
+        if repeated.any() or rows.min(initial=0) < 0 or rows.max(initial=0) >= jobs:
+            faulty = repeated.any(axis=1) | ((rows < 0) | (rows >= jobs)).any(axis=1)
             order = rows[faulty.argmax()].tolist()
             raise InputError(f"An order holds jobs 0 to {jobs - 1} at most once each, not {order}.")
-        return np.array(rows, np.int32, order="C")
+        return narrow
 
     def _solution(self, slot: int) -> dict[str, Any]:
         state = self.state
