@@ -30,6 +30,8 @@ from flowfront_solvers.kernels.evaluators.tables import hybrid_horizon, hybrid_t
 from flowfront_solvers.kernels.evaluators.terms import with_job
 from flowfront_solvers.shop.features import HYBRID
 
+_SORTED_AT_ONCE = 2  # steps between two looks for the end, which the CPU cannot foresee
+
 
 @leaf
 def price_batch(
@@ -120,15 +122,15 @@ def _sort(keys: Any, jobs: Any, length: int) -> None:
         held_key, held_job = key, job
         slot = position * WIDTH
         while slot:
-            earlier_key = load(keys, slot - WIDTH)
-            passes = key < earlier_key
-            if not bits(passes):
+            for _ in range(_SORTED_AT_ONCE if slot >= _SORTED_AT_ONCE * WIDTH else 1):
+                earlier_key, earlier_job = load(keys, slot - WIDTH), load(jobs, slot - WIDTH)
+                passes = key < earlier_key
+                store(keys, slot, maximum(earlier_key, held_key))
+                store(jobs, slot, where(passes, earlier_job, held_job))
+                held_key, held_job = minimum(earlier_key, key), where(passes, job, earlier_job)
+                slot -= WIDTH
+            if slot and not bits(key < load(keys, slot - WIDTH)):
                 break
-            earlier_job = load(jobs, slot - WIDTH)
-            store(keys, slot, maximum(earlier_key, held_key))
-            store(jobs, slot, where(passes, earlier_job, held_job))
-            held_key, held_job = minimum(earlier_key, key), where(passes, job, earlier_job)
-            slot -= WIDTH
         store(keys, slot, held_key)
         store(jobs, slot, held_job)
 

@@ -38,13 +38,18 @@ def new_tables(
 ) -> Struct:
     fields = row_fields(instance, objectives, layout)
     stride = fields["stride"]
+    arcs = arc_table(instance, stride, layout.time)
+    arc_sums = np.zeros((0, 0, 0), layout.time)
+    if not instance.anticipatory_setups:
+        arc_sums = np.tile(fields["sums"], (len(arcs), 1, 1))
+        arc_sums[:, :, 1:] += arcs.cumsum(axis=2, dtype=layout.time)
     return Tables(
         # An array's dimensions are known to the compiler, so these two are constants.
         anticipatory=np.zeros((1,) * (1 + instance.anticipatory_setups)),
         tiles=np.zeros((1,) * min(stride // TILE, 4)),
-        arcs=arc_table(instance, stride, layout.time),
+        arcs=arcs,
+        arc_sums=arc_sums,  # as `sums`, with the setups after each previous job
         zeros=aligned((stride,), layout.time),
-        scratch=aligned((stride + 1,), layout.time),
         **fields,
     )
 
@@ -152,12 +157,7 @@ def _sums(shop: Struct, job: int) -> Any:
 @inline
 def _sums_with_setups(shop: Struct, previous: int, job: int) -> Any:
     """A setup that waits for its job only lengthens the operation."""
-    sums, own, setups = at(shop.scratch, 0), _sums(shop, job), _arc(shop, previous, job)
-    total = 0
-    for machine in range(_stride(shop)):
-        total += setups[machine]
-        sums[machine + 1] = own[machine + 1] + total
-    return sums
+    return at(shop.arc_sums, (previous * (shop.blank + 1) + job) * (_stride(shop) + 1))
 
 
 @leaf
