@@ -58,3 +58,8 @@ def unsupported(shop: Any, supported: Collection[str]) -> list[str]:
 def require_support(shop: Any, supported: Collection[str], by: str) -> None:
     if others := unsupported(shop, supported):
         raise InputError(f"{shop.name} has {' and '.join(others)}, which {by} does not support.")
+
+
+def is_tight(shop: Any) -> bool:
+    """Whether what a job costs depends much on the jobs beside it."""
+    return bool({SETUPS, *LIMITED_BUFFERS}.intersection(shop.features))

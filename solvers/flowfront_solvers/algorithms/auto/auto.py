@@ -1,18 +1,17 @@
 """`auto`: which search gets which part of the budget, on the shop and objectives at hand."""
 
-import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.annealing.search import anneal, walk_front
+from flowfront_solvers.algorithms.auto.annealing.search import anneal
 from flowfront_solvers.algorithms.auto.decoders import Decoder
 from flowfront_solvers.algorithms.auto.improvers import Walker
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
 from flowfront_solvers.algorithms.auto.race import Race
 from flowfront_solvers.algorithms.auto.simpler import as_a_line, likeness_to_a_line
-from flowfront_solvers.algorithms.auto.weights import own_rounds, sweeping_slopes
+from flowfront_solvers.algorithms.auto.sweep import sweep
 from flowfront_solvers.algorithms.parts.neh import Priority, by_priority
 from flowfront_solvers.kernels.codes import BATCH, Jobs
 from flowfront_solvers.kernels.evaluators.tables import columns
@@ -27,6 +26,7 @@ _CONSTRUCTION_SHARE = 0.1
 _ALTERNATING_SHARE = 0.85  # of the budget for sequences
 _MANY_JOBS = 50  # with fewer, the ends of a front are soon found
 _LARGE = 1500  # operations
+_LEAST_SIZE_WHEN_DATED = 0.7  # as a share of that: due dates make even a small shop hard
 _MOST_ENUMERATED = 50_000  # candidates: the orders of 8 jobs
 
 
@@ -64,9 +64,11 @@ class Strategy:
     def _start_as_a_line(self) -> None:
         """A shop that is nearly a line gains from a line's searches, the more the larger it is."""
         search, shop, params = self.search, self.search.instance, self.params
-        share = params.beam_share * likeness_to_a_line(shop) * min(1, shop.processing.size / _LARGE)
-        share *= 1 if search.state.single else params.end_share / 2
+        most = params.beam_share * likeness_to_a_line(shop)
+        most *= 1 if search.state.single else params.end_share / 2
+        size = min(1, shop.processing.size / _LARGE)
         for name, objective in zip(search.objectives, self.objectives, strict=True):
+            share = most * (max(size, _LEAST_SIZE_WHEN_DATED) if objective.dated else size)
             with search.phase(0 if objective.term is Term.SETUP else share):
                 point = search.solve_alone(as_a_line(shop), name, self.solver) if share else None
             order = point.solution["order"] if point else []
@@ -112,13 +114,14 @@ class Strategy:
             # The flowtime's beam gains more from time than any other search here.
             plain = self.search.layout.plain
             weights = [3 if plain and each == FLOWTIME else 1 for each in self.objectives]
-            ends = self.params.end_share * min(1, self.search.instance.job_count / _MANY_JOBS)
+            size = min(1, self.search.instance.job_count / _MANY_JOBS)
+            ends = self.params.end_share * size
             # Each group of workers has its ends for that much longer.
             groups = min(self.search.workers, len(weights))
             for index in range(self.search.worker % groups, len(weights), groups):
                 part = groups * ends * weights[index] / sum(weights)
                 self._minimise(index, share * min(part, 0.9))
-            self._sweep()
+            sweep(self.walker, size)
 
     def _construct(self, index: int) -> None:
         """NEH, for as many jobs as a small share of the budget allows; the others follow."""
@@ -178,23 +181,6 @@ class Strategy:
                 homes = point.solution.get("factories")
                 search.price([point.solution["order"]], homes and [homes])
 
-    def _sweep(self) -> None:
-        """Weighted sums in turn, each followed by a walk along the front."""
-        search, params, state, walker = self.search, self.params, self.search.state, self.walker
-        share = search.left() / own_rounds(search, params.rounds)
-        visits = 8 * state.jobs * math.ceil(state.jobs / BATCH)
-        for slopes in sweeping_slopes(search):
-            search.meet()
-            if search.exhausted():
-                return
-            with search.phase(share * (1 - params.walk_share)):
-                walker.resume_best(slopes)
-                walker.improve(
-                    walker.improvers(slopes)[0], slopes, 1.0 if walker.converged else 0.5
-                )
-            with search.phase(share * params.walk_share):
-                walk_front(state, self.chain, visits)
-
 
 def run(search: Search, params: AutoParams) -> None:
     Strategy(search, params).run()
@@ -205,7 +191,7 @@ SOLVER = Solver(
     run,
     AutoParams,
     "The strongest here, for any shop and objectives",
-    "4",
+    "5",
     varies_resources=True,
     features=features.WITH_FACTORIES,
     most_objectives=MOST_OBJECTIVES,

@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.weights import Slopes
+from flowfront_solvers.algorithms.auto.ruin_and_recreate import wins
+from flowfront_solvers.algorithms.auto.temperature import cooled, with_loss
+from flowfront_solvers.algorithms.auto.weights import Slopes, postpones
 from flowfront_solvers.budget import Budget
 from flowfront_solvers.kernels.codes import BATCH
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
@@ -28,7 +30,6 @@ from flowfront_solvers.shop.objectives import Aggregate, records
 
 HOT, COLD = 0.2, 0.05  # in usual losses
 
-_MEMORY = 500  # steps over which the usual loss, a geometric mean, is taken
 # A step takes up to so many jobs from each of two factories: a block, or scattered ones. Some
 # steps keep to one factory, and some make sure to include the worst.
 _MOST_REMOVED, _SCATTERED, _ALONE, _WITH_WORST = 3, 0.5, 0.15, 0.2
@@ -60,6 +61,7 @@ def new_plan(search: Search) -> Struct:
         whole=np.empty((2, jobs), np.int32),  # an order of all jobs, and each one's factory
         log_loss=-np.inf,
         losses=0,
+        postpones=postpones(search),
         unit=unit,
         steepness=_STEEPNESS / unit,
     )
@@ -127,16 +129,11 @@ def _rebuild(
         for factory in plan.touched[:touched]:
             loss += _cost(plan, slopes, at(plan.values[1, factory], 0))
         if loss > 1e-9 * abs(before):
-            plan.losses += 1
-            share, latest = 1 / min(plan.losses, _MEMORY), math.log(loss)
-            plan.log_loss = (
-                latest if share == 1 else plan.log_loss + share * (latest - plan.log_loss)
-            )
+            plan.log_loss, plan.losses = with_loss(plan.log_loss, plan.losses, loss)
         first, second = _total(plan, 0), _total(plan, 1)
         if not is_covered(state, first, second):
             _offer(state, plan)
-        progress = max(step / steps, (used(state) - began) / (state.phase_end - began))
-        heat = hot * (cold / hot) ** min(progress, 1) * math.exp(plan.log_loss)
+        heat = cooled(state, began, step / steps, hot, cold) * math.exp(plan.log_loss)
         is_taken = loss <= -heat * math.log(1 - uniform(state))
         for factory in plan.touched[:touched]:
             _settle(plan, factory, int(is_taken), 1 - int(is_taken))
@@ -214,10 +211,11 @@ def _recreate(state: Struct, plan: Struct, slopes: Slopes, touched: int, taken: 
             order = plan.orders[1, factory, :length]
             if price_insertions(state, order, job, 0, length + 1, priced) <= length:
                 return False
-            favoured, cost, best = below(state, length + 1), np.inf, 0
+            favoured = length if plan.postpones else below(state, length + 1)
+            cost, best = np.inf, 0
             for row in range(length + 1):
                 own = _cost(plan, slopes, at(priced, 2 * row))
-                if own <= cost and (own < cost or row <= favoured):
+                if wins(own, cost, row, favoured):
                     cost, best = own, row
             cost -= _cost(plan, slopes, at(plan.values[1, factory], 0))
             if cost < least:

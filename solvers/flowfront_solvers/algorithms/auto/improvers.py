@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flowfront_solvers.algorithms.auto.annealing.search import anneal, new_chain, reprice, resume
+from flowfront_solvers.algorithms.auto.beams.forward import ForwardBeam
 from flowfront_solvers.algorithms.auto.cooling import LEVELS, cooling, finds_better
 from flowfront_solvers.algorithms.auto.decoders import decoders
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
@@ -36,6 +37,13 @@ class Walker:
             for heat in (params.hot, params.reheat, params.cold)
         )
         self.converged = False  # the last search took all its steps: there is budget to spare
+        self._beams: dict[int, ForwardBeam] = {}
+
+    def beam(self, index: int) -> ForwardBeam:
+        """That of this objective, with what it has learnt so far."""
+        if index not in self._beams:
+            self._beams[index] = ForwardBeam(self.search, index)
+        return self._beams[index]
 
     def resume_best(self, slopes: Slopes) -> None:
         state = self.search.state
@@ -168,10 +176,7 @@ def _suits_tour(walker: Walker, slopes: Slopes) -> bool:
 
 def _suits_rebuilding(walker: Walker, _: Slopes) -> bool:
     """Where jobs are not held in place by their neighbours, annealing has always done better."""
-    holds = {features.SETUPS, *features.LIMITED_BUFFERS}.intersection(
-        walker.search.instance.features
-    )
-    return walker.params.rebuild and bool(holds)
+    return walker.params.rebuild and features.is_tight(walker.search.instance)
 
 
 def _suits_annealing(walker: Walker, slopes: Slopes) -> bool:

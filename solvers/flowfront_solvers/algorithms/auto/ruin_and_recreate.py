@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.weights import Slopes
+from flowfront_solvers.algorithms.auto.temperature import cooled, with_loss
+from flowfront_solvers.algorithms.auto.weights import Slopes, postpones
 from flowfront_solvers.kernels.codes import BATCH, Jobs, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.structs import Struct, at
@@ -19,7 +20,6 @@ from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import below, shuffle, uniform
 from flowfront_solvers.search import Search
 
-_MEMORY = 200  # steps over which the usual loss, a geometric mean, is taken
 _FAR = 0.2  # the share of jobs that are tried anywhere, where only a batch of positions is
 
 
@@ -29,6 +29,7 @@ def new_ruin(search: Search, block: int, unit: float | None) -> Struct:
     is_quick = search.state.accelerated or search.layout.kernels.inserts_quickly or unit
     return Struct(
         block=block,
+        postpones=postpones(search),
         reach=jobs if is_quick else BATCH,  # the positions that a job is tried in
         learns=unit is None,
         log_loss=math.log(unit) if unit else -np.inf,
@@ -65,17 +66,12 @@ def rebuild(
             priced = price_insertions(state, candidate[:length], job, begin, end, ruin.values)
             if priced < end - begin:
                 return least
-            favoured = begin + below(state, end - begin)
+            favoured = end if ruin.postpones else begin + below(state, end - begin)
             cost, best = cheapest(ruin.values, slopes, begin, end, favoured)
             insert(candidate, length, best, job)
         if ruin.learns and cost > standing:
-            ruin.losses += 1
-            share, latest = 1 / min(ruin.losses, _MEMORY), math.log(cost - standing)
-            ruin.log_loss = (
-                latest if share == 1 else ruin.log_loss + share * (latest - ruin.log_loss)
-            )
-        progress = max(step / steps, (used(state) - began) / (state.phase_end - began))
-        heat = hot * (cold / hot) ** min(progress, 1) * math.exp(ruin.log_loss)
+            ruin.log_loss, ruin.losses = with_loss(ruin.log_loss, ruin.losses, cost - standing)
+        heat = cooled(state, began, step / steps, hot, cold) * math.exp(ruin.log_loss)
         if cost <= standing - heat * math.log(1 - uniform(state)):
             copy(candidate, current)
             standing, least = cost, min(least, cost)
@@ -86,12 +82,18 @@ def rebuild(
 def cheapest(
     values: Values, slopes: Slopes, begin: int, end: int, favoured: int
 ) -> tuple[float, int]:
-    """The least cost and its row. Of equal ones the last up to `favoured`, or else the first."""
+    """The least cost and its row."""
     least, best = np.inf, begin
     for row in range(begin, end):
         cost, priced = 0.0, at(values, row * len(slopes))
         for objective in range(len(slopes)):
             cost += slopes[objective] * priced[objective]
-        if cost <= least and (cost < least or row <= favoured):
+        if wins(cost, least, row, favoured):
             least, best = cost, row
     return least, best
+
+
+@inline
+def wins(cost: float, least: float, row: int, favoured: int) -> bool:
+    """Of equal rows, the last up to `favoured` wins, or else the first."""
+    return cost <= least and (cost < least or row <= favoured)

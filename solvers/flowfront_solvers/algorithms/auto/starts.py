@@ -33,13 +33,14 @@ def starts_for(walker: Walker, index: int, solver: Run) -> Iterator[Start]:
             yield Start(partial(both_ends.widening_beams, search, index), is_unrivalled=True)
     elif forward.suits(search, objective):
         is_unrivalled = search.layout.plain and objective.term is Term.FLOW
-        yield Start(partial(_by_beam, walker, forward.ForwardBeam(search, index)), is_unrivalled)
+        yield Start(partial(_by_beam, walker, walker.beam(index)), is_unrivalled)
     for shop in simpler_shops(search.instance, objective):
         yield Start(partial(_by_simpler_shop, search, shop, search.objectives[index], solver))
 
 
 def _by_beam(walker: Walker, beam: forward.ForwardBeam) -> Jobs | None:
-    if not (beam.is_sum or beam.ending.size):  # it cannot see which jobs would end an order well
+    # It cannot see which jobs would end an order well.
+    if beam.guide.record.is_makespan and not beam.ending.size:
         jobs, machines = walker.search.instance.processing.shape
         walker.resume_best(only(walker.search, beam.objective))
         beam.ending = walker.chain.order[jobs - min(jobs // 3, 2 + machines // 5) :].copy()

@@ -7,6 +7,7 @@ import numpy as np
 
 from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.search import Search
+from flowfront_solvers.shop.objectives import Aggregate, records
 
 Slopes = tuple[float, ...]  # what a unit costs, for each column of the front
 
@@ -38,3 +39,8 @@ def own_rounds(search: Search, rounds: int) -> int:
 
 def best_point(state: Struct, slopes: Slopes) -> int:
     return int((state.front[: state.size] * slopes).sum(axis=1).argmin())
+
+
+def postpones(search: Search) -> bool:
+    """Whether ties go to the latest position. A tardy job then leaves its time to the others."""
+    return any(each.aggregate is Aggregate.COUNT for each in records(search.objectives))

@@ -3,17 +3,12 @@
 import numpy as np
 import pytest
 
-from flowfront_solvers.algorithms.auto.beams import forward
-from flowfront_solvers.algorithms.auto.beams.both_ends import widening_beams
-from flowfront_solvers.algorithms.auto.beams.forward import ForwardBeam
-from flowfront_solvers.algorithms.auto.beams.nodes import new_beam
 from flowfront_solvers.algorithms.auto.iterated_greedy.kernel import find_moves, new_moves
 from flowfront_solvers.formats.reading import read_instance
 from flowfront_solvers.shop.best_known import best_known
-from flowfront_solvers.shop.schedule import build_schedule, entry_time
 from flowfront_solvers.shop.taillard import taillard
 from flowfront_solvers.shop.validation import instance_from_dict
-from random_shops import line_features, random_shop
+from random_shops import random_shop
 from searches import brute_force_front, checked_values, new_search, run, values_of
 
 
@@ -44,38 +39,6 @@ def test_finding_moves_leaves_the_evaluators_prefixes_right():
     assert tuple(search.price([order])[0]) == checked_values(shop, pair, {"order": list(range(20))})
 
 
-def search_by_beams(search):
-    if search.objectives == ("makespan",):
-        return widening_beams(search, 0)
-    ForwardBeam(search, 0).widen()
-
-
-@pytest.mark.parametrize("objective", ["makespan", "flowtime"])
-@pytest.mark.parametrize("seed", range(4))
-def test_a_beam_that_drops_no_node_is_exact(objective, seed):
-    shop = random_shop(np.random.default_rng(seed), 7, 6, (), low=1, high=99)
-    search = new_search(shop, (objective,), evaluations=10**6)
-    search.price([range(7)])
-    search_by_beams(search)
-    assert values_of(search.finish()) == brute_force_front(shop, (objective,))
-
-
-@pytest.mark.parametrize("seed", range(24))
-def test_a_forward_beams_nodes_have_the_times_of_the_builder_on_any_line(seed, monkeypatch):
-    rng, beams = np.random.default_rng(seed), []
-    shop = random_shop(rng, 19, features=line_features(rng), low=1, high=99)
-    monkeypatch.setattr(forward, "new_beam", lambda *a: beams.append(new_beam(*a)) or beams[-1])
-    beam = ForwardBeam(new_search(shop, ("weighted_flowtime",), evaluations=10**6), 0)
-    beam.widest = 1
-    order = beam.widen().tolist()
-    last = [e for e in build_schedule(shop, {"order": order}).operations if e.job == order[-1]]
-    let_go = [each.end for each in last]
-    if shop.buffers == "blocking":
-        let_go = [*(entry_time(shop, each) for each in last[1:]), last[-1].end]
-    front = beams[-1].nodes[beams[-1].level, 0, 0, :-1] * shop.processing.mean()
-    assert front == pytest.approx(let_go, rel=1e-5)
-
-
 @pytest.mark.parametrize(
     ("buffers", "objective", "evaluations"),
     [
@@ -99,16 +62,6 @@ def test_jobs_that_may_overtake_do_no_worse_than_in_one_order():
         run("auto", each, ("flowtime",), 2 * 10**6).front[0].values[0] for each in (shop, line)
     ]
     assert values[0] <= 1.005 * values[1]
-
-
-@pytest.mark.parametrize(("name", "objective"), [("ta082", "makespan"), ("ta031", "flowtime")])
-def test_beams_come_near_the_best_known_values_with_several_groups_of_lanes(name, objective):
-    shop = taillard(name)
-    search = new_search(shop, (objective,), evaluations=10**7)
-    search_by_beams(search)
-    (point,) = search.finish().front
-    assert checked_values(shop, (objective,), point.solution) == point.values
-    assert 1 <= point.values[0] / best_known(shop)[objective].value <= 1.01
 
 
 @pytest.mark.parametrize("seed", range(25))

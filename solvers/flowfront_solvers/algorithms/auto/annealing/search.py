@@ -12,7 +12,8 @@ from numba import types
 
 from flowfront_solvers.algorithms.auto.annealing.kernel import neighbours_entry
 from flowfront_solvers.algorithms.auto.parameters import AutoParams
-from flowfront_solvers.algorithms.auto.weights import Slopes
+from flowfront_solvers.algorithms.auto.temperature import cooled, with_loss
+from flowfront_solvers.algorithms.auto.weights import Slopes, postpones
 from flowfront_solvers.kernels import pricing
 from flowfront_solvers.kernels.codes import BATCH, Values
 from flowfront_solvers.kernels.compiler.compiling import entry_point, inline, leaf
@@ -22,10 +23,9 @@ from flowfront_solvers.kernels.state.archive import copy
 from flowfront_solvers.kernels.state.clock import exhausted, used
 from flowfront_solvers.kernels.state.randomness import below, two_below, uniform
 from flowfront_solvers.search import Search
-from flowfront_solvers.shop.features import LIMITED_BUFFERS
+from flowfront_solvers.shop.features import is_tight
 
 _INSERTION, _EXCHANGE, _RESOURCES, _PLACEMENT, _BLOCK = range(5)
-_MEMORY = 200  # steps over which the usual loss, a geometric mean, is taken
 
 
 def new_chain(search: Search, params: AutoParams) -> Struct:
@@ -33,11 +33,11 @@ def new_chain(search: Search, params: AutoParams) -> Struct:
     shop = search.instance
     jobs, most = shop.job_count, shop.resources.most if shop.resources else (1,)
     bounded = search.layout.plain and not search.state.accelerated
-    neighbours_matter = shop.has_setups or LIMITED_BUFFERS.intersection(shop.features)
     resource_moves = float(params.resource_moves) if jobs > 1 else 1.0
     chain = Struct(
         exchanges=float(params.exchanges),
-        blocks=float(params.blocks) if neighbours_matter and jobs > 3 else 0.0,
+        blocks=float(params.blocks) if is_tight(shop) and jobs > 3 else 0.0,
+        postpones=postpones(search),
         far=float(params.far),
         resource_moves=resource_moves if max(most) > 1 else 0.0,
         most=np.array(most, np.int32),
@@ -118,8 +118,7 @@ def anneal(
         if exhausted(state):
             break
         if step % 16 == 0:
-            progress = max(step / steps, (used(state) - began) / (state.phase_end - began))
-            heat = hot * (cold / hot) ** progress
+            heat = cooled(state, began, step / steps, hot, cold)
         bar = standing - heat * math.exp(log_loss) * math.log(1 - uniform(state))
         # A batch that is given up tells nothing of the usual loss, so some are priced in full.
         in_full = chain.neighbours == 0 or step % 8 == 0 or losses < 8
@@ -128,14 +127,13 @@ def anneal(
         values, best, cost = chain.values, -1, np.inf
         for row in range(chain.begin, chain.end):
             candidate = _cost(slopes, values, row)
-            if candidate < cost and (row != chain.position or chain.kind >= _RESOURCES):
+            is_better = candidate < cost or (chain.postpones and candidate == cost < np.inf)
+            if is_better and (row != chain.position or chain.kind >= _RESOURCES):
                 best, cost = row, candidate
         if best < 0:
             continue
         if in_full and cost > standing and chain.kind != _RESOURCES:
-            losses += 1
-            share, latest = 1 / min(losses, _MEMORY), math.log(cost - standing)
-            log_loss = latest if losses == 1 else log_loss + share * (latest - log_loss)
+            log_loss, losses = with_loss(log_loss, losses, cost - standing)
         if cost <= bar:
             _take(state, chain, best)
             standing, least = cost, min(least, cost)

@@ -19,7 +19,6 @@ from flowfront_solvers.search import Search
 from flowfront_solvers.shop.instance import Instance
 
 _LEAST_OPERATIONS, _LEAST_JOBS_PER_MACHINE = 1000, 2.5  # from which a beam wins on the makespan
-_MOST_PRICED = 256  # of the last level's orders
 _GROWTH = 6
 _FIRST_WEIGHT, _FACTORS, _DECAY = 0.7, (1, 0.55, 1.7), 0.8
 _SOFTNESS = 5.0  # mean operations below the greatest load, from where loads count
@@ -69,7 +68,7 @@ def _beam_search(search: Search, objective: int, width: int, idle_weight: float)
         kernel.advance(beam, scales, parents[depth], choices[depth])
         if depth % 4 == 3:
             drop_placed(beam)
-    orders = traced_orders(parents, choices, min(beam.size, _MOST_PRICED), both_ends=True)
+    orders = traced_orders(beam, parents, choices, both_ends=True)
     values = np.empty((len(orders), 2))
     price(search.state, orders, values)
     return float(values[:, objective].min()) if filled else None

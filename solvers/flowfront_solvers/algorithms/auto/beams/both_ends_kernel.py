@@ -5,7 +5,12 @@ A node is an order with jobs fixed at its front and at its back.
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.beams.nodes import inherit, keep_hopeful, new_beam
+from flowfront_solvers.algorithms.auto.beams.nodes import (
+    expand_with,
+    inherit,
+    new_beam,
+    parent_and_slot,
+)
 from flowfront_solvers.kernels.codes import Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.lanes import WIDTH, like, load, maximum, store
@@ -40,13 +45,7 @@ def new_root(times: Floats, width: int) -> tuple[Struct, Struct]:
 
 @leaf
 def expand(beam: Struct, scales: Struct, begin: int, end: int) -> int:
-    """Add the keys of these parents' children; stop when `keys` is full, and say where."""
-    for parent in range(begin, end):
-        if beam.children + beam.slots > beam.keys.size:
-            return parent
-        _guide(beam, scales, parent)
-        keep_hopeful(beam, parent)
-    return end
+    return expand_with(_guide, beam, scales, begin, end)
 
 
 @inline
@@ -85,15 +84,10 @@ def _guide(beam: Struct, scales: Struct, parent: int) -> None:
 @leaf
 def advance(beam: Struct, scales: Struct, parents: Values, choices: Values) -> None:
     """Make nodes of the children in `keys`, and note each one's parent and job."""
-    new, width, side, machines = (
-        1 - beam.level,
-        beam.times.shape[1],
-        scales.side,
-        beam.nodes.shape[3],
-    )
+    new, side = 1 - beam.level, scales.side
+    machines, width = beam.times.shape
     for child in range(beam.children):
-        key = beam.keys[child] & 0xFFFFFFFF
-        parent, slot = key // width, key % width
+        parent, slot = parent_and_slot(beam, child)
         parents[child], choices[child] = parent, beam.jobs[slot]
         inherit(beam, parent, slot, child)
         node, figures = beam.nodes[new, child], beam.figures[new, child]

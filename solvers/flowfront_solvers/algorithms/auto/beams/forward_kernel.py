@@ -3,22 +3,22 @@
 A node's front has the time at which each machine is let go, and its clock is the mean of those. A
 job costs the time by which it moves the clock on beyond its work, for all the weight that still
 waits. It also costs its own weight for a longer way than usual from the clock to its end, and for
-the work placed so far. Its price is taken off that. Uneven stays count against a child too, since
-few jobs fit behind them.
+the work placed so far; with due dates, for its tardiness instead. Its price is taken off that.
+Uneven stays count against a child too, since few jobs fit behind them.
 """
 
 from typing import Any
 
 import numpy as np
 
-from flowfront_solvers.algorithms.auto.beams.nodes import inherit, keep_hopeful
+from flowfront_solvers.algorithms.auto.beams.nodes import expand_with, inherit, parent_and_slot
 from flowfront_solvers.kernels.codes import Jobs, Lanes, Values
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
-from flowfront_solvers.kernels.compiler.lanes import WIDTH, like, load, maximum, store
+from flowfront_solvers.kernels.compiler.lanes import WIDTH, like, load, maximum, minimum, store
 from flowfront_solvers.kernels.compiler.structs import Struct, at
 
 # The rows of `beam.times` that follow those of the machines.
-RELEASE, WEIGHT, WORK, PRICE = range(4)
+RELEASE, WORK, WEIGHT, PRICE, DUE = range(5)
 # A node's figures. Its cost and its placed work count from those of the level's best node.
 COST, WORKED, WAITING, CLOCK = range(4)
 PLAIN, WITHOUT_BUFFERS, WITH_SETUPS = 1, 2, 3  # the kinds of line
@@ -37,23 +37,27 @@ def new_line(jobs: int, machines: int, width: int, kind: int, setups: Any, **rul
         marks_of_jobs=np.random.SeedSequence(0).generate_state(jobs, np.uint64).view(np.int64),
         marks=np.zeros((2, width), np.int64),
         seen=np.zeros(1 << (8 * width).bit_length(), np.int64),
+        usual_way=machines / 2,
+        # The guide sets these.
+        gradual=0.0,
+        uneven=0.0,
+        most_late=0.0,  # the tardiness from which a job costs no more; 0 without due dates
         **rules,
     )
 
 
 @leaf
 def expand(beam: Struct, line: Struct, begin: int, end: int) -> int:
-    """Add the keys of these parents' children; stop when `keys` is full, and say where."""
-    for parent in range(begin, end):
-        if beam.children + beam.slots > beam.keys.size:
-            return parent
-        unplaced = beam.unplaced[beam.level, parent]
-        for slot in range(0, beam.slots, WIDTH):
-            if unplaced[slot // WIDTH]:
-                cost, _, uneven = _append(beam, line, line.kind, parent, slot, False)
-                store(beam.guides, slot, maximum(cost + uneven * line.uneven + beam.offset, 0))
-        keep_hopeful(beam, parent)
-    return end
+    return expand_with(_guide, beam, line, begin, end)
+
+
+@inline
+def _guide(beam: Struct, line: Struct, parent: int) -> None:
+    unplaced = beam.unplaced[beam.level, parent]
+    for slot in range(0, beam.slots, WIDTH):
+        if unplaced[slot // WIDTH]:
+            cost, _, uneven = _append(beam, line, line.kind, parent, slot, False)
+            store(beam.guides, slot, maximum(cost + uneven * line.uneven + beam.offset, 0))
 
 
 @inline
@@ -78,6 +82,8 @@ def _append(
     work = load(more, WORK * width)
     moved = clock - figures[CLOCK] - work
     way = end - clock - line.usual_way + (work + figures[WORKED]) * line.gradual
+    if line.most_late:
+        way = minimum(maximum(end - load(more, DUE * width), 0), np.float32(line.most_late))
     own = way * load(more, WEIGHT * width)
     cost = moved * figures[WAITING] + own - load(more, PRICE * width) + figures[COST]
     return cost, clock, uneven * figures[WAITING]
@@ -117,16 +123,14 @@ def _pass_tightly(
 def advance(beam: Struct, line: Struct, parents: Jobs, choices: Values) -> None:
     """Make nodes of the best children that differ, for as many as `parents` has room."""
     old, new, made = beam.level, 1 - beam.level, 0
-    machines, width, scratch = line.machines, beam.times.shape[1], at(line.stays[1], 0)
+    machines, scratch = line.machines, at(line.stays[1], 0)
     for child in range(beam.children):
-        key = beam.keys[child] & 0xFFFFFFFF
-        parent, slot = key // width, key % width
+        parent, slot = parent_and_slot(beam, child)
         job, lane = beam.jobs[slot], slot % WIDTH
         placed = line.marks[old, parent] ^ line.marks_of_jobs[job]
         mark = placed ^ job ^ line.last[old, parent] << 15
-        if made == parents.size or (
-            line.kind.ndim != PLAIN and line.seen[mark & (line.seen.size - 1)] == mark
-        ):
+        is_known = line.drops_alike and line.seen[mark & (line.seen.size - 1)] == mark
+        if made == parents.size or is_known:
             continue
         line.seen[mark & (line.seen.size - 1)] = mark
         line.marks[new, made], line.last[new, made] = placed, job
@@ -144,27 +148,3 @@ def advance(beam: Struct, line: Struct, parents: Jobs, choices: Values) -> None:
         figures[WORKED] += beam.times[machines + WORK, slot]
         made += 1
     beam.level, beam.size, beam.children = new, made, 0
-
-
-@leaf
-def price_by_smith(beam: Struct, line: Struct, ranked: Jobs, slots: Jobs, share: float) -> None:
-    """Each job pays for the jobs that it passes and that Smith's rule would take before it.
-
-    `ranked` has the jobs by work per weight, and `slots` is scratch. All nodes have placed nearly
-    the same jobs, so the best one stands for all.
-    """
-    width, unplaced = beam.times.shape[1], at(beam.unplaced, beam.level * beam.unplaced.size // 2)
-    rows = at(beam.times, line.machines * width)
-    slot_of = at(slots, 0)
-    work = weight = 0.0
-    for job in range(slots.size):
-        slot_of[job] = -1
-    for slot in range(beam.slots):
-        slot_of[at(beam.jobs, 0)[slot]] = slot
-    for rank in range(ranked.size):
-        slot = slot_of[at(ranked, 0)[rank]]
-        if slot >= 0:
-            own_work, own_weight = rows[WORK * width + slot], rows[WEIGHT * width + slot]
-            rows[PRICE * width + slot] = share * (own_weight * work - own_work * weight)
-            if unplaced[slot // WIDTH] >> slot % WIDTH & 1:
-                work, weight = work + own_work, weight + own_weight

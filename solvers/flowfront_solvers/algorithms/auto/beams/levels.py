@@ -11,6 +11,7 @@ from flowfront_solvers.kernels.compiler.structs import Struct
 from flowfront_solvers.search import Search
 
 _MOST_BYTES = 300e6
+_MOST_PRICED = 256  # of the last level's orders
 _SLICE = 2_000_000  # operations between two looks at the clock
 
 
@@ -46,8 +47,11 @@ def select(
     return True
 
 
-def traced_orders(parents: Jobs, choices: NDArray[np.uint16], count: int, both_ends: bool) -> Jobs:
+def traced_orders(
+    beam: Struct, parents: Jobs, choices: NDArray[np.uint16], both_ends: bool
+) -> Jobs:
     """The first nodes of the last level, traced back to the root."""
+    count = min(beam.size, _MOST_PRICED)
     path, nodes = np.empty((count, len(parents)), np.int32), np.arange(count)
     for depth in reversed(range(len(parents))):
         path[:, depth], nodes = choices[depth, nodes], parents[depth, nodes]

@@ -44,7 +44,27 @@ def new_beam(table: Floats, width: int, node: tuple[int, int]) -> Struct:
 
 
 @inline
-def keep_hopeful(beam: Struct, parent: int) -> None:
+def expand_with(guide: Any, beam: Struct, rules: Struct, begin: int, end: int) -> int:
+    """Add the keys of these parents' children; stop when `keys` is full, and say where.
+
+    `guide(beam, rules, parent)` writes one parent's children into `guides`.
+    """
+    for parent in range(begin, end):
+        if beam.children + beam.slots > beam.keys.size:
+            return parent
+        guide(beam, rules, parent)
+        _keep_hopeful(beam, parent)
+    return end
+
+
+@inline
+def parent_and_slot(beam: Struct, child: int) -> tuple[int, int]:
+    key, width = beam.keys[child] & 0xFFFFFFFF, beam.times.shape[1]
+    return key // width, key % width
+
+
+@inline
+def _keep_hopeful(beam: Struct, parent: int) -> None:
     """Add the keys of the children whose `guides` are below the threshold."""
     keys, width, unplaced = at(beam.keys, 0), beam.times.shape[1], beam.unplaced[beam.level, parent]
     for block in range(math.ceil(beam.slots / WIDTH)):

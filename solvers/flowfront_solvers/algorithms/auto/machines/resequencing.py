@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from flowfront_solvers.algorithms.auto.machines.segments import draw, is_idle, make
+from flowfront_solvers.algorithms.auto.temperature import cooled, with_loss
 from flowfront_solvers.algorithms.auto.weights import Slopes
 from flowfront_solvers.kernels.codes import BATCH, MAKESPAN, RESOURCE_COST, SETUP_TIME
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
@@ -23,7 +24,6 @@ from flowfront_solvers.kernels.state.clock import charge, exhausted, grant, used
 from flowfront_solvers.kernels.state.randomness import below, uniform
 
 Run = tuple[float, float, int, int]  # a machine's time, sum of setups, last job, and jobs done
-_MEMORY = 500
 
 
 def new_trials(plan: Struct, far: float, slack: float) -> Struct:
@@ -52,8 +52,7 @@ def resequence(
         if exhausted(state) or grant(state, BATCH, False) < BATCH:
             return
         if turn % 16 == 0:
-            progress = max(turn / steps, (used(state) - began) / (state.phase_end - began))
-            heat = hot * (cold / hot) ** progress
+            heat = cooled(state, began, turn / steps, hot, cold)
         step = below(state, plan.route.size)
         charge(state, BATCH, 8 * operations + 10_000)
         if plan.performed[step] == 0:
@@ -62,9 +61,8 @@ def resequence(
         _finish(plan, trials, step, slopes)
         costs, best = at(trials.costs, 0), 0
         if costs[0] > standing * (1 + 1e-6):
-            trials.losses += 1
-            share = 1 / min(trials.losses, _MEMORY)
-            trials.log_loss += share * (math.log(costs[0] - standing) - trials.log_loss)
+            loss = costs[0] - standing
+            trials.log_loss, trials.losses = with_loss(trials.log_loss, trials.losses, loss)
         temperature = heat * math.exp(trials.log_loss) if trials.losses else 0.0
         bar = standing * (1 + 1e-6) - temperature * math.log(1 - uniform(state))
         for lane in range(1, BATCH):

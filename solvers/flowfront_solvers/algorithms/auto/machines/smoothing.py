@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from flowfront_solvers.algorithms.auto.machines.segments import draw, is_idle, make
+from flowfront_solvers.algorithms.auto.temperature import cooled
 from flowfront_solvers.kernels.compiler.compiling import inline, leaf
 from flowfront_solvers.kernels.compiler.structs import Struct, Tables, at
 from flowfront_solvers.kernels.sequences import offer, row_of, schedule
@@ -93,8 +94,7 @@ def _anneal(
     for step in range(steps - 1, 0, -1):
         _visit(state, plan, paths, step, 0, 0.0)
     for sweep in range(sweeps):
-        progress = max(sweep / sweeps, (used(state) - began) / (state.phase_end - began))
-        heat, tried = hot * (cold / hot) ** min(progress, 1.0), 0
+        heat, tried = cooled(state, began, sweep / sweeps, hot, cold), 0
         for turn in range(steps):
             step = steps - 1 - turn if sweep % 2 else turn
             moves = grant(state, _MOVES_PER_JOB * plan.performed[step], False)

@@ -1,0 +1,1 @@
+"""What a forward beam charges for each job, by the kind of objective."""
