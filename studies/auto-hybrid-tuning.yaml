@@ -4,11 +4,11 @@ objectives: makespan
 budget: {seconds: 0.8}
 seeds: 2
 instances:
-  - generate: {family: taillard-hybrid, jobs: 50, stages: [5, 10], machines: [3, 5], count: 4, seed: 12}
+  - generate: {family: taillard-hybrid, jobs: 50, stages: [5, 10, 20], machines: [3, 5], count: 6, seed: 12}
 tune:
   solver: auto
   instances:
-    - generate: {family: taillard-hybrid, jobs: 50, stages: [5, 10], machines: [3, 5], count: 6, seed: 11}
+    - generate: {family: taillard-hybrid, jobs: 50, stages: [5, 10, 20], machines: [3, 5], count: 6, seed: 11}
   runs: 400
   seed: 1
   space:
@@ -17,7 +17,7 @@ tune:
     far: {low: 0.0, high: 0.9}
     softness: {low: 0.07, high: 0.5, log: true}
     hardening: {low: 0.05, high: 0.6, log: true}
-    smooth_hot: {low: 0.001, high: 0.012, log: true}
+    smooth_hot: {low: 0.001, high: 0.03, log: true}
     alternations: {low: 0, high: 20}
     alternate_share: {low: 0.2, high: 0.97}
     alternate_hot: {low: 0.05, high: 0.6, log: true}

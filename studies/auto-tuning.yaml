@@ -24,6 +24,7 @@ tune:
     blocks: {low: 0.0, high: 0.7}
     far: {low: 0.0, high: 0.9}
     end_share: {low: 0.1, high: 0.7}
+    beam_share: {low: 0.3, high: 0.95}
     rounds: {low: 4, high: 40, log: true}
     trial_share: {low: 0.02, high: 0.3}
     sequence_share: {low: 0.1, high: 0.7}

@@ -117,10 +117,9 @@ def _rebuild(walker: Walker, slopes: Slopes, heat: float) -> float:
     search, params, shop = walker.search, walker.params, walker.search.instance
     block, unit, hot, cold = _BLOCK, None, _HOT, _COLD
     if _is_fast_makespan(walker, slopes):
-        block = params.block // 2 + 1 if features.BLOCKING in shop.features else params.block
         unit = shop.processing.mean() + (0 if shop.setup is None else shop.setup.mean()) or 1.0
         unit *= sum(slopes)
-        hot, cold = params.rebuild_hot, params.rebuild_cold
+        block, hot, cold = params.block, params.rebuild_hot, params.rebuild_cold
     ruin, least = new_ruin(search, block, unit), math.inf
     for heats in cooling(search, _between(cold, hot, heat), cold):
         if finds_better(search):

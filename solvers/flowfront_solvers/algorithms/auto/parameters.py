@@ -59,7 +59,7 @@ class AutoParams(Params):
         True, "Ruin and recreate, with setups, without buffers, or across factories."
     )
     block: int = parameter(
-        9,
+        6,
         "For the makespan, the most jobs that it takes out.",
         low=3,
         high=25,
@@ -68,7 +68,7 @@ class AutoParams(Params):
         when={"rebuild": [True]},
     )
     rebuild_hot: float = _heat(
-        0.1, "Its first temperature, in mean operations.", 0.02, 0.5, "rebuild"
+        0.15, "Its first temperature, in mean operations.", 0.02, 0.5, "rebuild"
     )
     rebuild_cold: float = _heat(0.02, "Its last temperature.", 0.003, 0.1, "rebuild")
     tour: bool = parameter(
@@ -76,7 +76,7 @@ class AutoParams(Params):
     )
     tour_heat: float = parameter(0.03, "Its temperature, in mean operations.", least=0, most=1e6)
     sequence_share: float = _share(
-        0.35, "In a hybrid shop, the budget for the machines' own sequences.", 0, 0.95
+        0.5, "In a hybrid shop, the budget for the machines' own sequences.", 0, 0.95
     )
     sequence_rounds: int = _rounds(20, "The fewest weighted sums that it is split over.", 100)
     sequence_far: float = _share(

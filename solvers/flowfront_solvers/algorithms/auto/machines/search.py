@@ -21,6 +21,7 @@ from flowfront_solvers.shop.objectives import records
 
 _FAR_WITHOUT_SETUPS = 0.02
 _WHEN_RUGGED = 16, 5.5, 2.3  # the factors of `smooth_hot`, `smooth_cold` and `softness`
+_RESEQUENCING_WHEN_RUGGED = 10  # that of `sequence_hot`
 _RESOURCE_STEPS = 12  # per stage, before and after an annealing
 _MOST_SPREAD = 60
 _LEAST_EVALUATIONS = 64  # of a round
@@ -76,7 +77,8 @@ def _resequence(search: Search, params: AutoParams, slopes: Slopes, boost: float
     state, plan = search.state, search.sequences
     trials = resequencing.new_trials(plan, params.sequence_far, params.slack)
     steps = 20 + int(params.steps * plan.jobs**3 / LEVELS)
-    for heats in cooling(search, boost * params.sequence_hot, params.sequence_cold):
+    hot = 1 + ruggedness(search.instance) * (_RESEQUENCING_WHEN_RUGGED - 1)
+    for heats in cooling(search, max(boost, hot) * params.sequence_hot, params.sequence_cold):
         if finds_better(search):
             resume(state, plan, 0)
         resequencing.resequence(state, plan, trials, slopes, *heats, steps)
