@@ -117,7 +117,8 @@ def _rates(costs: Floats, sizes: Floats, last_softness: float) -> Floats:
             demand = sizes / (liking @ scales) @ liking
             scales = np.minimum(1 / (demand + 1e-100), most)  # at `most`, the rate is 0
         rates -= softness * np.log(scales)
-    return rates
+    # The last bits of numpy's `exp` and `@` depend on the CPU, and a seed's result must not.
+    return np.round(rates / last_softness, 4) * last_softness
 
 
 @leaf
