@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 import signal
 import threading
 from pathlib import Path
@@ -13,6 +14,15 @@ if threading.current_thread() is threading.main_thread():
 # With all libraries loaded, collecting garbage as often as usual takes a tenth of the tests' time.
 gc.set_threshold(20_000, 20, 20)
 
+OFFLINE = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
 
 @pytest.fixture(scope="session")
 def public_data():
@@ -21,3 +31,12 @@ def public_data():
     if not folder:
         pytest.skip("FLOWFRONT_PUBLIC_DATA does not name a folder of public benchmark files")
     return Path(folder)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    sync_api = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not on PATH")
+    with sync_api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE, timeout=300_000)

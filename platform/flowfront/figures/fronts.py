@@ -177,7 +177,10 @@ def eaf_difference(
     centres = low + (high - low) * ((np.arange(_PIXELS) + 0.5) / _PIXELS)[:, None]
     lead = attained_share(ours, *centres.T) - attained_share(theirs, *centres.T)
     figure, axes = canvas(3.8, ax)
-    ends = [looks[second].colour, "white", looks[first].colour]
+    # The solvers' own colours may be two shades of one, so any pair gets those of the first two.
+    in_order = [label for label in looks if label in runs]
+    colours = dict(zip(in_order, drawing.COLOURS, strict=False))
+    ends = [colours[second], "white", colours[first]]
     shades = LinearSegmentedColormap.from_list("lead", ends, N=11)
     # Only an exact tie is white. The steps lie just past the fifths, which are common shares.
     steps = np.linspace(0, 1, 6) + 1e-6

@@ -1,8 +1,8 @@
 import csv
 import re
-import shutil
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import flowfront
@@ -10,7 +10,9 @@ from flowfront.report.evidence import gather
 from flowfront.report.sections.anytime import mean_curves
 from flowfront.store.selection import open_study
 from flowfront.store.tuning import write_tuning
+from flowfront.study.loading import load_study
 from made_up_studies import graded_store
+from stores import solve_into_store
 
 MARKUP, FORMULA, MATH = "<b>a_b & 50%</b>", "=1+1", r"_$\x{$ 漢"
 SCRIPT = "</td></table><script>alert(1)</script>"
@@ -33,14 +35,6 @@ TUNING = {
     ],
     "comparison": {"text": "Tuned beats default."},
 }
-OFFLINE = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 # Two instances of another size, on which the made-up fronts are possible too.
 SHORT = {"generate": {"family": "taillard", "stages": 10, "times": "1-9", "count": 2}}
@@ -77,15 +71,6 @@ def one_objective(tmp_path_factory):
     folder = tmp_path_factory.mktemp("single")
     store = graded_store(folder, ["a", "b"], objectives=["makespan"], instances="ta001")
     return flowfront.write_report(store)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    sync_api = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not on PATH")
-    with sync_api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE, timeout=300_000)
 
 
 @pytest.fixture
@@ -188,6 +173,15 @@ def test_anytime_curves_end_at_the_final_hypervolume(store):
     runs = evidence.runs[evidence.runs.instance == "ta001"]
     ends = {label: curve[-1] for label, curve in mean_curves(evidence, runs).items()}
     assert ends == pytest.approx(runs.groupby("label").hypervolume.mean().to_dict())
+
+
+def test_an_anytime_curve_of_one_objective_begins_with_its_first_value(tmp_path):
+    study = {"objectives": "makespan", "budget": {"evaluations": 5000}, "instances": "ta001"}
+    store = solve_into_store(load_study(study | {"solvers": "ig"}, store=tmp_path))
+    evidence = gather(open_study(store, None), "gap")
+    curve = mean_curves(evidence, evidence.runs)["ig"]
+    assert np.isnan(curve[0])  # five evaluations make no whole order
+    assert np.nanmax(curve) == pytest.approx(100 * (1286 / 1278 - 1))  # NEH's makespan
 
 
 @pytest.mark.parametrize(

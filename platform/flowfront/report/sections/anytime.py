@@ -76,7 +76,8 @@ def mean_curves(evidence: Evidence, runs: pd.DataFrame) -> dict[str, Floats]:
             if evidence.study.ranked_by == "gap":
                 best = known_values(known[run.instance], evidence.study.objectives)
             so_far = np.where(spent <= SHARES[:, None], trace[:, 2], np.inf)
-            curves[run.Index] = 100 * deviation(so_far.min(axis=1, initial=np.inf), best)
+            least = so_far.min(axis=1, initial=np.inf)
+            curves[run.Index] = np.where(least < np.inf, 100 * deviation(least, best), np.inf)
         else:
             points = scaled(trace[:, 2:], *bounds[run.instance])
             curves[run.Index] = hypervolume_curve(spent, points, SHARES)
