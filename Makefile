@@ -8,7 +8,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGE = -c constraints.txt -e '.[$*]'
 
-.PHONY: demo test lint reference dist
+.PHONY: demo test lint docs reference figures dist
 
 demo: $(VENV)/with-exact
 	$(BIN)/flowfront tune studies/demo.yaml --store results
@@ -23,9 +23,18 @@ lint: $(VENV)/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The manual as a site that works offline. Any warning, such as a broken link, is an error.
+docs: $(VENV)/with-docs
+	$(BIN)/sphinx-build -q -E -W --keep-going -c docs/tools docs site
+	@echo "Open site/index.html in a browser."
+
 # The files under docs/ that are made from declarations in the source.
-reference: $(VENV)/with-exact
-	$(BIN)/python docs/generate.py
+reference: $(VENV)/with-docs
+	$(BIN)/python docs/tools/generate.py
+
+# The pictures of the manual, drawn by the pages that show them.
+figures: $(VENV)/with-test
+	$(BIN)/python docs/tools/figures.py
 
 # What `ray up cluster.yaml` installs on the nodes: this checkout, as it is now.
 dist: $(VENV)/with-exact

@@ -5,7 +5,15 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message gives the place, the value and the way out."""
+    """The `ValueError` that bad input raises. Its message gives the place and the way out.
+
+    Examples:
+        >>> try:
+        ...     flowfront.solve("ta001", "tp-pls", params={"scalarisations": 6})
+        ... except flowfront.InputError as error:
+        ...     print(error)
+        tp-pls has no parameter 'scalarisations'. Did you mean 'scalarizations'?
+    """
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:

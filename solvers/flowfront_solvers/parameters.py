@@ -22,11 +22,30 @@ def parameter(
     when: Mapping[str, Sequence[Any]] | None = None,
     tune: bool = True,
 ) -> Any:
-    """Declare a field of a `Params` class.
+    """Declare a parameter of your own solver, as a field of a `Params` class.
 
-    A number is valid from `least` to `most` and is tuned from `low` to `high`. A bool or a
-    `Literal` is tuned over all its values. `when` names the values of other parameters under
-    which this one matters. `tune=False` keeps it out of the default tuning space.
+    The field's type is `int`, `float`, `bool` or a `Literal`. The last two are tuned over all their
+    values.
+
+    Args:
+        default: Its value unless another is given.
+        help: A sentence about it, which `flowfront solvers` prints.
+        low: The least value that tuning tries.
+        high: The greatest value that tuning tries.
+        log: Whether that range is searched on a log scale.
+        least: The least valid value.
+        most: The greatest valid value.
+        when: The values of other parameters under which this one matters, as `{"mode": ["a"]}`.
+        tune: Whether it is part of the default tuning space.
+
+    Returns:
+        A pydantic field, to be assigned in the class.
+
+    Examples:
+        >>> class Params(flowfront.Params):
+        ...     kicks: int = flowfront.parameter(2, "Jobs moved per step.", low=1, high=8, least=1)
+        >>> Params().kicks
+        2
     """
     tuning: dict[str, Any] = {"low": low, "high": high, "log": log, "tune": tune}
     tuning["when"] = {name: list(values) for name, values in (when or {}).items()}
@@ -52,7 +71,17 @@ class Declaration:
 
 
 class Params(BaseModel):
-    """The base of every solver's parameters."""
+    """The base class for the parameters of your own solver.
+
+    Declare each field with `parameter`. Flowfront then validates the values that a study or a
+    command gives, and knows the ranges to tune over.
+
+    Examples:
+        >>> class Params(flowfront.Params):
+        ...     greedy: bool = flowfront.parameter(True, "Accept only improvements.")
+        >>> Params(greedy="false").greedy
+        False
+    """
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, validate_default=True
@@ -60,7 +89,18 @@ class Params(BaseModel):
 
     @classmethod
     def defaults_for(cls, objectives: tuple[str, ...]) -> dict[str, Any]:
-        """The defaults that depend on the objectives. They replace the declared ones."""
+        """Override this to give defaults that depend on the objectives.
+
+        Args:
+            objectives: The names of the run's objectives.
+
+        Returns:
+            Values by name, which replace the declared defaults.
+
+        Examples:
+            >>> flowfront.Params.defaults_for(("makespan",))
+            {}
+        """
         return {}
 
     @classmethod

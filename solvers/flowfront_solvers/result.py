@@ -14,7 +14,12 @@ from flowfront_solvers.shop.limits import EXACT_RANGE
 
 @dataclass(frozen=True)
 class Point:
-    """Objective values, and the solution (a JSON object) that rebuilds their schedule."""
+    """A point of a front.
+
+    Attributes:
+        values: Its value in each objective.
+        solution: A dict from which `evaluate` rebuilds its schedule, such as `{"order": [1, 0]}`.
+    """
 
     values: tuple[float, ...]
     solution: dict[str, Any]
@@ -22,15 +27,24 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A run's front, sorted by the first objective, and what it cost."""
+    """What `solve` returns: a run's front, and what it cost.
+
+    Attributes:
+        objectives: The names of the objectives.
+        front: The non-dominated points, sorted by the first objective. Each is a `Point`.
+        cpu_seconds: The CPU time of the search.
+        evaluations: The number of candidates priced.
+        trace: An array with a row for each logged point, in the order found. A row holds the CPU
+            seconds, the evaluations, and then the point's values.
+        notes: What only some solvers say, as JSON values. `optimal` says whether the front is
+            proved, and `preferred` is the position of the solver's own pick.
+    """
 
     objectives: tuple[str, ...]
     front: tuple[Point, ...]
     cpu_seconds: float
     evaluations: int
-    # A row per logged point, in the order found: cpu_seconds, evaluations, then its values.
     trace: Floats = field(repr=False)
-    # What only some solvers say, as JSON values: `optimal` (proved), `preferred` (index in front).
     notes: dict[str, Any] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:

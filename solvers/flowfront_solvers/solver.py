@@ -20,14 +20,30 @@ MOST_OBJECTIVES = 5  # that the evaluator prices
 
 @dataclass(frozen=True)
 class Solver:
-    """A search function with its parameters.
+    """A search function of your own, with its parameters, for `solve` and for studies.
 
-    `run(search, params)` prices candidates until the budget is spent; the front is whatever the
-    search has archived by then. `version` is part of every run's id, so it must change whenever
-    the same seed would give another result. `refuse(instance, objectives, params)` raises
-    `InputError` for work that the solver cannot do. A shop is refused unless all its features
-    are among `features`. The default is a closed list, which a new feature does not join. A solver
-    takes two objectives at most, unless it raises `most_objectives`.
+    Args:
+        name: Its name in tables, unless a study gives a label.
+        run: A function `run(search, params)` that prices candidates through the `Search` until the
+            budget is spent. The result is the front of all that it priced.
+        params: The subclass of `Params` that declares its parameters.
+        summary: A line about it, which `flowfront solvers` prints.
+        version: A part of every run's id. Raise it when something other than the solver's own files
+            changes its results, such as an installed library.
+        varies_resources: Whether it chooses resources. If not, shops with resources are refused.
+        refuse: A function `refuse(instance, objectives, params)` that raises `InputError` for work
+            that the solver cannot do. It is called before any run starts.
+        features: The shop features that it supports, such as `{"release dates"}`. A shop with any
+            other is refused. The default has all but "factories", and no later feature joins it.
+        most_objectives: How many objectives it takes, up to five.
+
+    Examples:
+        >>> def sample(search, params):
+        ...     while not search.exhausted():
+        ...         search.price([search.rng.permutation(20) for _ in range(16)])
+        >>> solver = flowfront.Solver("sample", sample)
+        >>> flowfront.solve("ta001", solver, "makespan", evaluations=160).evaluations
+        160
     """
 
     name: str

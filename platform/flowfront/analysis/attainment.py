@@ -13,10 +13,20 @@ from flowfront_solvers.errors import InputError
 
 
 def attainment_surface(fronts: Sequence[ArrayLike], percent: float = 50) -> Floats:
-    """The least points that at least `percent` % of the runs attain, by the first objective.
+    """The boundary of the region that a given share of the runs attain, for two objectives.
 
-    0 gives the best surface, 50 the median and 100 the worst. An empty front is a failed run: it
-    counts, and attains nothing, so the surface may be empty.
+    Args:
+        fronts: One front for each run, with a row for each point. An empty one is a failed run,
+            which counts but attains nothing.
+        percent: 0 gives the best surface, 50 the median and 100 the worst.
+
+    Returns:
+        The surface's corner points, sorted by the first objective. There are none if too many runs
+        failed.
+
+    Examples:
+        >>> flowfront.attainment_surface([[(1, 3), (3, 1)], [(2, 2)]], 100).tolist()
+        [[2.0, 3.0], [3.0, 2.0]]
     """
     if not 0 <= percent <= 100:
         raise InputError(f"percent must lie from 0 to 100, not {percent!r}.")
@@ -37,11 +47,24 @@ def attained_share(fronts: Sequence[ArrayLike], first: Floats, second: Floats) -
 
 
 def eaf_difference(first: Sequence[ArrayLike], second: Sequence[ArrayLike]) -> pd.DataFrame:
-    """Rectangles in which two solvers' attainment functions differ.
+    """Find where one solver's runs attain a point more often than another's, for two objectives.
 
-    The columns are f1_low, f2_low, f1_high, f2_high (each may be inf) and `difference`: the share
-    of `first`'s runs that attain the rectangle, less that of `second`'s. moocore's own function
-    subtracts counts, which misleads when the numbers of runs differ.
+    It subtracts shares of runs. moocore's function subtracts counts, which misleads when the
+    numbers of runs differ.
+
+    Args:
+        first: One solver's fronts, one for each run. An empty one is a failed run.
+        second: The other solver's fronts.
+
+    Returns:
+        A frame with a row for each rectangle in which the empirical attainment functions differ.
+        Its edges may be infinite. `difference` is the share of the first solver's runs that attain
+        it, less that of the second's.
+
+    Examples:
+        >>> flowfront.eaf_difference([[(1, 2)]], [[(2, 2)]])
+           f1_low  f2_low  f1_high  f2_high  difference
+        0     1.0     2.0      2.0      inf         1.0
     """
     sides = _two_objective_sets(first), _two_objective_sets(second)
     sets = [*sides[0], *sides[1]]

@@ -16,6 +16,19 @@ from flowfront_solvers.errors import InputError, suggestion
 
 @dataclass(frozen=True)
 class Indicator:
+    """What `INDICATORS` holds under each indicator's name.
+
+    Attributes:
+        title: Its name in tables and figures.
+        higher_is_better: Whether more is better.
+        meaning: What it measures, in a few words.
+        needs_two_objectives: Whether it is defined for exactly two objectives only.
+
+    Examples:
+        >>> flowfront.INDICATORS["igd"].higher_is_better
+        False
+    """
+
     title: str
     higher_is_better: bool
     meaning: str
@@ -130,14 +143,30 @@ def indicators(
     best_known: ArrayLike | None = None,
     maximise: bool | Sequence[bool] = False,
 ) -> pd.DataFrame:
-    """Every indicator of fronts found on one instance: a row per front, a column per indicator.
+    """Score fronts that were found on one instance, by hypervolume, IGD and all other indicators.
 
-    A front has a row per point, and an empty one is a failed run. `reference` replaces the
-    fronts' non-dominated union. Fronts with one label are not each other's rivals in `z_score`
-    and `pareto_better`. `normalisation` is unit, tp-pls, ratio or none. `weight` is the first
-    objective's in `rpd`, `rpd_hmh`, `fdh` and `z_score`, and `power` is the exponent in `rpd_hmh`.
-    `best_known` has a value for each objective, which the gaps need. `maximise` says for all
-    objectives, or for each, whether more is better.
+    Args:
+        fronts: One front for each run, with a row for each point. An empty one is a failed run.
+        reference: The reference front. The default is the non-dominated union of the fronts.
+        labels: Each front's solver. Fronts with one label are not each other's rivals in `z_score`
+            and `pareto_better`.
+        normalisation: How objectives are scaled: "unit", "tp-pls", "ratio" or "none".
+        weight: The weight of the first objective in RPD, FDH and Z.
+        power: The exponent in the indicator `rpd_hmh`.
+        best_known: The best-known value of each objective, which the gaps need.
+        maximise: Whether more is better, for all objectives or for each.
+
+    Returns:
+        A frame with a row for each front and a column for each indicator. For two fronts of one
+        point each, `z_score` is each schedule's Z against the other.
+
+    Examples:
+        >>> fronts = [[(1, 3), (2, 2), (3, 1)], [(2, 2)]]
+        >>> scores = flowfront.indicators(fronts, labels=["all", "one"], normalisation="none")
+        >>> scores[["igd", "igd_plus", "epsilon"]].round(4)
+                igd  igd_plus  epsilon
+        all  0.0000    0.0000      0.0
+        one  0.9428    0.6667      1.0
     """
     if labels is not None and len(labels) != len(fronts):
         raise InputError(f"There are {len(fronts)} fronts but {len(labels)} labels.")

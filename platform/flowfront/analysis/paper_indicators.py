@@ -136,9 +136,21 @@ def _covers_in_any_dimension(fronts: Fronts) -> NDArray[np.bool_]:
 
 
 def pareto_better(first: Sequence[ArrayLike], second: Sequence[ArrayLike]) -> tuple[float, float]:
-    """The % of pairs of runs in which `first` is better in the Pareto sense, and the reverse.
+    """Count how often one solver's front is better than another's in the Pareto sense.
 
-    An empty front is a failed run, and any other is better than it.
+    A front is better if it covers the other without being equal to it. Any front is better than
+    that of a failed run.
+
+    Args:
+        first: One solver's fronts, one for each run. An empty one is a failed run.
+        second: The other solver's fronts.
+
+    Returns:
+        The percentage of all pairs of runs that the first solver wins, and that of the second.
+
+    Examples:
+        >>> flowfront.pareto_better([[(1, 3), (3, 1)], [(5, 5)]], [[(2, 4), (4, 2)]])
+        (50.0, 50.0)
     """
     if len(first) == 0 or len(second) == 0:
         raise InputError("Each side needs at least one run.")

@@ -18,22 +18,43 @@ FEWEST_INSTANCES = 6
 
 @dataclass(frozen=True)
 class PairedTest:
-    """`a` against `b`. The tests are two-sided, and what too few pairs leave undefined is NaN."""
+    """What `paired_test` returns. The tests are two-sided, and what is undefined is NaN.
+
+    Attributes:
+        pairs: The number of instances.
+        difference: The mean of `a - b`.
+        low: The lower end of its 95% confidence interval.
+        high: The upper end.
+        p_wilcoxon: The p-value of Wilcoxon's signed-rank test.
+        p_t: The p-value of the paired t-test.
+        rank_biserial: An effect size, from -1 if `b` is always greater to 1 if `a` is.
+        cohen_d: The mean difference, divided by the standard deviation of the differences.
+    """
 
     pairs: int
-    difference: float  # the mean of a - b
-    low: float  # its 95% confidence interval
+    difference: float
+    low: float
     high: float
     p_wilcoxon: float
     p_t: float
-    rank_biserial: float  # from -1 (b is always greater) to 1 (a is)
-    cohen_d: float  # the mean difference over the differences' standard deviation
+    rank_biserial: float
+    cohen_d: float
 
 
 def paired_test(a: ArrayLike, b: ArrayLike) -> PairedTest:
-    """Wilcoxon's signed-rank test and the paired t-test on one value per instance and solver.
+    """Compare two solvers by Wilcoxon's signed-rank test and by the paired t-test.
 
-    Two pandas Series are paired by their index, and all else by position.
+    Args:
+        a: One solver's value on each instance.
+        b: The other's. Two pandas Series are paired by their index, and all else by position.
+
+    Returns:
+        A `PairedTest`, with both p-values, an interval and two effect sizes.
+
+    Examples:
+        >>> test = flowfront.paired_test([5, 7, 9, 6, 8, 12], [4, 5, 6, 2, 3, 6])
+        >>> test.difference, test.p_wilcoxon
+        (3.5, 0.03125)
     """
     first, second = np.asarray(a, dtype=np.float64), np.asarray(_aligned(b, a), dtype=np.float64)
     if first.ndim != 1 or first.shape != second.shape or not first.size:

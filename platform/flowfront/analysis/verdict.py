@@ -41,24 +41,40 @@ class OtherScale(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Solvers compared on one indicator, with the instance as the unit of evidence.
+    """What `compare` returns: solvers compared on one indicator, over the instances.
 
-    With several budgets, each has its own comparison in `by_budget`. The frames here then hold
-    those of all, under the column or index level `budget`.
+    Attributes:
+        indicator: What the solvers are ranked by.
+        verdict: The outcome of the tests, in words.
+        ranking: A frame with a row for each solver, the best first.
+        means: A frame with a row for each instance and a column for each ranked solver.
+        pairs: A frame with a row for each tested pair. `better` holds a label only if that solver
+            is shown to be better.
+        friedman_p: The p-value of Friedman's test.
+        post_hoc: The test of the pairs: "wilcoxon", "ranks", or "none" if the data are too few.
+        by_budget: With several budgets, each one's own comparison. The frames above then hold those
+            of all, under the column or index level `budget`.
     """
 
     indicator: str
     verdict: str
-    ranking: pd.DataFrame = field(repr=False)  # a row per solver, best first
-    means: pd.DataFrame = field(repr=False)  # a row per instance and a column per ranked solver
-    pairs: pd.DataFrame = field(repr=False)  # a row per pair; `better` is a label only if shown
+    ranking: pd.DataFrame = field(repr=False)
+    means: pd.DataFrame = field(repr=False)
+    pairs: pd.DataFrame = field(repr=False)
     friedman_p: float
-    post_hoc: str  # wilcoxon, ranks, or none when the data are too few
+    post_hoc: str
     _claims: Claims | None = field(default=None, repr=False)
     by_budget: dict[str, "Comparison"] = field(default_factory=dict, repr=False)
 
     def by_factor(self, levels: Mapping[str, Any] | pd.Series) -> pd.DataFrame:
-        """Means with 95% intervals per solver and level, given each instance's level."""
+        """Average over groups of instances.
+
+        Args:
+            levels: Each instance's group, by its name.
+
+        Returns:
+            A frame with each solver's mean and its 95% interval in each group.
+        """
         if self.by_budget:
             return _stacked({key: each.by_factor(levels) for key, each in self.by_budget.items()})
         means = self._claims.shown.means if self._claims else self.means

@@ -31,9 +31,25 @@ _log = logging.getLogger(__name__)
 
 
 def read(source: Source, *, format: str | None = None, **options: Any) -> Instance:
-    """An instance, from a built-in name, a file, `file#pick`, or the keys of the JSON format.
+    """Read a shop from a file, a built-in name or a dict.
 
-    `format` and `options` are the reader options of `flowfront solve`, such as `machines=[2, 1]`.
+    Args:
+        source: A name such as "ta001", a path, "file#name" for one of several shops in a file, or a
+            dict with the keys of the JSON format.
+        format: The file's layout. It is needed only if the content fits two layouts.
+        **options: The reader options of `flowfront solve`, such as `machines=[2, 1]` or
+            `buffers="blocking"`.
+
+    Returns:
+        The shop, as an `Instance`.
+
+    Raises:
+        InputError: The source cannot be read, or could mean two things.
+
+    Examples:
+        >>> shop = flowfront.read("ta001", buffers="blocking")
+        >>> shop.job_count, shop.stage_count, shop.features
+        (20, 5, ('blocking',))
     """
     for name in options:
         if name not in OPTIONS:
@@ -57,14 +73,31 @@ def solve(
     params: Mapping[str, Any] | None = None,
     workers: int = 1,
 ) -> Result:
-    """Search for the front of one instance.
+    """Search for the best schedules of one shop.
 
-    `solver` is a name, `module:name`, a `Solver`, or the path of a `tuned.yaml`. Each of the
-    `objectives` is a built-in one's name, or a function of your own, also as `module:name` or as
-    `{"name": ..., "function": ...}`. Without them, the pair that suits the shop's data is taken.
-    Without a budget, the search takes 0.01 CPU seconds per job and stage, but at least 1 and at
-    most 10. Each of the `workers` gets the whole budget on a core of its own, and they share one
-    front.
+    Args:
+        instance: A shop, or anything that `read` takes.
+        solver: A built-in solver's name, "module:name", a `Solver`, or the path of a `tuned.yaml`.
+        objectives: One objective or a list of them. Each is a built-in name, or a function of your
+            own, which may also be given as "module:name" or as `{"name": ..., "function": ...}`.
+            The default is the pair that suits the shop's data.
+        seconds: The budget in CPU seconds. Without any budget, the search takes 0.01 s per job and
+            stage, but at least 1 s and at most 10 s.
+        evaluations: The budget in candidates, in place of `seconds`. The seed then fixes the
+            result.
+        seed: The seed of the search's random numbers.
+        params: Values for the solver's parameters.
+        workers: How many searches run side by side. Each gets a core and the whole budget, and they
+            share one front.
+
+    Returns:
+        A `Result`, whose `front` holds the non-dominated points that were found.
+
+    Examples:
+        >>> shop = {"processing": [[3, 6], [5, 2], [1, 2], [6, 6]]}
+        >>> result = flowfront.solve(shop, objectives=["makespan", "flowtime"], evaluations=5000)
+        >>> [point.values for point in result.front]
+        [(18, 47), (21, 46)]
     """
     shop = read(instance)
     shop, chosen = measured(shop, default_objectives(shop) if objectives is None else objectives)
@@ -87,10 +120,20 @@ def evaluate(
     solution: Point | Mapping[str, Any] | Sequence[int],
     objectives: Objectives | None = None,
 ) -> Schedule:
-    """The schedule of a solution, of a point of a front, or of a job order alone.
+    """Build the schedule of a solution, and work out its objectives.
 
-    It has the value of every built-in objective that the shop defines, and of your own among
-    `objectives`, which are given as to `solve`.
+    Args:
+        instance: A shop, or anything that `read` takes.
+        solution: A job order, a point of a front, or a dict with the keys of a solution.
+        objectives: Objectives of your own to work out too, given as to `solve`.
+
+    Returns:
+        A `Schedule`, with every operation and every built-in objective that the shop defines.
+
+    Examples:
+        >>> schedule = flowfront.evaluate({"processing": [[3, 6], [5, 2]]}, [0, 1])
+        >>> schedule.objectives["makespan"], schedule.operations[-1].start
+        (11.0, 9.0)
     """
     if isinstance(solution, Point):
         solution = solution.solution

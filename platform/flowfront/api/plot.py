@@ -1,9 +1,6 @@
 """The report's figures, as matplotlib figures.
 
-A `source` is a store, its path, or what `sweep` or `tune` returned. Each function returns a figure:
-a new one, or that of `ax`, on which it then draws in your own style. In a study of several
-budgets, `budget` picks one, and in a study of several tunings `label` does. The default is the
-first.
+Each function returns a new figure. Given `ax`, it draws there instead, in your own style.
 """
 
 import os
@@ -56,9 +53,23 @@ def fronts(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Each solver's median front on an instance, by default a typical one; or each run's value.
+    """Draw each solver's median front on an instance or, with one objective, each run's value.
 
-    `source` may also be a result of `solve`, or a mapping from labels to such results.
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned. It may also be
+            a result of `solve`, or a dict of such results by label.
+        study: The study's name, if the store has several.
+        instance: The instance to draw. The default is a typical one.
+        labels: The solvers to draw. The default is all.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.fronts("results", instance="ta011")
+        >>> figure.savefig("fronts.svg")
     """
     if isinstance(source, Result | Mapping):
         return _drawn(_of_results(source if isinstance(source, Mapping) else {"front": source}), ax)
@@ -75,7 +86,23 @@ def attainment(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Each solver's best, median and worst attainment surface on an instance."""
+    """Draw each solver's best, median and worst attainment surface on an instance.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        instance: The instance to draw. The default is a typical one.
+        labels: The solvers to draw. The default is all.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.attainment("results", labels=["nsga2", "pls"])
+        >>> figure.savefig("attainment.svg")
+    """
     section = _on_instance(_evidence(source, study, budget, labels), instance)
     return _chart(section, "attainment", "It needs two objectives.", ax)
 
@@ -89,7 +116,23 @@ def eaf_difference(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Where one of two solvers, by default the first two, attains more often than the other."""
+    """Draw where one of two solvers attains a point more often than the other.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        instance: The instance to draw. The default is a typical one.
+        labels: The two solvers. The default is the first two.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.eaf_difference("results", labels=["nsga2", "pls"])
+        >>> figure.savefig("eaf_difference.svg")
+    """
     evidence = _evidence(source, study, budget, ())
     section = _on_instance(evidence, instance, evidence.pair_of(labels))
     needs = "It needs two objectives, and two solvers with results."
@@ -106,7 +149,26 @@ def gantt(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """A shop under a schedule, or under what `evaluate` takes; or a study's best on an instance."""
+    """Draw a schedule as a Gantt chart.
+
+    Args:
+        source: With a `solution`, a shop or anything that `read` takes. Otherwise a store, or what
+            `sweep` or `tune` returned.
+        solution: A `Schedule`, a `Result`, or what `evaluate` takes. Without it, the best schedule
+            of a stored study is drawn.
+        study: The study's name, if the store has several.
+        instance: The instance to draw. The default is a typical one.
+        labels: The solvers among which the best schedule is looked for.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.gantt({"processing": [[3, 6], [5, 2]]}, [0, 1])
+        >>> figure.savefig("gantt.svg")
+    """
     if solution is None:
         section = _on_instance(_evidence(source, study, budget, labels), instance)
         return _chart(section, "gantt", "No run on that instance has a schedule.", ax)
@@ -124,7 +186,22 @@ def anytime(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Each solver's quality over the share of the budget spent."""
+    """Draw each solver's quality against the share of the budget that is spent.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        labels: The solvers to draw. The default is all.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.anytime("results")
+        >>> figure.savefig("anytime.svg")
+    """
     section = anytime_section(_evidence(source, study, budget, labels))
     needs = "It needs a solver that logs its progress and, with one objective, never fails."
     return _chart(section, "anytime", needs, ax)
@@ -138,7 +215,22 @@ def cactus(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """How many runs each solver solves within any time up to the cutoff."""
+    """Draw how many runs each solver solves within any time up to the cutoff.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        labels: The solvers to draw. The default is all.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.cactus("timed")
+        >>> figure.savefig("cactus.svg")
+    """
     section = runtime_section(_evidence(source, study, budget, labels))
     return _chart(section, "cactus", "It needs a study with a `cutoff`.", ax)
 
@@ -154,7 +246,25 @@ def ranking(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Mean ranks, with a bar across the solvers that the tests cannot tell apart."""
+    """Draw the mean ranks, with a bar across the solvers that the tests cannot tell apart.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        indicator: What is drawn, such as "igd". The default is what the report ranks by.
+        weight: The weight of the first objective in RPD, FDH and Z.
+        power: The exponent in the indicator `rpd_hmh`.
+        labels: The solvers to draw. The default is all.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.ranking("results", indicator="igd_plus")
+        >>> figure.savefig("ranking.svg")
+    """
     evidence = _evidence(source, study, budget, labels, indicator, weight, power)
     if evidence.comparison.means.empty:
         raise InputError("There is no such figure. No run has a score.")
@@ -172,7 +282,25 @@ def differences(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Each solver less the first, on each instance and on average."""
+    """Draw each solver's difference from the first, on each instance and on average.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        indicator: What is drawn, such as "igd". The default is what the report ranks by.
+        weight: The weight of the first objective in RPD, FDH and Z.
+        power: The exponent in the indicator `rpd_hmh`.
+        labels: The solvers to draw. The default is all.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.differences("results")
+        >>> figure.savefig("differences.svg")
+    """
     evidence = _evidence(source, study, budget, labels, indicator, weight, power)
     section = comparison.statistics_section(evidence)
     return _chart(section, "differences", "It needs two solvers and two instances.", ax)
@@ -190,7 +318,26 @@ def factors(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Means by the number of jobs, of stages, or a generator's factor. `ax` holds only one."""
+    """Draw each solver's mean by the number of jobs, of stages, or by another factor.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        factor: The only factor to draw, such as "jobs". With `ax`, only one fits.
+        indicator: What is drawn, such as "igd". The default is what the report ranks by.
+        weight: The weight of the first objective in RPD, FDH and Z.
+        power: The exponent in the indicator `rpd_hmh`.
+        labels: The solvers to draw. The default is all.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.factors("results", factor="stages")
+        >>> figure.savefig("factors.svg")
+    """
     evidence = _evidence(source, study, budget, labels, indicator, weight, power)
     section = factor_section(evidence, factor)
     return _chart(section, "factors", "No factor splits the instances into groups.", ax)
@@ -208,7 +355,26 @@ def sensitivity(
     budget: Budget = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """The mean with its interval over a grid of numbers, by default the study's first."""
+    """Draw the mean and its 95% interval over a grid of values for one parameter.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        parameter: The parameter of the grid. The default is the study's first.
+        indicator: What is drawn, such as "igd". The default is what the report ranks by.
+        weight: The weight of the first objective in RPD, FDH and Z.
+        power: The exponent in the indicator `rpd_hmh`.
+        labels: The solvers to draw. The default is all.
+        budget: One of several budgets. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.sensitivity("results", parameter="population")
+        >>> figure.savefig("sensitivity.svg")
+    """
     evidence = _evidence(source, study, budget, labels, indicator, weight, power)
     section = sensitivity_section(evidence, parameter)
     return _chart(section, "sensitivity", "It needs a `grid` with two or more numbers.", ax)
@@ -217,7 +383,21 @@ def sensitivity(
 def history(
     source: Any, study: str | None = None, *, label: str | None = None, ax: Axes | None = None
 ) -> Figure:
-    """A tuning's trials over the runs spent."""
+    """Draw the losses of a tuning's trials against the runs spent.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        label: One of several tunings. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.history("results")
+        >>> figure.savefig("history.svg")
+    """
     section = _tuning(_study(source, study), label)
     return _chart(section, "tuning-history", "The study has not been tuned.", ax)
 
@@ -225,7 +405,21 @@ def history(
 def importance(
     source: Any, study: str | None = None, *, label: str | None = None, ax: Axes | None = None
 ) -> Figure:
-    """How much each tuned parameter matters."""
+    """Draw how much each tuned parameter matters.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        label: One of several tunings. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.importance("results")
+        >>> figure.savefig("importance.svg")
+    """
     section = _tuning(_study(source, study), label)
     return _chart(section, "importance", "It needs a tuning whose trials differ.", ax)
 
@@ -233,7 +427,21 @@ def importance(
 def ablation(
     source: Any, study: str | None = None, *, label: str | None = None, ax: Axes | None = None
 ) -> Figure:
-    """The way from the defaults to the tuned values."""
+    """Draw the steps from the defaults to the tuned values, with what each gains.
+
+    Args:
+        source: A `Store`, its folder or address, or what `sweep` or `tune` returned.
+        study: The study's name, if the store has several.
+        label: One of several tunings. The default is the first.
+        ax: The axes to draw on, in place of a new figure.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = flowfront.plot.ablation("results")
+        >>> figure.savefig("ablation.svg")
+    """
     section = _tuning(_study(source, study), label)
     return _chart(section, "ablation", "It needs a tuning that changed something.", ax)
 

@@ -36,10 +36,25 @@ def rerun(
     store: str | os.PathLike[str] | None = None,
     quick: bool = False,
 ) -> Result:
-    """Do one stored run again, here and with the study's code as it is now. Nothing is stored.
+    """Do one stored run again in this process, with the study's code as it is now.
 
     The run has its own instance, parameters, seed and budget. What it prints is shown, and what it
-    raises is passed on. The arguments `study`, `store` and `quick` are those of `sweep`.
+    raises is passed on, so a debugger works. Nothing is stored.
+
+    Args:
+        study: The path of the study file, or a dict with its keys.
+        run_id: The run's id, from the view `runs`. Its first characters will do.
+        store: A folder or an `s3://` address, in place of the study's own.
+        quick: Whether the run is one of the study's `quick` form.
+
+    Returns:
+        The run's `Result`.
+
+    Examples:
+        >>> sql = "select min(run_id) from runs where label = 'nsga2'"
+        >>> run_id = flowfront.Store("results").query(sql).iloc[0, 0]
+        >>> flowfront.rerun("gallery.yaml", run_id).objectives
+        ('makespan', 'flowtime')
     """
     method, call = prepared_run(study, run_id, store, quick)
     return method.search(call)

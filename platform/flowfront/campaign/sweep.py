@@ -45,25 +45,46 @@ _OF_FAILURES = ["label", "instance", "seed", "error", "run_id"]
 
 @dataclass(frozen=True, eq=False)
 class SweepSummary:
-    """What a sweep did or, in a dry run, would do."""
+    """What `sweep` returns: what it did or, in a dry run, what it would do.
+
+    Attributes:
+        study: The study's name in the store.
+        store: The store's folder or address.
+        planned: The number of runs that the study asks for.
+        reused: How many were answered from the store, or by an equal run under another name.
+        shared: How many of those reused were answered by an equal run of this sweep.
+        ran: How many ran now.
+        failed: How many of the planned runs failed, now or earlier.
+        cpu_seconds: The CPU time of the runs done. In a dry run it is that of the runs to do, or
+            NaN if that is unknown.
+        ranking: A frame with a row for each solver, the best first.
+        indicator: What the ranking's column `mean` holds.
+        verdict: The outcome of the tests, in words.
+        journal: The journal's table as text, if the study asks for one.
+        failures: A frame of the failed runs' causes.
+        advice: How to look into the commonest failure.
+        forecast: In a dry run, a frame of what each solver has to do.
+        report: The path of the report, if one was written.
+        titles: The printed names of the labels `tuned` and `default`.
+    """
 
     study: str
     store: str
     planned: int
-    reused: int  # answered from the store, or by an equal run under another name
+    reused: int
     ran: int
-    failed: int  # of the planned runs, whenever they ran
-    cpu_seconds: float  # of the runs done; in a dry run, of those to do, and NaN if unknown
+    failed: int
+    cpu_seconds: float
     ranking: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     failures: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
-    forecast: pd.DataFrame | None = field(default=None, repr=False)  # of a dry run, by label
+    forecast: pd.DataFrame | None = field(default=None, repr=False)
     report: Path | None = None
-    indicator: str = "hypervolume"  # of the ranking's `mean`
-    titles: dict[str, str] = field(default_factory=dict, repr=False)  # for `tuned` and `default`
+    indicator: str = "hypervolume"
+    titles: dict[str, str] = field(default_factory=dict, repr=False)
     verdict: str = ""
-    shared: int = 0  # of those reused, the ones that an equal run of this sweep answered
-    journal: str = field(default="", repr=False)  # its table as text, if the study asks for one
-    advice: str = field(default="", repr=False)  # how to look into the commonest failure
+    shared: int = 0
+    journal: str = field(default="", repr=False)
+    advice: str = field(default="", repr=False)
 
     def table(self) -> pd.DataFrame:
         """The ranking as it is printed, or in a dry run the forecast."""
@@ -80,13 +101,38 @@ class SweepSummary:
 
 @with_arguments_of(Campaign)
 def sweep(campaign: Campaign) -> SweepSummary:
-    """Run what the store lacks of a study, then rank its solvers and write its report.
+    """Run every solver of a study on every instance, and rank the solvers.
 
-    `study` is a study file or a mapping with its keys, and `store` replaces the study's own. With
-    no `address`, a private Ray runs `workers` runs at a time, by default one per core. `timeout`
-    is the wall-clock seconds after which a run counts as hanging, and `memory` the most that it may
-    take, such as "4G". A failed run raises nothing: it is stored, and counted in the summary. A
-    `shard` such as "2/8" runs and counts only that share, and ranks only a complete store.
+    Runs that the store already holds are not repeated, so a second call resumes the study. A run
+    that fails raises nothing. It is stored as failed, and counted in the summary.
+
+    Args:
+        study: The path of a study file, or a dict with its keys.
+        store: A folder or an `s3://` address, in place of the study's own.
+        workers: The most runs at a time. The default is one for each core.
+        address: A Ray cluster, as "auto" or "HOST:PORT". Without it, Flowfront starts a private Ray
+            on this machine.
+        quick: Whether to scale the study down by its `quick` block.
+        dry_run: Whether only to count the runs and their CPU time.
+        retry_failed: Whether to run again what is stored as failed.
+        timeout: The wall-clock seconds after which a run counts as hanging.
+        report: Whether to write the HTML report.
+        memory: The most memory that a run may take, such as "4G".
+        shard: A share of the runs, such as "2/8". Only a call that completes the store ranks it.
+
+    Returns:
+        A `SweepSummary`, with the counts of runs, the ranking and the verdict.
+
+    Examples:
+        >>> study = {
+        ...     "objectives": "makespan",
+        ...     "budget": {"evaluations": 5000},
+        ...     "instances": "ta001..ta006",
+        ...     "solvers": ["neh", "ig"],
+        ... }
+        >>> summary = flowfront.sweep(study, store="swept", workers=1, report=False)
+        >>> summary.planned, summary.failed, list(summary.ranking.label)
+        (12, 0, ['ig', 'neh'])
     """
     loaded, retry_failed = with_stored_winners(campaign.study), campaign.retry_failed
     warn_of_overlaps(loaded)

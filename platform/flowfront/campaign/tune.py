@@ -47,13 +47,28 @@ _log = logging.getLogger("flowfront")
 
 @dataclass(frozen=True, eq=False)
 class TuningResult:
-    params: dict[str, Any] = field(default_factory=dict)  # the tuned values
+    """What one tuning found. The summary that `tune` returns has these attributes too.
+
+    Attributes:
+        params: The tuned values.
+        defaults: The values that they are compared with.
+        comparison: Tuned against default on the test instances, for a tuning without a label. Its
+            keys are `measure`, `tuned`, `default`, `gain`, `low`, `high`, `pairs`, `unit`, `text`
+            and `verdict`, which is "better", "worse", "unclear" or "same".
+        importance: Each parameter's share of the effect on the loss.
+        ablation: A frame of the steps from the defaults to the winner.
+        trials: A frame of all configurations that were tried.
+        entry_file: The path of `tuned.yaml`.
+        optuna_storage: The URL of the Optuna study.
+    """
+
+    params: dict[str, Any] = field(default_factory=dict)
     defaults: dict[str, Any] = field(default_factory=dict)
     comparison: dict[str, Any] = field(default_factory=dict, repr=False)
     importance: dict[str, float] = field(default_factory=dict, repr=False)
     ablation: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     trials: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
-    entry_file: Path | None = None  # tuned.yaml
+    entry_file: Path | None = None
     optuna_storage: str | None = None
 
     def as_html(self, caption: str) -> str:
@@ -66,9 +81,15 @@ class TuningResult:
 
 @dataclass(frozen=True, eq=False)
 class TuneSummary(TuningResult, SweepSummary):
-    """The test sweep, and the study's first tuning. In a dry run the counts include the tunings."""
+    """What `tune` returns: the test's `SweepSummary` and the first `TuningResult` in one.
 
-    tunings: dict[str, TuningResult] = field(default_factory=dict, repr=False)  # all, by label
+    In a dry run, the counts include the tunings.
+
+    Attributes:
+        tunings: The `TuningResult` of each of the study's tunings, by label.
+    """
+
+    tunings: dict[str, TuningResult] = field(default_factory=dict, repr=False)
 
     def _repr_html_(self) -> str:
         tables = (
@@ -80,11 +101,42 @@ class TuneSummary(TuningResult, SweepSummary):
 
 @with_arguments_of(Campaign)
 def tune(campaign: Campaign) -> TuneSummary:
-    """Tune on the training instances, then sweep the winners and the study's solvers.
+    """Tune on a study's training instances, then test the winners on its own instances.
 
-    A single `tune` block adds the labels `tuned` and `default`, and each of a list adds `tuned
-    LABEL`. The arguments are those of `sweep`. Stored runs are replayed, so calling it again
-    resumes, and a larger `runs` goes on. Raises `InputError` if every configuration crashes.
+    A single `tune` block adds the labels `tuned` and `default` to the test sweep, and each block of
+    a list adds `tuned LABEL`. Stored runs are replayed, so a second call resumes, and a larger
+    `runs` spends only the difference.
+
+    Args:
+        study: The path of a study file, or a dict with its keys.
+        store: A folder or an `s3://` address, in place of the study's own.
+        workers: The most runs at a time. The default is one for each core.
+        address: A Ray cluster, as "auto" or "HOST:PORT". Without it, Flowfront starts a private Ray
+            on this machine.
+        quick: Whether to scale the study down by its `quick` block.
+        dry_run: Whether only to count the runs and their CPU time.
+        retry_failed: Whether to run again what is stored as failed.
+        timeout: The wall-clock seconds after which a run counts as hanging.
+        report: Whether to write the HTML report.
+        memory: The most memory that a run may take, such as "4G".
+        shard: A tuning refuses this, because each of its runs depends on earlier ones.
+
+    Returns:
+        A `TuneSummary`, which adds a `TuningResult` to the test sweep's `SweepSummary`.
+
+    Raises:
+        InputError: The study has a fault, or every configuration crashes.
+
+    Examples:
+        >>> block = {
+        ...     "function": lambda params: abs(params["size"] - 3),
+        ...     "instances": {"names": ["only"]},
+        ...     "space": {"size": {"low": 1, "high": 8, "default": 8}},
+        ...     "runs": 30,
+        ... }
+        >>> study = {"objectives": "error", "tune": block}
+        >>> flowfront.tune(study, store="tuned", workers=1, report=False).params
+        {'size': 3}
     """
     loaded, retry_failed = campaign.study, campaign.retry_failed
     if campaign.shard:

@@ -38,12 +38,25 @@ def export(
     seeds: Sequence[int] = (),
     budget: str | float | None = None,
 ) -> None:
-    """Write a study's results to `out`, or else to standard output.
+    """Write a study's fronts, schedules or attainment functions for other tools.
 
-    `format` is csv or moocore for fronts, or schedules, records, attainment or eaf-difference.
-    The last four arguments keep only some runs. moocore's format holds one solver on one
-    instance; for more, `out` is a folder with a file per solver and instance. Several budgets get a
-    column, and the formats that have no room for one need `budget`.
+    Args:
+        store: A `Store`, or its folder or address.
+        study: The study's name, if the store has several.
+        out: The file to write. The default is standard output. A file in moocore's format holds one
+            solver on one instance, so for more, give a folder.
+        format: "csv" or "moocore" for the fronts, or else "schedules", "records", "attainment" or
+            "eaf-difference".
+        labels: The solvers to keep. The default is all.
+        instances: The instances to keep.
+        seeds: The seeds to keep.
+        budget: One of several budgets. Without it they get a column, which "moocore" and
+            "eaf-difference" have no room for.
+
+    Examples:
+        >>> flowfront.export("results", labels=["pls"], instances=["ta011"], seeds=[1])
+        label,instance,seed,makespan,flowtime
+        pls,ta011,1,...
     """
     if format not in (formats := [*_TABLES, "moocore"]):
         raise InputError(f"There is no format '{format}'. {suggestion(format, formats)}")

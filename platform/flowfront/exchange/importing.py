@@ -44,17 +44,38 @@ def import_fronts(
     encoding: str | None = None,
     maximise: str | Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Import fronts as the runs of `label`, or as the `reference`. Returns what was stored.
+    """Add results from other programs to a study, as a rival solver or as its reference.
 
-    A file's instance comes from its column, from `instance`, or from its path. A folder stands for
-    the results below it. With `objectives`, the study and the store may be new. All files are read
-    before anything is stored, and what is left out or taken together is logged as a warning.
+    All files are read before anything is stored. Whatever is left out or taken together is logged
+    as a warning. Where a file could mean several things, the error names the argument that settles
+    it.
 
-    Where a file could mean several things, the error names the argument that settles it. `columns`
-    gives roles, as in {"Trial": "seed"}, and `names` those of a path's parts, as in
-    "{instance}/{label}_{seed}". `runs` is rows, blocks, last or file. `header` is yes or no.
-    `missing` is failed or skip. `maximise` names those of a new study's objectives of which more is
-    better.
+    Args:
+        store: A `Store`, or its folder or address.
+        files: A file, a list of files, or a folder, which stands for the results below it.
+        study: The study's name, if the store has several or the study is new.
+        label: The solver that made the results, unless a column or the path says so.
+        reference: Whether the fronts are the study's reference fronts.
+        instance: Their instance, unless a column or the path says so.
+        objectives: The names of the objectives. With these, the study and the store may be new.
+        columns: The roles of columns, such as `{"Trial": "seed"}`.
+        names: The roles of a path's parts, such as "{instance}/{label}_{seed}".
+        runs: What makes a run if no column says so: "rows", "blocks", "last" or "file".
+        header: "yes" if a first row such as `0,1` is a header, and "no" if it is a point.
+        missing: "failed" if a row without a value is a failed run, and "skip" to leave it out.
+        decimal: The decimal mark, "." or ",".
+        encoding: The files' code page, such as "cp1250".
+        maximise: Those objectives of a new study of which more is better.
+
+    Returns:
+        A frame of what was stored, with the columns `label`, `instance`, `runs` and `points`.
+
+    Examples:
+        >>> import numpy as np
+        >>> np.savetxt("p1.txt", [(10, 95), (14, 80)])
+        >>> flowfront.import_fronts("imported", "p1.txt", label="GA", objectives="cost,energy")
+          label instance  runs  points
+        0    GA       p1     1       2
     """
     if label is not None and reference:
         raise InputError("Fronts are either a rival (--label) or the --reference. Give one.")

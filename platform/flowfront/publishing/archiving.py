@@ -45,12 +45,27 @@ def archive(
     *,
     keep_paths: bool = False,
 ) -> Path:
-    """Pack a study for its readers, and return the path of the zip file.
+    """Pack a study for its readers, as one zip file.
 
-    It holds the study file, the code and instances that the study uses, a store with that study
-    alone, and flat tables. `out` is STUDY.zip by default. Raises `InputError` if the code has
-    changed since its runs and the store has not kept it, or if a file holds a path of this machine
-    and `keep_paths` does not allow that.
+    The file holds the study, the code and instances that it uses, a store with that study alone,
+    and flat tables.
+
+    Args:
+        store: A `Store`, or its folder or address.
+        study: The study's name, if the store has several.
+        out: The file to write. The default is `STUDY.zip`.
+        keep_paths: Whether to pack files that hold a path of this machine.
+
+    Returns:
+        The path of the zip file.
+
+    Raises:
+        InputError: The code has changed since its runs and the store has not kept it, or a file
+            holds a path of this machine.
+
+    Examples:
+        >>> flowfront.archive("results", out="paper.zip").name
+        'paper.zip'
     """
     store = store if isinstance(store, Store) else Store(store)
     results = read_study(store, study)

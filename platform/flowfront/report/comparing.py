@@ -28,17 +28,31 @@ def compare(
     labels: Sequence[str] = (),
     budget: str | float | None = None,
 ) -> Comparison:
-    """Rank and test the solvers of a stored study, or those of a frame with a row per run.
+    """Rank solvers, and test which of them differ significantly.
 
-    The indicator is hypervolume by default, RPD for a stored study of one objective, and PAR for
-    one with a cutoff. Unless one is named, the verdict is that of the study's report. A frame has
-    the columns label, instance and the indicator, which is NaN for a failed run. It may have seed,
-    status (ok, failed or missing), and budget, flags and instance_id as in the view `runs`. For a
-    stored study, `weight` and `power` are those of `indicators`.
+    Args:
+        source: A `Store`, its folder or address, or a frame with a row for each run. A frame needs
+            the columns `label`, `instance` and the indicator, which is NaN for a failed run. It may
+            also have `seed`, `status`, `budget`, `flags` and `instance_id`, as the view `runs` has
+            them.
+        study: The study's name, if the store has several.
+        indicator: What the solvers are ranked by. The default is hypervolume, or RPD for a stored
+            study of one objective, or PAR for one with a cutoff. Unless you name one, the verdict
+            is that of the study's report, which may go by the gap to best-known values.
+        weight: The weight of the first objective in RPD, FDH and Z.
+        power: The exponent in the indicator `rpd_hmh`.
+        baseline: The only solver to test against each other one. The default is the study's
+            baseline, and "" tests all pairs.
+        labels: The solvers to keep. The default is all.
+        budget: One of several budgets, as the study writes it. By default each is compared in turn.
 
-    With a `baseline`, by default the study's own, only that solver is tested against each other.
-    `labels` keeps only some solvers. Several budgets are compared one by one, unless `budget`
-    picks one.
+    Returns:
+        A `Comparison`, with the ranking, the tests of the pairs and the verdict.
+
+    Examples:
+        >>> comparison = flowfront.compare("results", labels=["tuned", "default"])
+        >>> comparison.pairs.better.item()
+        'tuned'
     """
     if isinstance(source, pd.DataFrame):
         indicator = indicator or "hypervolume"

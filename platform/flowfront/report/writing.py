@@ -60,13 +60,31 @@ def write_report(
     budget: str | float | None = None,
     rows: Sequence[str] = (),
 ) -> Path:
-    """Write a study's report, and return its path.
+    """Write a study's report as one HTML file that works offline.
 
-    `indicator` decides the ranking. `instances` are shown closely, in place of a typical one, and
-    `pair` names the two solvers of the EAF difference. The folder `export` gets each figure as PDF
-    and SVG, and each table as LaTeX and CSV. `weight` and `power` are those of `indicators`.
-    `baseline`, `labels` and `budget` are those of `compare`. `rows` says what makes a row of the
-    journal's table: size, instance, or factors.
+    Args:
+        store: A `Store`, or its folder or address.
+        study: The study's name, if the store has several.
+        out: The file to write. The default is `reports/STUDY.html` in the store.
+        indicator: What the solvers are ranked by, such as "igd_plus".
+        normalisation: How objectives are scaled: "unit", "tp-pls", "ratio" or "none".
+        instances: The instances to show closely, in place of a typical one.
+        pair: The two solvers of the EAF difference. The default is the first two.
+        export: A folder that gets each figure as PDF and SVG, and each table as LaTeX and CSV.
+        weight: The weight of the first objective in RPD, FDH and Z.
+        power: The exponent in the indicator `rpd_hmh`.
+        baseline: The only solver to test against each other one. The default is the study's
+            baseline, and "" tests all pairs.
+        labels: The solvers to keep. The default is all.
+        budget: One of several budgets, as the study writes it. By default each is compared in turn.
+        rows: What makes a row of the journal's table: "size", "instance", or factors.
+
+    Returns:
+        The path of the report.
+
+    Examples:
+        >>> flowfront.write_report("results", labels=["nsga2", "pls"]).name
+        'gallery.html'
     """
     store = store if isinstance(store, Store) else Store(store)
     results = open_study(store, study)

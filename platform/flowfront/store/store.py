@@ -17,7 +17,19 @@ if TYPE_CHECKING:
 
 
 class Store:
-    """The runs, instances and studies in a folder or under an `s3://` address."""
+    """The results in a folder or on S3, to be queried in SQL.
+
+    Args:
+        location: The folder that a sweep wrote to, or an `s3://` address.
+
+    Raises:
+        InputError: There is no store at that place, or its format is newer than this release.
+
+    Examples:
+        >>> store = flowfront.Store("results")
+        >>> store.studies()
+        ['gallery']
+    """
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self._files = Files(location)
@@ -32,7 +44,18 @@ class Store:
 
     @classmethod
     def create(cls, location: str | os.PathLike[str]) -> Self:
-        """Open the store, making an empty one if there is none."""
+        """Open a store, and make an empty one first if there is none.
+
+        Args:
+            location: A folder or an `s3://` address.
+
+        Returns:
+            The store.
+
+        Examples:
+            >>> flowfront.Store.create("empty").studies()
+            []
+        """
         files = Files(location)
         if files.read_bytes(MARKER) is None:
             files.write_bytes(MARKER, MARKER_TEXT)
@@ -58,31 +81,86 @@ class Store:
     def query(
         self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
     ) -> "pd.DataFrame":
-        """Answer one SELECT over the views. `parameters` fill its `?` or `$name` places."""
+        """Answer a question in SQL, over views such as `runs`, `points` and `scores`.
+
+        Args:
+            sql: One SELECT, DESCRIBE, SUMMARIZE or PIVOT, in DuckDB's dialect.
+            parameters: Values for the query's `?` or `$name` places.
+
+        Returns:
+            The answer as a pandas frame.
+
+        Examples:
+            >>> sql = "select label, count(*) as runs from runs where label = ? group by label"
+            >>> flowfront.Store("results").query(sql, ["pls"])
+              label  runs
+            0   pls    60
+        """
         from flowfront.store.views.sql import answer
 
         return answer(self._files, sql, parameters, lambda result: result.df())
 
     def log(self, run_id: str) -> str:
-        """What a run printed, with its traceback if it raised. The start of its id will do.
+        """What a run printed, with its traceback if it raised an exception.
 
-        It is empty if the run printed nothing, or if the study's `logs` did not keep it.
+        Args:
+            run_id: The run's id, from the view `runs`. Its first characters will do.
+
+        Returns:
+            The text. It is empty if the run printed nothing, or if the study's `logs` did not keep
+            it.
+
+        Examples:
+            >>> store = flowfront.Store("results")
+            >>> store.log(store.query("select run_id from runs").run_id[0])
+            ''
         """
         from flowfront.store.reading.one_run import read_run
 
         return read_run(self._files, run_id, ["log"])["log"] or ""
 
     def delete(self, study: str) -> int:
-        """Remove a study with its imports and tunings, and the runs that no other study holds.
+        """Remove a study for good, with its imports, its tunings and its runs.
 
-        Returns the number of runs removed. Raises `InputError` while that study is running.
+        A run that another study holds too is kept.
+
+        Args:
+            study: The study's name.
+
+        Returns:
+            The number of runs removed.
+
+        Raises:
+            InputError: The study is running, or a file of the store is damaged.
+
+        Examples:
+            >>> import shutil
+            >>> store = flowfront.Store(shutil.copytree("results", "thinned"))
+            >>> removed = store.delete("gallery")
+            >>> store.studies()
+            []
         """
         from flowfront.store.writing.studies import delete_study
 
         return delete_study(self._files, study)
 
     def rename(self, study: str, new: str) -> None:
-        """Give a study a name that no other has. Raises `InputError` while either is running."""
+        """Give a study another name. No run is repeated.
+
+        Args:
+            study: The study's name.
+            new: A name that no other study has.
+
+        Raises:
+            InputError: That name is taken, or a study of either name is running.
+
+        Examples:
+            >>> import shutil
+            >>> store = flowfront.Store(shutil.copytree("results", "renamed"))
+            >>> store.rename("gallery", "june")
+            >>> store.studies()
+            ['june']
+        """
         from flowfront.store.writing.studies import rename_study
 
         rename_study(self._files, study, new)

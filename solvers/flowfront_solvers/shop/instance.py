@@ -33,7 +33,12 @@ class Resources:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """A validated shop with read-only arrays. The fields are the keys of its JSON file."""
+    """What `read` returns: a validated shop.
+
+    Its attributes are the keys of the JSON format, such as `processing[job, step]`, `due` and
+    `machines`. Tables are read-only numpy arrays, in which NaN skips a step. It also has
+    `job_count`, `stage_count`, `step_count` and `features`.
+    """
 
     name: str
     jobs: tuple[str, ...]

@@ -55,11 +55,18 @@ class FactoryOperation(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """Every objective that the shop defines, and each machine's operations in running order."""
+    """What `evaluate` returns.
+
+    Attributes:
+        objectives: The value of every objective that the shop defines, by name.
+        operations: Each machine's operations in running order. Each has `job`, `step`, `stage`,
+            `machine`, `factory`, `setup_start`, `start`, `end`, and the setup's length as `setup`.
+        resources: The units of resources in each stage.
+    """
 
     objectives: dict[str, float]
     operations: tuple[Operation, ...] = field(repr=False)
-    resources: tuple[int, ...] = field(repr=False)  # [stage] -> units
+    resources: tuple[int, ...] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `flowfront evaluate --json` prints."""

@@ -1,4 +1,4 @@
-"""A new kind of method needs a file and its place in `KINDS`, as docs/architecture.md says."""
+"""A new kind of method needs a file and its place in `KINDS`, as the manual says."""
 
 import shutil
 import subprocess
@@ -12,7 +12,7 @@ import manual
 from small_studies import mapping, program, rows, study_in
 from stores import fill_store, made_up
 
-ARCHITECTURE = Path(__file__).parents[3] / "docs/architecture.md"
+GUIDE = Path(__file__).parents[3] / "docs/guides/extending.md"
 LISTED = "    FunctionKeys: read_function,\n"
 SWEEP = """
 import flowfront
@@ -38,7 +38,7 @@ def test_the_manuals_example_runs_and_is_stored_and_reported(tmp_path):
     package = shutil.copytree(
         Path(flowfront.__file__).parent, tmp_path / "flowfront", ignore=ignored
     )
-    (example,) = (block for block in manual.blocks(ARCHITECTURE) if block.title)
+    (example,) = (block for block in manual.blocks(GUIDE) if block.title)
     own_key = '    effort: int = key(5, "A default, which other kinds do not have.")\n'
     code = example.code.replace("\n\nclass FixedOrder(", f"{own_key}\n\nclass FixedOrder(")
     (package / example.title).write_text(code)

@@ -34,6 +34,7 @@ class ModelSampler(BaseSampler):
         seed: Makes a study repeatable, as long as its trials run one at a time.
 
     Examples:
+        >>> import optuna
         >>> study = optuna.create_study(sampler=flowfront.ModelSampler(seed=1))
         >>> study.optimize(lambda trial: (trial.suggest_float("x", 0, 5) - 2) ** 2, n_trials=30)
         >>> round(study.best_params["x"], 1)
