@@ -13,8 +13,9 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite.binding import add_symbol, address_of_symbol
 from numba import extending, types
-from numba.core import cgutils, event
+from numba.core import cgutils, compiler, event
 from numba.core.imputils import lower_builtin
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
 from flowfront_solvers.errors import InputError
@@ -41,8 +42,39 @@ def leaf(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A piece of a kernel that is merged into its callers. It may take and return lanes."""
-    return extending.register_jitable(forceinline=True, _nrt=False, error_model="numpy")(function)
+    """A piece of a kernel that is merged into its callers. It may take and return lanes.
+
+    numba's `register_jitable` would compile it again for each caller with other options, and make
+    machine code for it that nothing runs.
+    """
+
+    class Template(AbstractTemplate):
+        key = staticmethod(function)
+
+        def generic(self, args: Any, _: Any) -> Any:
+            return _piece(function, tuple(map(types.unliteral, args))).signature
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        compiled = _piece(function, signature.args)
+        context.add_linking_libs([compiled.library])
+        return context.call_internal(builder, compiled.fndesc, signature, args)
+
+    infer_global(function, types.Function(Template))
+    lower_builtin(function, types.VarArg(types.Any))(emit)
+    return function
+
+
+@cache
+def _piece(function: Callable[..., Any], arguments: tuple[types.Type, ...]) -> Any:
+    """Compiled as far as LLVM's optimised instructions."""
+    flags: Any = compiler.Flags()
+    flags.forceinline = flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.nrt, flags.error_model = False, "numpy"
+    contexts = cpu_target.typing_context, cpu_target.target_context
+    compiled = compiler.compile_extra(*contexts, function, arguments, None, flags, {})
+    library = compiled.library
+    library._finalize_final_module = partial(setattr, library, "_finalized", True)
+    return compiled
 
 
 def intrinsic(function: Callable[..., Any]) -> Any:
