@@ -10,6 +10,7 @@ myst_heading_anchors = 4
 highlight_language = "text"
 smartquotes = False  # which would turn --store into a dash
 html_theme = "furo"
+html_show_search_summary = False  # a browser fetches those only from a server
 html_copy_source = html_show_copyright = html_use_index = False
 
 _KINDS = "tutorials", "guides", "reference", "explanation"

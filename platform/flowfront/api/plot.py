@@ -154,8 +154,8 @@ def gantt(
     Args:
         source: With a `solution`, a shop or anything that `read` takes. Otherwise a store, or what
             `sweep` or `tune` returned.
-        solution: A `Schedule`, a `Result`, or what `evaluate` takes. Without it, the best schedule
-            of a stored study is drawn.
+        solution: A `Schedule`, a `Result`, or what `evaluate` takes. Without it, the stored
+            schedule is drawn that is nearest to the best value of each objective, at one budget.
         study: The study's name, if the store has several.
         instance: The instance to draw. The default is a typical one.
         labels: The solvers among which the best schedule is looked for.

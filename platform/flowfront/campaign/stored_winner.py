@@ -41,8 +41,8 @@ def _stored_winner(study: Study, tuning: Tuning, store: Store) -> Winner | None:
     if record["courses"][-1]["fingerprint"] == setup.fingerprint:
         return Winner(setup, record["tuned"], record["default"])
     _log.warning(
-        "Warning: the tuning's solver, space, instances or settings have changed, so %s %s left "
-        "out until `flowfront tune` has run again.",
+        "Warning: the tuning's solver, space, instances, budget or settings have changed, so %s %s "
+        "left out until `flowfront tune` has run again.",
         printable(" and ".join(f"`{label}`" for label in tuning.added_labels)),
         "is" if tuning.label else "are",
     )

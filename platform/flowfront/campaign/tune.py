@@ -60,6 +60,7 @@ class TuningResult:
         trials: A frame of all configurations that were tried.
         entry_file: The path of `tuned.yaml`.
         optuna_storage: The URL of the Optuna study.
+        command: For a program, its command line with the tuned values.
     """
 
     params: dict[str, Any] = field(default_factory=dict)
@@ -70,6 +71,7 @@ class TuningResult:
     trials: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     entry_file: Path | None = None
     optuna_storage: str | None = None
+    command: str = field(default="", kw_only=True)
 
     def as_html(self, caption: str) -> str:
         rows = [
@@ -158,7 +160,7 @@ def tune(campaign: Campaign) -> TuneSummary:
         unchanged = same_params(first.tuned, first.default)
         records[0].add_comparison(compare(first.setup, read_study(opened, loaded.name), unchanged))
     results = {
-        setup.tune.name: _result(each, read_tuning(opened, setup.record_name)[0])
+        setup.tune.name: _result(setup, each, read_tuning(opened, setup.record_name)[0])
         for setup, each in zip(setups, records, strict=True)
     }
     concluded = with_advice(conclude(opened, loaded.name, summary, campaign.report), loaded)
@@ -196,8 +198,9 @@ def _winner(setup: TuningSetup, records: Records, runner: Runner) -> Winner:
     return Winner(setup, tuned, default)
 
 
-def _result(records: Records, trials: pd.DataFrame) -> TuningResult:
+def _result(setup: TuningSetup, records: Records, trials: pd.DataFrame) -> TuningResult:
     document = records.document
+    winner = setup.entry("tuned", document["tuned"])
     return TuningResult(
         params=document["tuned"],
         defaults=document["default"],
@@ -207,6 +210,7 @@ def _result(records: Records, trials: pd.DataFrame) -> TuningResult:
         trials=trials,
         entry_file=records.entry_file,
         optuna_storage=f"sqlite:///{records.database}",
+        command=winner.method.command_line(winner.params),
     )
 
 

@@ -58,6 +58,8 @@ def _print_tuning(summary: "TuningResult") -> None:
     print_frame(pd.DataFrame(columns))
     if not shares:
         print("The runs are too few or too noisy to tell which parameters matter.")
+    if summary.command:
+        print_lines(f"Tuned command: {summary.command}")
     crashed = int((trials.state == "failed").sum())
     print(
         f"\nTried {len(trials):,} configurations in {trials.runs.sum():,} runs"

@@ -118,6 +118,10 @@ class Method(ABC):
         """With what irace's parameter file puts before each value."""
         return self
 
+    def command_line(self, params: ParamValues) -> str:
+        """How a user would start it with these values, if that is by a command."""
+        return ""
+
     # What it refuses.
 
     def require_params(self, place: Place) -> None:  # noqa: B027

@@ -18,7 +18,7 @@ from flowfront.analysis.summary import (
     WORSE,
     summarise,
 )
-from flowfront.output.amounts import first_few, value_text
+from flowfront.output.amounts import first_few, plural, value_text
 from flowfront.output.escaping import printable
 from flowfront.report.blocks import Table, format_for, shown, unlike
 from flowfront.report.budgets import stacked
@@ -48,10 +48,12 @@ def journal_table(
     runs = runs.assign(instance_id=runs.instance.map(ids), row=runs.instance.map(keys.row))
     journals = {}
     for budget, own in scope.by_budget().items():
-        comparable = comparable_runs(own.kept(runs), column, known.higher_is_better)
+        kept = own.kept(runs)
+        comparable = comparable_runs(kept, column, known.higher_is_better)
         if len(comparable):
             flagged = flagged_solvers(evidence.by_budget[budget].comparison.ranking)
-            journals[budget] = _Journal(comparable, known, scope, keys, list(flagged))
+            missing = int((kept.status == "missing").sum())
+            journals[budget] = _Journal(comparable, known, scope, keys, list(flagged), missing)
     if not journals:
         return None
     form = _form(pd.concat(each.cells["mean"] for each in journals.values()))
@@ -151,7 +153,9 @@ class _Journal:
         scope: Scope,
         keys: pd.DataFrame,
         flagged: list[str],
+        missing: int,
     ) -> None:
+        self._missing = missing
         self._known, self._labels, self._baseline = known, list(scope.labels), scope.baseline
         self.cells = summarise(runs, known.higher_is_better, scope.baseline)
         self._flagged = [label for label in flagged if label in self._labels]
@@ -167,7 +171,10 @@ class _Journal:
         by_row = self._known.meaning == _OWN_UNITS
         forms = [_form(row) if by_row else form for _, row in means.iterrows()]
         has_marks = bool(marks.notna().any(axis=None))
-        last = ["+/=/−" if has_marks else "Best in"] + [""] * (self._names.shape[1] - 1)
+        # A paper takes the table without its caption, so the table itself says if it is unfinished.
+        unfinished = f" ({plural(self._missing, 'run')} missing)" if self._missing else ""
+        last = [("+/=/−" if has_marks else "Best in") + unfinished]
+        last += [""] * (self._names.shape[1] - 1)
         text = {
             name: [*own, end] for (name, own), end in zip(self._names.items(), last, strict=True)
         }

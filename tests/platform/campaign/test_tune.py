@@ -261,6 +261,9 @@ def test_tuning_a_script_finds_a_planted_optimum_beside_a_crashing_region(tmp_pa
     (tmp_path / "next.yaml").write_text(yaml.safe_dump(study | {"solvers": ["results/tuned.yaml"]}))
     [entry] = load_study(tmp_path / "next.yaml").entries
     assert entry.params["mode"] == "clever"
+    (printed,) = (line for line in done.stdout.splitlines() if line.startswith("Tuned command: "))
+    assert "awk -f script.awk -- '{seed}' " in printed
+    assert all(str(value) in printed for value in entry.params.values())
     assert math.hypot(entry.params["x"] - 0.3, entry.params["y"] - 0.7) < 0.08
     trials = flowfront.Store(tmp_path / "results").query("select * from trials")
     assert json.loads(trials[trials.state == "winner"].params.item()) == entry.params

@@ -101,6 +101,16 @@ def test_a_solver_that_fails_is_neither_best_nor_better(tmp_path):
     assert (row["ahead failed"], row["ahead best"], row["ahead mark"]) == (1, 0, "=")
 
 
+def test_an_unfinished_table_says_so_where_a_paper_shows_it(tmp_path, caplog):
+    def interrupted(run):
+        return None if (run.entry.label, run.seed) == ("near", 7) else noisy(run)
+
+    summary(store_of(tmp_path / "s", interrupted, instances=["ta001", "ta002"]), tmp_path)
+    shown = [line for line in (tmp_path / "summary.tex").open() if not line.startswith("%")]
+    assert "(2 runs missing)" in "".join(shown)
+    assert "unfinished, and lacks 2 runs" in caplog.text
+
+
 def test_three_equal_seeds_prove_nothing(tmp_path):
     def constant(run):
         return [[1300 + LAGS[run.entry.label]]]

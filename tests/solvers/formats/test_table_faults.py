@@ -74,6 +74,12 @@ def test_a_time_of_day_is_due_on_the_day_of_the_start():
     assert read("due-time-of-day.xlsx", **DATED)[0].due[0] == 480
 
 
+def test_an_order_due_in_the_pause_before_the_start_counts_as_overdue(saved):
+    book = saved("Order,Saw (min),Due\nA,5,2027-02-25\nB,5,2027-02-27\nC,5,2027-03-02\n")
+    told = read(book, start="2027-03-01 06:00", hours="Mon-Fri 6:00-14:00")[1]
+    assert "2 overdue at the start" in told
+
+
 def test_the_summary_states_the_rules_that_it_went_by():
     assert "the priority high weighs 3" in read("priority-text.csv")[1]
     assert "a due date without a time means 0:00" in read("overdue.csv", **DATED)[1]

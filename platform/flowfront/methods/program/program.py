@@ -1,8 +1,10 @@
 """An external program as a method."""
 
 import os
+import shlex
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
@@ -65,6 +67,11 @@ class Program(Command, Method):
     def with_switches(self, switches: Mapping[str, str]) -> Self:
         merged = tuple({**switches, **dict(self.switches)}.items())
         return replace(self, switches=merged, split_values=True)
+
+    def command_line(self, params: ParamValues) -> str:
+        words = self.parameter_words(params)
+        parts = (words if each == "{params}" else [each] for each in self.arguments)
+        return shlex.join(chain(*parts))
 
     def require_params(self, place: Place) -> None:
         if not self.uses("params"):

@@ -12,6 +12,7 @@ from flowfront_solvers.kernels.codes import Jobs
 from flowfront_solvers.shop.objectives import OWN, Aggregate
 
 _TRIAL_SHARE, _LEAST_TRIAL_SECONDS = 0.025, 0.002
+_MOST_TRIAL_SHARE = 0.125  # to which a short budget may raise it
 _POLISH_SHARE = 0.2  # of a trial, and of what the best start leaves
 # An improver gains about this much more than a start does from the rest of the budget. So only a
 # start that leads by as much gets its whole share.
@@ -27,12 +28,13 @@ class Race:
         """Spend the phase. `solver` is the whole of `auto`, for simpler shops."""
         search, walker = self.search, self.walker
         improvers, starts = walker.improvers(self.slopes), [*starts_for(walker, self.index, solver)]
-        improver, heat, share = improvers[0], 1.0, _TRIAL_SHARE * search.left()
         least = _LEAST_TRIAL_SECONDS if search.state.timed else search.state.jobs
+        share = max(_TRIAL_SHARE * search.left(), least / search.state.budget)
+        improver, heat = improvers[0], 1.0
         has_choice = len(improvers) + len(starts) > 1 and not improver.is_unrivalled
         if starts and starts[0].is_unrivalled:
             self._give_share(starts[0], 1.0)
-        elif has_choice and share * search.state.budget >= least:
+        elif has_choice and share <= _MOST_TRIAL_SHARE * search.left():
             improver, heat = self._race(improvers, starts, share)
         before = -1
         while not (search.exhausted() or self._is_at_floor()) and before < search.state.evaluations:

@@ -28,7 +28,8 @@ def summary(
     machines = zip(stages, shop["machines"], strict=True)
     steps = [f"{name} ({count} machines)" if count > 1 else name for name, count in machines]
     hidden = _abridged([str(row.line) for row in body.rows if row.line in sheet.hidden], ", ")
-    overdue, undated = sum((date or 0) < 0 for date in dates), dates.count(None)
+    # In working time, a date in the pause before the start is 0.
+    overdue, undated = sum(date is not None and date <= 0 for date in dates), dates.count(None)
     late = f"{overdue} overdue at the start" * bool(overdue)
     facts = {
         "names": role("name"),

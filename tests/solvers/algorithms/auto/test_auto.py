@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
+from flowfront_solvers.algorithms.auto import auto
 from flowfront_solvers.algorithms.auto.iterated_greedy.kernel import find_moves, new_moves
+from flowfront_solvers.algorithms.auto.parameters import AutoParams
+from flowfront_solvers.algorithms.auto.race import Race
 from flowfront_solvers.formats.reading import read_instance
 from flowfront_solvers.shop.best_known import best_known
 from flowfront_solvers.shop.taillard import taillard
@@ -53,6 +56,15 @@ def test_one_release_date_makes_no_cliff(buffers, objective, evaluations):
     (ignoring,) = run("auto", instance_from_dict(keys), (objective,), evaluations).front
     (point,) = run("auto", shop, (objective,), evaluations).front
     assert point.values[0] <= 1.01 * checked_values(shop, (objective,), ignoring.solution)[0]
+
+
+def test_a_budget_too_short_for_the_usual_race_still_has_one(monkeypatch):
+    races, race = [], Race._race
+    monkeypatch.setattr(Race, "_race", lambda *given: races.append(given[-1]) or race(*given))
+    shop = random_shop(np.random.default_rng(1), 50, 5, ("due", "setup"), low=1, high=99)
+    search = new_search(shop, ("tardiness",), evaluations=1000)
+    auto.run(search, AutoParams())
+    assert races == [pytest.approx(50 / 1000)]
 
 
 def test_jobs_that_may_overtake_do_no_worse_than_in_one_order():
