@@ -10,6 +10,7 @@ myst_heading_anchors = 4
 highlight_language = "text"
 smartquotes = False  # which would turn --store into a dash
 html_theme = "furo"
+html_theme_options = {"light_css_variables": {"code-font-size": "0.72rem"}}  # fits 100 columns
 html_show_search_summary = False  # a browser fetches those only from a server
 html_copy_source = html_show_copyright = html_use_index = False
 
