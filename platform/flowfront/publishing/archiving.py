@@ -27,6 +27,7 @@ from flowfront.store.files.waiting import consistently
 from flowfront.store.flat_tables import write_flat_tables
 from flowfront.store.protocol import Protocol
 from flowfront.store.results import StudyResults, read_study
+from flowfront.store.selection import warn_if_unfinished
 from flowfront.store.store import Store, files_of
 from flowfront_solvers.errors import InputError
 
@@ -72,8 +73,7 @@ def archive(
     path = Path(f"{file_stem(results.name)}.zip" if out is None else out).absolute()
     if path.suffix.lower() != ".zip" or path.is_dir():
         raise InputError(f"{path}: an archive is a file that ends in .zip.")
-    if missing := int((results.columns(["status"]).status == "missing").sum()):
-        _log.warning("Warning: the study is unfinished, and lacks %s.", plural(missing, "run"))
+    warn_if_unfinished(results)
     if not results.protocol.is_in_files:
         _log.warning("Warning: the archive has results only. %s Add them yourself.", NOT_IN_FILES)
     with tempfile.TemporaryDirectory(prefix="flowfront-") as scratch:

@@ -1,6 +1,5 @@
 """One self-contained HTML page on a stored study, and its figures and tables as files."""
 
-import logging
 from base64 import b64encode
 from collections.abc import Sequence
 from functools import partial
@@ -32,11 +31,9 @@ from flowfront.report.sections.runtimes import runtime_section
 from flowfront.report.sections.sensitivity import sensitivity_section
 from flowfront.report.sections.tuning import tuning_outcome, tuning_section
 from flowfront.store.files.reports import REPORTS, report_file
-from flowfront.store.selection import open_study, require_known
+from flowfront.store.selection import open_study, require_known, warn_if_unfinished
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError
-
-_log = logging.getLogger("flowfront")
 
 _SCALES = {
     "unit": "scaled to [0, 1] over all final fronts, and hypervolume is taken up to 1.1",
@@ -97,8 +94,8 @@ def write_report(
     path = report_file(folder, results.name) if out is None else Path(out)
     if path.suffix.lower() in (".pdf", ".parquet", ".yaml", ".yml"):
         raise InputError(f"{path}: the report is an HTML file. For PDF figures, use --export.")
-    if export is not None and (missing := int((results.runs.status == "missing").sum())):
-        _log.warning("Warning: the study is unfinished, and lacks %s.", plural(missing, "run"))
+    if export is not None:
+        warn_if_unfinished(results)
     scope = scope_of(results, labels, baseline, budget)
     evidence = gather(results, indicator, Scaling(normalisation, weight, power), scope)
     journal = journal_table(evidence, indicator, rows)

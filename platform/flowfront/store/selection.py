@@ -1,5 +1,6 @@
 """Picks a study, and runs of it, by the names that a user gave."""
 
+import logging
 import os
 from collections.abc import Sequence
 
@@ -7,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from flowfront.analysis.fronts import Floats
+from flowfront.output.amounts import plural
 from flowfront.store.results import StudyResults, read_study
 from flowfront.store.store import Store
 from flowfront_solvers.errors import InputError, suggestion
+
+_log = logging.getLogger("flowfront")
 
 
 def open_study(store: Store | str | os.PathLike[str], study: str | None) -> StudyResults:
@@ -40,3 +44,9 @@ def chosen_budgets(budgets: Sequence[str], budget: str | float | None) -> tuple[
 def fronts_of(runs: pd.DataFrame, fronts: dict[str, Floats]) -> list[Floats]:
     """A front per row, empty where the run failed."""
     return [fronts.get(run_id, np.empty((0, 0))) for run_id in runs.run_id]
+
+
+def warn_if_unfinished(results: StudyResults) -> None:
+    """Before its results are written for others to read."""
+    if missing := int((results.columns(["status"]).status == "missing").sum()):
+        _log.warning("Warning: the study is unfinished, and lacks %s.", plural(missing, "run"))

@@ -88,11 +88,8 @@ class ForwardBeam:
         room = self._room()
         if room < 1.2 * self.width or self.width >= self.widest:
             return None
-        width, beams, has_one = (
-            _GROWTH * self.width,
-            len(self.guide.factors),
-            self.guide.has_one_last_beam,
-        )
+        width, beams = _GROWTH * self.width, len(self.guide.factors)
+        has_one = self.guide.has_one_last_beam
         if room < (10 if has_one else 4) * beams * width:
             beams = 1 if has_one or room < 4 * self.width else 2
             width = int(room / beams)
